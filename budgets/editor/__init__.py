@@ -1,0 +1,1 @@
+"""The draft editor: a budget as typed text, read and evaluated on the server."""
