@@ -1,0 +1,67 @@
+"""What the budget routes share: parsing, roles and the translation of the engine's errors."""
+
+from collections.abc import Mapping
+from typing import IO, Any
+
+from rest_framework import serializers
+from rest_framework.parsers import BaseParser
+from rest_framework.permissions import SAFE_METHODS, BasePermission
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from budgets.document_files import load_document_json
+from budgets.metrology import InputError
+from budgets.services.refusals import as_refusal
+from emclab.errors import TooLarge
+
+MAX_BODY_BYTES = 5_000_000
+
+
+class DocumentParser(BaseParser):
+    """JSON as a document file is read: a repeated key is an error, where DRF would keep the last."""
+
+    media_type = "application/json"
+
+    def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
+        body = stream.read(MAX_BODY_BYTES + 1)
+        if len(body) > MAX_BODY_BYTES:
+            raise TooLarge(f"The request is over {MAX_BODY_BYTES // 10**6} MB.")
+        return load_document_json(body)
+
+
+class CanRead(BasePermission):
+    message = "A client may use U_lab and approved reports only."
+
+    def has_permission(self, request: Request, view: APIView) -> bool:
+        return getattr(request.user, "can_read", False)
+
+
+class CanEditOrOnlyReads(BasePermission):
+    message = "Only a manager or an engineer may change a budget."
+
+    def has_permission(self, request: Request, view: APIView) -> bool:
+        return request.method in SAFE_METHODS or getattr(request.user, "can_edit", False)
+
+
+class BudgetsAPIView(APIView):
+    def handle_exception(self, exc: Exception) -> Response:
+        return super().handle_exception(as_refusal(exc) if isinstance(exc, InputError) else exc)
+
+
+class StrictSerializer(serializers.Serializer):
+    """A misspelt selector, if ignored, would give the answer to another question."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and (unknown := sorted(set(data) - set(self.fields))):
+            known = ", ".join(self.fields) or "none"
+            raise serializers.ValidationError(
+                {name: [f"Unknown field. Known here: {known}."] for name in unknown}
+            )
+        return super().to_internal_value(data)
+
+    @classmethod
+    def read(cls, data: Any) -> dict[str, Any]:
+        serializer = cls(data=data)
+        serializer.is_valid(raise_exception=True)
+        return serializer.validated_data

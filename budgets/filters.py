@@ -1,0 +1,37 @@
+"""One definition of the budget list's filters, for the page and the API."""
+
+from typing import Any
+
+import django_filters
+from django import forms
+from django.db.models import Q, QuerySet
+
+from budgets.forms import FrequencyField
+from budgets.models import Revision, Status
+
+
+class FrequencyFilter(django_filters.Filter):
+    field_class = FrequencyField
+
+
+class BudgetFilter(django_filters.FilterSet):
+    search = django_filters.CharFilter(method="find_text", label="Search", widget=forms.SearchInput)
+    status = django_filters.ChoiceFilter(choices=Status.choices, label="Status", empty_label="Any")
+    measurement_type = django_filters.CharFilter(label="Measurement type")
+    frequency = FrequencyFilter(method="within_band", label="Frequency")
+    setup = django_filters.CharFilter()
+    distance_m = django_filters.NumberFilter()
+    polarisation = django_filters.CharFilter()
+    reference_edition = django_filters.CharFilter()
+
+    class Meta:
+        model = Revision
+        fields: list[str] = []
+
+    def find_text(self, revisions: QuerySet[Revision], name: str, text: str) -> QuerySet[Revision]:
+        return revisions.filter(
+            Q(title__icontains=text) | Q(budget__reference__icontains=text) | Q(setup__icontains=text)
+        )
+
+    def within_band(self, revisions: QuerySet[Revision], name: str, hertz: Any) -> QuerySet[Revision]:
+        return revisions.filter(low_hz__lte=hertz, high_hz__gte=hertz)

@@ -1,0 +1,125 @@
+"""The catalogue in use: the shipped one with what the lab has added and confirmed."""
+
+from copy import deepcopy
+from typing import Any
+
+from django.db import transaction
+from django.utils.text import slugify
+
+from budgets.metrology import Catalogue, format_band
+from budgets.models import EditionConfirmation, LabMeasurementType, LabQuantity, LabUCispr, Revision
+from budgets.services.permissions import require_manager
+from budgets.shipped import shipped_catalogue_data
+from emclab.accounts.models import User
+from emclab.errors import BadInput, NotFound, WrongState
+
+
+def catalogue_data() -> dict[str, Any]:
+    data = deepcopy(shipped_catalogue_data())
+    editions = data["editions"]
+    for kind in LabMeasurementType.objects.all():
+        data["types"][kind.key] = {"name": kind.name, "emission": kind.emission, "required": []}
+    for span in LabUCispr.objects.all():
+        edition = editions.setdefault(span.edition, {"confirmed": False, "u_cispr": {}})
+        edition["u_cispr"].setdefault(span.measurement_type, []).append(
+            [span.low_hz, span.high_hz, span.value]
+        )
+    for quantity in LabQuantity.objects.filter(edition__in=list(editions)):
+        data["quantities"].setdefault(quantity.key, quantity.name)
+        required = editions[quantity.edition].setdefault("required", {})
+        required.setdefault(quantity.measurement_type, []).append(quantity.key)
+    for name in EditionConfirmation.objects.filter(edition__in=list(editions)).values_list(
+        "edition", flat=True
+    ):
+        editions[name]["confirmed"] = True
+    return data
+
+
+def current_catalogue() -> Catalogue:
+    return Catalogue.from_dict(catalogue_data())
+
+
+def edition_choices() -> list[tuple[str, str]]:
+    return [
+        (name, name if edition.confirmed else f"{name} (unconfirmed)")
+        for name, edition in current_catalogue().editions.items()
+    ]
+
+
+def known_setups() -> list[str]:
+    return list(
+        Revision.objects.exclude(setup="").order_by("setup").values_list("setup", flat=True).distinct()
+    )
+
+
+def confirm_edition(*, user: User, edition: str) -> None:
+    require_manager(user)
+    if edition not in current_catalogue().editions:
+        raise NotFound(f"The catalogue has no edition “{edition}”.")
+    EditionConfirmation.objects.get_or_create(edition=edition, defaults={"confirmed_by": user})
+
+
+@transaction.atomic
+def add_measurement_type(*, user: User, name: str, emission: bool) -> None:
+    require_manager(user)
+    key = _key_for(name)
+    if key in current_catalogue().types:
+        raise BadInput(f"There is already a measurement type with the key “{key}”.")
+    LabMeasurementType.objects.create(key=key, name=name, emission=emission)
+
+
+@transaction.atomic
+def add_required_quantity(*, user: User, edition: str, measurement_type: str, name: str) -> None:
+    require_manager(user)
+    catalogue = current_catalogue()
+    by_name = {known.casefold(): key for key, known in catalogue.quantities.items()}
+    key = by_name.get(name.casefold()) or _key_for(name)
+    LabQuantity.objects.get_or_create(
+        edition=edition, measurement_type=measurement_type, key=key, defaults={"name": name}
+    )
+
+
+@transaction.atomic
+def add_u_cispr(
+    *, user: User, edition: str, measurement_type: str, band: tuple[float, float], value: float
+) -> None:
+    require_manager(user)
+    if edition in shipped_catalogue_data()["editions"]:
+        raise BadInput("A shipped edition keeps its values. Enter yours under an edition name of your own.")
+    low, high = band
+    spans = LabUCispr.objects.filter(edition=edition, measurement_type=measurement_type)
+    if overlap := spans.filter(low_hz__lt=high, high_hz__gt=low).first():
+        raise BadInput(f"This band overlaps {format_band((overlap.low_hz, overlap.high_hz))}.")
+    spans.create(edition=edition, measurement_type=measurement_type, low_hz=low, high_hz=high, value=value)
+    _unconfirm(edition)
+
+
+@transaction.atomic
+def remove_u_cispr(*, user: User, span: LabUCispr) -> None:
+    require_manager(user)
+    is_last = not LabUCispr.objects.filter(edition=span.edition).exclude(pk=span.pk).exists()
+    if is_last and Revision.objects.filter(reference_edition=span.edition).exists():
+        raise WrongState(
+            f"Budgets refer to {span.edition}, so it must keep a value. Add another range first."
+        )
+    span.delete()
+    _unconfirm(span.edition)
+
+
+@transaction.atomic
+def remove_required_quantity(*, user: User, quantity: LabQuantity) -> None:
+    require_manager(user)
+    quantity.delete()
+    _unconfirm(quantity.edition)
+
+
+def _unconfirm(edition: str) -> None:
+    """A confirmation covers the entries that were there when it was given."""
+    EditionConfirmation.objects.filter(edition=edition).delete()
+
+
+def _key_for(name: str) -> str:
+    key = slugify(name).replace("_", "-")[:60].strip("-")
+    if not key:
+        raise BadInput("The name needs at least one Latin letter or digit, from which its key is made.")
+    return key

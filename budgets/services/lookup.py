@@ -1,0 +1,125 @@
+"""Which approved U_lab applies to a measurement."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db.models import Q
+from django.utils import timezone
+
+from budgets.metrology import format_band, format_frequency, format_number
+from budgets.models import Revision
+from emclab.errors import NotFound, WrongState
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurement:
+    """A selector that is left out matches any budget, and a budget that leaves it out matches any value."""
+
+    measurement_type: str
+    frequency: float | None = None
+    setup: str | None = None
+    distance_m: float | None = None
+    polarisation: str | None = None
+    reference_edition: str | None = None
+    on: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Answer:
+    revision: Revision
+    matches: list[Revision]
+    warnings: list[str]
+
+
+def find_u_lab(measurement: Measurement) -> Answer:
+    in_force = Revision.objects.in_force(measurement.on).summaries()
+    of_type = in_force.filter(measurement_type=measurement.measurement_type)
+    matches = sorted(
+        of_type.filter(_applies_to(measurement)),
+        key=lambda revision: (-float(revision.reported), -(revision.excess or 0), revision.budget_id),
+    )
+    if not matches:
+        types = in_force.order_by("measurement_type").values_list("measurement_type", flat=True).distinct()
+        raise NotFound(_what_is_covered(measurement, list(of_type), list(types)))
+    if len({revision.unit for revision in matches}) > 1:
+        listed = ", ".join(f"{revision} ({revision.unit})" for revision in matches)
+        raise WrongState(f"The budgets that match have different units, so none is the largest: {listed}.")
+    return Answer(matches[0], matches, _warnings(measurement, matches))
+
+
+def scope_of(revision: Revision) -> str:
+    parts = [
+        format_band(revision.band_hz) if revision.band_hz else "any frequency",
+        revision.setup and f"set-up {revision.setup}",
+        revision.distance_m and f"{format_number(revision.distance_m)} m",
+        revision.polarisation,
+    ]
+    return ", ".join(str(part) for part in parts if part)
+
+
+def statement(revision: Revision) -> str:
+    """A sentence for a test report."""
+    text = (
+        f"The expanded measurement instrumentation uncertainty U_lab is {revision.reported} {revision.unit} "
+        f"(k = {revision.k:.3g}; {scope_of(revision)}; report {revision})."
+    )
+    if revision.u_cispr is None:
+        return text
+    u_cispr = f"U_cispr = {format_number(revision.u_cispr)} dB of {revision.reference_edition}"
+    if revision.excess:
+        return (
+            f"{text} It exceeds {u_cispr}, so under that standard's rule {format_number(revision.excess)} dB "
+            "is added to each measured level before it is compared with the limit."
+        )
+    return f"{text} It does not exceed {u_cispr}, so measured levels are compared with the limit as they are."
+
+
+def _applies_to(measurement: Measurement) -> Q:
+    condition = Q(low_hz=None)
+    if measurement.frequency is not None:
+        condition |= Q(low_hz__lte=measurement.frequency, high_hz__gte=measurement.frequency)
+    if measurement.setup:
+        condition &= Q(setup__in=["", measurement.setup])
+    if measurement.polarisation:
+        condition &= Q(polarisation__in=["", measurement.polarisation])
+    if measurement.distance_m is not None:
+        condition &= Q(distance_m=None) | Q(distance_m=measurement.distance_m)
+    if measurement.reference_edition:
+        condition &= Q(reference_edition=measurement.reference_edition)
+    return condition
+
+
+def _warnings(measurement: Measurement, matches: list[Revision]) -> list[str]:
+    chosen, warnings = matches[0], []
+    if len(matches) > 1:
+        warnings.append(f"{len(matches)} budgets match; the largest U_lab is given.")
+    strictest = max(matches, key=lambda revision: revision.excess or 0)
+    if strictest.excess and strictest.excess > (chosen.excess or 0):
+        warnings.append(
+            f"{strictest} has a larger excess over its U_cispr, {format_number(strictest.excess)} dB. "
+            "Name the reference_edition that applies."
+        )
+    if chosen.review_by and chosen.review_by < timezone.localdate(measurement.on):
+        warnings.append(f"The review of {chosen} was due on {chosen.review_by}.")
+    if chosen.ended_at:
+        warnings.append(f"{chosen} was {chosen.status} on {timezone.localdate(chosen.ended_at)}.")
+    if measurement.on and timezone.localdate(measurement.on) > timezone.localdate():
+        warnings.append("The date is in the future; the answer is that of today.")
+    return warnings
+
+
+def _what_is_covered(measurement: Measurement, of_type: list[Revision], types: list[str]) -> str:
+    where = (
+        "with no frequency"
+        if measurement.frequency is None
+        else f"at {format_frequency(measurement.frequency)}"
+    )
+    message = f"No budget in force matches {measurement.measurement_type} {where}."
+    if of_type:
+        scopes = (
+            f"{scope_of(revision)} ({revision.reference_edition or 'no edition'})" for revision in of_type
+        )
+        return f"{message} Covered: {'; '.join(dict.fromkeys(scopes))}."
+    if types:
+        return f"{message} Measurement types covered: {', '.join(types)}."
+    return f"{message} No budget {'was in force then' if measurement.on else 'is in force'}."

@@ -1,0 +1,87 @@
+"""A revision's record and its PDF."""
+
+from datetime import datetime
+from typing import Any
+
+from django.conf import settings
+from django.utils import timezone
+from django.utils.module_loading import import_string
+
+from budgets.canonical import canonical_json, sha256
+from budgets.models import Budget, EditionConfirmation, Revision, StoredFile
+from budgets.records import build_record
+from budgets.services.assessment import Assessment, assess
+from budgets.services.catalogue import current_catalogue
+from emclab.accounts.models import Laboratory, User
+from emclab.errors import Forbidden, NotFound
+
+
+def freeze(revision: Revision, assessment: Assessment) -> None:
+    """Give a revision that is being approved its record, hash and PDF. The caller saves it."""
+    record = _record(revision, assessment)
+    revision.record = canonical_json(record)
+    revision.content_hash = sha256(revision.record.encode())
+    pdf = _render(record, revision.content_hash)
+    revision.report = StoredFile.objects.create(sha256=sha256(pdf), content=pdf)
+
+
+def report_for(*, user: User, budget: Budget, number: int | None) -> tuple[str, bytes]:
+    """File name and content of the report of revision `number`, or of the one in force."""
+    if number is not None:
+        revision = budget.revisions.filter(number=number).first()
+        missing = f"{budget} has no revision {number}."
+    else:
+        revision = budget.revisions.in_force().first() or budget.revisions.filter(report=None).first()
+        missing = f"{budget} has no revision in force. Name an earlier one with ?revision=N."
+    if revision is None:
+        raise NotFound(missing)
+    if revision.report:
+        return f"{revision.report_number}.pdf", bytes(revision.report.content)
+    if not user.can_read:
+        raise Forbidden("A client may download approved reports only.")
+    return f"{revision.report_number}-draft.pdf", _render(_record(revision, assess(revision.document)), None)
+
+
+def _render(record: dict[str, Any], content_hash: str | None) -> bytes:
+    # The one seam to `reports`, which this package may not import.
+    return import_string(settings.REPORT_RENDERER)(record | {"content_hash": content_hash})
+
+
+def _record(revision: Revision, assessment: Assessment) -> dict[str, Any]:
+    lab = Laboratory.current()
+    earlier = revision.budget.revisions.filter(number__lt=revision.number).first()
+    check = EditionConfirmation.objects.filter(edition=revision.reference_edition).first()
+    with timezone.override(lab.time_zone):
+        report = {
+            "number": revision.report_number,
+            "reference": revision.budget.reference,
+            "revision": revision.number,
+            "replaces": earlier.report_number if earlier else None,
+            "reason": revision.reason,
+            "status": str(revision.status),
+            "prepared_by": _signature(revision.submitted_by or revision.edited_by),
+            "prepared_at": _local(revision.submitted_at or revision.edited_at),
+            "approved_by": _signature(revision.approved_by),
+            "approved_at": _local(revision.approved_at),
+        }
+        confirmation = (
+            {"by": str(check.confirmed_by), "on": timezone.localdate(check.confirmed_at).isoformat()}
+            if check
+            else None
+        )
+    return build_record(
+        assessment.document,
+        current_catalogue(),
+        result=assessment.result,
+        laboratory=lab.identity(),
+        report=report,
+        edition_confirmation=confirmation,
+    )
+
+
+def _signature(user: User | None) -> str | None:
+    return str(user) if user else None
+
+
+def _local(moment: datetime | None) -> str | None:
+    return timezone.localtime(moment).isoformat(timespec="seconds") if moment else None

@@ -1,0 +1,231 @@
+"""The life of a budget: draft → submitted → approved → superseded or withdrawn."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from budgets.metrology import parse_document
+from budgets.models import OPEN, Budget, Revision, Status
+from budgets.services import reporting
+from budgets.services.assessment import Assessment, assess
+from budgets.services.examples import disown_edited_examples
+from budgets.services.permissions import require_editor, require_manager
+from budgets.services.refusals import problem_fields
+from emclab.accounts.models import Laboratory, User
+from emclab.errors import BadInput, Forbidden, NotFound, StaleEdit, WrongState
+
+LAB_FIELDS = ("u_cispr", "rounding")
+MAX_REASON_LENGTH = 2000
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What the caller last saw. An action on anything else is refused."""
+
+    revision: int | None = None
+    etag: str | None = None
+
+
+ANY = Expected()
+
+
+def open_revision(budget: Budget) -> Revision | None:
+    return budget.revisions.filter(status__in=OPEN).first()
+
+
+def without_lab_fields(document: dict[str, Any]) -> dict[str, Any]:
+    """A draft follows the catalogue and the lab's settings, so it holds no copy of them."""
+    return {key: value for key, value in document.items() if key not in LAB_FIELDS}
+
+
+@transaction.atomic
+def create_budget(*, user: User, document: object) -> Revision:
+    require_editor(user)
+    assessment = assess(document)
+    budget = Budget.objects.create(reference="")
+    budget.reference = f"UB-{budget.pk:04d}"
+    budget.save()
+    return _store_draft(Revision(budget=budget, number=1), assessment, user)
+
+
+@transaction.atomic
+def save_draft(*, user: User, budget: Budget, document: object, expected: Expected = ANY) -> Revision:
+    require_editor(user)
+    revision = _locked_open(budget, expected, Status.DRAFT, "edited")
+    assessment = assess(disown_edited_examples(revision.document, parse_document(document).as_dict()))
+    if without_lab_fields(assessment.document.as_dict()) == revision.document:
+        return revision
+    return _store_draft(revision, assessment, user)
+
+
+@transaction.atomic
+def submit(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision:
+    require_editor(user)
+    revision = _locked_open(budget, expected, Status.DRAFT, "submitted")
+    assessment = _fit_for_approval(revision)
+    _copy_summary(revision, assessment)
+    # With U_cispr and rounding in it, so that the approver signs exactly the figures submitted.
+    revision.document = assessment.document.as_dict()
+    revision.submitted_by, revision.submitted_at = user, timezone.now()
+    revision.sent_back_reason = ""
+    return _move(revision, Status.SUBMITTED)
+
+
+def needs_another_approver(revision: Revision, user: User) -> bool:
+    prepared_it = user.pk in (revision.submitted_by_id, revision.edited_by_id)
+    return prepared_it and Laboratory.current().second_person_approval
+
+
+@transaction.atomic
+def approve(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision:
+    require_manager(user)
+    revision = _locked_open(budget, expected, Status.SUBMITTED, "approved")
+    if needs_another_approver(revision, user):
+        raise Forbidden(
+            "This lab requires a second person: whoever last edited or submitted it cannot approve it."
+        )
+    assessment = _fit_for_approval(revision)
+    if assessment.document.as_dict() != revision.document:
+        raise WrongState(
+            "U_cispr or the lab's rounding has changed since this revision was submitted. "
+            "Send it back and submit it again."
+        )
+    now = timezone.now()
+    if previous := budget.revisions.in_force().first():
+        previous.ended_by, previous.ended_at = user, now
+        _move(previous, Status.SUPERSEDED)
+    revision.status, revision.approved_by, revision.approved_at = Status.APPROVED, user, now
+    _copy_summary(revision, assessment)
+    reporting.freeze(revision, assessment)
+    return _move(revision, Status.APPROVED)
+
+
+@transaction.atomic
+def send_back(*, user: User, budget: Budget, reason: str, expected: Expected = ANY) -> Revision:
+    require_manager(user)
+    revision = _locked_open(budget, expected, Status.SUBMITTED, "sent back")
+    revision.sent_back_reason = _checked_reason(reason)
+    revision.document = without_lab_fields(revision.document)
+    revision.submitted_by = revision.submitted_at = None
+    return _move(revision, Status.DRAFT)
+
+
+@transaction.atomic
+def revise(*, user: User, budget: Budget, reason: str, expected: Expected = ANY) -> Revision:
+    require_editor(user)
+    latest = _locked_latest(budget)
+    _check_expected(latest, expected)
+    if latest.is_open:
+        raise WrongState(f"Revision {latest.number} is still open. Finish or discard it first.")
+    revision = Revision(budget=budget, number=latest.number + 1, reason=_checked_reason(reason))
+    return _store_draft(revision, assess(latest.document), user)
+
+
+@transaction.atomic
+def withdraw(*, user: User, budget: Budget, reason: str, expected: Expected = ANY) -> Revision:
+    require_manager(user)
+    _locked_latest(budget)
+    revision = budget.revisions.in_force().first()
+    if revision is None:
+        raise WrongState(f"{budget} has no revision in force to withdraw.")
+    _check_expected(revision, expected)
+    revision.withdrawn_reason = _checked_reason(reason)
+    revision.ended_by, revision.ended_at = user, timezone.now()
+    return _move(revision, Status.WITHDRAWN)
+
+
+@transaction.atomic
+def discard(*, user: User, budget: Budget, expected: Expected = ANY) -> None:
+    """Delete the draft. A budget with no other revision goes too."""
+    require_editor(user)
+    _locked_open(budget, expected, Status.DRAFT, "discarded").delete()
+    if not budget.revisions.exists():
+        budget.delete()
+
+
+ACTIONS: dict[str, Callable[..., Revision | None]] = {
+    "submit": submit,
+    "approve": approve,
+    "send-back": send_back,
+    "revise": revise,
+    "withdraw": withdraw,
+    "discard": discard,
+}
+
+
+def act(action: str, *, user: User, budget: Budget, reason: str, expected: Expected) -> Revision | None:
+    """Take an action by the name that it has in page and API routes."""
+    step = ACTIONS[action]
+    given = {"reason": reason} if step in (send_back, revise, withdraw) else {}
+    return step(user=user, budget=budget, expected=expected, **given)
+
+
+def _locked_latest(budget: Budget) -> Revision:
+    # Holding the budget's row makes its changes take turns.
+    locked = Budget.objects.select_for_update().filter(pk=budget.pk).first()
+    if locked is None:
+        raise NotFound(f"{budget} has been discarded.")
+    return locked.revisions.latest("number")
+
+
+def _locked_open(budget: Budget, expected: Expected, status: Status, verb: str) -> Revision:
+    revision = _locked_latest(budget)
+    _check_expected(revision, expected)
+    if revision.status != status:
+        needed = "a draft" if status == Status.DRAFT else "a submitted revision"
+        raise WrongState(f"Only {needed} can be {verb}; the status of {revision} is “{revision.status}”.")
+    return revision
+
+
+def _check_expected(revision: Revision, expected: Expected) -> None:
+    if expected.revision not in (None, revision.number):
+        raise StaleEdit(f"This would act on revision {revision.number}, not on revision {expected.revision}.")
+    if expected.etag not in (None, revision.etag):
+        raise StaleEdit(f"{revision} has changed since you loaded it. Look at it again first.")
+
+
+def _checked_reason(reason: str) -> str:
+    reason = reason.strip()
+    if not reason or len(reason) > MAX_REASON_LENGTH or "\0" in reason:
+        message = f"Give a reason, as plain text of at most {MAX_REASON_LENGTH} characters."
+        raise BadInput(message, fields=[{"field": "reason", "message": message}])
+    return reason
+
+
+def _fit_for_approval(revision: Revision) -> Assessment:
+    assessment = assess(revision.document)
+    if assessment.obstacles:
+        raise WrongState(
+            f"{revision} is not fit for approval yet.", fields=problem_fields(assessment.obstacles)
+        )
+    return assessment
+
+
+def _store_draft(revision: Revision, assessment: Assessment, user: User) -> Revision:
+    revision.document = without_lab_fields(assessment.document.as_dict())
+    revision.edited_by, revision.edited_at = user, timezone.now()
+    _copy_summary(revision, assessment)
+    return _move(revision, Status.DRAFT)
+
+
+def _copy_summary(revision: Revision, assessment: Assessment) -> None:
+    document, result = assessment.document, assessment.result
+    revision.title, revision.unit = document.title, document.unit
+    revision.measurement_type = document.measurement_type
+    revision.low_hz, revision.high_hz = document.band_hz or (None, None)
+    revision.setup, revision.polarisation = document.setup or "", document.polarisation or ""
+    revision.distance_m, revision.review_by = document.distance_m, document.review_by
+    revision.reference_edition, revision.u_cispr = document.reference_edition or "", document.u_cispr
+    revision.reported = result["miu"]["reported"] if result else ""
+    revision.k = result["miu"]["k"] if result else None
+    revision.excess = result["excess"] if result else None
+
+
+def _move(revision: Revision, status: Status) -> Revision:
+    revision.status = status
+    revision.version += 1
+    revision.save()
+    return revision

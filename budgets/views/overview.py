@@ -1,0 +1,55 @@
+"""The home page and the list of budgets."""
+
+from datetime import timedelta
+from typing import cast
+
+from django import forms
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from budgets.filters import BudgetFilter
+from budgets.models import OPEN, Revision, Status
+from budgets.services.catalogue import current_catalogue
+from emclab.accounts.access import reader_required, signed_in
+from emclab.accounts.models import Laboratory, User
+
+REVIEW_NOTICE = timedelta(days=30)
+PAGE_SIZE = 50
+
+
+@signed_in
+@require_safe
+def home(request: HttpRequest) -> HttpResponse:
+    if not cast(User, request.user).can_read:
+        return render(request, "budgets/client_home.html")
+    catalogue, today = current_catalogue(), timezone.localdate()
+    in_force = list(Revision.objects.in_force().summaries().order_by("low_hz", "budget_id"))
+    unfinished = list(Revision.objects.filter(status__in=OPEN).summaries().order_by("-edited_at"))
+    scope = [
+        (kind.name, [revision for revision in in_force if revision.measurement_type == key])
+        for key, kind in catalogue.types.items()
+    ]
+    edition = catalogue.editions.get(Laboratory.current().default_edition)
+    context = {
+        "scope": [(name, revisions) for name, revisions in scope if revisions],
+        "submitted": [revision for revision in unfinished if revision.status == Status.SUBMITTED],
+        "drafts": [revision for revision in unfinished if revision.status == Status.DRAFT],
+        "reviews": [r for r in in_force if r.review_by and r.review_by <= today + REVIEW_NOTICE],
+        "unconfirmed_edition": edition.name if edition and not edition.confirmed else None,
+        "today": today,
+    }
+    return render(request, "budgets/home.html", context)
+
+
+@reader_required
+@require_safe
+def budget_list(request: HttpRequest) -> HttpResponse:
+    filters = BudgetFilter(request.GET, Revision.objects.newest().summaries())
+    types = [(key, kind.name) for key, kind in current_catalogue().types.items()]
+    filters.form.fields["measurement_type"].widget = forms.Select(choices=[("", "Any"), *types])
+    revisions = filters.qs if filters.is_valid() else Revision.objects.none()
+    page = Paginator(revisions, PAGE_SIZE).get_page(request.GET.get("page"))
+    return render(request, "budgets/list.html", {"form": filters.form, "page": page})

@@ -1,0 +1,42 @@
+import json
+
+import pytest
+from django.conf import settings
+
+from budgets.services import workflow
+
+
+@pytest.fixture
+def published():
+    """A published budget as a document that is fit for approval."""
+
+    def load(key="cispr-16-4-2-a2", **changes):
+        text = (settings.FIXTURES_DIR / "reference" / "emc" / f"{key}.json").read_text(encoding="utf-8")
+        return json.loads(text)["document"] | changes
+
+    return load
+
+
+def render_stand_in(record):
+    return b"%PDF " + json.dumps(record).encode()
+
+
+@pytest.fixture
+def quick_reports(monkeypatch):
+    """Skips the typesetting where a test is about the workflow."""
+    monkeypatch.setattr("reports.budget_report.render_pdf", render_stand_in)
+
+
+@pytest.fixture
+def budget_in(lab, manager, engineer, published, quick_reports):
+    """A budget that the engineer prepared, taken as far as `status`."""
+
+    def make(status, key="cispr-16-4-2-a2", **changes):
+        budget = workflow.create_budget(user=engineer, document=published(key, **changes)).budget
+        if status != "draft":
+            workflow.submit(user=engineer, budget=budget)
+        if status == "approved":
+            workflow.approve(user=manager, budget=budget)
+        return budget
+
+    return make

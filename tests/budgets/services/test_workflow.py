@@ -1,0 +1,144 @@
+import hashlib
+
+import pytest
+
+from budgets.models import Budget, StoredFile
+from budgets.services import workflow
+from budgets.services.reading import contents_of
+from budgets.services.reporting import report_for
+from budgets.shipped import templates
+from emclab.errors import BadInput, Forbidden, StaleEdit, WrongState
+
+
+def statuses(budget):
+    return list(budget.revisions.order_by("number").values_list("status", flat=True))
+
+
+def set_lab(lab, **values):
+    for name, value in values.items():
+        setattr(lab, name, value)
+    lab.save()
+
+
+def test_approval_freezes_a_record_with_its_hash(budget_in):
+    revision = budget_in("approved").revisions.get()
+    assert revision.content_hash == hashlib.sha256(revision.record.encode()).hexdigest()
+    assert revision.frozen["result"]["miu"]["reported"] == "3.59"
+    assert revision.frozen["document"]["u_cispr"] == 3.6
+
+
+def test_later_settings_change_neither_result_nor_report(budget_in, lab, manager):
+    budget = budget_in("approved")
+    before = report_for(user=manager, budget=budget, number=None)
+    set_lab(lab, rounding_digits=2, name="Renamed")
+    assert contents_of(budget.revisions.get()).result["miu"]["reported"] == "3.59"
+    assert report_for(user=manager, budget=budget, number=None) == before
+
+
+def test_a_revision_stays_in_force_until_the_next_is_approved(budget_in, manager):
+    budget = budget_in("approved")
+    workflow.revise(user=manager, budget=budget, reason="New receiver")
+    workflow.submit(user=manager, budget=budget)
+    assert statuses(budget) == ["approved", "submitted"]
+    second = workflow.approve(user=manager, budget=budget)
+    assert statuses(budget) == ["superseded", "approved"]
+    assert budget.revisions.get(number=1).ended_at == second.approved_at
+    assert second.frozen["report"]["replaces"] == f"{budget.reference}-R1"
+
+
+def test_without_its_pdf_there_is_no_approval(budget_in, manager, monkeypatch):
+    budget = budget_in("approved")
+    workflow.revise(user=manager, budget=budget, reason="Review")
+    workflow.submit(user=manager, budget=budget)
+    monkeypatch.setattr("reports.budget_report.render_pdf", lambda record: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        workflow.approve(user=manager, budget=budget)
+    assert statuses(budget) == ["approved", "submitted"]
+    assert StoredFile.objects.count() == 1
+
+
+def test_the_approver_signs_the_figures_that_were_submitted(budget_in, lab, manager):
+    budget = budget_in("submitted")
+    set_lab(lab, rounding_digits=2)
+    assert contents_of(budget.revisions.get()).result["miu"]["reported"] == "3.59"
+    with pytest.raises(WrongState, match="rounding"):
+        workflow.approve(user=manager, budget=budget)
+    workflow.send_back(user=manager, budget=budget, reason="Rounding changed")
+    workflow.submit(user=manager, budget=budget)
+    assert workflow.approve(user=manager, budget=budget).reported == "3.6"
+
+
+def test_a_second_person_is_neither_editor_nor_submitter(
+    lab, manager, second_manager, engineer, published, quick_reports
+):
+    set_lab(lab, second_person_approval=True)
+    for editor, submitter in ((manager, engineer), (engineer, manager)):
+        budget = workflow.create_budget(user=editor, document=published()).budget
+        workflow.submit(user=submitter, budget=budget)
+        with pytest.raises(Forbidden, match="second person"):
+            workflow.approve(user=manager, budget=budget)
+        assert workflow.approve(user=second_manager, budget=budget).status == "approved"
+
+
+@pytest.mark.parametrize(
+    ("status", "action"),
+    [
+        *(("draft", action) for action in ("approve", "send-back", "revise", "withdraw")),
+        *(("submitted", action) for action in ("submit", "revise", "withdraw", "discard")),
+        *(("approved", action) for action in ("submit", "approve", "send-back", "discard")),
+    ],
+)
+def test_an_action_in_the_wrong_state_changes_nothing(budget_in, manager, status, action):
+    budget = budget_in(status)
+    with pytest.raises(WrongState):
+        workflow.act(action, user=manager, budget=budget, reason="Why", expected=workflow.ANY)
+    assert statuses(budget) == [status]
+
+
+@pytest.mark.parametrize(
+    ("status", "action"), [("submitted", "send-back"), ("approved", "revise"), ("approved", "withdraw")]
+)
+def test_a_reason_is_needed(budget_in, manager, status, action):
+    with pytest.raises(BadInput, match="reason"):
+        workflow.act(action, user=manager, budget=budget_in(status), reason=" ", expected=workflow.ANY)
+
+
+def test_discarding_keeps_earlier_revisions_and_drops_an_empty_budget(budget_in, manager):
+    kept, dropped = budget_in("approved"), budget_in("draft")
+    workflow.revise(user=manager, budget=kept, reason="Review")
+    for budget in (kept, dropped):
+        workflow.discard(user=manager, budget=budget)
+    assert list(Budget.objects.all()) == [kept]
+    assert statuses(kept) == ["approved"]
+
+
+def test_an_edit_of_a_discarded_draft_does_not_land_in_its_successor(budget_in, manager, published):
+    budget = budget_in("approved")
+    old = workflow.Expected(2, workflow.revise(user=manager, budget=budget, reason="One").etag)
+    workflow.discard(user=manager, budget=budget)
+    workflow.revise(user=manager, budget=budget, reason="Two")
+    with pytest.raises(StaleEdit):
+        workflow.save_draft(user=manager, budget=budget, document=published(title="Late"), expected=old)
+
+
+def test_a_stored_budget_takes_u_cispr_and_rounding_from_the_lab(budget_in):
+    revision = budget_in("approved", u_cispr=9.0, rounding={"digits": 2, "mode": "up"}).revisions.get()
+    assert (revision.u_cispr, revision.reported) == (3.6, "3.59")
+
+
+@pytest.mark.parametrize(
+    ("change", "rationale"),
+    [
+        ({"plus": 0.3}, None),
+        ({"plus": 0.3, "symbol": "V_x"}, None),
+        ({"plus": 0.3, "rationale": "Ten readings"}, "Ten readings"),
+    ],
+)
+def test_an_edited_template_value_is_not_credited_to_the_standard(lab, manager, change, rationale):
+    draft = workflow.create_budget(user=manager, document=templates()["cispr-16-4-2-a2"].document)
+    first, *rest = draft.document["contributions"]
+    edited = draft.document | {"contributions": [first | change, *rest]}
+    saved = workflow.save_draft(user=manager, budget=draft.budget, document=edited).document["contributions"]
+    assert saved[0].get("rationale") == rationale
+    assert not {"example", "example_source"} & set(saved[0])
+    assert saved[1:] == rest
