@@ -1,0 +1,48 @@
+"""A budget document as bytes: a file, a request's body or a report's attachment."""
+
+import codecs
+import json
+from typing import Any
+
+from budgets.metrology import InputError, LimitError, Problem
+
+MAX_BYTES = 5_000_000
+
+
+def load_document_json(data: bytes) -> object:
+    """The JSON value. A reference case or a report's record is unwrapped to its document."""
+    if len(data) > MAX_BYTES:
+        raise LimitError(Problem("", f"The document is over {MAX_BYTES // 10**6} MB."))
+    try:
+        value = json.loads(_decoded(data), object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        message = f"This is not valid JSON: {error.msg} (line {error.lineno}, column {error.colno})."
+        raise InputError(Problem("", message)) from error
+    except RecursionError:
+        raise InputError(Problem("", "The JSON is nested too deeply.")) from None
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(Problem("", f"This cannot be read as JSON text: {error}.")) from error
+    if isinstance(value, dict) and "document" in value and "format" not in value:
+        return value["document"]
+    return value
+
+
+def _decoded(data: bytes) -> str:
+    encoding = json.detect_encoding(data)
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise
+        return codecs.decode(data, "cp1252")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in values:
+            raise InputError(Problem("", f"The field {json.dumps(name[:40])} is given twice in one object."))
+        values[name] = value
+    return values

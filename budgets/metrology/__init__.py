@@ -1,0 +1,47 @@
+"""The mathematics of uncertainty budgets. No Django and no I/O."""
+
+from budgets.metrology.approval import obstacles
+from budgets.metrology.catalogue import Catalogue
+from budgets.metrology.document import Document, Row
+from budgets.metrology.errors import BlankError, InputError, LimitError, Problem
+from budgets.metrology.evaluation import ENGINE_VERSION, evaluate, evaluate_rows
+from budgets.metrology.notation import (
+    format_band,
+    format_frequency,
+    format_limits,
+    format_number,
+    parse_frequency,
+    parse_limits,
+    parse_number,
+    symbol_parts,
+)
+from budgets.metrology.parsing import document_schema, parse_document
+from budgets.metrology.result import Result
+from budgets.metrology.stating import Rounding, state
+
+__all__ = [
+    "ENGINE_VERSION",
+    "BlankError",
+    "Catalogue",
+    "Document",
+    "InputError",
+    "LimitError",
+    "Problem",
+    "Result",
+    "Rounding",
+    "Row",
+    "document_schema",
+    "evaluate",
+    "evaluate_rows",
+    "format_band",
+    "format_frequency",
+    "format_limits",
+    "format_number",
+    "obstacles",
+    "parse_document",
+    "parse_frequency",
+    "parse_limits",
+    "parse_number",
+    "state",
+    "symbol_parts",
+]

@@ -1,0 +1,33 @@
+"""Stating an uncertainty (IEC TR 61000-1-6 Clause 7)."""
+
+import math
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, ROUND_UP, Context, Decimal
+
+DIGITS = (2, 3)
+MODES = {"half-up": ROUND_HALF_UP, "up": ROUND_UP}
+NEGLIGIBLE = "negligible"
+
+
+@dataclass(frozen=True)
+class Rounding:
+    digits: int = 3
+    mode: str = "half-up"
+
+
+DEFAULT_ROUNDING = Rounding()
+
+
+def denoised(value: float) -> Decimal:
+    """The decimal value meant: 2.675, where the float holds 2.67499…"""
+    return Decimal(f"{value:.12g}")
+
+
+def state(value: float, rounding: Rounding = DEFAULT_ROUNDING) -> str:
+    """Significant digits with trailing zeros, and never an exponent or a zero."""
+    if not math.isfinite(value):
+        raise ValueError("only a finite value can be stated")
+    if value == 0:
+        return NEGLIGIBLE
+    rounded = Context(prec=rounding.digits, rounding=MODES[rounding.mode]).plus(denoised(value))
+    return f"{rounded.quantize(Decimal(1).scaleb(rounded.adjusted() - rounding.digits + 1)):f}"

@@ -1,0 +1,70 @@
+"""The catalogue and the templates that ship under fixtures/."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+
+from budgets.metrology import Catalogue
+
+
+@dataclass(frozen=True)
+class Template:
+    key: str
+    source: str
+    note: str
+    document: dict[str, Any]
+
+
+def _read(path: Path) -> Any:
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+@cache
+def shipped_catalogue_data() -> dict[str, Any]:
+    return _read(settings.FIXTURES_DIR / "catalogue.json")
+
+
+def shipped_catalogue() -> Catalogue:
+    return Catalogue.from_dict(shipped_catalogue_data())
+
+
+@cache
+def templates() -> Mapping[str, Template]:
+    """The published budgets and their variants, with every row marked as an example."""
+    found = {}
+    for path in (settings.FIXTURES_DIR / "reference" / "emc").glob("*.json"):
+        case = _read(path)
+        rows = [
+            row | {"example": True, "example_source": case["source"]}
+            for row in case["document"]["contributions"]
+        ]
+        document = case["document"] | {"contributions": rows}
+        found[path.stem] = Template(path.stem, case["source"], case.get("note", ""), document)
+    for key, variant in _read(settings.FIXTURES_DIR / "template-variants.json").items():
+        found[key] = _variant(key, variant, found[variant["of"]])
+    return dict(
+        sorted(
+            found.items(), key=lambda item: (item[1].source, item[1].document.get("distance_m", 0), item[0])
+        )
+    )
+
+
+def _variant(key: str, variant: dict[str, Any], base: Template) -> Template:
+    source, changes = variant["source"], variant["rows"]
+
+    def changed(row: dict[str, Any]) -> dict[str, Any]:
+        if row["symbol"] not in changes:
+            return row
+        row = row | changes[row["symbol"]]
+        wording = "Value from" if row["plus"] or row["minus"] else "Negligible in"
+        return row | {"example_source": source, "rationale": f"{wording} {source}"}
+
+    rows = [changed(row) for row in base.document["contributions"]]
+    return Template(
+        key, source, variant["note"], base.document | variant["document"] | {"contributions": rows}
+    )
