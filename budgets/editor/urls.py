@@ -1,3 +1,11 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from budgets.editor import views
+
+urlpatterns = [
+    path("budgets/<int:pk>/edit/", views.edit_page, name="budget-edit"),
+    path("budgets/<int:pk>/edit/save/", views.save, name="editor-save"),
+    path("budgets/<int:pk>/edit/merge/", views.merge, name="editor-merge"),
+    path("editor/preview/", views.preview_sheet, name="editor-preview"),
+    path("editor/save-as-new/", views.save_as_new, name="editor-save-as-new"),
+]
