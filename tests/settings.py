@@ -1,5 +1,9 @@
-from pathlib import Path
+import os
 
-SECRET_KEY = "tests"
-FIXTURES_DIR = Path(__file__).parent.parent / "fixtures"
-INSTALLED_APPS = ["budgets"]
+# Set first, so that tests never read or make a real data folder.
+os.environ["EMCLAB_SECRET_KEY"] = "for tests only"
+
+from emclab.settings import *  # noqa: F403
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True

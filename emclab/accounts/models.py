@@ -1,0 +1,106 @@
+"""The laboratory, its users and their API tokens."""
+
+import base64
+from typing import Any
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.db import models
+
+
+class Role(models.TextChoices):
+    MANAGER = "manager", "Manager: everything"
+    ENGINEER = "engineer", "Engineer: edits and submits"
+    AUDITOR = "auditor", "Auditor: reads and downloads"
+    CLIENT = "client", "Client: U_lab and approved reports"
+
+
+class User(AbstractBaseUser):
+    username = models.CharField(
+        "user name", max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
+    )
+    display_name = models.CharField(
+        "full name", max_length=150, blank=True, help_text="As printed on reports."
+    )
+    role = models.CharField(max_length=10, choices=Role)
+    is_active = models.BooleanField(
+        "active", default=True, help_text="An inactive user’s password and tokens stop working."
+    )
+
+    USERNAME_FIELD = "username"
+    objects = BaseUserManager["User"]()
+
+    class Meta:
+        ordering = ["username"]
+
+    def __str__(self) -> str:
+        return self.display_name or self.username
+
+    @property
+    def can_manage(self) -> bool:
+        return self.role == Role.MANAGER
+
+    @property
+    def can_edit(self) -> bool:
+        return self.role in (Role.MANAGER, Role.ENGINEER)
+
+    @property
+    def can_read(self) -> bool:
+        return self.can_edit or self.role == Role.AUDITOR
+
+
+class Laboratory(models.Model):
+    id = models.PositiveSmallIntegerField(primary_key=True, default=1, editable=False)
+    name = models.CharField("laboratory name", max_length=200)
+    address = models.TextField(max_length=500)
+    accreditation_body = models.CharField(max_length=200, blank=True)
+    accreditation_number = models.CharField(max_length=100, blank=True)
+    logo_png = models.BinaryField(blank=True, default=b"")
+    time_zone = models.CharField(max_length=64, default="UTC")
+    default_edition = models.CharField(max_length=120)
+    rounding_digits = models.PositiveSmallIntegerField(
+        "significant digits", choices=[(3, "3"), (2, "2")], default=3
+    )
+    rounding_mode = models.CharField(
+        "rounding",
+        max_length=10,
+        choices=[("half-up", "To the nearest, half up"), ("up", "Always up")],
+        default="half-up",
+    )
+    second_person_approval = models.BooleanField(
+        "require a second person for approval",
+        default=False,
+        help_text="Whoever last edited or submitted a revision then cannot approve it.",
+    )
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_laboratory")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def current(cls) -> "Laboratory":
+        """The lab, or its defaults where users were added by command before it was set up."""
+        return cls.objects.first() or cls()
+
+    def identity(self) -> dict[str, Any]:
+        names = ("name", "address", "accreditation_body", "accreditation_number", "time_zone")
+        logo = f"data:image/png;base64,{base64.b64encode(self.logo_png).decode()}" if self.logo_png else None
+        return {name: getattr(self, name) for name in names} | {"logo": logo}
+
+
+class Token(models.Model):
+    """Only the hash is kept, so a copy of the database opens nothing."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
+    name = models.CharField(max_length=100, help_text="What uses it, such as “chamber 1 test software”.")
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    revoked_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.name

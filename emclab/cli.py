@@ -1,0 +1,14 @@
+"""The command line: manage.py in a checkout, emclab once installed."""
+
+import os
+import sys
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "emclab.settings")
+    if sys.argv[1:2] == ["serve"] and "--demo" in sys.argv:
+        # The settings are read before the command is, and the demo must never touch a real database.
+        os.environ["EMCLAB_DEMO"] = "true"
+    from django.core.management import execute_from_command_line
+
+    execute_from_command_line(sys.argv)

@@ -1,0 +1,87 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+from rest_framework.test import APIClient
+
+from emclab.accounts.models import Laboratory
+from emclab.accounts.services import create_token, create_user
+
+# Playwright runs an event loop, beside which Django would refuse to query.
+os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
+
+
+@pytest.fixture
+def password():
+    return "a test passphrase"
+
+
+@pytest.fixture
+def lab(db):
+    return Laboratory.objects.create(
+        name="Test Laboratory",
+        address="1 Test Road",
+        accreditation_body="Test Body",
+        accreditation_number="T-1",
+        default_edition="CISPR 16-4-2:2003",
+    )
+
+
+def cast_member(name, role):
+    @pytest.fixture(name=name)
+    def member(lab, password):
+        return create_user(username=name, role=role, password=password)
+
+    return member
+
+
+manager = cast_member("manager", "manager")
+second_manager = cast_member("second_manager", "manager")
+engineer = cast_member("engineer", "engineer")
+auditor = cast_member("auditor", "auditor")
+rest_client = cast_member("rest_client", "client")
+
+
+@pytest.fixture
+def api(db):
+    def as_user(user):
+        client = APIClient()
+        if user:
+            client.credentials(HTTP_AUTHORIZATION=f"Bearer {create_token(user=user, name='Test')[1]}")
+        return client
+
+    return as_user
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = os.environ.get("EMCLAB_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    if not chromium:
+        pytest.fail("The browser tests need Chromium: install it, or name it in EMCLAB_CHROMIUM.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on a script error or a console error other than a refused request."""
+    context = browser.new_context(viewport={"width": 1366, "height": 800})
+    page, errors = context.new_page(), []
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    yield page
+    context.close()
+    assert [error for error in errors if "status of 4" not in error] == []
+
+
+@pytest.fixture
+def sign_in(password):
+    def through_the_form(page, live_server, user):
+        page.goto(f"{live_server.url}/sign-in/")
+        page.get_by_label("User name").fill(user.username)
+        page.get_by_label("Password").fill(password)
+        page.get_by_role("button", name="Sign in").click()
+        page.wait_for_url(f"{live_server.url}/")
+
+    return through_the_form
