@@ -1,0 +1,87 @@
+"""How pages and the PDF set symbols and figures. Nothing here evaluates anything."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django import template
+from django.utils.html import format_html
+
+from budgets.charts import ranked_chart
+from budgets.metrology import state
+from budgets.metrology.notation import (
+    format_band,
+    format_frequency,
+    format_limits,
+    format_number,
+    symbol_parts,
+)
+
+register = template.Library()
+
+CATEGORY_NAMES = {
+    "eut": "EUT",
+    "setup": "Set-up",
+    "procedure": "Procedure",
+    "environment": "Environment",
+    "instrumentation": "Instrumentation",
+}
+NO_VALUE = "–"
+
+
+@register.filter
+def symbol(text: str | None) -> str:
+    if not text:
+        return ""
+    base, subscript = symbol_parts(text)
+    if subscript:
+        return format_html("<i>{}</i><sub>{}</sub>", base, subscript)
+    return format_html("<i>{}</i>", base)
+
+
+@register.filter
+def frequency(hertz: float | str | None) -> str:
+    return NO_VALUE if hertz is None or hertz == "" else format_frequency(float(hertz))
+
+
+@register.filter
+def band(band_hz: Sequence[float] | None) -> str:
+    return format_band((band_hz[0], band_hz[1])) if band_hz else "any frequency"
+
+
+@register.filter
+def number(value: float | str | None) -> str:
+    """A figure that is no uncertainty, such as an estimate or a sensitivity, as it was entered."""
+    # A template hands a filter "" for a key that the document leaves out.
+    return NO_VALUE if value is None or value == "" else format_number(float(value))
+
+
+@register.filter
+def limits(row: Mapping[str, Any]) -> str:
+    """A row's limits, to at most three significant digits. A blank never reads as zero."""
+    plus, minus = row.get("plus"), row.get("minus")
+    if plus is None or minus is None:
+        return "blank"
+    if plus == minus == 0:
+        return "negligible"
+    return format_limits(*(float(state(limit)) if limit else 0.0 for limit in (plus, minus)))
+
+
+@register.filter
+def percent(share: float | None) -> str:
+    if not share:
+        return NO_VALUE
+    if 0 < share < 0.0005:
+        return "<0.1\u00a0%"
+    return f"{share * 100:.1f}\u00a0%".replace("100.0", "100").replace("-", "−")
+
+
+@register.filter
+def category(key: str | None) -> str:
+    return CATEGORY_NAMES[key or "instrumentation"]
+
+
+@register.inclusion_tag("budgets/chart.svg")
+def contribution_chart(
+    result: dict[str, Any] | None, scope: str = "miu", wide: bool = False
+) -> dict[str, Any]:
+    return ranked_chart(result, scope=scope, wide=wide) if result else {}
