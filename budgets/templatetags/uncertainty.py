@@ -8,13 +8,7 @@ from django.utils.html import format_html
 
 from budgets.charts import ranked_chart
 from budgets.metrology import state
-from budgets.metrology.notation import (
-    format_band,
-    format_frequency,
-    format_limits,
-    format_number,
-    symbol_parts,
-)
+from budgets.metrology.notation import format_band, format_limits, format_number, symbol_parts
 
 register = template.Library()
 
@@ -36,11 +30,6 @@ def symbol(text: str | None) -> str:
     if subscript:
         return format_html("<i>{}</i><sub>{}</sub>", base, subscript)
     return format_html("<i>{}</i>", base)
-
-
-@register.filter
-def frequency(hertz: float | str | None) -> str:
-    return NO_VALUE if hertz is None or hertz == "" else format_frequency(float(hertz))
 
 
 @register.filter
@@ -67,12 +56,18 @@ def limits(row: Mapping[str, Any]) -> str:
 
 
 @register.filter
+def short(value: float) -> str:
+    """A derived figure, such as an offset or a Student factor, to at most three significant digits."""
+    return format_number(float(state(value))) if value else "0"
+
+
+@register.filter
 def percent(share: float | None) -> str:
     if not share:
         return NO_VALUE
     if 0 < share < 0.0005:
         return "<0.1\u00a0%"
-    return f"{share * 100:.1f}\u00a0%".replace("100.0", "100").replace("-", "−")
+    return f"{share * 100:.1f}\u00a0%".replace("100.0", "100")
 
 
 @register.filter
