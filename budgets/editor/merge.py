@@ -22,7 +22,7 @@ def _groups(labels: Mapping[str, str], together: Groups) -> Groups:
 
 
 _DETAIL_GROUPS = _groups(DETAIL_LABELS, {"Band": _BAND})
-_ROW_GROUPS = _groups(ROW_LABELS, {"Limits": _LIMITS, "Example mark": _MARKS})
+_ROW_GROUPS = _groups(ROW_LABELS, {"Limits": _LIMITS, "Example": _MARKS})
 
 
 @dataclass(frozen=True)

@@ -78,8 +78,11 @@ def preview(sheet: Sheet, reading: Reading | None = None) -> dict[str, Any]:
         "obstacles": _obstacles(assessment, sheet) if assessment else [],
     }
     uncertainties = _row_uncertainties(sheet, reading)
+    # Another sensitivity may convert a unit, so the column heads cannot name one for every row.
+    one_unit = all(abs(row.get("sensitivity", 1)) == 1 for row in reading.document["contributions"])
     return {
         "errors": reading.errors,
+        "row_unit": sheet["details"]["unit"] if one_unit else "",
         "rows": {
             row["id"]: {"symbol": symbol_parts(row["symbol"]), "u": uncertainties.get(row["id"])}
             for row in sheet["rows"]
@@ -90,7 +93,7 @@ def preview(sheet: Sheet, reading: Reading | None = None) -> dict[str, Any]:
 
 
 def _obstacles(assessment: Assessment, sheet: Sheet) -> list[dict[str, Any]]:
-    """Obstacles, with those that several rows share gathered into one entry."""
+    """Obstacles, with those that several rows share gathered into one entry. Long entries go last."""
     gathered: dict[tuple[str, str, bool], list[Problem]] = {}
     for problem in assessment.obstacles:
         gathered.setdefault((problem.field, problem.message, problem.row is None), []).append(problem)
@@ -98,9 +101,10 @@ def _obstacles(assessment: Assessment, sheet: Sheet) -> list[dict[str, Any]]:
         located(problems[0], sheet)
         | {
             "shared": problems[0].message,
+            "label": ROW_LABELS.get(_INPUTS.get(problems[0].field, problems[0].field), "").lower(),
             "rows": [sheet["rows"][each.row] for each in problems if each.row is not None],
         }
-        for problems in gathered.values()
+        for problems in sorted(gathered.values(), key=len)
     ]
 
 
@@ -115,7 +119,7 @@ def _row_uncertainties(sheet: Sheet, reading: Reading) -> dict[str, str]:
     except InputError:
         return {}
     return {
-        sheet["rows"][index]["id"]: figure["reported_u"]
+        sheet["rows"][index]["id"]: str(figure["reported_u"])
         for index, figure in zip(sound, figures, strict=True)
         if figure
     }

@@ -47,7 +47,7 @@ ROW_LABELS = {
     "scu_only": "SCU only",
     "covers": "Covers",
     "rationale": "Rationale",
-    "mark": "Example mark",
+    "mark": "Example",
     "example_source": "Example source",
 }
 MEASURAND_PARTS = ("symbol", "unit", "definition")

@@ -17,9 +17,6 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
-from emclab.accounts.access import editor_required
-from emclab.accounts.models import User
-from emclab.errors import BadInput, NotFound, Refusal, StaleEdit, WrongState
 
 from budgets.editor.inputs import page_inputs
 from budgets.editor.merge import Merge, aligned
@@ -27,6 +24,9 @@ from budgets.editor.preview import preview, read
 from budgets.editor.sheet import Sheet, checked_sheet, row_cells, to_sheet
 from budgets.models import Budget, Revision, Status
 from budgets.services import workflow
+from emclab.accounts.access import editor_required
+from emclab.accounts.models import User
+from emclab.errors import BadInput, NotFound, Refusal, StaleEdit, WrongState
 
 Answer = dict[str, Any]
 

@@ -35,7 +35,6 @@ export function drawDetails(cells) {
     cells.polarisation,
     cells.reference_edition,
   ].filter(Boolean).join(" · ");
-  for (const unit of table.querySelectorAll("[data-unit]")) unit.textContent = `/ ${cells.unit}`;
 }
 
 // `edited` says that the row was an example until its value was changed on this page.
@@ -139,6 +138,7 @@ export function drawPreview(preview) {
     body.querySelector(".typeset i").textContent = symbol[0];
     body.querySelector(".typeset sub").textContent = symbol[1];
   }
+  for (const unit of table.querySelectorAll("[data-unit]")) unit.textContent = preview.row_unit && `/ ${preview.row_unit}`;
   drawErrors(preview.errors);
 }
 

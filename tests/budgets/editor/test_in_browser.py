@@ -7,6 +7,7 @@ from django.urls import reverse
 from playwright.sync_api import expect
 
 from budgets.services import workflow
+from budgets.shipped import shipped_catalogue
 
 pytestmark = [pytest.mark.browser, pytest.mark.django_db(transaction=True)]
 
@@ -134,3 +135,28 @@ def test_leaving_with_unsaved_changes_asks_first(page):
         page.close(run_before_unload=True)
     assert asked.value.type == "beforeunload"
     asked.value.accept()
+
+
+def test_being_signed_out_loses_no_typing(page, live_server, sign_in, engineer, stored_row):
+    page.context.clear_cookies()
+    field(page, "Limits of dV_sw").fill("0,5")
+    expect(page.locator("#alert")).to_contain_text("signed out")
+    expect(page.locator("#u-lab")).to_have_text("—")
+    sign_in(page.context.new_page(), live_server, engineer)
+    save(page)
+    expect(page.locator("#u-lab")).to_have_text("3.49")
+    assert stored_row("dV_sw")["plus"] == 0.5
+
+
+def test_a_row_of_a_blank_budget_gets_its_u_before_the_others_are_filled(page, live_server, engineer):
+    document = shipped_catalogue().blank_document("conducted-mains-amn", (150e3, 30e6), None)
+    blank = workflow.create_budget(user=engineer, document=document)
+    page.goto(live_server.url + reverse("budget-edit", args=[blank.budget_id]))
+    field(page, "Limits of V_r").fill("0,6")
+    field(page, "Distribution of V_r").select_option("normal")
+    page.locator("#obstacles").get_by_role("button", name="(V_r), coverage factor").click()
+    page.keyboard.type("2")
+    expect(page.locator("[data-u]").first).to_have_text("0.300")
+    expect(page.locator("#u-lab")).to_have_text("—")
+    page.locator("#obstacles").get_by_role("button", name="measurand is not defined").click()
+    expect(field(page, "Measurand symbol")).to_be_focused()
