@@ -13,13 +13,23 @@ urlpatterns = [
     path("budgets/<int:pk>/copy/", creation.describe_budget, name="budget-copy"),
     path("budgets/<int:pk>/report.pdf", revisions.budget_report, name="budget-report"),
     *(
-        path(f"budgets/<int:pk>/{action}/", revisions.budget_action, {"action": action}, name=f"budget-{action}")
+        path(
+            f"budgets/<int:pk>/{action}/",
+            revisions.budget_action,
+            {"action": action},
+            name=f"budget-{action}",
+        )
         for action in ACTIONS
     ),
     path("catalogue/", catalogue.catalogue_page, name="catalogue"),
     path("catalogue/confirm/", catalogue.confirm_edition, name="catalogue-confirm"),
     *(
-        path(f"catalogue/{addition}/", catalogue.add_entry, {"addition": addition}, name=f"catalogue-add-{addition}")
+        path(
+            f"catalogue/{addition}/",
+            catalogue.add_entry,
+            {"addition": addition},
+            name=f"catalogue-add-{addition}",
+        )
         for addition in catalogue.ADDITIONS
     ),
     path("catalogue/u-cispr/<int:pk>/remove/", catalogue.remove_u_cispr, name="catalogue-remove-u-cispr"),

@@ -1,7 +1,9 @@
+import json
 import os
 import shutil
 
 import pytest
+from django.conf import settings
 from playwright.sync_api import sync_playwright
 from rest_framework.test import APIClient
 
@@ -10,6 +12,17 @@ from emclab.accounts.services import create_token, create_user
 
 # Playwright runs an event loop, beside which Django would refuse to query.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
+
+
+@pytest.fixture
+def published():
+    """A published budget as a document that is fit for approval."""
+
+    def load(key="cispr-16-4-2-a2", **changes):
+        text = (settings.FIXTURES_DIR / "reference" / "emc" / f"{key}.json").read_text(encoding="utf-8")
+        return json.loads(text)["document"] | changes
+
+    return load
 
 
 @pytest.fixture

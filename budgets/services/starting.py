@@ -8,7 +8,7 @@ from budgets.shipped import templates
 
 
 def from_template(key: str, catalogue: Catalogue, edition: str) -> dict[str, Any]:
-    """The template's rows under the lab's edition, with a blank row for what only that edition requires."""
+    """The template's rows under the lab's edition, with a blank row for each required quantity it lacks."""
     document = deepcopy(dict(templates()[key].document))
     kind, rows = document["measurement_type"], document["contributions"]
     if not (edition and catalogue.types[kind].emission):

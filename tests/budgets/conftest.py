@@ -1,20 +1,8 @@
 import json
 
 import pytest
-from django.conf import settings
 
 from budgets.services import workflow
-
-
-@pytest.fixture
-def published():
-    """A published budget as a document that is fit for approval."""
-
-    def load(key="cispr-16-4-2-a2", **changes):
-        text = (settings.FIXTURES_DIR / "reference" / "emc" / f"{key}.json").read_text(encoding="utf-8")
-        return json.loads(text)["document"] | changes
-
-    return load
 
 
 def render_stand_in(record):

@@ -66,9 +66,9 @@ def url_for(budget_in):
                     edition="Own", measurement_type="disturbance-power", low_hz=1, high_hz=2, value=3
                 ).pk
             case "quantity":
-                key = LabQuantity.objects.create(
-                    edition="Own", measurement_type="general", key="a", name="A"
-                ).pk
+                key = LabQuantity.objects.get_or_create(edition="Own", measurement_type="general", key="a")[
+                    0
+                ].pk
             case status:
                 key = budget_in(status).pk
         return reverse(name, args=[key])

@@ -2,13 +2,17 @@ import json
 from pathlib import Path
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, CommandParser
+from django.core.management.base import BaseCommand, CommandError, CommandParser
 
+from budgets.canonical import canonical_json, sha256
 from budgets.document_files import MAX_BYTES, load_document_json
-from budgets.metrology import InputError, evaluate, format_number, parse_document
+from budgets.metrology import InputError, evaluate, parse_document
 from budgets.records import build_record
 from budgets.shipped import shipped_catalogue
+from budgets.templatetags.uncertainty import limits, number, percent
 from reports.budget_report import render_pdf
+
+BAD_INPUT = 2
 
 
 class Command(BaseCommand):
@@ -16,39 +20,79 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path)
+        parser.add_argument("file", type=Path, metavar="FILE", help="a budget document in JSON")
+        parser.add_argument("--json", action="store_true", help="print the result as JSON")
         parser.add_argument(
-            "--json", action="store_true", dest="as_json", help="Print the whole result as JSON."
+            "--pdf", type=Path, metavar="OUT", help="also write the report, marked not approved"
         )
-        parser.add_argument("--pdf", type=Path, metavar="OUT", help="Also write an unapproved report.")
 
-    def handle(self, *args: Any, file: Path, as_json: bool, pdf: Path | None, **options: Any) -> None:
-        catalogue = shipped_catalogue()
-        try:
-            with Path(file).open("rb") as stream:
-                document = catalogue.complete(parse_document(load_document_json(stream.read(MAX_BYTES + 1))))
-            result = evaluate(document).as_dict()
-            if pdf:
-                Path(pdf).write_bytes(render_pdf(build_record(document, catalogue, result=result)))
-        except InputError as error:
-            raise CommandError(f"{file}: {error}", returncode=2) from error
-        except OSError as error:
-            raise CommandError(f"{error.filename}: {error.strerror}", returncode=2) from error
-        result["warnings"] += catalogue.notes(document)
-        self.stdout.write(json.dumps(result, indent=1) if as_json else _summary(document.title, result))
+    def handle(self, *args: Any, **options: Any) -> None:
+        source, target = options["file"], options["pdf"]
+        record = _evaluate_file(source)
+        if target:
+            _write_report(record, target, source)
+        result = record["result"] | {"warnings": [*record["result"]["warnings"], *record["notes"]]}
+        if options["json"]:
+            self.stdout.write(json.dumps(result, indent=2, allow_nan=False))
+        else:
+            self.stdout.write(
+                "\n".join([record["document"]["title"], "", *_table(result), "", *_totals(result)])
+            )
 
 
-def _summary(title: str, result: dict[str, Any]) -> str:
-    unit, miu = result["unit"], result["miu"]
-    lines = [title]
+def _evaluate_file(source: Path) -> dict[str, Any]:
+    catalogue = shipped_catalogue()
+    try:
+        with source.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+        document = catalogue.complete(parse_document(load_document_json(content)))
+        return build_record(document, catalogue, result=evaluate(document).as_dict())
+    except OSError as error:
+        raise CommandError(f"Cannot read {source}: {error.strerror}.", returncode=BAD_INPUT) from error
+    except InputError as error:
+        problems = "; ".join(str(problem) for problem in error.problems)
+        raise CommandError(f"{source}: {problems}", returncode=BAD_INPUT) from error
+
+
+def _write_report(record: dict[str, Any], target: Path, source: Path) -> None:
+    pdf = render_pdf(record | {"content_hash": sha256(canonical_json(record).encode())})
+    try:
+        if target.exists() and target.samefile(source):
+            raise CommandError(f"The report would overwrite the budget {source}.", returncode=BAD_INPUT)
+        target.write_bytes(pdf)
+    except OSError as error:
+        raise CommandError(f"Cannot write {target}: {error.strerror}.", returncode=BAD_INPUT) from error
+
+
+def _table(result: dict[str, Any]) -> list[str]:
+    lines = [("Symbol", "Limits", "Distribution", "u", "c", f"|c|u / {result['unit']}", "Share")]
     lines += [
-        f"  {row['symbol']:<12} {row['reported_contribution']:>10}  {row['name']}"
+        (
+            row["symbol"],
+            limits(row),
+            row["distribution"] or "",
+            row["reported_u"],
+            number(row["sensitivity"]),
+            row["reported_contribution"],
+            "SCU only" if row["scu_only"] else percent(row["share"]),
+        )
         for row in result["contributions"]
     ]
-    lines += [f"u_c = {miu['reported_u_c']} {unit}", f"U_lab = {miu['reported']} {unit} (k = {miu['k']:.3g})"]
-    if result["scu"]:
-        lines.append(f"SCU = {result['scu']['reported']} {unit}")
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
+
+
+def _totals(result: dict[str, Any]) -> list[str]:
+    unit = result["unit"]
+    lines = [
+        f"{name} = {total['reported']} {unit} (k = {number(round(total['k'], 3))}, "
+        f"u_c = {total['reported_u_c']} {unit})"
+        if total["U"]
+        else f"{name} is negligible"
+        for name, total in (("U_lab", result["miu"]), ("U_SCU", result["scu"]))
+        if total
+    ]
     if result["u_cispr"] is not None:
-        verdict = f"exceeded by {format_number(result['excess'])} dB" if result["excess"] else "not exceeded"
-        lines.append(f"U_cispr = {format_number(result['u_cispr'])} dB, {verdict}")
-    return "\n".join(lines + [f"Warning: {warning}" for warning in result["warnings"]])
+        excess = f"exceeded by {number(result['excess'])} {unit}" if result["excess"] else "not exceeded"
+        lines.append(f"U_cispr = {number(result['u_cispr'])} {unit}, {excess}")
+    return lines + [f"Warning: {warning}" for warning in result["warnings"]]

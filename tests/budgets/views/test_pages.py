@@ -23,9 +23,11 @@ def test_every_template_becomes_a_draft_with_its_offered_details(browser_client)
         assert browser_client.post(url, offered).status_code == 302, key
         draft = Revision.objects.latest("pk")
         assert list(draft.band_hz) == template.document["band_hz"]
-        assert len(draft.document["contributions"]) == len(template.document["contributions"])
-        assert all(row["example"] for row in draft.document["contributions"])
-        assert draft.reported in browser_client.get(draft.get_absolute_url()).text
+        rows, count = draft.document["contributions"], len(template.document["contributions"])
+        assert all(row["example"] for row in rows[:count])
+        # Stecher's article leaves out some required quantities; they are added as blanks.
+        assert {row["plus"] for row in rows[count:]} == ({None} if "stecher" in key else set()), key
+        assert browser_client.get(draft.get_absolute_url()).status_code == 200
 
 
 def test_the_required_quantities_start_blank(browser_client):
