@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.html import format_html_join
 
 from budgets.metrology import Document, Rounding, evaluate_rows, parse_document, state
-from budgets.templatetags.uncertainty import symbol
+from budgets.templatetags.uncertainty import limits, symbol
 
 WATERMARKS = {"approved": "", "submitted": "NOT APPROVED"}
 
@@ -50,6 +50,7 @@ def _rows(document: Document, result: dict[str, Any] | None) -> list[dict[str, A
         row = {"place": place, "reported_u": None} | vars(entered) | (own or {})
         row["asymmetric"] = bool(own) and entered.plus != entered.minus
         row["stated_offset"] = float(state(row["offset"])) if row.get("offset") else None
+        row["limits"] = limits(row).split("/")
         rows.append(row)
     return rows
 
