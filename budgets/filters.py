@@ -1,15 +1,16 @@
 """One definition of the budget list's filters, for the page and the API."""
 
-from typing import Any
-
 import django_filters
 from django import forms
 from django.db.models import Q, QuerySet
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
 
 from budgets.forms import FrequencyField
 from budgets.models import Revision, Status
 
 
+@extend_schema_field(OpenApiTypes.STR)
 class FrequencyFilter(django_filters.Filter):
     field_class = FrequencyField
 
@@ -33,5 +34,5 @@ class BudgetFilter(django_filters.FilterSet):
             Q(title__icontains=text) | Q(budget__reference__icontains=text) | Q(setup__icontains=text)
         )
 
-    def within_band(self, revisions: QuerySet[Revision], name: str, hertz: Any) -> QuerySet[Revision]:
+    def within_band(self, revisions: QuerySet[Revision], name: str, hertz: float) -> QuerySet[Revision]:
         return revisions.filter(low_hz__lte=hertz, high_hz__gte=hertz)

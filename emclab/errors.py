@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.core.exceptions import RequestDataTooBig
+from drf_spectacular.utils import inline_serializer
 from rest_framework import serializers
 from rest_framework.response import Response
 
@@ -65,15 +66,14 @@ class FieldErrorSerializer(serializers.Serializer):
 
 
 class ErrorSerializer(serializers.Serializer):
-    error = type(
-        "ErrorDetailSerializer",
-        (serializers.Serializer,),
+    error = inline_serializer(
+        "ErrorDetail",
         {
             "code": serializers.CharField(),
             "message": serializers.CharField(),
             "fields": FieldErrorSerializer(many=True),
         },
-    )()
+    )
 
 
 def error_body(status: int, message: str, fields: Iterable[dict[str, Any]] = ()) -> dict[str, Any]:

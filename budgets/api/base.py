@@ -10,12 +10,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from budgets.document_files import load_document_json
+from budgets.document_files import MAX_BYTES, load_document_json
 from budgets.metrology import InputError
 from budgets.services.refusals import as_refusal
-from emclab.errors import TooLarge
-
-MAX_BODY_BYTES = 5_000_000
 
 
 class DocumentParser(BaseParser):
@@ -24,10 +21,7 @@ class DocumentParser(BaseParser):
     media_type = "application/json"
 
     def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
-        body = stream.read(MAX_BODY_BYTES + 1)
-        if len(body) > MAX_BODY_BYTES:
-            raise TooLarge(f"The request is over {MAX_BODY_BYTES // 10**6} MB.")
-        return load_document_json(body)
+        return load_document_json(stream.read(MAX_BYTES + 1))
 
 
 class CanRead(BasePermission):

@@ -30,7 +30,7 @@ class Edition:
     required: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def spans_covering(self, type_key: str, band: Band) -> list[Span]:
-        """The ranges that the band lies in; none if it reaches outside them. A shared end point does not count."""
+        """The ranges the band lies in, not those it only touches; none if it reaches outside them."""
         low, high = band
         spans = sorted(self.u_cispr.get(type_key, ()))
         if low == high:
@@ -70,7 +70,9 @@ class Catalogue:
             if kind.emission and lowest < rule.get("below_hz", float("inf"))
             for key in rule["quantities"]
         ]
-        extra = self.editions[edition].required.get(type_key, ()) if edition in self.editions else ()
+        extra = (
+            self.editions[edition].required.get(type_key, ()) if edition and edition in self.editions else ()
+        )
         return tuple(dict.fromkeys([*common, *kind.required, *extra]))
 
     def complete(
@@ -78,7 +80,7 @@ class Catalogue:
     ) -> Document:
         """Check the type's rules and fill in U_cispr and the rounding.
 
-        A document that states its U_cispr keeps it, unless it is `stored`, and needs no entry in this catalogue.
+        Unless `stored`, a document that states its U_cispr keeps it and needs no entry in this catalogue.
         """
         self_contained = document.states_u_cispr and not stored
         if problems := self._broken_rules(document, self_contained):

@@ -1,4 +1,4 @@
-"""Kinds of field. Each both reads a JSON value and describes itself, so parser and schema cannot drift apart."""
+"""Kinds of field. Each reads a JSON value and describes itself, so parser and schema stay in step."""
 
 import re
 from collections.abc import Callable, Iterable

@@ -7,7 +7,7 @@ EXAMPLE_MARKS = ("example", "example_kept", "example_source")
 
 
 def disown_edited_examples(before: dict[str, Any], after: dict[str, Any]) -> dict[str, Any]:
-    """`after`, where each template row whose value changed has lost its marks and the template's rationale."""
+    """`after`, with the marks and the template's rationale taken off each example whose value changed."""
     examples = [row for row in before["contributions"] if any(row.get(mark) for mark in EXAMPLE_MARKS)]
     return after | {"contributions": [_disowned(row, examples) for row in after["contributions"]]}
 

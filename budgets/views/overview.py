@@ -32,13 +32,15 @@ def home(request: HttpRequest) -> HttpResponse:
         (kind.name, [revision for revision in in_force if revision.measurement_type == key])
         for key, kind in catalogue.types.items()
     ]
-    edition = catalogue.editions.get(Laboratory.current().default_edition)
+    lab = Laboratory.current()
+    edition = catalogue.editions.get(lab.default_edition)
     context = {
         "scope": [(name, revisions) for name, revisions in scope if revisions],
         "submitted": [revision for revision in unfinished if revision.status == Status.SUBMITTED],
         "drafts": [revision for revision in unfinished if revision.status == Status.DRAFT],
         "reviews": [r for r in in_force if r.review_by and r.review_by <= today + REVIEW_NOTICE],
         "unconfirmed_edition": edition.name if edition and not edition.confirmed else None,
+        "unnamed_lab": not lab.name,
         "today": today,
     }
     return render(request, "budgets/home.html", context)

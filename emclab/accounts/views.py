@@ -1,6 +1,6 @@
 """First run, and the manager's pages for the lab, its users and their tokens."""
 
-from typing import Any
+from typing import Any, cast
 
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash, views
@@ -16,8 +16,8 @@ from emclab.accounts.models import Laboratory, Token, User
 from emclab.errors import Refusal
 
 
-def _posted(request: HttpRequest) -> tuple[Any, ...]:
-    return (request.POST, request.FILES) if request.method == "POST" else ()
+def _posted(request: HttpRequest) -> tuple[Any, Any]:
+    return (request.POST, request.FILES) if request.method == "POST" else (None, None)
 
 
 @never_cache
@@ -34,7 +34,8 @@ def first_run(request: HttpRequest, key: str) -> HttpResponse:
 
 def sign_in(request: HttpRequest) -> HttpResponse:
     context = {"laboratory": Laboratory.objects.first()}
-    return views.LoginView.as_view(template_name="accounts/sign_in.html", extra_context=context)(request)  # type: ignore[return-value]
+    view = views.LoginView.as_view(template_name="accounts/sign_in.html", extra_context=context)
+    return cast(HttpResponse, view(request))
 
 
 class ChangePassword(views.PasswordChangeView):

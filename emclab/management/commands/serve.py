@@ -4,7 +4,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser, call_command
 from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
-from waitress import create_server
+from waitress.server import create_server
 
 from emclab.accounts.models import Laboratory
 from emclab.accounts.services import first_run_key
@@ -38,9 +38,8 @@ class Command(BaseCommand):
             f"http://{'127.0.0.1' if host == '0.0.0.0' else host}:{getattr(server, 'effective_port', port)}"
         )
         if not Laboratory.objects.exists():
-            self.stdout.write(
-                f"Set up your lab with this one-time link:\n  {address}{reverse('first-run', args=[first_run_key()])}"
-            )
+            link = address + reverse("first-run", args=[first_run_key()])
+            self.stdout.write(f"Set up your lab with this one-time link:\n  {link}")
         self.stdout.write(f"emclab is at {address}/ with its data in {settings.DATA_DIR}. Ctrl+C stops it.")
         self.stdout.flush()
         server.run()

@@ -1,0 +1,12 @@
+// Approving typesets a report, which takes a moment: show that, and ignore a second click.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (!form.matches("[data-slow]")) return;
+  if (form.ariaBusy === "true") event.preventDefault();
+  form.ariaBusy = "true";
+});
+
+// The back button can restore the page as it was left.
+window.addEventListener("pageshow", () => {
+  for (const form of document.querySelectorAll("[data-slow]")) form.ariaBusy = null;
+});
