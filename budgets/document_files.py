@@ -1,6 +1,5 @@
 """A budget document as bytes: a file, a request's body or a report's attachment."""
 
-import codecs
 import json
 from typing import Any
 
@@ -13,6 +12,8 @@ def load_document_json(data: bytes) -> object:
     """The JSON value. A reference case or a report's record is unwrapped to its document."""
     if len(data) > MAX_BYTES:
         raise LimitError(Problem("", f"The document is over {MAX_BYTES // 10**6} MB."))
+    if not data.strip():
+        raise InputError(Problem("", "The document is empty."))
     try:
         value = json.loads(_decoded(data), object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -20,6 +21,9 @@ def load_document_json(data: bytes) -> object:
         raise InputError(Problem("", message)) from error
     except RecursionError:
         raise InputError(Problem("", "The JSON is nested too deeply.")) from None
+    except UnicodeDecodeError as error:
+        message = f"The text's encoding is not known (byte {error.start}). Save the file as UTF-8."
+        raise InputError(Problem("", message)) from error
     except InputError:
         raise
     except ValueError as error:
@@ -36,7 +40,7 @@ def _decoded(data: bytes) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise
-        return codecs.decode(data, "cp1252")
+        return data.decode("cp1252")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
