@@ -82,7 +82,7 @@ def test_from_an_empty_folder_to_the_same_u_lab_on_page_pdf_and_api(serve, page,
 
     front = PdfReader(download.value.path()).pages[0]
     text = " ".join(front.extract_text().split())
-    assert all(words in text for words in ("= 3.49 dB", "Prüflabor Süd", "8 of the 9 values"))
+    assert all(words in text for words in ("= 3.49 dB", "Prüflabor Süd", "8 of 9 rows"))
     assert len(front.images) == 1
 
     page.get_by_role("link", name="Tokens").click()
