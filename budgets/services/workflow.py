@@ -14,6 +14,7 @@ from budgets.services.assessment import Assessment, assess
 from budgets.services.examples import disown_edited_examples
 from budgets.services.permissions import require_editor, require_manager
 from budgets.services.refusals import problem_fields
+from budgets.services.summaries import copy_summary
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import BadInput, Forbidden, NotFound, StaleEdit, WrongState
 
@@ -66,7 +67,7 @@ def submit(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision:
     require_editor(user)
     revision = _locked_open(budget, expected, Status.DRAFT, "submitted")
     assessment = _fit_for_approval(revision)
-    _copy_summary(revision, assessment)
+    copy_summary(revision, assessment)
     # With U_cispr and rounding in it, so that the approver signs exactly the figures submitted.
     revision.document = assessment.document.as_dict()
     revision.submitted_by, revision.submitted_at = user, timezone.now()
@@ -98,7 +99,7 @@ def approve(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision
         previous.ended_by, previous.ended_at = user, now
         _move(previous, Status.SUPERSEDED)
     revision.status, revision.approved_by, revision.approved_at = Status.APPROVED, user, now
-    _copy_summary(revision, assessment)
+    copy_summary(revision, assessment)
     reporting.freeze(revision, assessment)
     return _move(revision, Status.APPROVED)
 
@@ -207,21 +208,8 @@ def _fit_for_approval(revision: Revision) -> Assessment:
 def _store_draft(revision: Revision, assessment: Assessment, user: User) -> Revision:
     revision.document = without_lab_fields(assessment.document.as_dict())
     revision.edited_by, revision.edited_at = user, timezone.now()
-    _copy_summary(revision, assessment)
+    copy_summary(revision, assessment)
     return _move(revision, Status.DRAFT)
-
-
-def _copy_summary(revision: Revision, assessment: Assessment) -> None:
-    document, result = assessment.document, assessment.result
-    revision.title, revision.unit = document.title, document.unit
-    revision.measurement_type = document.measurement_type
-    revision.low_hz, revision.high_hz = document.band_hz or (None, None)
-    revision.setup, revision.polarisation = document.setup or "", document.polarisation or ""
-    revision.distance_m, revision.review_by = document.distance_m, document.review_by
-    revision.reference_edition, revision.u_cispr = document.reference_edition or "", document.u_cispr
-    revision.reported = result["miu"]["reported"] if result else ""
-    revision.k = result["miu"]["k"] if result else None
-    revision.excess = result["excess"] if result else None
 
 
 def _move(revision: Revision, status: Status) -> Revision:

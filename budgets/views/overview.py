@@ -13,6 +13,7 @@ from django.views.decorators.http import require_safe
 from budgets.filters import BudgetFilter
 from budgets.models import OPEN, Revision, Status
 from budgets.services.catalogue import current_catalogue
+from budgets.services.summaries import with_current_drafts
 from emclab.accounts.access import reader_required, signed_in
 from emclab.accounts.models import Laboratory, User
 
@@ -49,9 +50,11 @@ def home(request: HttpRequest) -> HttpResponse:
 @reader_required
 @require_safe
 def budget_list(request: HttpRequest) -> HttpResponse:
-    filters = BudgetFilter(request.GET, Revision.objects.newest().summaries())
-    types = [(key, kind.name) for key, kind in current_catalogue().types.items()]
+    filters = BudgetFilter(request.GET, Revision.objects.newest().select_related("budget").defer("record"))
+    catalogue = current_catalogue()
+    types = [(key, kind.name) for key, kind in catalogue.types.items()]
     filters.form.fields["measurement_type"].widget = forms.Select(choices=[("", "Any"), *types])
     revisions = filters.qs if filters.is_valid() else Revision.objects.none()
     page = Paginator(revisions, PAGE_SIZE).get_page(request.GET.get("page"))
+    page.object_list = with_current_drafts(page.object_list, catalogue)
     return render(request, "budgets/list.html", {"form": filters.form, "page": page})

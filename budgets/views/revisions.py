@@ -13,6 +13,7 @@ from budgets.services import workflow
 from budgets.services.catalogue import current_catalogue
 from budgets.services.reading import contents_of, find_revision
 from budgets.services.reporting import report_for
+from budgets.services.summaries import with_current_drafts
 from emclab.accounts.access import editor_required, reader_required
 from emclab.accounts.models import User
 from emclab.errors import NotFound, Refusal
@@ -85,7 +86,9 @@ def _page(
     contents = contents_of(revision, catalogue=catalogue)
     rows = contents.document["contributions"]
     figures = contents.result["contributions"] if contents.result else [None] * len(rows)
-    history = list(revision.budget.revisions.summaries().select_related("approved_by", "ended_by"))
+    history = with_current_drafts(
+        revision.budget.revisions.summaries().select_related("approved_by"), catalogue
+    )
     context = {
         "revision": revision,
         "history": history,

@@ -119,3 +119,12 @@ def test_a_lab_adds_a_type_an_edition_and_a_quantity(browser_client, manager, pu
     assert add("u-cispr", **own, low="1 GHz", high="2 GHz", value="4") == 302
     assert not catalogue.current_catalogue().editions["In-house 1"].confirmed
     assert "Septum height" in browser_client.get(reverse("catalogue")).text
+
+
+def test_a_listed_draft_follows_a_change_of_rounding(browser_client, budget_in, lab):
+    budget_in("draft")
+    budget_in("approved")
+    lab.rounding_digits = 2
+    lab.save()
+    listed = browser_client.get(reverse("budget-list")).context["page"]
+    assert [revision.reported for revision in listed] == ["3.6", "3.59"]
