@@ -1,6 +1,7 @@
 """A budget's report, as PDF/A-3b with its data attached."""
 
 import json
+import threading
 from typing import Any
 
 from django.conf import settings
@@ -9,9 +10,17 @@ from django.template.loader import render_to_string
 from budgets.canonical import canonical_json
 from reports.documentation import documentation_set
 
+# WeasyPrint is not thread-safe, and the server has threads.
+_RENDERING = threading.Lock()
+
 
 def render_pdf(record: dict[str, Any]) -> bytes:
     """The report of a record from `budgets.records.build_record`. Needs no database."""
+    with _RENDERING:
+        return _render(record)
+
+
+def _render(record: dict[str, Any]) -> bytes:
     # Imported here because it is slow to load and needs Pango, which nothing else does.
     from weasyprint import CSS, HTML, Attachment
     from weasyprint.urls import URLFetcher

@@ -1,124 +1,117 @@
 import hashlib
 import io
 import json
+import re
 
 import pytest
-from django.core.management import CommandError, call_command
+from PIL import Image
 from pypdf import PdfReader
 
-from budgets.metrology import evaluate, parse_document
-from budgets.services import workflow
-from budgets.services.reporting import report_for
+from reports.budget_report import render_pdf
 
 
-@pytest.fixture
-def report_of(manager, engineer):
-    def issue(document, approve=True):
-        budget = workflow.create_budget(user=engineer, document=document).budget
-        if approve:
-            workflow.submit(user=engineer, budget=budget)
-            workflow.approve(user=manager, budget=budget)
-        return PdfReader(io.BytesIO(report_for(user=manager, budget=budget, number=None)[1]))
-
-    return issue
+class Report:
+    def __init__(self, record):
+        self.reader = PdfReader(io.BytesIO(render_pdf(record)))
+        self.pages = [" ".join(page.extract_text().split()) for page in self.reader.pages]
+        self.text = " ".join(self.pages)
 
 
-def pages(pdf):
-    return [" ".join(page.extract_text().split()) for page in pdf.pages]
-
-
-def test_an_approved_report_holds_the_documentation_set(report_of, published):
-    document = published()
-    document["contributions"][0] |= {"example_kept": True, "example_source": "Table A.2"}
-    pdf = report_of(document)
-    texts = pages(pdf)
+def test_the_first_page_has_identity_result_consequence_and_signatures(record, template):
+    report = Report(record(template()))
     for words in (
-        "Test Laboratory",
-        "T-1",
-        "-R1",
-        "3.59 dB",
-        "3.6 dB",
-        "nothing is added",
-        "engineer",
-        "manager",
+        *("Laboratoire d’essais CEM Zürich", "Example Accreditation Service", "T-123"),
+        *("UB-0001-R2", "Revision 2", "Replaces UB-0001-R1", "= 3.59 dB", "= 3.6 dB", "Nothing is added"),
+        *("Test engineer", "2025-03-03 09:15 UTC+01:00", "Quality manager", "2025-03-04 16:40 UTC+01:00"),
     ):
-        assert words in texts[0]
-    whole = " ".join(texts)
-    for words in (
-        document["measurand"]["definition"],
-        "√3",
-        "√6",
-        "√2",
-        "0.866",
-        "1.80",
-        "negligible",
-        "Example kept",
-    ):
-        assert words in whole
-    assert all(row["name"] in whole and row["rationale"] in whole for row in document["contributions"])
-    assert all(f"Page {number} of {len(texts)}" in text for number, text in enumerate(texts, 1))
-    assert "End of report" in texts[-1]
-    assert "DRAFT" not in whole
+        assert words in report.pages[0]
+    assert len(report.reader.pages[0].images) == 1
+    assert not re.search("DRAFT|NOT APPROVED|unconfirmed|SCU", report.text)
 
 
-def test_the_attachments_prove_the_hash_and_the_result(report_of, published):
-    pdf = report_of(published())
-    files = {name: contents[0] for name, contents in pdf.attachments.items()}
-    assert hashlib.sha256(files["record.json"]).hexdigest() in pages(pdf)[0]
-    assert evaluate(parse_document(json.loads(files["budget.json"]))).as_dict() == json.loads(
-        files["result.json"]
-    )
-    assert (pdf.xmp_metadata.pdfaid_part, pdf.xmp_metadata.pdfaid_conformance) == ("3", "B")
+def test_the_documentation_set_is_complete(record, template):
+    data = template() | {"assumptions": "The room is held at 23 °C."}
+    text = Report(record(data)).text
+    assert data["measurand"]["definition"] in text
+    assert data["assumptions"] in text
+    assert "AMN impedance B 0 +2.6/−2.7 triangular a/√6 1.08 1 1.08 36.3 %" in text
+    assert "Noise floor proximity B 0 negligible rectangular a/√3 negligible 1 negligible" in text
+    assert "+2.6/−2.7 −0.05 dB" in text
+    assert "/ dB 1.80" in text
+    assert text.count("Value from CISPR 16-4-2:2003 Table A.2") == 8
 
 
-def test_an_scu_and_an_excess_are_reported(report_of, published):
-    whole = " ".join(pages(report_of(published("cispr-16-4-1-e2"))))
-    assert all(
-        words in whole for words in ("8.77 dB", "0.16 dB is added", "category: EUT", "category: Set-up")
+def test_it_is_pdf_a_3b_with_attachments_that_match_the_hash(record, template):
+    given = record(template())
+    report = Report(given)
+    files = {name: contents[0] for name, contents in report.reader.attachments.items()}
+    assert json.loads(files["budget.json"]) == given["document"]
+    assert json.loads(files["result.json"]) == given["result"]
+    assert hashlib.sha256(files["record.json"]).hexdigest() in report.pages[-1]
+    assert (report.reader.xmp_metadata.pdfaid_part, report.reader.xmp_metadata.pdfaid_conformance) == (
+        "3",
+        "B",
     )
 
 
-def test_a_draft_with_a_blank_is_watermarked_and_has_no_result(report_of, published):
-    document = published()
-    document["contributions"][0]["plus"] = None
-    texts = pages(report_of(document, approve=False))
-    assert all("DRAFT" in text for text in texts)
-    assert "No result" in texts[0]
+def test_an_excess_is_added_to_measured_levels(record, template):
+    data = template()
+    data["contributions"] = [data["contributions"][1] | {"plus": 4.25, "minus": 4.25}]
+    assert "Add 0.65 dB to each measured level" in Report(record(data)).pages[0]
 
 
-def test_a_hundred_rows_repeat_the_table_head_and_keep_their_text(report_of, published):
-    row = {
-        "name": "Dämpfung Γ <b>é</b>",
-        "distribution": "rectangular",
-        "plus": 0.123456,
-        "minus": 0.123456,
-        "rationale": "µ",
-    }
-    rows = [row | {"symbol": f"δΓ_{index}"} for index in range(100)]
-    texts = pages(report_of(published(measurement_type="general", contributions=rows)))
-    listing = [text for text in texts[1:] if row["name"] in text]
-    assert len(listing) > 3
-    assert all("Input quantity" in text for text in listing)
-    assert "±0.123 " in texts[1]
-    assert "0.1234" not in " ".join(texts)
+def test_an_unconfirmed_edition_supports_no_decision_until_it_is_checked(record, template):
+    given = record(template() | {"reference_edition": "CISPR 16-4-2:2011+A1:2014+A2:2018"})
+    first = Report(given).pages[0]
+    assert "unconfirmed and supports no decision" in first
+    assert "The product passes" not in first
+    checked = Report(given | {"notes": [], "edition_confirmation": {"by": "Manager", "on": "2025-01-02"}})
+    assert "by Manager on 2025-01-02" in checked.pages[0]
+    assert "The product passes" in checked.pages[0]
 
 
-def test_evaluate_needs_no_database(tmp_path, published):
-    (source := tmp_path / "budget.json").write_text(
-        json.dumps(published(), ensure_ascii=False), encoding="utf-16"
-    )
-    call_command("evaluate", source, "--json", "--pdf", tmp_path / "out.pdf", stdout=(out := io.StringIO()))
-    assert json.loads(out.getvalue())["miu"]["reported"] == "3.59"
-    assert "3.59 dB" in pages(PdfReader(tmp_path / "out.pdf"))[0]
+def test_miu_and_scu_are_given_by_category(record, template):
+    report = Report(record(template("cispr-16-4-1-e1")))
+    assert "= 5.11 dB" in report.pages[0]
+    assert "15.5 dB" in report.pages[0]
+    assert "EUT / dB – 1.73" in report.text  # 3/√3, in the SCU alone
 
 
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [("{", "line 1"), ("[" * 100000, "nested"), ("{}", "title: is required")],
-    ids=range(3),
-)
-def test_evaluate_refuses_bad_input_with_its_cause(tmp_path, content, cause):
-    (source := tmp_path / "budget.json").write_text(content)
-    with pytest.raises(CommandError, match=cause) as refusal:
-        call_command("evaluate", source)
-    assert refusal.value.returncode == 2
+def test_template_values_are_disclosed(record, template):
+    data = template()
+    data["contributions"][0] |= {"example": False, "example_kept": True}
+    text = Report(record(data)).text
+    assert text.count("value, reviewed and kept") == 1
+    assert text.count("value, not yet reviewed") == 8
+
+
+@pytest.mark.parametrize(("status", "mark"), [("draft", "DRAFT"), ("submitted", "NOT APPROVED")])
+def test_an_unapproved_report_is_watermarked_and_a_blank_blocks_its_result(record, template, status, mark):
+    data = template()
+    data["contributions"][2] |= {"plus": None, "minus": None}
+    report = Report(record(data, status=status, approved_by=None, approved_at=None))
+    assert all(mark in page for page in report.pages)
+    assert "No result yet" in report.pages[0]
+    assert "division factor B 0 blank" in report.text
+    assert "result.json" not in report.reader.attachments
+
+
+def test_a_hundred_rows_keep_their_heads_page_numbers_and_whole_figures(record, long_budget):
+    report = Report(record(long_budget))
+    for number, page in enumerate(report.pages, start=1):
+        assert f"Page {number} of {len(report.pages)}" in page
+        assert ("End of report" in page) == (number == len(report.pages))
+        assert "a/√3" not in page or "Distribution Formula" in page
+    assert len(re.findall(r"\+0\.0123/ ?−0\.0111", report.text)) == 2
+    figures = re.findall(r"\d+\.\d+", report.text)
+    assert len(figures) > 400
+    assert all(1 <= len(figure.replace(".", "").lstrip("0")) <= 3 for figure in figures)
+
+
+def test_markup_is_printed_as_text_and_a_logo_is_never_read_from_a_file(record, template, tmp_path):
+    Image.new("RGB", (9, 9)).save(tmp_path / "logo.png")
+    given = record(template() | {"title": "<b>Mains</b> & more"})
+    given["laboratory"]["logo"] = (tmp_path / "logo.png").as_uri()
+    report = Report(given)
+    assert "<b>Mains</b> & more" in report.pages[0]
+    assert not report.reader.pages[0].images

@@ -1,0 +1,52 @@
+import json
+
+import pytest
+from django.core.management import CommandError, call_command
+from pypdf import PdfReader
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(data):
+        path = tmp_path / "budget.json"
+        path.write_text(json.dumps(data))
+        return str(path)
+
+    return save
+
+
+def test_it_prints_the_result_and_writes_an_unapproved_report(saved, template, tmp_path, capsys):
+    call_command("evaluate", saved(template()), "--pdf", str(tmp_path / "out.pdf"))
+    assert "U_lab = 3.59 dB (k = 2, u_c = 1.80 dB)" in capsys.readouterr().out
+    first = PdfReader(tmp_path / "out.pdf").pages[0].extract_text()
+    assert "3.59" in first
+    assert "NOT APPROVED" in first
+
+
+def test_catalogue_notes_join_the_warnings(saved, template, capsys):
+    data = template() | {"reference_edition": "CISPR 16-4-2:2011+A1:2014+A2:2018"}
+    call_command("evaluate", saved(data), "--json")
+    result = json.loads(capsys.readouterr().out)
+    assert result["miu"]["U"] == pytest.approx(3.591193, abs=1e-5)
+    assert any("unconfirmed" in warning for warning in result["warnings"])
+
+
+@pytest.mark.parametrize("plus", [-1, None, "much"])
+def test_bad_input_exits_with_2_and_names_the_row(saved, template, plus):
+    data = template()
+    data["contributions"][3]["plus"] = plus
+    with pytest.raises(CommandError, match=r"Row 4 \(dV_sw\), plus") as caught:
+        call_command("evaluate", saved(data))
+    assert caught.value.returncode == 2
+
+
+def test_unusable_paths_exit_with_2(saved, template, tmp_path):
+    path, missing = saved(template()), str(tmp_path / "no" / "file")
+    for arguments, message in (
+        ([missing], "Cannot read"),
+        ([path, "--pdf", missing], "Cannot write"),
+        ([path, "--pdf", path], "would overwrite"),
+    ):
+        with pytest.raises(CommandError, match=message) as caught:
+            call_command("evaluate", *arguments)
+        assert caught.value.returncode == 2
