@@ -45,6 +45,13 @@ def number(value: float | str | None) -> str:
 
 
 @register.filter
+def tabulated(u_cispr: float) -> str:
+    """U_cispr as the standard's table has it: 4.0, not 4."""
+    text = format_number(u_cispr)
+    return text if "." in text else f"{text}.0"
+
+
+@register.filter
 def limits(row: Mapping[str, Any]) -> str:
     """A row's limits, to at most three significant digits. A blank never reads as zero."""
     plus, minus = row.get("plus"), row.get("minus")
@@ -53,12 +60,6 @@ def limits(row: Mapping[str, Any]) -> str:
     if plus == minus == 0:
         return "negligible"
     return format_limits(*(float(state(limit)) if limit else 0.0 for limit in (plus, minus)))
-
-
-@register.filter
-def short(value: float) -> str:
-    """A derived figure, such as an offset or a Student factor, to at most three significant digits."""
-    return format_number(float(state(value))) if value else "0"
 
 
 @register.filter

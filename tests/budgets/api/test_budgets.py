@@ -1,6 +1,9 @@
+import hashlib
+import io
 import json
 
 import pytest
+from pypdf import PdfReader
 
 from budgets.models import Budget
 from budgets.shipped import templates
@@ -32,7 +35,8 @@ def test_a_budget_goes_from_document_to_report(http, published):
     approved = http.post(f"{url}approve/", {"revision": 1}, format="json", HTTP_IF_MATCH=submitted["ETag"])
     assert approved.json()["status"] == "approved"
     report = http.get(f"{url}report.pdf", HTTP_ACCEPT="application/pdf")
-    assert report.content.startswith(b"%PDF-")
+    record = PdfReader(io.BytesIO(report.content)).attachments["record.json"][0]
+    assert hashlib.sha256(record).hexdigest() == approved.json()["content_hash"]
     assert http.post(f"{url}revise/", {"reason": "Review"}, format="json").json()["revision"] == 2
     assert http.get(f"{url}?revision=1").json()["status"] == "approved"
     assert http.get(f"{url}report.pdf").content == report.content
