@@ -8,6 +8,7 @@ from drf_spectacular.utils import extend_schema_field
 
 from budgets.forms import FrequencyField
 from budgets.models import Revision, Status
+from budgets.models.budgets import RevisionQuerySet
 
 
 @extend_schema_field(OpenApiTypes.STR)
@@ -28,6 +29,12 @@ class BudgetFilter(django_filters.FilterSet):
     class Meta:
         model = Revision
         fields: list[str] = []
+
+    def filter_queryset(self, queryset: RevisionQuerySet) -> QuerySet[Revision]:
+        # A revision in force must be found as approved even while a later draft is open.
+        return super().filter_queryset(
+            queryset if self.form.cleaned_data.get("status") else queryset.newest()
+        )
 
     def find_text(self, revisions: QuerySet[Revision], name: str, text: str) -> QuerySet[Revision]:
         return revisions.filter(

@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 
 from budgets.metrology import Catalogue, format_frequency, format_number, parse_frequency, parse_number
+from budgets.metrology.notation import parse_band_end
 
 
 class NotationField(forms.CharField):
@@ -31,6 +32,10 @@ class FrequencyField(NotationField):
 
     def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
         return {"placeholder": "such as 150 kHz"}
+
+
+class BandEndField(FrequencyField):
+    parse = staticmethod(parse_band_end)
 
 
 class CatalogueForm(forms.Form):
@@ -66,8 +71,8 @@ class CatalogueForm(forms.Form):
 class NewBudgetForm(CatalogueForm):
     title = forms.CharField(max_length=200)
     measurement_type = forms.ChoiceField()
-    low = FrequencyField(label="Band from", required=False)
-    high = FrequencyField(label="Band to", required=False)
+    low = BandEndField(label="Band from", required=False)
+    high = BandEndField(label="Band to", required=False)
     setup = forms.SlugField(
         label="Set-up", required=False, help_text="A short name such as chamber-1. Empty means any set-up."
     )
@@ -96,8 +101,8 @@ class UCisprForm(CatalogueForm):
 
     edition = forms.CharField(max_length=120, help_text="A new name, or that of an edition you added before.")
     measurement_type = forms.ChoiceField()
-    low = FrequencyField(label="Band from")
-    high = FrequencyField(label="Band to")
+    low = BandEndField(label="Band from")
+    high = BandEndField(label="Band to")
     value = NotationField(label="U_cispr (dB)")
 
     def clean_value(self) -> float:

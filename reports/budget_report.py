@@ -10,9 +10,6 @@ from django.template.loader import render_to_string
 from budgets.canonical import canonical_json
 from reports.documentation import documentation_set
 
-# The server has threads, and the font libraries are not known to be safe under them.
-_TYPESETTING = threading.Lock()
-
 # WeasyPrint is not thread-safe, and the server has threads.
 _RENDERING = threading.Lock()
 
@@ -32,17 +29,14 @@ def _render(record: dict[str, Any]) -> bytes:
     fetcher = URLFetcher(allowed_protocols={"data"})
     html = render_to_string("reports/budget.html", documentation_set(record))
     style = (settings.ASSETS_DIR / "static/css/report.css").read_text(encoding="utf-8")
-    with _TYPESETTING:
-        return HTML(string=html, url_fetcher=fetcher).write_pdf(
-            stylesheets=[CSS(string=style, url_fetcher=fetcher)],
-            pdf_variant="pdf/a-3b",
-            attachments=[
-                Attachment(
-                    string=text.encode(), name=name, description=description, relationship=relationship
-                )
-                for name, description, relationship, text in _attachments(record)
-            ],
-        )
+    return HTML(string=html, url_fetcher=fetcher).write_pdf(
+        stylesheets=[CSS(string=style, url_fetcher=fetcher)],
+        pdf_variant="pdf/a-3b",
+        attachments=[
+            Attachment(string=text.encode(), name=name, description=description, relationship=relationship)
+            for name, description, relationship, text in _attachments(record)
+        ],
+    )
 
 
 def _attachments(record: dict[str, Any]) -> list[tuple[str, str, str, str]]:

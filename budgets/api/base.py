@@ -1,8 +1,9 @@
 """What the budget routes share: parsing, roles and the translation of the engine's errors."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import IO, Any
 
+from django.http import QueryDict
 from rest_framework import serializers
 from rest_framework.parsers import BaseParser
 from rest_framework.permissions import SAFE_METHODS, BasePermission
@@ -43,15 +44,23 @@ class BudgetsAPIView(APIView):
         return super().handle_exception(as_refusal(exc) if isinstance(exc, InputError) else exc)
 
 
-class StrictSerializer(serializers.Serializer):
-    """A misspelt selector, if ignored, would give the answer to another question."""
+def check_names(data: Mapping[str, Any], known: Collection[str]) -> None:
+    """A misspelt or repeated selector, if ignored, would give the answer to another question."""
+    faults = {
+        name: [f"Unknown field. Known here: {', '.join(known) or 'none'}."]
+        for name in data
+        if name not in known
+    }
+    if isinstance(data, QueryDict):
+        faults |= {name: ["Given more than once."] for name, values in data.lists() if len(values) > 1}
+    if faults:
+        raise serializers.ValidationError(faults)
 
+
+class StrictSerializer(serializers.Serializer):
     def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, Mapping) and (unknown := sorted(set(data) - set(self.fields))):
-            known = ", ".join(self.fields) or "none"
-            raise serializers.ValidationError(
-                {name: [f"Unknown field. Known here: {known}."] for name in unknown}
-            )
+        if isinstance(data, Mapping):
+            check_names(data, list(self.fields))
         return super().to_internal_value(data)
 
     @classmethod

@@ -7,10 +7,18 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.generics import GenericAPIView, get_object_or_404
+from rest_framework.parsers import FormParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from budgets.api.base import BudgetsAPIView, CanEditOrOnlyReads, CanRead, DocumentParser, StrictSerializer
+from budgets.api.base import (
+    BudgetsAPIView,
+    CanEditOrOnlyReads,
+    CanRead,
+    DocumentParser,
+    StrictSerializer,
+    check_names,
+)
 from budgets.api.evaluation import DOCUMENT_REQUEST
 from budgets.downloads import pdf_response
 from budgets.filters import BudgetFilter
@@ -89,13 +97,14 @@ def _expected(request: Request, revision: int | None = None) -> workflow.Expecte
 class BudgetListView(BudgetsAPIView, GenericAPIView):
     permission_classes = [CanRead, CanEditOrOnlyReads]
     parser_classes = [DocumentParser]
-    queryset = Revision.objects.newest().select_related("budget")
+    queryset = Revision.objects.select_related("budget")
     serializer_class = BudgetSerializer
     filterset_class = BudgetFilter
 
     @extend_schema(operation_id="budgets_list", responses=BudgetSerializer(many=True), filters=True)
     def get(self, request: Request) -> Response:
-        """The latest revision of each budget."""
+        """The latest revision of each budget, or the revisions that have the `status` asked for."""
+        check_names(request.query_params, [*BudgetFilter.base_filters, "page"])
         page = self.paginate_queryset(self.filter_queryset(self.get_queryset()))
         context = {"catalogue": current_catalogue(), "rounding": lab_rounding()}
         return self.get_paginated_response(BudgetSerializer(page, many=True, context=context).data)
@@ -130,6 +139,7 @@ class BudgetView(BudgetsAPIView):
 
 class ActionView(BudgetsAPIView):
     permission_classes = [CanEditOrOnlyReads]
+    parser_classes = [DocumentParser, FormParser, MultiPartParser]
     step = ""
 
     @extend_schema(

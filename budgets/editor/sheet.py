@@ -13,6 +13,7 @@ from budgets.metrology import (
     parse_number,
 )
 from budgets.metrology.document import FORMAT
+from budgets.metrology.notation import parse_band_end
 
 Cells = dict[str, str]
 
@@ -123,7 +124,7 @@ def to_document(sheet: Sheet) -> tuple[dict[str, Any], list[Problem]]:
     problems: list[Problem] = []
     read = _reader(details, problems)
     document = {"format": FORMAT} | _filled({name: details[name] for name in _DETAIL_TEXTS})
-    low, high = read("band_low", parse_frequency), read("band_high", parse_frequency)
+    low, high = read("band_low", parse_band_end), read("band_high", parse_band_end)
     empty_ends = [end for end in ("band_low", "band_high") if not details[end].strip()]
     if len(empty_ends) == 1:
         problems.append(Problem(empty_ends[0], "give both ends of the band"))

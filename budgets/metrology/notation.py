@@ -10,6 +10,7 @@ from budgets.metrology.stating import denoised
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?")
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _MINUS_SIGNS = str.maketrans("−–‐", "---")
+_LOWEST_CISPR_HZ = 9000
 _PREFIXES = {"g": 9, "m": 6, "k": 3, "": 0}
 
 
@@ -70,6 +71,14 @@ def parse_frequency(text: str | float) -> float:
     return hertz
 
 
+def parse_band_end(text: str) -> float:
+    """A typed frequency. A bare “30” is far more often megahertz than hertz, so its unit is asked for."""
+    hertz = parse_frequency(text)
+    if 0 < hertz < _LOWEST_CISPR_HZ and not text.strip().lower().endswith("hz"):
+        raise ValueError(f"give the unit, as in {text.strip()} MHz or {text.strip()} Hz")
+    return hertz
+
+
 def format_number(value: float) -> str:
     return f"{denoised(value + 0.0).normalize():f}".replace("-", "−")
 
@@ -94,6 +103,6 @@ def format_band(band: Sequence[float]) -> str:
 def symbol_parts(symbol: str) -> tuple[str, str]:
     """Base and subscript. The d of a correction is set as δ: dV_sw gives (“δV”, “sw”)."""
     base, _, subscript = symbol.partition("_")
-    if re.fullmatch(r"d([A-Z].*|[a-z])", base) or (base == "d" and subscript):
+    if re.fullmatch(r"d([A-ZΑ-Ω].*|[a-z])", base) or (base == "d" and subscript):
         base = f"δ{base[1:]}"
     return base, subscript

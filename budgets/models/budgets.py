@@ -79,6 +79,8 @@ class Revision(models.Model):
     reason = models.TextField(blank=True)
     sent_back_reason = models.TextField(blank=True)
     withdrawn_reason = models.TextField(blank=True)
+    # Everyone who changed its content: none of them counts as a second person.
+    authors = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="+")
     edited_by = _user()
     edited_at = models.DateTimeField()
     submitted_by = _user()

@@ -11,7 +11,7 @@ from budgets.metrology import parse_document
 from budgets.models import OPEN, Budget, Revision, Status
 from budgets.services import reporting
 from budgets.services.assessment import Assessment, assess
-from budgets.services.examples import disown_edited_examples
+from budgets.services.examples import disown_edited_examples, disown_misquoted_examples
 from budgets.services.permissions import require_editor, require_manager
 from budgets.services.refusals import problem_fields
 from budgets.services.summaries import copy_summary
@@ -45,11 +45,13 @@ def without_lab_fields(document: dict[str, Any]) -> dict[str, Any]:
 @transaction.atomic
 def create_budget(*, user: User, document: object) -> Revision:
     require_editor(user)
-    assessment = assess(document)
+    assessment = assess(disown_misquoted_examples(parse_document(document).as_dict()))
     budget = Budget.objects.create(reference="")
     budget.reference = f"UB-{budget.pk:04d}"
     budget.save()
-    return _store_draft(Revision(budget=budget, number=1), assessment, user)
+    revision = _store_draft(Revision(budget=budget, number=1), assessment, user)
+    revision.authors.add(user)
+    return revision
 
 
 @transaction.atomic
@@ -59,6 +61,7 @@ def save_draft(*, user: User, budget: Budget, document: object, expected: Expect
     assessment = assess(disown_edited_examples(revision.document, parse_document(document).as_dict()))
     if without_lab_fields(assessment.document.as_dict()) == revision.document:
         return revision
+    revision.authors.add(user)
     return _store_draft(revision, assessment, user)
 
 
@@ -76,7 +79,7 @@ def submit(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision:
 
 
 def needs_another_approver(revision: Revision, user: User) -> bool:
-    prepared_it = user.pk in (revision.submitted_by_id, revision.edited_by_id)
+    prepared_it = user.pk == revision.submitted_by_id or revision.authors.contains(user)
     return prepared_it and Laboratory.current().second_person_approval
 
 
@@ -86,7 +89,7 @@ def approve(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision
     revision = _locked_open(budget, expected, Status.SUBMITTED, "approved")
     if needs_another_approver(revision, user):
         raise Forbidden(
-            "This lab requires a second person: whoever last edited or submitted it cannot approve it."
+            "This lab requires a second person: whoever edited or submitted it cannot approve it."
         )
     assessment = _fit_for_approval(revision)
     if assessment.document.as_dict() != revision.document:

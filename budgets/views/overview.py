@@ -50,7 +50,7 @@ def home(request: HttpRequest) -> HttpResponse:
 @reader_required
 @require_safe
 def budget_list(request: HttpRequest) -> HttpResponse:
-    filters = BudgetFilter(request.GET, Revision.objects.newest().select_related("budget").defer("record"))
+    filters = BudgetFilter(request.GET, Revision.objects.select_related("budget").defer("record"))
     catalogue = current_catalogue()
     types = [(key, kind.name) for key, kind in catalogue.types.items()]
     filters.form.fields["measurement_type"].widget = forms.Select(choices=[("", "Any"), *types])

@@ -70,7 +70,7 @@ class Laboratory(models.Model):
     second_person_approval = models.BooleanField(
         "require a second person for approval",
         default=False,
-        help_text="Whoever last edited or submitted a revision then cannot approve it.",
+        help_text="Whoever edited or submitted a revision then cannot approve it.",
     )
 
     class Meta:

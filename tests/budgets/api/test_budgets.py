@@ -122,3 +122,27 @@ def test_the_list_is_paged_and_filtered(http, budget_in):
 
 def test_a_client_gets_no_unapproved_report(api, rest_client, budget_in):
     assert api(rest_client).get(f"{BUDGETS}{budget_in('submitted').pk}/report.pdf").status_code == 403
+
+
+def test_a_revision_in_force_is_listed_as_approved_while_a_draft_is_open(http, budget_in):
+    http.post(f"{BUDGETS}{budget_in('approved').pk}/revise/", {"reason": "Review"})
+    listed = [http.get(f"{BUDGETS}?{query}").json()["results"] for query in ("", "status=approved")]
+    assert [[budget["revision"] for budget in budgets] for budgets in listed] == [[2], [1]]
+
+
+@pytest.mark.parametrize(("query", "field"), [("stauts=draft", "stauts"), ("setup=a&setup=b", "setup")])
+def test_a_misspelt_or_repeated_filter_is_named(http, query, field):
+    assert fields(http.get(f"{BUDGETS}?{query}")) == [field]
+
+
+def test_an_action_refuses_deeply_nested_json(http, budget_in):
+    url = f"{BUDGETS}{budget_in('approved').pk}/revise/"
+    assert http.post(url, "[" * 5000, content_type="application/json").status_code == 400
+
+
+def test_a_new_budget_cannot_credit_its_own_value_to_a_published_table(http):
+    template = templates()["cispr-16-4-2-a2"].document
+    first, *rest = template["contributions"]
+    edited = template | {"contributions": [first | {"plus": 0.2}, *rest]}
+    rows = http.post(BUDGETS, edited, format="json").json()["document"]["contributions"]
+    assert [("example" in row, "rationale" in row) for row in rows] == [(False, False)] + [(True, True)] * 8

@@ -142,3 +142,15 @@ def test_an_edited_template_value_is_not_credited_to_the_standard(lab, manager, 
     assert saved[0].get("rationale") == rationale
     assert not {"example", "example_source"} & set(saved[0])
     assert saved[1:] == rest
+
+
+def test_a_later_edit_by_another_does_not_make_an_author_a_second_person(
+    budget_in, lab, manager, engineer, published
+):
+    set_lab(lab, second_person_approval=True)
+    budget = budget_in("draft")
+    for user in (manager, engineer):
+        workflow.save_draft(user=user, budget=budget, document=published(title=user.username))
+    workflow.submit(user=engineer, budget=budget)
+    with pytest.raises(Forbidden, match="second person"):
+        workflow.approve(user=manager, budget=budget)

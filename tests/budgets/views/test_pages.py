@@ -44,6 +44,7 @@ def test_the_required_quantities_start_blank(browser_client):
     [
         ({"low": "40 MHz"}, "high"),
         ({"low": "low"}, "low"),
+        ({"low": "30"}, "low"),
         ({"low": "", "high": ""}, "low"),
         ({"distance_m": "-3"}, "distance_m"),
     ],
