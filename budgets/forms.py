@@ -27,7 +27,7 @@ class NotationField(forms.CharField):
 
 
 class FrequencyField(NotationField):
-    parse = staticmethod(parse_frequency)
+    parse: Callable[[str], float] = staticmethod(parse_frequency)
     show = staticmethod(format_frequency)
 
     def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
