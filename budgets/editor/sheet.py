@@ -96,8 +96,8 @@ def to_sheet(document: Mapping[str, Any]) -> Sheet:
     details = {name: document.get(name) or "" for name in _DETAIL_TEXTS}
     details |= {f"measurand_{part}": measurand.get(part) or "" for part in MEASURAND_PARTS}
     details |= {
-        "band_low": _exact(low, format_frequency, parse_frequency),
-        "band_high": _exact(high, format_frequency, parse_frequency),
+        "band_low": _exact(low, format_frequency, parse_frequency, " Hz"),
+        "band_high": _exact(high, format_frequency, parse_frequency, " Hz"),
         "distance_m": _exact(document.get("distance_m")),
         "coverage": _coverage_text(document.get("coverage") or {}),
     }
@@ -175,11 +175,12 @@ def _exact(
     value: float | None,
     show: Callable[[float], str] = format_number,
     parse: Callable[[str], float] = parse_number,
+    unit: str = "",
 ) -> str:
     """Text that reads back as the very same number, so that saving changes nothing by itself."""
     if value is None:
         return ""
-    return show(value) if parse(show(value)) == value else repr(value)
+    return show(value) if parse(show(value)) == value else f"{value!r}{unit}"
 
 
 def _limits_text(plus: float | None, minus: float | None) -> str:
