@@ -6,7 +6,10 @@ from typing import Any
 from django import forms
 
 from budgets.metrology import Catalogue, format_frequency, format_number, parse_frequency, parse_number
+from budgets.metrology.document import POLARISATIONS
 from budgets.metrology.notation import parse_band_end
+
+POLARISATION_CHOICES = [("", "Any"), *((name, name.capitalize()) for name in POLARISATIONS)]
 
 
 class NotationField(forms.CharField):
@@ -77,9 +80,7 @@ class NewBudgetForm(CatalogueForm):
         label="Set-up", required=False, help_text="A short name such as chamber-1. Empty means any set-up."
     )
     distance_m = NotationField(label="Distance (m)", required=False, help_text="Empty means any distance.")
-    polarisation = forms.ChoiceField(
-        required=False, choices=[("", "Any"), ("horizontal", "Horizontal"), ("vertical", "Vertical")]
-    )
+    polarisation = forms.ChoiceField(required=False, choices=POLARISATION_CHOICES)
     edition = forms.ChoiceField(
         label="CISPR edition", required=False, help_text="Whose U_cispr applies to emissions."
     )

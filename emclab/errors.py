@@ -16,10 +16,6 @@ class Refusal(Exception):
         super().__init__(message)
         self.message, self.fields = message, list(fields)
 
-    @property
-    def code(self) -> str:
-        return CODES[self.status]
-
 
 class BadInput(Refusal):
     status = 400

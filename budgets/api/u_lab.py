@@ -12,6 +12,7 @@ from rest_framework.response import Response
 
 from budgets.api.base import BudgetsAPIView, StrictSerializer
 from budgets.metrology import parse_frequency, parse_number
+from budgets.metrology.document import POLARISATIONS
 from budgets.models import Revision
 from budgets.services.catalogue import current_catalogue
 from budgets.services.lookup import Measurement, find_u_lab, statement
@@ -25,7 +26,7 @@ class MeasurementSerializer(StrictSerializer):
     )
     setup = serializers.CharField(required=False)
     distance_m = serializers.CharField(required=False)
-    polarisation = serializers.ChoiceField(["horizontal", "vertical"], required=False)
+    polarisation = serializers.ChoiceField(POLARISATIONS, required=False)
     reference_edition = serializers.CharField(required=False)
     on = serializers.CharField(
         required=False, help_text="An ISO date, meaning its end in the lab's time zone, or an ISO timestamp."

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from budgets.editor.sheet import DETAIL_LABELS, Sheet
+from budgets.forms import POLARISATION_CHOICES
 from budgets.metrology.document import CATEGORIES, DISTRIBUTIONS
 from budgets.services.catalogue import current_catalogue, edition_choices, known_setups
-
-POLARISATIONS = [("", "Any"), ("horizontal", "Horizontal"), ("vertical", "Vertical")]
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ def page_inputs(sheet: Sheet) -> dict[str, Any]:
             DetailInput("reference_edition", choices=[("", "None"), *edition_choices()], wide=True),
             DetailInput("setup", hint="any, or such as chamber-1"),
             DetailInput("distance_m", hint="any"),
-            DetailInput("polarisation", choices=POLARISATIONS),
+            DetailInput("polarisation", choices=POLARISATION_CHOICES),
             DetailInput("review_by", hint="YYYY-MM-DD"),
             DetailInput("measurand_symbol"),
             DetailInput("measurand_unit"),

@@ -26,7 +26,7 @@ from budgets.models import Budget, Revision, Status
 from budgets.services import workflow
 from emclab.accounts.access import editor_required
 from emclab.accounts.models import User
-from emclab.errors import BadInput, NotFound, Refusal, StaleEdit, WrongState
+from emclab.errors import BadInput, NotFound, Refusal, StaleEdit, WrongState, error_body
 
 Answer = dict[str, Any]
 
@@ -52,10 +52,7 @@ def _script_view(view: Callable[..., Answer]) -> Callable[..., HttpResponse]:
         try:
             return JsonResponse(view(request, _edit_in(request), **kwargs))
         except Refusal as refusal:
-            return JsonResponse(
-                {"error": {"code": refusal.code, "message": refusal.message, "fields": []}},
-                status=refusal.status,
-            )
+            return JsonResponse(error_body(refusal.status, refusal.message), status=refusal.status)
 
     return answer
 

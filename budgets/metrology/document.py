@@ -11,6 +11,7 @@ CATEGORIES = ("eut", "setup", "procedure", "environment", "instrumentation")
 # The square of each divisor (IEC TR 61000-1-6 5.1). That of a normal row is its own k.
 SQUARED_DIVISORS = {"rectangular": 3, "triangular": 6, "u-shaped": 2}
 DISTRIBUTIONS = ("normal", *SQUARED_DIVISORS)
+POLARISATIONS = ("horizontal", "vertical")
 
 
 @dataclass(frozen=True)

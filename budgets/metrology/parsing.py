@@ -5,7 +5,16 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
 
-from budgets.metrology.document import CATEGORIES, DISTRIBUTIONS, FORMAT, Coverage, Document, Measurand, Row
+from budgets.metrology.document import (
+    CATEGORIES,
+    DISTRIBUTIONS,
+    FORMAT,
+    POLARISATIONS,
+    Coverage,
+    Document,
+    Measurand,
+    Row,
+)
 from budgets.metrology.errors import InputError, LimitError, Problem
 from budgets.metrology.fields import DATE, FLAG, Field, choice, listed, number, shown, text
 from budgets.metrology.stating import DIGITS, MODES, Rounding
@@ -107,7 +116,7 @@ DOCUMENT = Shape(
         "band_hz": listed(number(minimum=0), least=2, most=2),
         "setup": _KEY,
         "distance_m": number(above=0),
-        "polarisation": choice(("horizontal", "vertical")),
+        "polarisation": choice(POLARISATIONS),
         "reference_edition": text(120),
         "u_cispr": number(above=0),
         "review_by": DATE,

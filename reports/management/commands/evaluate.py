@@ -50,8 +50,7 @@ def _evaluate_file(source: Path) -> dict[str, Any]:
     except OSError as error:
         raise CommandError(f"Cannot read {source}: {error.strerror}.", returncode=BAD_INPUT) from error
     except InputError as error:
-        problems = "; ".join(str(problem) for problem in error.problems)
-        raise CommandError(f"{source}: {problems}", returncode=BAD_INPUT) from error
+        raise CommandError(f"{source}: {error}", returncode=BAD_INPUT) from error
 
 
 def _write_report(record: dict[str, Any], target: Path, source: Path) -> None:
