@@ -24,9 +24,9 @@ DATA_DIR = Path(
 if DEMO:
     DATA_DIR /= "demo"
 
-# `evaluate` signs nothing and needs no database, so it leaves no data folder behind.
+# `evaluate` and `read` sign nothing and need no database, so they leave no data folder behind.
 SECRET_KEY = env.str("EMCLAB_SECRET_KEY", default="") or (
-    token_urlsafe(50) if sys.argv[1:2] == ["evaluate"] else stored_secret_key(DATA_DIR)
+    token_urlsafe(50) if sys.argv[1:2] in (["evaluate"], ["read"]) else stored_secret_key(DATA_DIR)
 )
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.list("EMCLAB_HOSTS", default=[])]
 
@@ -117,6 +117,7 @@ if env.bool("EMCLAB_HTTPS", default=False):
 
 # Named here because the importing package lies below the one that offers them.
 REPORT_RENDERER = "reports.budget_report.render_pdf"
+STATEMENT_RENDERER = "reports.statement_report.render_pdf"
 EDITION_CHOICES = "budgets.services.catalogue.edition_choices"
 
 REST_FRAMEWORK = {

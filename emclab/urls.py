@@ -1,8 +1,23 @@
+from importlib import import_module
+
 from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from emclab import views
 from emclab.accounts.api import MeView
+
+# Each has its pages in `urlpatterns` and its REST routes in `api_urlpatterns`.
+FEATURES = [
+    import_module(f"{package}.urls")
+    for package in (
+        "budgets.equipment",
+        "budgets.imports",
+        "budgets.toolbox",
+        "budgets.compliance",
+        "budgets.sheets",
+        "reports.spreadsheets",
+    )
+]
 
 urlpatterns = [
     path("healthz", views.health, name="health"),
@@ -12,6 +27,8 @@ urlpatterns = [
     path("api/v1/", include("budgets.api.urls")),
     path("", include("emclab.accounts.urls")),
     path("", include("budgets.urls")),
+    *(path("api/v1/", include(feature.api_urlpatterns)) for feature in FEATURES),
+    *(path("", include(feature.urlpatterns)) for feature in FEATURES),
 ]
 handler403 = views.forbidden
 handler404 = views.not_found

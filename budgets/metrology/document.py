@@ -49,6 +49,9 @@ class Row:
     example_kept: bool = False
     example_source: str = ""
     rationale: str = ""
+    # Where the limits come from, and in words what was found there. The services resolve it.
+    link: dict[str, Any] | None = None
+    basis: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +72,7 @@ class Document:
     coverage: Coverage = DEFAULT_COVERAGE
     assumptions: str = ""
     contributions: tuple[Row, ...]
+    traceability: tuple[dict[str, Any], ...] = ()
     # A written null says "there is none"; an absent field leaves U_cispr to the catalogue.
     states_u_cispr: bool = False
 

@@ -17,6 +17,7 @@ from budgets.metrology.document import (
 )
 from budgets.metrology.errors import InputError, LimitError, Problem
 from budgets.metrology.fields import DATE, FLAG, Field, choice, listed, number, shown, text
+from budgets.metrology.links import LINK, TRACEABILITY
 from budgets.metrology.stating import DIGITS, MODES, Rounding
 
 MAX_ROWS = 500
@@ -99,6 +100,8 @@ ROW = Shape(
         "example_kept": FLAG,
         "example_source": text(300),
         "rationale": text(4000),
+        "link": LINK,
+        "basis": text(2000),
     },
     required=("symbol", "name"),
 )
@@ -121,6 +124,7 @@ DOCUMENT = Shape(
         "u_cispr": number(above=0),
         "review_by": DATE,
         "assumptions": text(10000),
+        "traceability": TRACEABILITY,
         **{name: Field(_as_given, shape.schema) for name, (shape, _) in PARTS.items()},
         "contributions": Field(_as_given, {"type": "array", "items": ROW.schema, "maxItems": MAX_ROWS}),
     },

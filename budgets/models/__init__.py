@@ -1,3 +1,4 @@
+from budgets.models import compliance
 from budgets.models.budgets import OPEN, Budget, Revision, Status
 from budgets.models.catalogue import EditionConfirmation, LabMeasurementType, LabQuantity, LabUCispr
 from budgets.models.files import StoredFile
@@ -12,4 +13,5 @@ __all__ = [
     "Revision",
     "Status",
     "StoredFile",
+    "compliance",
 ]

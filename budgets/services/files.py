@@ -1,0 +1,8 @@
+from budgets.canonical import sha256
+from budgets.models import StoredFile
+
+
+def store_file(content: bytes) -> StoredFile:
+    """The same content is kept once."""
+    key = sha256(content)
+    return StoredFile.objects.defer("content").get_or_create(sha256=key, defaults={"content": content})[0]
