@@ -6,7 +6,7 @@ from typing import Any
 from django import template
 from django.utils.html import format_html
 
-from budgets.charts import ranked_chart
+from budgets import charts
 from budgets.metrology import state
 from budgets.metrology.notation import format_band, format_limits, format_number, symbol_parts
 
@@ -80,4 +80,7 @@ def category(key: str | None) -> str:
 def contribution_chart(
     result: dict[str, Any] | None, scope: str = "miu", wide: bool = False
 ) -> dict[str, Any]:
-    return ranked_chart(result, scope=scope, wide=wide) if result else {}
+    return charts.ranked_chart(result, scope=scope, wide=wide) if result else {}
+
+
+register.inclusion_tag("budgets/chart_lines.svg")(charts.line_chart)
