@@ -1,17 +1,38 @@
 from budgets.models import compliance
 from budgets.models.budgets import OPEN, Budget, Revision, Status
 from budgets.models.catalogue import EditionConfirmation, LabMeasurementType, LabQuantity, LabUCispr
+from budgets.models.equipment import (
+    CalibrationTable,
+    Certificate,
+    Instrument,
+    InstrumentKind,
+    InstrumentStatus,
+    Setup,
+    SetupPlace,
+    Tolerance,
+)
 from budgets.models.files import StoredFile
+from budgets.models.standing import Reliance, Standing
 
 __all__ = [
     "OPEN",
     "Budget",
+    "CalibrationTable",
+    "Certificate",
     "EditionConfirmation",
+    "Instrument",
+    "InstrumentKind",
+    "InstrumentStatus",
     "LabMeasurementType",
     "LabQuantity",
     "LabUCispr",
+    "Reliance",
     "Revision",
+    "Setup",
+    "SetupPlace",
+    "Standing",
     "Status",
     "StoredFile",
+    "Tolerance",
     "compliance",
 ]

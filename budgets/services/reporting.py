@@ -12,6 +12,7 @@ from budgets.models import Budget, EditionConfirmation, Revision, StoredFile
 from budgets.records import build_record
 from budgets.services.assessment import Assessment, assess
 from budgets.services.catalogue import current_catalogue
+from budgets.services.files import store_file
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import Forbidden, NotFound
 
@@ -19,10 +20,14 @@ from emclab.errors import Forbidden, NotFound
 def freeze(revision: Revision, assessment: Assessment) -> None:
     """Give a revision that is being approved its record, hash and PDF. The caller saves it."""
     record = _record(revision, assessment)
-    revision.record = canonical_json(record)
-    revision.content_hash = sha256(revision.record.encode())
-    pdf = _render(record, revision.content_hash)
-    revision.report = StoredFile.objects.create(sha256=sha256(pdf), content=pdf)
+    revision.record, revision.content_hash, revision.report = issue(record, settings.REPORT_RENDERER)
+
+
+def issue(record: dict[str, Any], renderer: str) -> tuple[str, str, StoredFile]:
+    """The one way that a report is issued: its record as canonical text, that text's hash, and its PDF."""
+    text = canonical_json(record)
+    content_hash = sha256(text.encode())
+    return text, content_hash, store_file(_render(record, content_hash, renderer))
 
 
 def report_for(*, user: User, budget: Budget, number: int | None) -> tuple[str, bytes]:
@@ -39,12 +44,13 @@ def report_for(*, user: User, budget: Budget, number: int | None) -> tuple[str, 
         return f"{revision.report_number}.pdf", bytes(revision.report.content)
     if not user.can_read:
         raise Forbidden("A client may download approved reports only.")
-    return f"{revision.report_number}-draft.pdf", _render(_record(revision, assess(revision.document)), None)
+    record = _record(revision, assess(revision.document))
+    return f"{revision.report_number}-draft.pdf", _render(record, None, settings.REPORT_RENDERER)
 
 
-def _render(record: dict[str, Any], content_hash: str | None) -> bytes:
+def _render(record: dict[str, Any], content_hash: str | None, renderer: str) -> bytes:
     # The one seam to `reports`, which this package may not import.
-    return import_string(settings.REPORT_RENDERER)(record | {"content_hash": content_hash})
+    return import_string(renderer)(record | {"content_hash": content_hash})
 
 
 def _record(revision: Revision, assessment: Assessment) -> dict[str, Any]:

@@ -1,0 +1,139 @@
+"""What a calibration table says over a band. No table is ever extrapolated."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from budgets.metrology.errors import InputError, Problem
+from budgets.metrology.notation import format_band, format_frequency
+
+Floats = NDArray[np.float64]
+Band = Sequence[float]
+MAX_POINTS = 100_000
+
+
+@dataclass(frozen=True)
+class Quantity:
+    name: str
+    units: tuple[str, ...]
+    # How it enters a level: +1 added to the reading, −1 subtracted, 0 not at all.
+    sign: int = 0
+
+
+QUANTITIES = {
+    "antenna-factor": Quantity("Antenna factor", ("dB/m", "dBS/m"), +1),
+    "loss": Quantity("Loss", ("dB",), +1),
+    "gain": Quantity("Gain", ("dB", "dBi"), -1),
+    "division-factor": Quantity("Division factor", ("dB",), +1),
+    "transfer-impedance": Quantity("Transfer impedance", ("dBΩ",), -1),
+    "correction": Quantity("Correction to add", ("dB",), +1),
+    "deviation": Quantity("Error of indication", ("dB",), -1),
+    "s21": Quantity("S21", ("dB",), -1),
+    "s11": Quantity("S11", ("dB", "1")),
+    "s22": Quantity("S22", ("dB", "1")),
+    "vswr": Quantity("VSWR", ("1",)),
+    "return-loss": Quantity("Return loss", ("dB",)),
+    "impedance": Quantity("Impedance", ("Ω",)),
+    "phase": Quantity("Phase", ("°",)),
+    "site-deviation": Quantity("Site deviation", ("dB",)),
+}
+REFLECTIONS = ("s11", "s22", "vswr", "return-loss")
+
+
+@dataclass(frozen=True)
+class Series:
+    """Values against rising frequency. A repeated frequency marks a step."""
+
+    name: str
+    frequency_hz: Floats
+    values: Floats
+    logarithmic: bool = False
+
+    def require(self, band: Band) -> None:
+        first, last = self.frequency_hz[0], self.frequency_hz[-1]
+        gaps = [(band[0], min(first, band[1]))] if band[0] < first else []
+        gaps += [(max(last, band[0]), band[1])] if band[1] > last else []
+        if gaps:
+            named = " and ".join(
+                format_band(gap) if gap[0] < gap[1] else format_frequency(gap[0]) for gap in gaps
+            )
+            message = f"{self.name} covers {format_band((first, last))}, which leaves out {named}"
+            raise InputError(Problem("", message))
+
+    def around(self, band: Band) -> slice:
+        """The points in the band, and the nearest beyond an end that falls between two."""
+        self.require(band)
+        points = self.frequency_hz
+        start, stop = np.searchsorted(points, band[0], "left"), np.searchsorted(points, band[1], "right")
+        return slice(int(start - (points[start] > band[0])), int(stop + (points[stop - 1] < band[1])))
+
+    def at(self, frequencies: ArrayLike) -> Floats:
+        """Linear in the values, against f or lg f."""
+        wanted = self._covered(frequencies)
+        if self.logarithmic:
+            return np.interp(np.log10(wanted), np.log10(self.frequency_hz), self.values)
+        return np.interp(wanted, self.frequency_hz, self.values)
+
+    def larger_at(self, frequencies: ArrayLike) -> Floats:
+        """A point's own value; between two points, and on a step, the larger."""
+        wanted = self._covered(frequencies)
+        below = np.searchsorted(self.frequency_hz, wanted, "right") - 1
+        above = np.searchsorted(self.frequency_hz, wanted, "left")
+        return np.maximum(self.values[below], self.values[above])
+
+    def _covered(self, frequencies: ArrayLike) -> Floats:
+        wanted = np.asarray(frequencies, dtype=float)
+        if wanted.size:
+            self.require((wanted.min(), wanted.max()))
+        return wanted
+
+
+def grid(band: Band, *tables: Series) -> Floats:
+    """The band's ends and every table's points between them."""
+    points = np.unique(np.concatenate([band, *(table.frequency_hz for table in tables)]))
+    return points[(points >= band[0]) & (points <= band[1])]
+
+
+def largest_deviation(table: Series, band: Band, nominal: float) -> float:
+    """What is left in a reading that is not corrected (IEC TR 61000-1-6 Clause 6)."""
+    return float(np.abs(table.at(grid(band, table)) - nominal).max())
+
+
+def largest_step(table: Series, band: Band) -> float:
+    """Twice the interpolation error (CISPR TR 16-4-1 8.2.3.5 k)."""
+    return float(np.abs(np.diff(table.values[table.around(band)])).max(initial=0))
+
+
+def change(earlier: Series, later: Series, band: Band = (0, np.inf)) -> tuple[Floats, Floats]:
+    """Frequencies, and the later value less the earlier, wherever both tables reach."""
+    low = max(band[0], earlier.frequency_hz[0], later.frequency_hz[0])
+    high = min(band[1], earlier.frequency_hz[-1], later.frequency_hz[-1])
+    points = grid((low, high), earlier, later)
+    return points, later.at(points) - earlier.at(points)
+
+
+def largest_change(history: Sequence[Series], band: Band) -> float | None:
+    """The drift between successive tables, or None where no two of them share a part of the band."""
+    changes = [change(earlier, later, band)[1] for earlier, later in pairwise(history)]
+    return max((float(np.abs(each).max()) for each in changes if each.size), default=None)
+
+
+def reflection(quantity: str, unit: str, values: Floats) -> Floats:
+    """|Γ| from whichever way it is tabulated."""
+    if quantity == "vswr":
+        return (values - 1) / (values + 1)
+    if quantity == "return-loss":
+        return 10 ** (-values / 20)
+    return 10 ** (values / 20) if unit == "dB" else values
+
+
+def within_point_limit(table: Floats) -> Floats:
+    """Rows of frequency and limits. Too many are merged into ranges that take their widest limits."""
+    if len(table) <= MAX_POINTS:
+        return table
+    edges = np.linspace(0, len(table) - 1, MAX_POINTS // 2).astype(int)
+    widest = np.maximum(np.maximum.reduceat(table[:, 1:], edges[:-1]), table[edges[1:], 1:])
+    return np.column_stack([np.repeat(table[edges, 0], 2)[1:-1], np.repeat(widest, 2, axis=0)])

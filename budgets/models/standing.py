@@ -1,0 +1,30 @@
+"""What an approved revision relied on, and how that has moved since."""
+
+from django.db import models
+
+
+class Reliance(models.Model):
+    """Written at approval. Its protected keys keep whatever the revision used from being deleted."""
+
+    revision = models.ForeignKey("Revision", models.PROTECT, related_name="reliances")
+    instrument = models.ForeignKey("Instrument", models.PROTECT, null=True, related_name="reliances")
+    certificate = models.ForeignKey("Certificate", models.PROTECT, null=True, related_name="reliances")
+    tolerance = models.ForeignKey("Tolerance", models.PROTECT, null=True, related_name="reliances")
+    source_revision = models.ForeignKey("Revision", models.PROTECT, null=True, related_name="dependants")
+
+    def __str__(self) -> str:
+        return f"{self.revision} on {self.source_revision or self.instrument}"
+
+
+class Standing(models.Model):
+    """Worked out anew whenever the equipment changes, so that reading it needs no evaluation."""
+
+    revision = models.OneToOneField("Revision", models.CASCADE, primary_key=True, related_name="standing")
+    varies_with_frequency = models.BooleanField(default=False)
+    changes = models.JSONField(default=list)
+    # [ISO date, the certificate's name] of each certificate that has to stay valid.
+    expiries = models.JSONField(default=list)
+    reported_now = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return str(self.revision)
