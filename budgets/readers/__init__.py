@@ -1,0 +1,1 @@
+"""Bytes in, plain tables out. No models and no Django."""

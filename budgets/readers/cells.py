@@ -1,0 +1,51 @@
+"""Numbers as they stand in cells, with either decimal mark."""
+
+import math
+import re
+
+Cell = str | float | None
+
+_PLAIN_SIGNS = str.maketrans("−–‐‑\u00a0\u202f\u2009’", "----   '")
+_UNGROUPED = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ ',.])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]*)?")
+
+
+def plain(text: str) -> str:
+    """With typographic minus signs and spaces, and full-width digits, as their ASCII forms."""
+    if text.isascii():
+        return text.strip()
+    return re.sub("[！-～]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text.translate(_PLAIN_SIGNS)).strip()
+
+
+def readings(text: str) -> tuple[float | None, float | None]:
+    """The number if the decimal mark is a point, and if it is a comma. “1,234” has two, “1,5” has one."""
+    if len(text) > 60:
+        return None, None
+    if grouped := _GROUPED.fullmatch(text):
+        separator, mark = grouped.groups()
+        whole = float(text.replace(separator, "").replace(",", "."))
+        if mark:
+            return (whole, None) if mark == "." else (None, whole)
+        if separator in " '":
+            return whole, whole
+        fraction = float(text.replace(",", ".")) if text.count(separator) == 1 else None
+        return (fraction, whole) if separator == "." else (whole, fraction)
+    if not _UNGROUPED.fullmatch(text) or not math.isfinite(value := float(text.replace(",", "."))):
+        return None, None
+    return None if "," in text else value, None if "." in text else value
+
+
+def cell_number(cell: Cell, decimal: str | None = None) -> float | None:
+    """The cell's number, or None if it holds none.
+
+    `decimal` ("." or ",") settles “1,234” and “1.234”. Without it a point is a decimal point, and “1,234”
+    is no number.
+    """
+    if not isinstance(cell, str):
+        return cell
+    with_point, with_comma = readings(plain(cell))
+    if with_point is None or with_comma is None:
+        return with_comma if with_point is None else with_point
+    if decimal is None and "," in cell:
+        return None
+    return with_comma if decimal == "," else with_point

@@ -1,0 +1,74 @@
+"""Any table file as rows of cells: one grid for each sheet, or one for a text file."""
+
+import json
+import subprocess
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from budgets.readers import text
+from budgets.readers.cells import Cell, cell_number
+from budgets.readers.errors import ReadError, over_limit
+
+__all__ = ["Cell", "Grid", "ReadError", "cell_number", "is_workbook", "read_grids"]
+
+MAX_BYTES = 50_000_000
+MAX_TEXT_CELLS = 2_000_000
+WORKBOOK_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`rows[0][0]` is cell A1, all rows are equally long, and an empty cell is None.
+
+    `unstored_formulas` has the (row, column), from 0, of each formula saved without its value.
+    """
+
+    name: str
+    rows: list[list[Cell]]
+    unstored_formulas: list[tuple[int, int]] = field(default_factory=list)
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def read_grids(content: bytes) -> list[Grid]:
+    if len(content) > MAX_BYTES:
+        raise over_limit(f"The file is over {MAX_BYTES // 10**6} MB.")
+    return _workbook_grids(content) if is_workbook(content) else [_text_grid(text.normalised(content))]
+
+
+def _text_grid(content: bytes) -> Grid:
+    separator = text.find_separator(content)
+    rows: list[list[Cell]] = []
+    position = width = 0
+    while position < len(content):
+        line, position = text.next_row(content, position, separator)
+        rows.append([cell or None for cell in text.split(line, separator)])
+        width = max(width, len(rows[-1]), 1)
+        if width * len(rows) > MAX_TEXT_CELLS:
+            raise over_limit(f"The table has over {MAX_TEXT_CELLS:,} cells.")
+    return Grid("", [row + [None] * (width - len(row)) for row in rows])
+
+
+def _workbook_grids(content: bytes) -> list[Grid]:
+    too_large = over_limit(
+        "The workbook is too large once unpacked. Delete unused sheets and far-away cells, "
+        "or save the table as CSV."
+    )
+    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py"))]
+    try:
+        run = subprocess.run(command, input=content, capture_output=True, timeout=WORKBOOK_SECONDS)
+    except subprocess.TimeoutExpired:
+        raise too_large from None
+    if run.stdout == b'"too-large"' or b"memory allocation" in run.stderr:
+        raise too_large
+    if run.stdout == b'"password"':
+        raise ReadError("The workbook is protected by a password. Save a copy without one.")
+    if run.returncode:
+        raise ReadError("The file is damaged, or is not a workbook in xlsx, xls or ods format.")
+    return [
+        Grid(sheet["name"], sheet["rows"], [(row, column) for row, column in sheet["unstored_formulas"]])
+        for sheet in json.loads(run.stdout)
+    ]

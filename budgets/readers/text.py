@@ -1,0 +1,139 @@
+"""A text file's encoding, line ends and separator, all found from its content."""
+
+import codecs
+import csv
+import re
+
+from budgets.readers.cells import plain
+from budgets.readers.errors import ReadError
+
+SPACES = " "
+SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "spaces": SPACES}
+MAX_LINE_BYTES = 1_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_FORMATS = (
+    (rb"%PDF", "a PDF. Copy the table from it and paste it, or ask for the data as a spreadsheet"),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8", "a picture, not a table"),
+    (rb"\x1f\x8b|BZh[1-9]1AY|7z\xbc\xaf|Rar!|\xfd7zXZ", "a compressed archive. Unpack it first"),
+    (rb"(?i)\s*<(\?xml|!doctype|html|table)", "XML or HTML. Save the table as CSV or xlsx"),
+    (rb"\s*(\{\s*\"|\[\s*[\[{])", "JSON. Save the table as CSV or xlsx"),
+)
+_CONTROLS = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
+_DECLARED = re.compile(rb'"?sep=([\t;,|])"?\n', re.IGNORECASE)
+_NUMBER = re.compile(
+    r"[±+-]? ?[.,]?\d[\d.,']*(?: \d{3}(?!\d)[\d.,]*)*(?:[eE][+-]?\d+)?(?: ?[^\d\s,;|]{1,9})?"
+)
+_RUN_TOGETHER = re.compile(r"[\t;|]|^[\d.,eE+-]+,$|^[\d.eE+-]+ +[+-]?(?!\d{3}\b)[\d.]+$|\d\.\d+,[+-]?\d+\.\d")
+
+
+def normalised(content: bytes) -> bytes:
+    """The text in an encoding that keeps ASCII, with LF line ends and no NUL. Large files stay bytes."""
+    if encoding := _wide_encoding(content):
+        try:
+            content = content.decode(encoding).encode()
+        except UnicodeError:
+            raise ReadError(f"The file starts as {encoding.upper()} text but is damaged.") from None
+    while content.startswith(codecs.BOM_UTF8):
+        content = content[3:]
+    head = content[:4096]
+    for signature, what in _OTHER_FORMATS:
+        if re.match(signature, head):
+            raise ReadError(f"This is {what}.")
+    if len(head.translate(None, _CONTROLS)) < 0.98 * len(head):
+        raise ReadError("This is neither text nor a workbook (xlsx, xls or ods). Export the table as CSV.")
+    if b"\0" in content:
+        content = content.replace(b"\0", b"")
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not re.search(rb"[^\s\x1a]", content):
+        raise ReadError("The file is empty.")
+    return content.removesuffix(b"\x1a")
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:400:2], content[1:400:2]
+    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros) and others.count(0) < 0.1 * len(others):
+            return encoding
+    return None
+
+
+def decoded(line: bytes) -> str:
+    try:
+        return line.decode().replace("\ufeff", "")
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace")
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        if '"' in line:
+            return [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
+        return re.findall(r"[^ \t]+", line.strip())
+    if '"' in line:
+        try:
+            return [
+                cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+            ]
+        except csv.Error:
+            pass
+    return [cell.strip() for cell in line.split(separator)]
+
+
+def next_row(text: bytes, start: int, separator: str) -> tuple[str, int]:
+    """The row that begins at `start`, and where the next begins. A quoted cell may hold line breaks."""
+    end = _line_end(text, start)
+    if text.count(b'"', start, end) % 2:
+        mark = re.escape(separator.encode())
+        opened = re.search(rb'(?:^|%b) *"(?:[^"]|"")*$' % mark, text[start:end][-2000:])
+        closed = re.compile(rb'(?:[^"]|""){0,5000}+" *(?=%b|\n|$)' % mark)
+        while opened and (rest := closed.match(text, end)):
+            end = _line_end(text, rest.end())
+            if not text.count(b'"', rest.end(), end) % 2 or end - start > 50_000:
+                break
+    return decoded(text[start:end]), end + 1
+
+
+def _line_end(text: bytes, start: int) -> int:
+    end = text.find(b"\n", start)
+    end = len(text) if end < 0 else end
+    if end - start > MAX_LINE_BYTES:
+        line = text.count(b"\n", 0, start) + 1
+        raise ReadError(f"Line {line} is over {MAX_LINE_BYTES // 10**6} MB long, so this is not a table.")
+    return end
+
+
+def find_separator(text: bytes) -> str:
+    """The one that parts most lines into clean numbers; failing numbers, into cells."""
+    if declared := _DECLARED.match(text):
+        return declared[1].decode()
+    lines = [plain(decoded(line[:600])) for line in _sample(text)]
+    return max(SEPARATORS.values(), key=lambda each: sum(_fit(line, each) for line in lines))
+
+
+def _sample(text: bytes) -> list[bytes]:
+    if len(text) <= 12_000:
+        return text.split(b"\n")
+    starts = range(0, len(text), len(text) // 6)
+    return [line for start in starts for line in text[start : start + 2000].split(b"\n")[bool(start) : -1]]
+
+
+def _fit(line: str, separator: str) -> float:
+    cells = split(line, separator)
+    if len(cells) < 2:
+        return 0
+    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+    if separator == SPACES and (";" in line or 2 * numbers < len(cells)):
+        return 0
+    if separator in ", " and '"' not in line and any(map(_RUN_TOGETHER.search, cells)):
+        return 0
+    return (0.5, 0.75, 2)[min(numbers, 2)]
