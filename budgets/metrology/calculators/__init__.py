@@ -1,0 +1,104 @@
+"""Calculators turn what a lab knows into a row's limits, and keep the working for the report."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from budgets.metrology.calculated import Band, Calculated, Calculator
+from budgets.metrology.calculators import amn, general, immunity, radiated, reflections
+from budgets.metrology.errors import InputError
+from budgets.metrology.fields import LARGEST
+from budgets.metrology.inputs import figure, printed_inputs, read_inputs, refuse
+from budgets.metrology.stating import NEGLIGIBLE
+
+__all__ = ["CALCULATORS", "Calculated", "Calculator", "calculate", "describe"]
+
+CALCULATORS: Mapping[str, Calculator] = {
+    calculator.key: calculator
+    for calculator in (
+        reflections.MISMATCH,
+        reflections.MISMATCH_RSS,
+        amn.AMN_IMPEDANCE,
+        radiated.DISTANCE,
+        radiated.CROSS_POLARISATION,
+        radiated.SITE_NSA,
+        radiated.SITE_SVSWR,
+        radiated.NOISE_FLOOR,
+        immunity.FIELD_UNIFORMITY,
+        immunity.HARMONICS,
+        general.RESOLUTION,
+        general.TEMPERATURE,
+        general.SKEWED_TRIANGLE,
+        general.LINEAR_TO_DB,
+        general.ANOTHER_BUDGET,
+    )
+}
+
+
+def describe() -> list[dict[str, Any]]:
+    """All that a form needs to offer any calculator."""
+    return [
+        {
+            "key": each.key,
+            "title": each.title,
+            "source": each.source,
+            "formula": each.formula,
+            "fits": list(each.fits),
+            "inputs": [given.describe() for given in each.inputs],
+        }
+        for each in CALCULATORS.values()
+    ]
+
+
+def calculate(spec: Mapping[str, Any], *, band_hz: Band = None, unit: str | None = None) -> Calculated:
+    """The limits for a row's `calculator`. Given the `unit` that the row must be in, it warns of another.
+
+    Problems name `calculator.<input>`. BlankError means that only an input is missing.
+    """
+    try:
+        calculated = _calculate(spec, band_hz)
+    except InputError as error:
+        named = (replace(each, field=f"calculator.{each.field}".rstrip(".")) for each in error.problems)
+        raise type(error)(*named) from None
+    if unit and calculated.unit and unit != calculated.unit:
+        warning = (
+            f"The calculator gives {calculated.unit}, but the budget is in {unit}: "
+            "the row’s sensitivity must convert it."
+        )
+        return replace(calculated, warnings=(*calculated.warnings, warning))
+    return calculated
+
+
+def _calculate(spec: Mapping[str, Any], band_hz: Band) -> Calculated:
+    if not isinstance(spec, Mapping):
+        raise refuse("", "must be a JSON object")
+    given = dict(spec)
+    name = given.pop("name", None)
+    if not isinstance(name, str) or name not in CALCULATORS:
+        raise refuse("name", f"must be one of: {', '.join(CALCULATORS)}")
+    calculator = CALCULATORS[name]
+    values = read_inputs((*calculator.inputs, *calculator.resolved), given)
+    found = calculator.run(**values, **({"band_hz": band_hz} if calculator.uses_band else {}))
+    if not all(math.isfinite(limit) and limit <= LARGEST for limit in (found.plus, found.minus)):
+        raise refuse("", "gives limits too large to use; check its inputs")
+    working = {
+        "title": calculator.title,
+        "formula": calculator.formula,
+        "source": calculator.source,
+        "inputs": printed_inputs(calculator.inputs, values),
+        **found.working,
+        "steps": [*found.working.get("steps", []), *_outcome(found)],
+    }
+    return replace(found, working=working)
+
+
+def _outcome(found: Calculated) -> list[list[str]]:
+    unit = found.unit or ""
+    if found.plus != found.minus:
+        limits = f"+{figure(found.plus)}/−{figure(found.minus, unit)}"
+    else:
+        limits = f"±{figure(found.plus, unit)}" if found.plus else NEGLIGIBLE
+    shape = found.distribution + (f", k = {figure(found.k)}" if found.k else "")
+    shift = [["Added to the estimate", figure(found.estimate_shift, unit)]] if found.estimate_shift else []
+    return [*shift, ["Limits", f"{limits}, {shape}"]]
