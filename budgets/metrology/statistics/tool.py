@@ -1,0 +1,102 @@
+"""What a tool is. Its page and its REST route are both made from this declaration."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from budgets.metrology.inputs import Input, figure, printed_inputs, read_inputs, refuse
+
+PROBABILITY = Input("probability", "Coverage probability", "%", default=95, minimum=50, maximum=99.999)
+# The rounding error of a difference must not turn a value on a limit into one beyond it.
+SLACK = 1e-9
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    label: str
+    value: float
+    unit: str = ""
+    # Where four significant digits are not the way to print it.
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    key: str
+    favourable: bool
+    sentence: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    figures: list[Figure]
+    verdict: Verdict | None = None
+    warnings: tuple[str, ...] = ()
+    points: tuple[list[Figure], ...] = ()
+
+
+@dataclass(frozen=True)
+class Tool:
+    key: str
+    group: str
+    title: str
+    summary: str
+    source: str
+    formula: tuple[str, ...]
+    inputs: tuple[Input, ...]
+    run: Callable[..., Findings]
+    example: Mapping[str, Any]
+
+    def describe(self) -> dict[str, Any]:
+        named = {name: getattr(self, name) for name in ("key", "title", "summary", "source", "example")}
+        return named | {
+            "formula": "; ".join(self.formula),
+            "inputs": [each.describe() for each in self.inputs],
+        }
+
+    def answer(self, data: object) -> dict[str, Any]:
+        """Plain JSON: `results` and `points` at full precision, and `working` as text."""
+        if not isinstance(data, Mapping):
+            raise refuse("", "The inputs must be a JSON object.")
+        values = read_inputs(self.inputs, data)
+        found = self.run(**values)
+        headings = [[each.label for each in line] for line in found.points[:1]]
+        return {
+            "inputs": values,
+            "results": _by_name(found.figures),
+            "points": [_by_name(line) for line in found.points],
+            "verdict": vars(found.verdict) if found.verdict else None,
+            "warnings": list(found.warnings),
+            "working": {
+                "title": self.title,
+                "formula": "; ".join(self.formula),
+                "source": self.source,
+                "inputs": printed_inputs(self.inputs, values),
+                "steps": [[each.label, _text(each)] for each in found.figures],
+                "table": [*headings, *(list(map(_text, line)) for line in found.points)],
+            },
+        }
+
+
+def _by_name(figures: list[Figure]) -> dict[str, float]:
+    return {each.name: each.value if isinstance(each.value, int) else float(each.value) for each in figures}
+
+
+def _text(shown: Figure) -> str:
+    if shown.text:
+        return f"{shown.text} {shown.unit}".strip()
+    return figure(shown.value, shown.unit, digits=12 if isinstance(shown.value, int) else 4)
+
+
+def tails(probability: float) -> tuple[float, float]:
+    """The cumulative probabilities at the ends of a symmetric interval of so many per cent."""
+    return (100 - probability) / 200, (100 + probability) / 200
+
+
+def gamma_interval(shape: float, probability: float) -> tuple[float, float]:
+    """Of a gamma variable, relative to its mean. χ²/ν is the one with shape ν/2."""
+    from scipy.special import gammaincinv
+
+    low, high = gammaincinv(shape, tails(probability)) / shape
+    return float(low), float(high)
