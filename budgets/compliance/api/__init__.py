@@ -1,0 +1,1 @@
+"""The REST routes for decisions, limits, assessments and statements."""

@@ -1,0 +1,173 @@
+"""Scans against every line of a limit: the verdict, what is missing, and the worst peaks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from budgets.metrology import decision
+from budgets.metrology.decision import VERDICTS, Floats, Rule, Uncertainty, detector_above
+from budgets.metrology.limits import Limit, LimitLine
+from budgets.metrology.notation import format_band, format_frequency
+from budgets.metrology.peaks import Span, bandwidth, covered_spans, distinct_peaks, remeasured, uncovered
+
+PEAKS_LISTED = 10
+_GAPS_KEPT = 50
+
+
+class NoBudgetError(ValueError):
+    """Some points have no budget, or (`without_u_cispr`) only budgets that the rule cannot use."""
+
+    def __init__(self, where: str, *, without_u_cispr: bool) -> None:
+        super().__init__(where)
+        self.where, self.without_u_cispr = where, without_u_cispr
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measured:
+    """One trace's levels in the limit's unit, at those of its rising frequencies where a limit applies.
+
+    `swept` is what the whole trace covered; it is None for measurements at single frequencies.
+    """
+
+    name: str
+    detector: str
+    polarisation: str | None
+    frequency_hz: Floats
+    levels: Floats
+    swept: list[Span] | None
+
+    @cached_property
+    def spans(self) -> list[Span]:
+        return covered_spans(self.frequency_hz, sweep=False) if self.swept is None else self.swept
+
+
+def listed_spans(spans: Sequence[Sequence[float]], most: int = 4) -> str:
+    names = [format_band(span) if span[0] < span[1] else format_frequency(span[0]) for span in spans[:most]]
+    return ", ".join(names) + (" and further ranges" if len(spans) > most else "")
+
+
+def budgets_at(
+    frequency_hz: Floats, budgets: Sequence[Uncertainty], rule: Rule, polarisation: str | None = None
+) -> NDArray[np.int16]:
+    """As `choose_budgets`, but a point that cannot be decided is an error, and is never passed over."""
+    chosen = decision.choose_budgets(frequency_hz, budgets, rule, polarisation)
+    lacking = chosen == decision.NO_BUDGET
+    without_u_cispr = not lacking.any()
+    for index, budget in enumerate(budgets):
+        if without_u_cispr and not rule.can_use(budget):
+            lacking |= chosen == index
+    if lacking.any():
+        ends = np.flatnonzero(np.diff(lacking, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+        where = listed_spans(frequency_hz[ends[:_GAPS_KEPT]].tolist())
+        raise NoBudgetError(
+            where + (f", {polarisation}" if polarisation else ""), without_u_cispr=without_u_cispr
+        )
+    return chosen
+
+
+def assess_traces(
+    traces: Sequence[Measured], limit: Limit, budgets: Sequence[Uncertainty], rule: Rule
+) -> dict[str, Any]:
+    """The result as plain JSON. It has a part for each line of the limit and each polarisation."""
+    chosen = [budgets_at(trace.frequency_hz, budgets, rule, trace.polarisation) for trace in traces]
+    measured = {trace.polarisation for trace in traces}
+    parts = [
+        _part(line, polarisation, traces, chosen, budgets, rule)
+        for line in limit.lines
+        for polarisation in sorted({*limit.polarisations, *measured}, key=str)
+    ]
+    for part in parts:
+        # A polarisation that the limit does not ask for can fail, but is never missed.
+        if limit.polarisations and part["polarisation"] not in limit.polarisations:
+            part["gaps"] = []
+        if part["gaps"]:
+            part["verdict"] = overall([part["verdict"], "incomplete"])
+    return {
+        "verdict": overall([part["verdict"] for part in parts]),
+        "parts": parts,
+        "budgets_used": [index for index in range(len(budgets)) if any((c == index).any() for c in chosen)],
+    }
+
+
+def overall(verdicts: Sequence[str]) -> str:
+    return max(verdicts, key=VERDICTS.index)
+
+
+def _part(
+    line: LimitLine,
+    polarisation: str | None,
+    traces: Sequence[Measured],
+    chosen: Sequence[NDArray[np.int16]],
+    budgets: Sequence[Uncertainty],
+    rule: Rule,
+) -> dict[str, Any]:
+    own = [(place, trace) for place, trace in enumerate(traces) if trace.polarisation == polarisation]
+    able = [trace for _, trace in own if detector_above(trace.detector, line.detector) >= 0]
+    counts, peaks = np.zeros(len(VERDICTS), dtype=int), []
+    for place, trace in own:
+        above = detector_above(trace.detector, line.detector)
+        limit = line.at(trace.frequency_hz)
+        added = decision.by_budget(map(rule.added, budgets), chosen[place])
+        margin = limit - trace.levels
+        margin -= added
+        verdicts = decision.judge(margin, added, rule, above)
+        counted = np.isfinite(limit) & (verdicts != decision.INCOMPLETE)
+        for other in able:
+            if detector_above(trace.detector, other.detector) > 0:
+                sweep = trace.swept is not None
+                counted &= ~remeasured(trace.frequency_hz, trace.levels, other.frequency_hz, sweep=sweep)
+        counts += [np.count_nonzero(counted & (verdicts == code)) for code in range(len(VERDICTS))]
+        for index in _worst(trace, np.where(counted, -margin, -np.inf), verdicts):
+            budget, level = budgets[chosen[place][index]], float(trace.levels[index])
+            peaks.append(
+                {
+                    "frequency_hz": float(trace.frequency_hz[index]),
+                    "trace": place,
+                    "detector": trace.detector,
+                    "level": level,
+                    "limit": float(limit[index]),
+                    "added": float(added[index]),
+                    "margin": decision.settled(margin[index]),
+                    "verdict": VERDICTS[verdicts[index]],
+                    "risk": budget.risk(level - limit[index]),
+                    "risk_scu": budget.risk_scu(level - limit[index]),
+                    "budget": budget.name,
+                }
+            )
+    found = {VERDICTS[code]: int(count) for code, count in enumerate(counts) if count}
+    gaps = uncovered(line.spans, (span for trace in able for span in trace.spans))
+    return {
+        "detector": line.detector,
+        "polarisation": polarisation,
+        "verdict": overall(["pass", *found]),
+        "counts": found,
+        "gaps": [list(gap) for gap in gaps[:_GAPS_KEPT]],
+        "peaks": _distinct(peaks),
+    }
+
+
+def _worst(trace: Measured, excess: Floats, verdicts: NDArray[np.int8]) -> list[int]:
+    if trace.swept is None:
+        found = np.argsort(-excess, kind="stable")[:PEAKS_LISTED]
+    else:
+        found = distinct_peaks(trace.frequency_hz, excess, PEAKS_LISTED)
+    # Where the guard band changes with the budget, the point that decides need not have the least margin.
+    counted = np.isfinite(excess)
+    gravest = verdicts.max(where=counted, initial=0)
+    if gravest > verdicts[found].max(initial=0):
+        found = np.append(found, np.where(verdicts == gravest, excess, -np.inf).argmax())
+    return found[counted[found]].tolist()
+
+
+def _distinct(peaks: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """An emission that several traces show is listed once, at its worst."""
+    listed: list[dict[str, Any]] = []
+    for peak in sorted(peaks, key=lambda each: (-VERDICTS.index(each["verdict"]), each["margin"])):
+        reach = bandwidth(np.array([peak["frequency_hz"]]))[0] / 2
+        if all(abs(peak["frequency_hz"] - other["frequency_hz"]) > reach for other in listed):
+            listed.append(peak)
+    return listed[:PEAKS_LISTED]

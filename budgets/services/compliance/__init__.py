@@ -1,0 +1,1 @@
+"""From a scan to a verdict and its statement of conformity."""

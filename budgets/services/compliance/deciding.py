@@ -1,0 +1,182 @@
+"""The budgets that a decision rests on, and decisions on single points."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from django.utils import timezone
+
+from budgets.metrology import decision
+from budgets.metrology.conformity import NoBudgetError, budgets_at, overall
+from budgets.metrology.decision import Rule, Uncertainty
+from budgets.models import Revision
+from budgets.services.lookup import Measurement, scope_of
+from emclab.errors import NotFound, WrongState
+
+
+@dataclass(frozen=True)
+class Point:
+    frequency_hz: float
+    level: float
+    limit: float
+    detector: str | None = None
+    limit_detector: str | None = None
+
+
+def _of_type(measurement: Measurement) -> list[Revision]:
+    in_force = Revision.objects.in_force(measurement.on).filter(measurement_type=measurement.measurement_type)
+    return list(in_force.select_related("budget").defer("document"))
+
+
+def revisions_for(measurement: Measurement) -> list[Revision]:
+    """Those in force that match every selector but the frequency."""
+    matches = [
+        revision
+        for revision in _of_type(measurement)
+        if (not measurement.setup or revision.setup in ("", measurement.setup))
+        and (not measurement.polarisation or revision.polarisation in ("", measurement.polarisation))
+        and (measurement.distance_m is None or revision.distance_m in (None, measurement.distance_m))
+        and (not measurement.reference_edition or revision.reference_edition == measurement.reference_edition)
+    ]
+    for revision in matches:
+        if revision.unit != "dB":
+            raise WrongState(f"{revision} states U_lab in {revision.unit}, and a decision needs it in dB.")
+    return matches
+
+
+def stated_figures(revision: Revision) -> dict[str, Any]:
+    """What a decision takes from an approved revision, as plain JSON."""
+    scu = revision.frozen["result"]["scu"]
+    return {
+        "id": revision.budget_id,
+        "reference": revision.budget.reference,
+        "revision": revision.number,
+        "name": revision.report_number,
+        "title": revision.title,
+        "content_hash": revision.content_hash,
+        "reported": revision.reported,
+        "u_lab": float(revision.reported),
+        "k": revision.k,
+        "u_cispr": revision.u_cispr,
+        "reference_edition": revision.reference_edition or None,
+        "scu": float(scu["reported"]) if scu and scu["U"] else None,
+        "scu_k": scu["k"] if scu else 2,
+        "band_hz": revision.band_hz and list(revision.band_hz),
+        "polarisation": revision.polarisation or None,
+    }
+
+
+def uncertainties(figures: Sequence[dict[str, Any]]) -> list[Uncertainty]:
+    return [
+        Uncertainty(**{field.name: each[field.name] for field in fields(Uncertainty)}) for each in figures
+    ]
+
+
+@contextmanager
+def naming_gaps(measurement: Measurement) -> Iterator[None]:
+    """Turn points that cannot be decided into a refusal that says what is covered."""
+    try:
+        yield
+    except NoBudgetError as error:
+        if error.without_u_cispr:
+            raise WrongState(
+                f"The rule “cispr” needs U_cispr, and no budget has one at {error.where}. "
+                "Choose another rule, or approve a budget whose reference edition gives U_cispr there."
+            ) from None
+        when = f" on {timezone.localdate(measurement.on)}" if measurement.on else ""
+        scopes = dict.fromkeys(
+            f"{scope_of(each)} ({each.reference_edition or 'no edition'})" for each in _of_type(measurement)
+        )
+        covered = f"Covered: {'; '.join(scopes)}." if scopes else "No budget of that type was in force."
+        raise NotFound(
+            f"No approved budget in force{when} covers {measurement.measurement_type} at {error.where}. "
+            + covered
+        ) from None
+
+
+def budget_warnings(
+    measurement: Measurement, matches: Sequence[Revision], used: Sequence[Revision], rule: Rule
+) -> list[str]:
+    warnings = []
+    for revision in used:
+        if rivals := [other for other in matches if other != revision and _overlap(revision, other)]:
+            warnings.append(
+                f"{revision} overlaps {', '.join(map(str, rivals))}; "
+                "at each frequency the budget that adds most is taken."
+            )
+        warnings += [
+            f"{other} has a larger U_lab, {other.reported} dB, but no U_cispr, so this rule cannot use it."
+            for other in rivals
+            if rule.name == "cispr"
+            and other.u_cispr is None
+            and float(other.reported) > float(revision.reported)
+        ]
+        if revision.review_by and revision.review_by < timezone.localdate(measurement.on):
+            warnings.append(f"The review of {revision} was due on {revision.review_by}.")
+        warnings += ending_of(revision)
+    if measurement.on and timezone.localdate(measurement.on) > timezone.localdate():
+        warnings.append("The date is in the future; the answer is that of today.")
+    return list(dict.fromkeys(warnings))
+
+
+def ending_of(revision: Revision) -> list[str]:
+    if not revision.ended_at:
+        return []
+    return [f"{revision} was {revision.status} on {timezone.localdate(revision.ended_at)}."]
+
+
+def _overlap(one: Revision, other: Revision) -> bool:
+    if {one.polarisation, other.polarisation} == {"horizontal", "vertical"}:
+        return False
+    if not (one.band_hz and other.band_hz):
+        return True
+    return one.band_hz[0] < other.band_hz[1] and other.band_hz[0] < one.band_hz[1]
+
+
+def decide(measurement: Measurement, rule: Rule, points: Sequence[Point]) -> dict[str, Any]:
+    """Each point's verdict under the budget in force at its frequency, in the order given."""
+    matches = revisions_for(measurement)
+    figures = [stated_figures(revision) for revision in matches]
+    budgets = uncertainties(figures)
+    frequency_hz, level, limit = np.array([(each.frequency_hz, each.level, each.limit) for each in points]).T
+    rising = np.argsort(frequency_hz)
+    chosen = np.empty(len(points), dtype=np.int16)
+    with naming_gaps(measurement):
+        chosen[rising] = budgets_at(frequency_hz[rising], budgets, rule)
+    added = decision.by_budget(map(rule.added, budgets), chosen)
+    margin = limit - level - added
+    above = [
+        decision.detector_above(each.detector, each.limit_detector)
+        if each.detector and each.limit_detector
+        else 0
+        for each in points
+    ]
+    verdicts = [decision.VERDICTS[code] for code in decision.judge(margin, added, rule, above)]
+    used = np.unique(chosen).tolist()
+    warnings = budget_warnings(measurement, matches, [matches[index] for index in used], rule)
+    if any(bool(each.detector) != bool(each.limit_detector) for each in points):
+        warnings.append("Where only one of detector and limit_detector is given, both are taken as the same.")
+    names = [{name: each[name] for name in ("id", "reference", "revision")} for each in figures]
+    return {
+        "verdict": overall(verdicts),
+        "rule": rule.describe(),
+        "warnings": warnings,
+        "points": [
+            {
+                "frequency_hz": point.frequency_hz,
+                "level": point.level,
+                "limit": point.limit,
+                "verdict": verdicts[place],
+                "added": float(added[place]),
+                "margin": decision.settled(margin[place]),
+                "risk": budgets[index].risk(point.level - point.limit),
+                "risk_scu": budgets[index].risk_scu(point.level - point.limit),
+                "u_lab": budgets[index].u_lab,
+                "u_cispr": budgets[index].u_cispr,
+                "budget": names[index],
+            }
+            for place, (point, index) in enumerate(zip(points, chosen.tolist(), strict=True))
+        ],
+    }
