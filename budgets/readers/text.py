@@ -94,8 +94,8 @@ def next_row(text: bytes, start: int, separator: str) -> tuple[str, int]:
     end = _line_end(text, start)
     if text.count(b'"', start, end) % 2:
         mark = re.escape(separator.encode())
-        opened = re.search(rb'(?:^|%b) *"(?:[^"]|"")*$' % mark, text[start:end][-2000:])
-        closed = re.compile(rb'(?:[^"]|""){0,5000}+" *(?=%b|\n|$)' % mark)
+        opened = re.search(rb'(?:^|%b) *"(?:[^"]|"")*$' % mark, text[start:end][-25_000:])
+        closed = re.compile(rb'(?:[^"]|""){0,25000}+" *(?=%b|\n|$)' % mark)
         while opened and (rest := closed.match(text, end)):
             end = _line_end(text, rest.end())
             if not text.count(b'"', rest.end(), end) % 2 or end - start > 50_000:

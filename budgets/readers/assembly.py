@@ -1,0 +1,231 @@
+"""From a table whose columns are known to its traces."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from budgets.readers import axis, points, settings, uncertainties, words
+from budgets.readers.columns import Column, Layout
+from budgets.readers.errors import ReadError
+from budgets.readers.points import Mask
+from budgets.readers.rows import Row
+from budgets.readers.touchstone import decibels
+from budgets.readers.traces import Floats, Kind, ReadOptions, Trace
+
+
+@dataclass
+class Assembly:
+    kind: Kind
+    options: ReadOptions
+    notes: list[Row]
+    warnings: list[str]
+    traces: list[Trace] = field(default_factory=list)
+    stated: list[uncertainties.Stated] = field(default_factory=list)
+
+    def add(self, layout: Layout) -> None:
+        for start, columns in _groups(layout):
+            if not any(column.role in ("value", "real", "uncertainty") for column in columns):
+                continue
+            if start is None:
+                hertz, ends = axis.swept_hertz(layout, self.options, self.warnings), None
+            else:
+                points.cell_values(
+                    layout, replace(start, chosen=replace(start.chosen, unit="Hz")), _filled(layout, columns)
+                )
+                hertz = axis.column_hertz(layout, start)
+                end = next((column for column in columns if column.role == "frequency-to"), None)
+                ends = axis.range_ends(layout, start, end)
+            if ends is not None and (wrong := ~np.isnan(hertz) & ~(ends >= hertz)).any():
+                raise ReadError(
+                    f"{points.listed(layout, wrong)}: the range has no end, or ends before it starts."
+                )
+            self._add_group(layout, columns, hertz, ends)
+
+    def _add_group(self, layout: Layout, columns: list[Column], hertz: Floats, ends: Floats | None) -> None:
+        rows = ~np.isnan(hertz)
+        if not any(column.role in ("value", "real") for column in columns):
+            self._add_ranges(layout, columns, hertz, ends)
+            return
+        pairs = uncertainties.pair_columns(columns, self.warnings)
+        for position, column in enumerate(columns):
+            if column.role not in ("value", "real"):
+                continue
+            values = self._values(layout, column, columns[position + 1 :], rows)
+            points.check_frequencies(layout, column, hertz, values)
+            if self.kind != "limit" and (blank := rows & np.isnan(values)).any():
+                self.warnings.append(f"{points.listed(layout, blank)}: no value in {column}, so left out.")
+            for labels, labelled in points.categories(layout, rows):
+                kept = labelled & ~np.isnan(values)
+                if not kept.any():
+                    continue
+                blank_trace = _described(layout, column, labels, self.kind)
+                if ends is not None:
+                    last = self._end_values(layout, column, columns, values, kept)
+                    spreads = pairs.get(column.id, [])
+                    self.traces.append(
+                        self._banded(
+                            layout, blank_trace, spreads, kept, np.column_stack([hertz, ends, values, last])
+                        )
+                    )
+                elif column.index in layout.table.ends:
+                    where = layout.table.place(min(layout.table.ends[column.index]))
+                    raise ReadError(f"{where}: {column} has a range where one number belongs.")
+                elif self.kind == "limit":
+                    for order in points.in_order(layout, hertz, labelled, self.kind, self.warnings):
+                        self.traces.append(self._line(blank_trace, hertz[order], values[order]))
+                else:
+                    for order in points.in_order(layout, hertz, kept, self.kind, self.warnings):
+                        trace = replace(blank_trace, frequency_hz=hertz[order], values=values[order])
+                        self.traces.append(
+                            self._with_uncertainty(
+                                layout, trace, column, pairs.get(column.id, []), order, kept
+                            )
+                        )
+
+    def _sign(self, column: Column) -> int:
+        return column.chosen.sign or (self.options.sign if (column.unit or "").startswith("dB") else 1)
+
+    def _values(self, layout: Layout, column: Column, following: list[Column], rows: Mask) -> Floats:
+        values = points.cell_values(layout, column, rows)
+        if column.role == "real":
+            if not following or following[0].role != "imaginary":
+                raise ReadError(
+                    f"The real part in {column} has no imaginary part beside it.", field="columns"
+                )
+            values = np.hypot(values, points.cell_values(layout, following[0], rows))
+            values = decibels(values) if column.unit == "dB" else values
+        return values if self._sign(column) == 1 else 0.0 - values
+
+    def _end_values(
+        self, layout: Layout, column: Column, columns: list[Column], values: Floats, kept: Mask
+    ) -> Floats:
+        starts = [each for each in columns if each.role == "value"]
+        stops = [each for each in columns if each.role == "value-to"]
+        following = [
+            each for each in columns if each.role in ("value", "value-to") and each.index > column.index
+        ]
+        stop = stops[starts.index(column)] if len(stops) == len(starts) and column in starts else None
+        stop = stop or next((each for each in following[:1] if each.role == "value-to"), None)
+        if stop:
+            last = points.cell_values(layout, stop, kept)
+            if (blank := kept & np.isnan(last)).any():
+                raise ReadError(f"{points.listed(layout, blank)}: {stop} is empty.")
+            return last * self._sign(column)
+        last = values.copy()
+        for row, (value, _) in layout.table.ends.get(column.index, {}).items():
+            last[row] = value * self._sign(column)
+        return last
+
+    def _banded(
+        self, layout: Layout, trace: Trace, spreads: list[Column], kept: Mask, bands: Floats
+    ) -> Trace:
+        """Rows of (from, to, value, value at the end)."""
+        if self.kind == "scan":
+            raise ReadError("This table gives ranges of frequency, as a limit does; a scan gives points.")
+        rows = np.flatnonzero(kept)
+        rising = rows[np.argsort(bands[rows, 0], kind="stable")]
+        hertz, values = bands[rising, :2].ravel(), bands[rising, 2:].ravel()
+        order = np.argsort(hertz, kind="stable")
+        trace = replace(trace, frequency_hz=hertz[order], values=values[order])
+        if self.kind == "limit":
+            return replace(trace, segments=list(map(tuple, bands[rows].tolist())))
+        if (apart := hertz[2::2] != hertz[1:-1:2]).any():
+            raise ReadError(
+                f"{layout.table.place(int(rising[apart.argmax() + 1]))}: the range does not start where the one before ends."
+            )
+        return self._with_uncertainty(layout, trace, None, spreads, np.repeat(rising, 2), kept)
+
+    def _line(self, trace: Trace, hertz: Floats, values: Floats) -> Trace:
+        """A limit given by its corners. A repeated frequency is a step, and an empty level a gap."""
+        pieces = np.column_stack([hertz[:-1], hertz[1:], values[:-1], values[1:]])
+        pieces = pieces[(pieces[:, 1] > pieces[:, 0]) & ~np.isnan(pieces).any(axis=1)]
+        kept = ~np.isnan(values)
+        if not len(pieces):
+            raise ReadError(
+                f"The limit “{trace.name}” needs levels at two neighbouring frequencies at least."
+            )
+        if not kept.all():
+            self.warnings.append(f"“{trace.name}” has no limit next to its empty cells.")
+        return replace(
+            trace, frequency_hz=hertz[kept], values=values[kept], segments=list(map(tuple, pieces.tolist()))
+        )
+
+    def _with_uncertainty(
+        self,
+        layout: Layout,
+        trace: Trace,
+        column: Column | None,
+        spreads: list[Column],
+        rows: points.Rows,
+        kept: Mask,
+    ) -> Trace:
+        if spreads:
+            amounts = np.max(
+                [uncertainties.column_values(layout, each, kept)[rows] for each in spreads], axis=0
+            )
+        elif column and (in_cells := layout.table.spreads.get(column.index)):
+            for row in rows.tolist():
+                if row not in in_cells or not uncertainties.fits(in_cells[row][1] or None, trace.unit):
+                    raise ReadError(
+                        f"{layout.table.place(row)}: {column} has no ± in {trace.unit}, as other rows have."
+                    )
+            amounts = np.abs([in_cells[row][0] for row in rows.tolist()])
+        else:
+            return trace
+        k = uncertainties.point_k(layout, spreads[0] if spreads else column, rows, kept, self.notes)
+        return replace(trace, uncertainty=amounts, k=k)
+
+    def _add_ranges(self, layout: Layout, columns: list[Column], hertz: Floats, ends: Floats | None) -> None:
+        rows = ~np.isnan(hertz)
+        for column in (each for each in columns if each.role == "uncertainty"):
+            amounts = uncertainties.column_values(layout, column, rows)
+            k = uncertainties.point_k(layout, column, np.flatnonzero(rows), rows, self.notes)
+            if isinstance(k, np.ndarray):
+                raise ReadError(f"The ranges in {column} have different coverage factors. Scale them to one.")
+            ranges = np.column_stack([hertz, hertz if ends is None else ends, amounts])[rows]
+            self.stated.append(
+                uncertainties.Stated(
+                    list(map(tuple, ranges.tolist())), column.unit, k, words.quantity(column.name)
+                )
+            )
+
+
+def _filled(layout: Layout, columns: list[Column]) -> Mask:
+    rows = np.zeros(len(layout.table.lines), bool)
+    for column in columns:
+        rows |= ~np.isnan(layout.table.values[:, column.index])
+    return rows
+
+
+def _groups(layout: Layout) -> Iterator[tuple[Column | None, list[Column]]]:
+    """Each column of frequencies with the columns that it serves: those after it, or before if it is last."""
+    columns = [column for column in layout.columns if column.role != "skip"]
+    starts = [position for position, column in enumerate(columns) if column.role == "frequency"]
+    if not starts:
+        yield None, columns
+    elif starts[0] and starts[-1] == len(columns) - 1:
+        for before, position in zip([-1, *starts], starts, strict=False):
+            yield columns[position], columns[before + 1 : position]
+    else:
+        for position, after in zip(starts, [*starts[1:], len(columns)], strict=True):
+            earlier = columns[:position] if position == starts[0] else []
+            yield columns[position], earlier + columns[position + 1 : after]
+
+
+def _described(layout: Layout, column: Column, labels: list[str], kind: Kind) -> Trace:
+    name = column.name or settings.title(layout.own) or f"Column {column.id}"
+    detector = next(filter(None, map(words.detector, labels)), column.detector)
+    polarisation = next(
+        filter(None, (words.polarisation(each, letters=True) for each in labels)), column.polarisation
+    )
+    return Trace(
+        " ".join([name, *labels]),
+        column.unit or "",
+        np.empty(0),
+        np.empty(0),
+        quantity=column.quantity if kind == "calibration" else None,
+        detector=detector if kind != "calibration" else None,
+        polarisation=polarisation,
+        column=column.id,
+    )

@@ -1,0 +1,192 @@
+"""The one table reader: a file's bytes in, its traces out."""
+
+from collections import Counter
+from dataclasses import replace
+
+from budgets.metrology import Problem
+from budgets.readers import axis, checks, finding, settings, text, touchstone, uncertainties, words
+from budgets.readers.assembly import Assembly
+from budgets.readers.columns import FREQUENCY_ROLES, Layout, lay_out
+from budgets.readers.errors import ReadError, over_limit
+from budgets.readers.grids import is_workbook, read_grids
+from budgets.readers.points import unstored
+from budgets.readers.tables import place
+from budgets.readers.traces import Kind, Reading, ReadOptions, Trace
+
+MAX_BYTES = {"calibration": 50_000_000, "scan": 200_000_000, "limit": 50_000_000}
+MAX_POINTS = {"calibration": 100_000, "scan": 5_000_000, "limit": 100_000}
+MAX_COLUMNS = 256
+_MAX_LINES = 5_000_000 + finding.MAX_TEXT_ROWS
+_MAX_WARNINGS = 50
+_AS_SAVED = ReadOptions()
+
+
+def check_size(kind: Kind, size: int) -> None:
+    if size > MAX_BYTES[kind]:
+        raise over_limit(f"The file is over {MAX_BYTES[kind] // 10**6} MB.")
+
+
+def read_traces(kind: Kind, content: bytes, *, name: str = "", options: ReadOptions = _AS_SAVED) -> Reading:
+    """Raises ReadError, whose field names the option that would settle it, or LimitError.
+
+    `name` serves only to tell a Touchstone file whose option line could also be a heading.
+    """
+    check_size(kind, len(content))
+    if is_workbook(content):
+        grids = read_grids(content)
+        found = finding.find_in_grids(grids, options.decimal, MAX_POINTS[kind])
+        formulas = [place(grid.name, row + 1) for grid in grids for row, _ in grid.unstored_formulas[:1]]
+        if formulas and not any(len(table.numeric) > 1 for table in found.tables):
+            raise unstored(formulas[0])
+        return _finished(_read_tables(found, kind, options, ""), kind, options)
+    content = text.normalised(content)
+    if (
+        len(content) > 2 * _MAX_LINES
+        and (lines := content.count(b"\n")) > _MAX_LINES
+        and lines - content.count(b"\n\n") > _MAX_LINES
+    ):
+        raise over_limit(f"The file has over {MAX_POINTS[kind]:,} points.")
+    if touchstone.is_touchstone(content, name):
+        if kind != "calibration":
+            raise ReadError(f"This is a Touchstone file of network parameters, not a {kind}.")
+        return _finished(touchstone.read_touchstone(content, options, MAX_POINTS[kind]), kind, options)
+    separator = text.SEPARATORS[options.separator] if options.separator else text.find_separator(content)
+    found = finding.find_in_text(content, separator, options.decimal, MAX_POINTS[kind])
+    return _finished(_read_tables(found, kind, options, separator), kind, options)
+
+
+def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separator: str) -> Reading:
+    if not found.tables:
+        found = finding.turned(found, options.decimal, MAX_POINTS[kind])
+    if not found.tables:
+        raise ReadError("No table was found: it needs rows of numbers, with a frequency and a value in each.")
+    warnings = found.warnings
+    layouts: list[Layout] = []
+    for table in found.tables:
+        if len(table.numeric) + sum(len(layout.columns) for layout in layouts) > MAX_COLUMNS:
+            raise over_limit(f"The file has over {MAX_COLUMNS} columns of numbers.")
+        layouts.append(lay_out(table, kind, options, layouts))
+    assembly = Assembly(kind, options, found.notes, warnings)
+    try:
+        tables = _without_asides(layouts, warnings)
+        for layout in tables:
+            checks.check_shape(layout, separator, warnings)
+        _settle_units(tables, options, warnings)
+        for layout in tables:
+            assembly.add(layout)
+            warnings += [
+                f"Skipped {each}: {each.why_skipped}." for each in layout.having("skip") if each.why_skipped
+            ]
+        if not assembly.traces:
+            raise ReadError(
+                " ".join(["No column of values was found beside the frequencies.", *warnings[:3]]),
+                field="columns",
+            )
+    except ReadError as error:
+        error.columns = [column for layout in layouts for column in layout.described()]
+        raise
+    traces = _named_apart(assembly.traces, layouts)
+    if kind == "calibration":
+        stated = assembly.stated or uncertainties.in_notes(found.notes, warnings)
+        traces = [uncertainties.with_stated(trace, stated, warnings) for trace in traces]
+    return Reading(traces, warnings, [column for layout in layouts for column in layout.described()])
+
+
+def _without_asides(layouts: list[Layout], warnings: list[str]) -> list[Layout]:
+    """Sets aside lists of markers, and stray numbers among the settings, where there is a real table."""
+    longest = max(len(layout.table.lines) for layout in layouts)
+    headed = [each for each in layouts if any(column.heading for column in each.having("frequency"))]
+    kept = []
+    for layout in layouts:
+        rows = len(layout.table.lines)
+        labels = [settings.title(layout.own), *layout.headings.values()]
+        is_markers = rows < longest and any(words.says(r"marker|peak (list|table)", each) for each in labels)
+        is_stray = (rows == 1 and rows < longest and layout not in headed) or (
+            not layout.having("frequency") and any(each.having("frequency") for each in layouts)
+        )
+        if (is_markers or is_stray) and not any(column.chosen.role for column in layout.columns):
+            what = "a list of markers" if is_markers else "no table against frequency"
+            warnings.append(
+                f"{layout.table.place(0)}: {layout.table.first_row.quoted} starts {what}, and was skipped."
+            )
+            for column in layout.columns:
+                column.skip()
+        else:
+            kept.append(layout)
+    return kept
+
+
+def _settle_units(layouts: list[Layout], options: ReadOptions, warnings: list[str]) -> None:
+    """Asks for all that is missing at once."""
+    unitless, stated = [], []
+    for layout in layouts:
+        axis.settle_frequency_units(layout, options, warnings)
+        for column in layout.having("value", "real"):
+            if column.role == "real" and column.chosen.unit is None:
+                column.unit = "Ω" if column.quantity == "impedance" or column.unit == "Ω" else "dB"
+            if column.unit is None:
+                unitless.append(column)
+                column.unit = options.unit
+            elif column.chosen.unit is None:
+                stated.append(column.unit)
+    if options.unit is not None and stated and not unitless and options.unit not in stated:
+        warnings.append(
+            f"The file gives its values in {stated[0] or 'no unit'}, so {options.unit or 'ratio'} was not used."
+        )
+    problems: list[Problem] = []
+    if any(column.unit is None for layout in layouts for column in layout.having(*FREQUENCY_ROLES)):
+        problems += axis.missing_frequency_unit().problems
+    if unitless and options.unit is None:
+        problems.append(
+            Problem("unit", f"The file does not state the unit of {unitless[0]}, such as dB, dB/m or dBµV.")
+        )
+    if problems:
+        raise ReadError(*problems)
+
+
+def _named_apart(traces: list[Trace], layouts: list[Layout]) -> list[Trace]:
+    """Traces of one name get what tells them apart: their sheet, their title or their column."""
+    homes = {column.id: layout for layout in layouts for column in layout.columns}
+    for mark in (
+        lambda trace: homes[trace.column].table.sheet,
+        lambda trace: trace.polarisation or trace.detector,
+        lambda trace: settings.title(homes[trace.column].own),
+        lambda trace: trace.column,
+    ):
+        marks: dict[str, set[str | None]] = {}
+        for trace in traces:
+            marks.setdefault(trace.name, set()).add(mark(trace))
+        traces = [
+            replace(each, name=f"{each.name} ({mark(each)})")
+            if len(marks[each.name]) > 1 and mark(each)
+            else each
+            for each in traces
+        ]
+    seen: Counter[str] = Counter()
+    named = []
+    for trace in traces:
+        seen[trace.name] += 1
+        named.append(
+            replace(trace, name=f"{trace.name} ({seen[trace.name]})") if seen[trace.name] > 1 else trace
+        )
+    return named
+
+
+def _finished(reading: Reading, kind: Kind, options: ReadOptions) -> Reading:
+    known = [column["id"] for column in reading.columns]
+    for key in options.columns:
+        if key not in known:
+            raise ReadError(
+                f"There is no column “{key[:20]}”. The columns are {', '.join(known)}.", field="columns"
+            )
+    if not reading.traces:
+        error = ReadError("Every column of values is skipped.", field="columns")
+        error.columns = reading.columns
+        raise error
+    if kind == "scan" and sum(len(trace.values) for trace in reading.traces) > MAX_POINTS[kind]:
+        raise over_limit(f"The file's traces have over {MAX_POINTS[kind]:,} points in all.")
+    suspect = [warning for trace in reading.traces for warning in checks.trace_warnings(trace, kind)]
+    warnings = list(dict.fromkeys([*suspect, *reading.warnings]))
+    if len(warnings) > _MAX_WARNINGS:
+        warnings[_MAX_WARNINGS:] = [f"There are {len(warnings) - _MAX_WARNINGS} more warnings."]
+    return replace(reading, warnings=warnings)

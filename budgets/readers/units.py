@@ -1,0 +1,98 @@
+"""Units as instruments and people spell them, and the one spelling that a trace gets."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
+RATIO = ""
+
+_FREQUENCY = {name.lower(): name for name in HERTZ}
+_SYMBOLS = {
+    **{
+        prefix.replace("µ", "u") + base.lower(): prefix + base
+        for prefix in ("", "m", "µ", "n", "p")
+        for base in "VAWT"
+    },
+    "ohm": "Ω",
+    "s": "S",
+}
+_WHOLE = {
+    **dict.fromkeys(["db/m", "db1/m", "dbm-1", "dbm^-1", "db/m-1"], "dB/m"),
+    **dict.fromkeys(["°", "deg", "degree", "degrees", "grad"], "°"),
+    **dict.fromkeys(["ratio", "linear", "lin", "vswr", "swr"], RATIO),
+    **{unit.lower(): unit for unit in ("dB", "dBm", "dBi", "dBd", "dBc", "dBm/Hz", "%", "rad")},
+}
+_PER = {"m": "m", "hz": "Hz", "khz": "kHz", "mhz": "MHz", "uv": "µV"}
+_SPELLINGS = [
+    (r"^(level|unit)_", ""),
+    (r"(?<=db)[ (\[]*(â?μ|î¼|micro|[?æ\ufffd]+|ï¿1⁄2|î1⁄4)(?=[va])|μ", "u"),
+    (r"ohms?|ω", "ohm"),
+    (r"volts?", "v"),
+    (r"watts?", "w"),
+    (r"met(er|re)", "m"),
+    (r"per|(?<=[va])_(?=m$)", "/"),
+    (r"[\s()\[\]{}_·]", ""),
+    (r"(?<=[va])m-1$|(?<=u[va])m$", "/m"),
+    ("−", "-"),
+]
+
+
+def frequency_unit(text: str) -> str | None:
+    """Headings come in any letter case, so “mhz” is megahertz."""
+    return _FREQUENCY.get(text.strip(" ()[]").lower())
+
+
+@lru_cache(maxsize=4096)
+def level_unit(text: str) -> str | None:
+    """The unit that the whole text is, or None."""
+    if len(text) > 40:
+        return None
+    key = unicodedata.normalize("NFKC", text).lower().strip()
+    for pattern, spelling in _SPELLINGS:
+        key = re.sub(pattern, spelling, key).replace("−", "-")
+    if key in _WHOLE:
+        return _WHOLE[key]
+    decibel, symbol, per = re.fullmatch(r"(db)?([^/]*)(?:/(.*))?", key, re.DOTALL).groups()  # type: ignore[union-attr]
+    if symbol not in _SYMBOLS or (per is not None and per not in _PER):
+        return None
+    if not decibel and symbol[-1] in "st":
+        return None
+    return ("dB" if decibel else "") + _SYMBOLS[symbol] + (f"/{_PER[per]}" if per else "")
+
+
+def any_unit(text: str) -> str | None:
+    return frequency_unit(text) or level_unit(text)
+
+
+@lru_cache(maxsize=4096)
+def unit_in(heading: str) -> tuple[str | None, str]:
+    """The unit that a heading states, and the heading without it."""
+    heading = heading[:200]
+    for start, end in _places(heading):
+        if (unit := any_unit(heading[start:end])) not in (None, RATIO):
+            before = re.sub(r"(\s+in|[\s/_,(\[])+$", "", heading[:start])
+            return unit, f"{before} {heading[end:].lstrip(' )]_')}".strip()
+    return None, heading
+
+
+def _places(heading: str) -> list[tuple[int, int]]:
+    """Where a unit may stand, the likeliest first. “dBµV/m” must be tried before “dBµV”."""
+    places = []
+    for decibel in re.finditer(r"(?i:(?<![a-z])db)|dB", heading):
+        start = decibel.start()
+        # Not before a slash, so that an unknown “dBµV/x” is not taken for its first half.
+        ends = re.finditer(r"(?<=\S)(?=[\s,;:_)\]]|$)(?!\s*/)|(?<=[)\]])(?!/)", heading[start : start + 30])
+        for end in reversed([start + each.start() for each in ends]):
+            # In “dB (V)” and “dB V” the letter is more likely a polarisation than a volt.
+            if not re.search(r"(?i)[\s_)\]][(\[]?[va][)\]]?$", heading[start:end]):
+                places.append((start, end))
+    if places or "dB" in heading:
+        return places
+    patterns = (
+        r"(?i)(?<![\d.])(?<!\d )(?:(?<![a-z])|(?<=freq)|(?<=frequency)|(?<=\bf))([kmg]?hz)(?![a-z])",
+        r"[(\[]([^()\[\]]+)[)\]]",
+        r"(?:/|\bin )\s*(\S+)$",
+        r"(?:^|[\s_])([^\s_]{2,}|[%°ΩΩ])$",
+    )
+    return [found.span(1) for pattern in patterns for found in re.finditer(pattern, heading)]

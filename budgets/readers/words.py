@@ -1,0 +1,94 @@
+"""What headings and settings say, in the languages in which labs get their certificates."""
+
+import re
+import unicodedata
+
+from budgets.readers.units import HERTZ, unit_in
+
+_QUANTITIES = {
+    "phase": r"phase|\bang(le)?\b|\barg\b",
+    "vswr": r"swr|stehwell|\bros\b|\btos\b",
+    "return-loss": r"return ?loss|\brl\b|ruckflu|reflexionsdampf",
+    "s11": r"s ?11|reflection|reflexion|gamma|γ|\brho\b",
+    "s22": r"s ?22",
+    "s21": r"s ?21|transmission",
+    "site-deviation": r"\bnsa\b.*dev|(site|nsa) ?dev|dev.*\bnsa\b|(δ|delta) ?(nsa|a ?s)\b",
+    "antenna-factor": r"ant\w* ?fa[ck]t|\bafe?\b|\bacf\b|fact\w* d\w? ?antenn?|wandlungsma",
+    "division-factor": r"division|\bvdf\b|teilung",
+    "impedance": r"impedan|^z\b",
+    "gain": r"gain|gewinn|verstarkung|ganancia|guadagno",
+    "loss": r"loss|att[e]nuat|dampfung|daempfung|\bil\b|perte|perdida|atenuaci",
+    "correction": r"correct|korrektur|\bcorr\b|transducer",
+}
+_DETECTORS = {
+    "": r"\b(min|neg)\w* ?(peak|pk)|^min(imum)?\b",
+    "rms-average": r"rms ?av|\bcrms\b|cispr ?rms",
+    "quasi-peak": r"quasi|\bq ?p(k|eak)?\b|cispr ?qp",
+    "average": r"average|\b(c|cispr|emi)? ?av(g|er|e)?\b|mittelwert|moyenne",
+    "peak": r"peak|\b(cispr|max)? ?pk\b|\bpos(itive)?\b|spitzenwert|crete",
+}
+_POLARISATIONS = {
+    "horizontal": r"\bhor(i?z\w*)?\b|\bh ?pol",
+    "vertical": r"\bver(ti[ck]al\w*|t)?\b(?! ?\d)|\bv ?pol",
+}
+_FREQUENCY = r"fre[qck]\w*|frq|stimulus|czestotl\w*|частота|频率|周波数"
+FROM = r"\b(from|start|low(er)?|min|von|begin|f ?(min|low|start|1))\b"
+TO = r"\b(to|stop|high(er)?|upper|max|bis|end|f ?(max|high|stop|2))\b"
+
+QUANTITIES = tuple(_QUANTITIES)
+DETECTORS = tuple(filter(None, _DETECTORS))
+POLARISATIONS = tuple(_POLARISATIONS)
+
+
+def folded(text: str) -> str:
+    """Lower-case words without accents or punctuation."""
+    letters = unicodedata.normalize("NFKD", text[:300].casefold())
+    return " ".join(
+        re.findall(r"[^\W_]+", "".join(each for each in letters if not unicodedata.combining(each)))
+    )
+
+
+def says(pattern: str, text: str) -> bool:
+    return bool(re.search(pattern, folded(text)))
+
+
+def quantity(text: str) -> str | None:
+    return next((key for key, pattern in _QUANTITIES.items() if says(pattern, text)), None)
+
+
+def detector(text: str) -> str | None:
+    """None if none is named; the empty text for one that no limit refers to, such as the minimum."""
+    return next((key for key, pattern in _DETECTORS.items() if says(pattern, text)), None)
+
+
+def polarisation(text: str, *, letters: bool = False) -> str | None:
+    named = [
+        key
+        for key, pattern in _POLARISATIONS.items()
+        if says(pattern, text) or (letters and says(rf"\b{key[0]}\b", text))
+    ]
+    return named[0] if len(named) == 1 else None
+
+
+def names_frequency(heading: str, *, alone: bool = False) -> bool:
+    """With `alone`, the heading says nothing else, as a setting such as “Frequency mode” does."""
+    unit, rest = unit_in(heading)
+    if unit is not None and unit not in HERTZ:
+        return False
+    if re.fullmatch(rf"(data )?({_FREQUENCY}|f|x)" + ("|" if unit else ""), folded(rest)):
+        return True
+    if alone or says(r"bw\b|bandw|bandbr|step|span|offset|resolution|response|gang\b", rest):
+        return False
+    return unit is not None or says(rf"\b({_FREQUENCY})|^f ?(min|max|start|stop|low|high)$", rest)
+
+
+def names_uncertainty(heading: str) -> bool:
+    pattern = (
+        r"uncert|unsicher|incert|onzeker|\bunc\b|\bmu\b|^(exp\w* )?u(c|95|exp|lab|cal)?\b|\bu( k \d.*)?$"
+    )
+    return says(pattern, unit_in(heading)[1]) or bool(re.search(r"(±|\+/?-)(?!\s*\d)", heading))
+
+
+def coverage_factors(text: str) -> set[float]:
+    pattern = r"(?i)(?:\bk\s*[=:]|(?:coverage factor|erweiterungsfaktor)[\s,(]*(?:k\b\)?|of)?\s*[=:]?|^k\t)\s*(\d(?:[.,]\d+)?)(?!\d)"
+    return {k for found in re.findall(pattern, text) if 1 <= (k := float(found.replace(",", "."))) <= 5}
