@@ -2,9 +2,11 @@
 
 from budgets.metrology.approval import obstacles
 from budgets.metrology.catalogue import Catalogue
-from budgets.metrology.document import Document, Row
+from budgets.metrology.document import Document, MonteCarlo, Row
 from budgets.metrology.errors import BlankError, InputError, LimitError, Problem
-from budgets.metrology.evaluation import ENGINE_VERSION, evaluate, evaluate_rows
+from budgets.metrology.evaluation import ENGINE_VERSION, evaluate, evaluate_rows, suggest_split, sweep
+from budgets.metrology.frequency import Curve
+from budgets.metrology.improving import improvements
 from budgets.metrology.notation import (
     format_band,
     format_frequency,
@@ -23,9 +25,11 @@ __all__ = [
     "ENGINE_VERSION",
     "BlankError",
     "Catalogue",
+    "Curve",
     "Document",
     "InputError",
     "LimitError",
+    "MonteCarlo",
     "Problem",
     "Result",
     "Rounding",
@@ -37,11 +41,14 @@ __all__ = [
     "format_frequency",
     "format_limits",
     "format_number",
+    "improvements",
     "obstacles",
     "parse_document",
     "parse_frequency",
     "parse_limits",
     "parse_number",
     "state",
+    "suggest_split",
+    "sweep",
     "symbol_parts",
 ]

@@ -3,10 +3,13 @@
 from budgets.metrology.catalogue import Catalogue
 from budgets.metrology.document import Document
 from budgets.metrology.errors import Problem
-from budgets.metrology.evaluation import blanks, evaluate
+from budgets.metrology.evaluation import evaluate
+from budgets.metrology.result import Result
+from budgets.metrology.terms import blanks
 
 
-def obstacles(document: Document, catalogue: Catalogue) -> list[Problem]:
+def obstacles(document: Document, catalogue: Catalogue, result: Result | None = None) -> list[Problem]:
+    """Given the document's `result`, this does not evaluate it again."""
     rows, found = document.contributions, []
     if missing := [part for part, value in vars(document.measurand).items() if not value]:
         found.append(
@@ -22,7 +25,7 @@ def obstacles(document: Document, catalogue: Catalogue) -> list[Problem]:
         for key in catalogue.required(document.measurement_type, document.band_hz, document.reference_edition)
         if key not in covered
     ]
-    found += (unfilled := blanks(document))
+    found += (unfilled := [] if result else blanks(document))
     for index, row in enumerate(rows):
         if row.example:
             found.append(
@@ -30,6 +33,13 @@ def obstacles(document: Document, catalogue: Catalogue) -> list[Problem]:
             )
         if not row.rationale:
             found.append(Problem("rationale", "needs a rationale", index, row.symbol))
-    if not unfilled and evaluate(document).miu.U == 0:
+    if unfilled:
+        return found
+    result = result or evaluate(document, monte_carlo=0, exact=False)
+    found += [
+        Problem("model", f"leaves out {symbol}, whose uncertainty is therefore not counted")
+        for symbol in result.left_out
+    ]
+    if result.miu.U == 0:
         found.append(Problem("contributions", "U is zero, and no measurement is free of uncertainty"))
     return found

@@ -11,6 +11,10 @@ LARGEST, SMALLEST = 1e30, 1e-30
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
 
 
+class OverLimitError(ValueError):
+    """A field is over its size limit."""
+
+
 @dataclass(frozen=True)
 class Field:
     """`read` raises ValueError with a message for the user."""
@@ -57,6 +61,17 @@ def number(*, minimum: float | None = None, above: float | None = None, below: f
     return Field(
         read, {"type": "number"} | {name: bound for name, bound in bounds.items() if bound is not None}
     )
+
+
+def whole_number(*, least: int, most: int) -> Field:
+    def read(value: Any) -> int:
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
+        if isinstance(value, bool) or not isinstance(value, int) or not least <= value <= most:
+            raise ValueError(f"must be a whole number from {least:,} to {most:,}, not {shown(value)}")
+        return value
+
+    return Field(read, {"type": "integer", "minimum": least, "maximum": most})
 
 
 def choice(options: Iterable[Any]) -> Field:

@@ -1,10 +1,9 @@
 """Checking a budget document, with every problem reported at once; and its JSON Schema."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from difflib import get_close_matches
+from collections.abc import Mapping
 from typing import Any
 
+from budgets.metrology.correlation import CORRELATIONS, check_correlations
 from budgets.metrology.document import (
     CATEGORIES,
     DISTRIBUTIONS,
@@ -13,62 +12,19 @@ from budgets.metrology.document import (
     Coverage,
     Document,
     Measurand,
+    MonteCarlo,
     Row,
 )
+from budgets.metrology.equation import EQUATION, read_equation
 from budgets.metrology.errors import InputError, LimitError, Problem
-from budgets.metrology.fields import DATE, FLAG, Field, choice, listed, number, shown, text
+from budgets.metrology.fields import DATE, FLAG, Field, choice, listed, number, text
 from budgets.metrology.links import LINK, TRACEABILITY
+from budgets.metrology.monte_carlo import SEED, TRIALS
+from budgets.metrology.row_sources import CALCULATOR, READINGS, TABLE, check_total_size, source_faults, stray_fields
+from budgets.metrology.shapes import Report, Shape
 from budgets.metrology.stating import DIGITS, MODES, Rounding
 
 MAX_ROWS = 500
-UNSUPPORTED = {"model", "correlations", "by_frequency", "readings", "of", "small_sample", "calculator"}
-
-Report = Callable[[str, str], None]
-
-
-@dataclass(frozen=True)
-class Shape:
-    """A JSON object. A null in an optional field counts as absent."""
-
-    fields: Mapping[str, Field]
-    required: tuple[str, ...] = ()
-
-    def read(self, data: object, report: Report) -> dict[str, Any]:
-        if not isinstance(data, Mapping):
-            report("", "must be a JSON object")
-            return {}
-        values = {}
-        for name, value in data.items():
-            if name not in self.fields:
-                report(shown(name)[1:-1], self._unknown(name))
-            elif value is not None:
-                try:
-                    values[name] = self.fields[name].read(value)
-                except ValueError as error:
-                    report(name, str(error))
-        for name in self.required:
-            if data.get(name) is None or values.get(name) == "":
-                report(name, "is required")
-        return values
-
-    def _unknown(self, name: str) -> str:
-        if name in UNSUPPORTED:
-            return "is not supported by this version of emclab"
-        close = get_close_matches(str(name)[:40], list(self.fields), n=1)
-        return "is an unknown field" + (f"; did you mean {close[0]}?" if close else "")
-
-    @property
-    def schema(self) -> dict[str, Any]:
-        properties = {
-            name: field.schema if name in self.required else {"anyOf": [field.schema, {"type": "null"}]}
-            for name, field in self.fields.items()
-        }
-        return {
-            "type": "object",
-            "properties": properties,
-            "required": list(self.required),
-            "additionalProperties": False,
-        }
 
 
 def _as_given(value: Any) -> Any:
@@ -89,11 +45,19 @@ ROW = Shape(
         "plus": number(minimum=0),
         "minus": number(minimum=0),
         "k": number(above=0),
+        "by_frequency": TABLE,
+        "uncorrected": number(minimum=0),
+        "readings": READINGS,
+        "of": choice(("single", "mean")),
+        "small_sample": choice(("eta", "dof")),
+        "reference_value": number(),
+        "calculator": CALCULATOR,
         "estimate": number(),
         "sensitivity": number(),
         "evaluation": choice("AB"),
         "dof": number(minimum=1),
         "category": choice(CATEGORIES),
+        "group": text(120),
         "scu_only": FLAG,
         "covers": listed(_KEY, most=100),
         "example": FLAG,
@@ -109,6 +73,7 @@ PARTS: dict[str, tuple[Shape, type]] = {
     "measurand": (Shape({"symbol": text(40), "unit": text(40), "definition": text(4000)}), Measurand),
     "coverage": (Shape({"k": number(above=0), "probability": number(minimum=0.5, below=1)}), Coverage),
     "rounding": (Shape({"digits": choice(DIGITS), "mode": choice(MODES)}), Rounding),
+    "monte_carlo": (Shape({"trials": TRIALS, "seed": SEED}), MonteCarlo),
 }
 DOCUMENT = Shape(
     {
@@ -123,6 +88,8 @@ DOCUMENT = Shape(
         "reference_edition": text(120),
         "u_cispr": number(above=0),
         "review_by": DATE,
+        "model": EQUATION,
+        "correlations": CORRELATIONS,
         "assumptions": text(10000),
         "traceability": TRACEABILITY,
         **{name: Field(_as_given, shape.schema) for name, (shape, _) in PARTS.items()},
@@ -143,24 +110,44 @@ def parse_document(data: object) -> Document:
     problems: list[Problem] = []
 
     def within(part: str) -> Report:
-        return lambda name, message: problems.append(Problem(f"{part}.{name}".strip("."), message))
+        return lambda name, message: Problem(f"{part}.{name}".strip("."), message)
 
-    values = DOCUMENT.read(data, within(""))
+    values = DOCUMENT.read(data, within(""), problems)
     for name, (shape, build) in PARTS.items():
         if name in values:
             known = len(problems)
-            given = shape.read(values[name], within(name))
+            given = shape.read(values[name], within(name), problems)
             if name == "coverage" and len(given) != 1 and len(problems) == known:
                 problems.append(Problem(name, "must give either k or probability"))
             values[name] = build(**given)
     if (band := values.get("band_hz")) and band[0] > band[1]:
         problems.append(Problem("band_hz", "is reversed: its lower end lies above its upper end"))
     rows = _read_rows(values.pop("contributions", []), problems)
+    # A faulty symbol would be reported again, as unknown, wherever it is used.
+    if all(row.get("symbol") for row in rows):
+        problems += _relations(values, rows)
     if problems:
         raise InputError(*problems)
-    values["reference_edition"] = values.get("reference_edition") or None
-    contributions = tuple(Row(**{"plus": None, "minus": None} | row) for row in rows)
+    for name in ("reference_edition", "model"):
+        values[name] = values.get(name) or None
+    contributions = tuple(Row(**row) for row in rows)
     return Document(**values, contributions=contributions, states_u_cispr="u_cispr" in data)
+
+
+def _relations(values: dict[str, Any], rows: list[dict[str, Any]]) -> list[Problem]:
+    symbols = tuple(row["symbol"] for row in rows)
+    problems = check_correlations(values.get("correlations", ()), symbols)
+    if values.get("model"):
+        try:
+            read_equation(values["model"], symbols)
+        except InputError as error:
+            problems += error.problems
+        problems += [
+            Problem("sensitivity", "comes from the model equation; leave it out", index, row["symbol"])
+            for index, row in enumerate(rows)
+            if row.get("sensitivity", 1) != 1
+        ]
+    return problems
 
 
 def _read_rows(data: object, problems: list[Problem]) -> list[dict[str, Any]]:
@@ -169,20 +156,25 @@ def _read_rows(data: object, problems: list[Problem]) -> list[dict[str, Any]]:
         return []
     if len(data) > MAX_ROWS:
         raise LimitError(Problem("contributions", f"has {len(data)} rows; the limit is {MAX_ROWS}"))
+    check_total_size(data)
     rows, first_use = [], dict[str, int]()
     for index, given in enumerate(data):
-        row, faults = _read_row(given)
+        report = _in_row(index, given)
+        row = ROW.read(given, report, problems)
+        problems.extend(report(*fault) for fault in source_faults(row) + stray_fields(given))
         symbol = row.get("symbol")
         if symbol and first_use.setdefault(symbol, index) != index:
-            faults.append(("symbol", f"is already used by row {first_use[symbol] + 1}"))
-        problems.extend(Problem(name, message, index, symbol) for name, message in faults)
-        rows.append(row)
+            problems.append(report("symbol", f"is already used by row {first_use[symbol] + 1}"))
+        rows.append({"evaluation": "A"} | row if "readings" in row else row)
     return rows
 
 
-def _read_row(given: object) -> tuple[dict[str, Any], list[tuple[str, str]]]:
-    faults: list[tuple[str, str]] = []
-    row = ROW.read(given, lambda name, message: faults.append((name, message)))
-    if "k" in row and row.get("distribution", "normal") != "normal":
-        faults.append(("k", "belongs to a normal distribution only"))
-    return row, faults
+def _in_row(index: int, given: Any) -> Report:
+    def report(name: str, message: str) -> Problem:
+        try:
+            symbol = ROW.fields["symbol"].read(given["symbol"])
+        except (KeyError, TypeError, ValueError):
+            symbol = None
+        return Problem(name, message, index, symbol)
+
+    return report

@@ -31,3 +31,12 @@ def state(value: float, rounding: Rounding = DEFAULT_ROUNDING) -> str:
         return NEGLIGIBLE
     rounded = Context(prec=rounding.digits, rounding=MODES[rounding.mode]).plus(denoised(value))
     return f"{rounded.quantize(Decimal(1).scaleb(rounded.adjusted() - rounding.digits + 1)):f}"
+
+
+def state_beside(value: float, uncertainty: float) -> str:
+    """An estimate, to the place of its uncertainty's third significant digit."""
+    exact = Decimal(f"{value:.15g}")
+    if uncertainty:
+        place = Decimal(1).scaleb(max(Decimal(state(uncertainty)).adjusted() - 2, exact.adjusted() - 14))
+        exact = exact.quantize(place, ROUND_HALF_UP)
+    return f"{exact + 0:f}".replace("-", "−")

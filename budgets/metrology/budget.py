@@ -1,0 +1,53 @@
+"""A document made ready to combine: its terms, their sensitivities and its cells of frequency."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from budgets.metrology.combining import Combination
+from budgets.metrology.document import Document
+from budgets.metrology.equation import read_equation
+from budgets.metrology.frequency import Cells, Curve, Floats, limits_in
+from budgets.metrology.model import Model
+from budgets.metrology.terms import Term, terms_of
+
+
+class Budget:
+    def __init__(self, document: Document, terms: Sequence[Term] | None = None) -> None:
+        self.document = document
+        self.terms = list(terms) if terms else terms_of(document)
+        self.model: Model | None = None
+        self.value: float | None = None
+        if document.model:
+            self.model = read_equation(document.model, tuple(term.row.symbol for term in self.terms))
+            self.value, slopes = self.model.linearised([term.row.estimate for term in self.terms])
+            self.terms = [
+                replace(term, row=replace(term.row, sensitivity=slope))
+                for term, slope in zip(self.terms, slopes, strict=True)
+            ]
+        self.has_scu = any(term.row.scu_only for term in self.terms)
+        tabulated = any(term.row.by_frequency is not None for term in self.terms)
+        self.cells = Cells(self.terms, document.band_hz) if tabulated and document.band_hz else None
+
+    def combination(self, terms: Sequence[Term], *, scu: bool = False) -> Combination:
+        chosen = [term for term in terms if not term.row.scu_only] if self.has_scu and not scu else terms
+        return Combination(chosen, self.document.correlations)
+
+    def curve(self) -> Curve | None:
+        if self.cells is None:
+            return None
+        scu = self._swept(self.cells, scu=True) if self.has_scu else None
+        return Curve(self.cells.frequency_hz, self._swept(self.cells, scu=False), scu)
+
+    def terms_in(self, band: tuple[float, float]) -> list[Term]:
+        """The terms with the limits that hold in one cell."""
+        return [
+            term if (table := term.row.by_frequency) is None else term.with_limits(*limits_in(table, band))
+            for term in self.terms
+        ]
+
+    def _swept(self, cells: Cells, *, scu: bool) -> Floats:
+        combination = self.combination(self.terms, scu=scu)
+        expanded = combination.expanded(cells.sizes(combination), self.document.coverage)
+        return np.broadcast_to(expanded, cells.count)

@@ -1,0 +1,129 @@
+"""The shapes of a row's error, for the exact interval and Monte Carlo alike."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from budgets.metrology.terms import DIVISORS, Term
+
+Floats = NDArray[np.float64]
+DEFAULT_PROBABILITY = 0.95
+_SERIES_LENGTHS = 2 ** np.arange(5, 18)
+# A series of bounded shapes alone falls off slowly; this many terms still give five digits.
+_ENOUGH_WHEN_BOUNDED = 2**13
+_MOST_POINTS = 2**19
+
+
+class Part(NamedTuple):
+    """An error about zero. `scale` is a bounded shape's half-width, σ of a normal, or the scale of a t."""
+
+    shape: str
+    scale: float
+    dof: float = math.inf
+
+    @property
+    def u(self) -> float:
+        return self.scale / DIVISORS.get(self.shape, 1)
+
+
+def parts_of(term: Term, factor: float = 1) -> list[Part]:
+    """The independent errors that add up to a term's, each times `factor`."""
+    row, factor, parts = term.row, abs(factor), []
+    half_width = factor * ((row.plus or 0) + (row.minus or 0)) / 2
+    if row.distribution in DIVISORS:
+        parts.append(Part(row.distribution, half_width))
+    elif row.dof and (row.readings is not None or (row.calculator or {}).get("small_sample") == "dof"):
+        parts.append(Part("t", factor * term.u, row.dof))
+    elif row.k:
+        parts.append(Part("normal", half_width / row.k))
+    parts.append(Part("rectangular", factor * row.uncorrected))
+    return [part for part in parts if part.scale]
+
+
+def merged(parts: Sequence[Part]) -> list[Part]:
+    """The same sum, with all its normal parts as one."""
+    sigma = math.hypot(*(part.scale for part in parts if part.shape == "normal"))
+    return [Part("normal", sigma)] * (sigma > 0) + [part for part in parts if part.shape != "normal"]
+
+
+def coverage_of_sum(parts: Sequence[Part], probability: float) -> tuple[Floats, Floats] | None:
+    """Half-widths x from 0 up, and P(|Y| ≤ x) for the sum Y of the parts, well past `probability`.
+
+    With the characteristic function φ and a period L that Y stays within,
+    P = 2x/L + (2/π) Σ φ(2πn/L) sin(2πnx/L)/n, which is one FFT. None where tails are too long for its grid.
+    """
+    u = math.hypot(*(part.u for part in parts))
+    parts = merged([Part(part.shape, part.scale / u, part.dof) for part in parts])
+    period = 2 * _reach(parts, probability)
+    long_tailed = any(part.shape == "t" for part in parts)
+    lengths = _SERIES_LENGTHS if long_tailed else _SERIES_LENGTHS[_SERIES_LENGTHS <= _ENOUGH_WHEN_BOUNDED]
+    settled = _product(parts, 2 * math.pi / period * lengths, bound=True) < 1e-8
+    if long_tailed and not settled.any():
+        return None
+    length = int(lengths[settled.argmax() if settled.any() else -1])
+    points = max(4 * length, min(2 ** math.ceil(math.log2(128 * period)), _MOST_POINTS))
+    n = np.arange(1, length + 1)
+    spectrum = np.zeros(points // 2 + 1, dtype=complex)
+    spectrum.imag[1 : length + 1] = _product(parts, 2 * math.pi / period * n, bound=False) / n / -math.pi
+    fraction = np.arange(points // 2 + 1) / points
+    coverage = 2 * fraction + np.fft.irfft(spectrum, points, norm="forward")[: len(fraction)]
+    return fraction * (period * u), np.maximum.accumulate(np.clip(coverage, 0, 1))
+
+
+def _reach(parts: Sequence[Part], probability: float) -> float:
+    """How far the sum extends, in units of its u."""
+    from scipy import special
+
+    # No sum of these shapes has longer tails than a normal of the same u, which ends by 8 u.
+    light = sum(part.scale * (8 if part.shape == "normal" else 1) for part in parts if part.shape != "t")
+    tails = [
+        (part.dof, part.scale * float(special.stdtrit(part.dof, (1 + max(probability, 0.95)) / 2)))
+        for part in parts
+        if part.shape == "t"
+    ]
+    without_variance = sum(tail for dof, tail in tails if dof < 3)
+    return min(1.05 * light, 8) + 60 * without_variance + 15 * math.hypot(*(tail for _, tail in tails))
+
+
+def _product(parts: Sequence[Part], t: Floats, *, bound: bool) -> Floats:
+    """The sum's characteristic function, or a bound on its size that only falls with t."""
+    from scipy import special
+
+    product = np.ones(len(t))
+    for shape in sorted({part.shape for part in parts} - {"t"}):
+        x = np.outer([part.scale for part in parts if part.shape == shape], t) + 1e-100
+        if shape == "normal":
+            factors = np.exp(-x * x / 2)
+        elif shape == "u-shaped":
+            factors = np.minimum(1, np.sqrt(2 / math.pi / x)) if bound else special.j0(x)
+        else:
+            # A triangle is the sum of two rectangles of half its width.
+            rectangles = 2 if shape == "triangular" else 1
+            x /= rectangles
+            factors = (np.minimum(1, 1 / x) if bound else np.sin(x) / x) ** rectangles
+        product *= factors.prod(axis=0)
+    for part in parts:
+        if part.shape == "t":
+            product *= _student(part.scale * t, part.dof)
+    return product
+
+
+def _student(t: Floats, dof: float) -> Floats:
+    """The characteristic function of Student's t: z^v K_v(z) / (2^(v−1) Γ(v)), v = ν/2, z = √ν t."""
+    from scipy import special
+
+    order, z = dof / 2, np.maximum(math.sqrt(dof) * t, 1e-8)
+    if dof <= 50:
+        scaled = order * np.log(z / 2) - z - math.lgamma(order)
+        return 2 * np.exp(scaled + np.log(special.kve(order, np.minimum(z, 1e6))))
+    # K_v overflows at high order, where its uniform expansion serves (DLMF 10.41.4).
+    root = np.sqrt(1 + (z / order) ** 2)
+    correction = (1 - (3 / root - 5 / root**3) / 24 / order) / (1 + 1 / 12 / order)
+    return np.exp(order * (1 - root + np.log((1 + root) / 2))) / np.sqrt(root) * correction
+
+
+def normal_density(x: Floats, sigma: float) -> Floats:
+    return np.exp(-0.5 * np.minimum(np.abs(x / sigma), 40) ** 2) / (sigma * math.sqrt(2 * math.pi))
