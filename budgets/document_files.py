@@ -5,13 +5,15 @@ from typing import Any
 
 from budgets.metrology import InputError, LimitError, Problem
 
-MAX_BYTES = 5_000_000
+MAX_BYTES = 50_000_000
+# Room for the largest tables that a report's attached document can hold.
+MAX_LOCAL_BYTES = 200_000_000
 
 
-def load_document_json(data: bytes) -> object:
+def load_document_json(data: bytes, *, limit: int = MAX_BYTES) -> object:
     """The JSON value. A reference case or a report's record is unwrapped to its document."""
-    if len(data) > MAX_BYTES:
-        raise LimitError(Problem("", f"The document is over {MAX_BYTES // 10**6} MB."))
+    if len(data) > limit:
+        raise LimitError(Problem("", f"The document is over {limit // 10**6} MB."))
     if not data.strip():
         raise InputError(Problem("", "The document is empty."))
     try:

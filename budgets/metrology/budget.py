@@ -14,9 +14,9 @@ from budgets.metrology.terms import Term, terms_of
 
 
 class Budget:
-    def __init__(self, document: Document, terms: Sequence[Term] | None = None) -> None:
+    def __init__(self, document: Document) -> None:
         self.document = document
-        self.terms = list(terms) if terms else terms_of(document)
+        self.terms = terms_of(document)
         self.model: Model | None = None
         self.value: float | None = None
         if document.model:

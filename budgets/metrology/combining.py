@@ -102,7 +102,7 @@ def student_factor(probability: float, inverse_dof: Any) -> Any:
     from scipy import special  # slow to import, and the plain evaluation of an emission budget never needs it
 
     # The small factor keeps a ν of 4 from becoming 3 through binary noise.
-    whole = np.floor((1 + 1e-12) / np.maximum(inverse_dof, 1e-15))
+    whole = np.floor((1 + 1e-12) / np.clip(inverse_dof, 1e-15, 1))
     # Five digits of ν fix k to 1e-8, and a sweep is left with few values to work out.
     if np.ndim(whole):
         step = 10.0 ** np.maximum(np.floor(np.log10(whole)) - 4, 0)

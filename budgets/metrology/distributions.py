@@ -35,7 +35,7 @@ def parts_of(term: Term, factor: float = 1) -> list[Part]:
     half_width = factor * ((row.plus or 0) + (row.minus or 0)) / 2
     if row.distribution in DIVISORS:
         parts.append(Part(row.distribution, half_width))
-    elif row.dof and (row.readings is not None or (row.calculator or {}).get("small_sample") == "dof"):
+    elif row.dof and row.readings is not None:
         parts.append(Part("t", factor * term.u, row.dof))
     elif row.k:
         parts.append(Part("normal", half_width / row.k))

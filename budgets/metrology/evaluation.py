@@ -95,11 +95,13 @@ def evaluate_rows(document: Document) -> list[dict[str, object] | None]:
     with suppress(InputError):
         rows = evaluate(document, monte_carlo=0, exact=False).contributions
         return [replace(row, share=None, share_scu=None).as_dict() for row in rows]
-    unknown = dict.fromkeys(("sensitivity", "contribution", "reported_contribution") if document.model else ())
+    unknown = dict.fromkeys(
+        ("sensitivity", "contribution", "reported_contribution") if document.model else ()
+    )
     figures: list[dict[str, object] | None] = []
     for row in document.contributions:
         try:
-            term = term_of(row, document.band_hz)
+            term = term_of(row, document)
         except InputError:
             figures.append(None)
             continue
@@ -139,7 +141,9 @@ def _contributions(
     rounding: Rounding,
 ) -> tuple[Contribution, ...]:
     shares = iter(own.shares(miu.u_c))
-    rows = tuple([Contribution(term, rounding, None if term.row.scu_only else next(shares)) for term in terms])
+    rows = tuple(
+        [Contribution(term, rounding, None if term.row.scu_only else next(shares)) for term in terms]
+    )
     if every and scu:
         for row, there, share in zip(rows, every.terms, every.shares(scu.u_c), strict=True):
             row.share_scu, row.at_scu_worst = share, there if there.u != row.u else None
@@ -168,7 +172,9 @@ def _categories(
     return tuple(totals)
 
 
-def _covariances(document: Document, terms: Sequence[Term], scu_terms: Sequence[Term]) -> tuple[Covariance, ...]:
+def _covariances(
+    document: Document, terms: Sequence[Term], scu_terms: Sequence[Term]
+) -> tuple[Covariance, ...]:
     if not document.correlations:
         return ()
     place, found = {term.row.symbol: index for index, term in enumerate(terms)}, []

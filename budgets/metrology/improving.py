@@ -93,20 +93,27 @@ def _rounded_down(value: float) -> float:
     return float(Context(prec=3, rounding=ROUND_DOWN).plus(denoised(value)))
 
 
-def _entry(document: Document, term: Term, target: float, factor: float | None, floor: float) -> dict[str, Any]:
+def _entry(
+    document: Document, term: Term, target: float, factor: float | None, floor: float
+) -> dict[str, Any]:
     row, rounding = term.row, document.rounding or DEFAULT_ROUNDING
     goal = f"{format_number(target)} {document.unit}"
     entry = {"symbol": row.symbol, "name": row.name, "target": target, "u": term.u, "U_without": floor}
     if factor is None:
         left = f"U would be {state(floor, rounding)} {document.unit}"
         needed = dict.fromkeys(("factor", "u_needed", "plus", "minus"))
-        return entry | needed | {"reachable": False, "sentence": f"Cannot reach {goal} alone: without it, {left}."}
+        return (
+            entry
+            | needed
+            | {"reachable": False, "sentence": f"Cannot reach {goal} alone: without it, {left}."}
+        )
     plus, minus = factor * (row.plus or 0), factor * (row.minus or 0)
     if row.uncorrected or row.readings:
         change = f"u = {state(term.u, rounding)} to {format_number(_rounded_down(factor * term.u))}"
     else:
         now = (float(state(limit)) if limit else 0.0 for limit in (row.plus, row.minus))
         change = f"{format_limits(*now)} to {format_limits(_rounded_down(plus), _rounded_down(minus))}"
+    percent = math.ceil(100 * (1 - factor))
     where = "" if row.by_frequency is None else " at the worst frequency, and in proportion elsewhere"
     return entry | {
         "reachable": True,
@@ -114,5 +121,5 @@ def _entry(document: Document, term: Term, target: float, factor: float | None, 
         "u_needed": factor * term.u,
         "plus": plus,
         "minus": minus,
-        "sentence": f"Reaches {goal} if it shrinks by {math.ceil(100 * (1 - factor))} %, from {change}{where}.",
+        "sentence": f"Reaches {goal} if it shrinks by {percent} %, from {change}{where}.",
     }

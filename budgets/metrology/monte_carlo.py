@@ -121,7 +121,8 @@ def _sentence(figures: dict[str, Any], unit: str, terms: Sequence[Term]) -> str:
     unit, percent = "" if unit == "1" else f" {unit}", format_number(100 * figures["probability"])
     delta, worst = f"δ = {format_number(figures['tolerance'])}{unit}", max(figures["differences"])
     if figures["gum_valid"]:
-        text = f"The GUM result is valid: both ends of its {percent} % interval lie within {delta} of Monte Carlo’s."
+        text = f"The GUM result is valid: both ends of its {percent} % interval "
+        text += f"lie within {delta} of Monte Carlo’s."
     else:
         beyond = f", more than {delta}" if figures["tolerance"] else ", as first order finds no uncertainty"
         text = (
@@ -132,7 +133,7 @@ def _sentence(figures: dict[str, Any], unit: str, terms: Sequence[Term]) -> str:
         text += f" With fewer than {advised:,} trials, chance may decide this verdict."
     few = (term.row for term in terms if term.row.readings and term.size and not term.row.scu_only)
     if symbols := [row.symbol for row in few if row.dof and row.dof <= 2]:
-        text += f" With ν ≤ 2, {', '.join(symbols)} has no finite variance, so rely on the intervals and not on u."
+        text += f" With ν ≤ 2, {', '.join(symbols)} has no finite variance: rely on the intervals, not on u."
     return text
 
 

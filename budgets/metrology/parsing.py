@@ -20,9 +20,17 @@ from budgets.metrology.errors import InputError, LimitError, Problem
 from budgets.metrology.fields import DATE, FLAG, Field, choice, listed, number, text
 from budgets.metrology.links import LINK, TRACEABILITY
 from budgets.metrology.monte_carlo import SEED, TRIALS
-from budgets.metrology.row_sources import CALCULATOR, READINGS, TABLE, check_total_size, source_faults, stray_fields
+from budgets.metrology.row_sources import (
+    CALCULATOR,
+    READINGS,
+    TABLE,
+    check_total_size,
+    source_faults,
+    stray_fields,
+)
 from budgets.metrology.shapes import Report, Shape
 from budgets.metrology.stating import DIGITS, MODES, Rounding
+from budgets.metrology.type_a import OF, SMALL_SAMPLE
 
 MAX_ROWS = 500
 
@@ -48,8 +56,8 @@ ROW = Shape(
         "by_frequency": TABLE,
         "uncorrected": number(minimum=0),
         "readings": READINGS,
-        "of": choice(("single", "mean")),
-        "small_sample": choice(("eta", "dof")),
+        "of": choice(OF),
+        "small_sample": choice(SMALL_SAMPLE),
         "reference_value": number(),
         "calculator": CALCULATOR,
         "estimate": number(),

@@ -65,7 +65,9 @@ class Contribution:
         row = self.row
         # A mismatch's limits are uneven, yet its mean in dB is zero.
         origins = ((row.calculator or {}).get("name"), (row.link or {}).get("kind"), *row.covers)
-        is_mismatch = row.distribution == "u-shaped" and ("mismatch" in origins or "mismatch" in row.name.lower())
+        is_mismatch = row.distribution == "u-shaped" and (
+            "mismatch" in origins or "mismatch" in row.name.lower()
+        )
         if is_mismatch or row.plus == row.minus:
             return 0.0
         return float(denoised(row.plus or 0) - denoised(row.minus or 0)) / 2
@@ -148,7 +150,9 @@ class Result:
         return split | {f"reported_{side}": state(split[side], self.rounding) for side in ("below", "above")}
 
     def as_dict(self) -> dict[str, Any]:
-        data = {name: list(value) if isinstance(value, tuple) else value for name, value in vars(self).items()}
+        data = {
+            name: list(value) if isinstance(value, tuple) else value for name, value in vars(self).items()
+        }
         del data["rounding"], data["left_out"]
         return data | {
             "miu": dict(vars(self.miu)),

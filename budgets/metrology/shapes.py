@@ -56,5 +56,3 @@ class Shape:
             "required": list(self.required),
             "additionalProperties": False,
         }
-
-

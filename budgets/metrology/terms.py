@@ -44,7 +44,7 @@ def terms_of(document: Document) -> list[Term]:
     terms, errors = [], []
     for index, row in enumerate(document.contributions):
         try:
-            terms.append(term_of(row, document.band_hz))
+            terms.append(term_of(row, document))
         except InputError as error:
             errors.append((error, [replace(each, row=index, symbol=row.symbol) for each in error.problems]))
     if errors:
@@ -62,11 +62,11 @@ def blanks(document: Document) -> list[Problem]:
     return []
 
 
-def term_of(row: Row, band_hz: tuple[float, float] | None) -> Term:
+def term_of(row: Row, document: Document) -> Term:
     if row.readings is not None or row.calculator is not None:
-        return _worked_out(row, band_hz)
+        return _worked_out(row, document)
     if row.by_frequency is not None:
-        _check_span(row.by_frequency, band_hz)
+        _check_span(row.by_frequency, document.band_hz)
         return Term(row, _divisor(row, needed=bool(row.by_frequency[:, 1:].any())), 0.0)
     if row.plus is None or row.minus is None:
         field = "plus" if row.plus is None else "minus"
@@ -97,9 +97,11 @@ def _check_span(table: Any, band_hz: tuple[float, float] | None) -> None:
         raise InputError(Problem("by_frequency", f"{message}, and a table is never extrapolated"))
 
 
-def _worked_out(row: Row, band_hz: tuple[float, float] | None) -> Term:
+def _worked_out(row: Row, document: Document) -> Term:
     if row.calculator is not None:
-        found = calculate(row.calculator, band_hz=band_hz)
+        # A model or a sensitivity may convert the row's unit; otherwise it must be the budget's.
+        unit = None if document.model or abs(row.sensitivity) != 1 else document.unit
+        found = calculate(row.calculator, band_hz=document.band_hz, unit=unit)
     elif not row.readings:
         raise BlankError(Problem("readings", "is blank, and a blank is not zero"))
     elif row.of is None:

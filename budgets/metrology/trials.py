@@ -42,7 +42,9 @@ class Trials:
             ([drawn[place] for place in members], _square_root(matrix(members, pairs)))
             for members, pairs in rows.groups
         ]
-        self.quantiles = {index: _from_normal(terms[index]) for members, _ in self.groups for index in members}
+        self.quantiles = {
+            index: _from_normal(terms[index]) for members, _ in self.groups for index in members
+        }
         # A sum is drawn in float32, whose range is short, and so is scaled to about 1.
         self.scale = 1.0 if budget.model else math.hypot(*(terms[index].size for index in drawn)) or 1.0
         self.summands = merged(
@@ -57,7 +59,9 @@ class Trials:
         def fill(start: int) -> Step | None:
             seed = np.random.SeedSequence(self.sampling.seed, spawn_key=(start,))
             random, block = np.random.Generator(np.random.SFC64(seed)), values[start : start + self.block]
-            return self._fill_by_model(random, block) if self.budget.model else self._fill_by_sum(random, block)
+            return (
+                self._fill_by_model(random, block) if self.budget.model else self._fill_by_sum(random, block)
+            )
 
         with ThreadPoolExecutor(THREADS) as pool:
             failures = [step for step in pool.map(fill, range(0, len(values), self.block)) if step]
@@ -107,8 +111,9 @@ class Trials:
         cost += sum(size * (10 + size // 4) for size in group_sizes)
         cost += 3 * sum(step.operation is not None for step in model.steps) if model else 0
         if cost * self.sampling.trials > MOST_WORK:
-            most = MOST_WORK // cost
-            message = f"{self.sampling.trials:,} trials are too many for a budget of this size; the limit is {most:,}"
+            message = (
+                f"asks for too many trials for a budget of this size; the limit is {MOST_WORK // cost:,}"
+            )
             raise LimitError(Problem("monte_carlo", message))
 
 

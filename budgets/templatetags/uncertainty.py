@@ -8,7 +8,13 @@ from django.utils.html import format_html
 
 from budgets import charts
 from budgets.metrology import state
-from budgets.metrology.notation import format_band, format_limits, format_number, symbol_parts
+from budgets.metrology.notation import (
+    format_band,
+    format_frequency,
+    format_limits,
+    format_number,
+    symbol_parts,
+)
 
 register = template.Library()
 
@@ -35,6 +41,13 @@ def symbol(text: str | None) -> str:
 @register.filter
 def band(band_hz: Sequence[float] | None) -> str:
     return format_band((band_hz[0], band_hz[1])) if band_hz else "any frequency"
+
+
+@register.filter
+def place_in_band(band_hz: Sequence[float]) -> str:
+    """A result's `worst_band_hz` in words."""
+    low, high = map(format_frequency, band_hz)
+    return f"at {low}" if low == high else f"between {low} and {high}"
 
 
 @register.filter

@@ -5,11 +5,11 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from budgets.canonical import canonical_json, sha256
-from budgets.document_files import MAX_BYTES, load_document_json
-from budgets.metrology import InputError, evaluate, parse_document
+from budgets.document_files import MAX_LOCAL_BYTES, load_document_json
+from budgets.metrology import InputError, evaluate, format_frequency, parse_document, parse_frequency
 from budgets.records import build_record
 from budgets.shipped import shipped_catalogue
-from budgets.templatetags.uncertainty import limits, number, percent
+from budgets.templatetags.uncertainty import limits, number, percent, place_in_band
 from reports.budget_report import render_pdf
 
 BAD_INPUT = 2
@@ -25,10 +25,22 @@ class Command(BaseCommand):
         parser.add_argument(
             "--pdf", type=Path, metavar="OUT", help="also write the report, marked not approved"
         )
+        parser.add_argument("--at", metavar="FREQUENCY", help="evaluate at this frequency, as in 450MHz")
+        parser.add_argument(
+            "--monte-carlo",
+            type=int,
+            metavar="N",
+            help="run N Monte Carlo trials; 0 leaves out the document’s own",
+        )
+        parser.add_argument("--seed", type=int, metavar="S", help="the seed of the trials")
 
     def handle(self, *args: Any, **options: Any) -> None:
         source, target = options["file"], options["pdf"]
-        record = _evaluate_file(source)
+        if target and options["at"] is not None:
+            raise CommandError("A report covers the whole band: give --pdf or --at.", returncode=BAD_INPUT)
+        record = _evaluate_file(
+            source, at=_frequency(options["at"]), monte_carlo=options["monte_carlo"], seed=options["seed"]
+        )
         if target:
             _write_report(record, target, source)
         result = record["result"] | {"warnings": [*record["result"]["warnings"], *record["notes"]]}
@@ -36,17 +48,32 @@ class Command(BaseCommand):
             self.stdout.write(json.dumps(result, indent=2, allow_nan=False))
         else:
             self.stdout.write(
-                "\n".join([record["document"]["title"], "", *_table(result), "", *_totals(result)])
+                "\n".join(
+                    [
+                        record["document"]["title"],
+                        "",
+                        *_table(result),
+                        "",
+                        *_totals(result, record["emission"]),
+                    ]
+                )
             )
 
 
-def _evaluate_file(source: Path) -> dict[str, Any]:
+def _frequency(text: str | None) -> float | None:
+    try:
+        return None if text is None else parse_frequency(text)
+    except ValueError as error:
+        raise CommandError(f"--at: {error}.", returncode=BAD_INPUT) from error
+
+
+def _evaluate_file(source: Path, **options: Any) -> dict[str, Any]:
     catalogue = shipped_catalogue()
     try:
         with source.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
-        document = catalogue.complete(parse_document(load_document_json(content)))
-        return build_record(document, catalogue, result=evaluate(document).as_dict())
+            content = file.read(MAX_LOCAL_BYTES + 1)
+        document = catalogue.complete(parse_document(load_document_json(content, limit=MAX_LOCAL_BYTES)))
+        return build_record(document, catalogue, result=evaluate(document, **options).as_dict())
     except OSError as error:
         raise CommandError(f"Cannot read {source}: {error.strerror}.", returncode=BAD_INPUT) from error
     except InputError as error:
@@ -81,17 +108,33 @@ def _table(result: dict[str, Any]) -> list[str]:
     return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
 
 
-def _totals(result: dict[str, Any]) -> list[str]:
+def _totals(result: dict[str, Any], emission: bool) -> list[str]:
     unit = result["unit"]
     lines = [
         f"{name} = {total['reported']} {unit} (k = {number(round(total['k'], 3))}, "
         f"u_c = {total['reported_u_c']} {unit})"
         if total["U"]
         else f"{name} is negligible"
-        for name, total in (("U_lab", result["miu"]), ("U_SCU", result["scu"]))
+        for name, total in (("U_lab" if emission else "U", result["miu"]), ("U_SCU", result["scu"]))
         if total
     ]
     if result["u_cispr"] is not None:
         excess = f"exceeded by {number(result['excess'])} {unit}" if result["excess"] else "not exceeded"
         lines.append(f"U_cispr = {number(result['u_cispr'])} {unit}, {excess}")
+    if result["estimate"]:
+        lines.insert(0, f"Estimate = {number(result['estimate'])}")
+    if result["at_hz"] is not None:
+        lines.append(f"These figures hold at {format_frequency(result['at_hz'])}.")
+    if result["worst_band_hz"]:
+        lines.append(f"U is largest {place_in_band(result['worst_band_hz'])}.")
+    if split := result["split"]:
+        lines.append(
+            f"A split at {format_frequency(split['frequency_hz'])} would give {split['reported_below']} {unit} "
+            f"below and {split['reported_above']} {unit} above."
+        )
+    if result["exact"]:
+        lines.append(result["exact"]["sentence"])
+    if run := result["monte_carlo"]:
+        summary = "Monte Carlo, {trials} trials, seed {seed}: mean {mean}, u {u}, interval {symmetric}."
+        lines += [summary.format_map(run | run["reported"]), run["sentence"]]
     return lines + [f"Warning: {warning}" for warning in result["warnings"]]

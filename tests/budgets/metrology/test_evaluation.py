@@ -176,8 +176,6 @@ def test_any_value_in_any_field_is_read_or_refused(published):
     assert outcomes == {True, "refused"}
 
 
-def test_what_cannot_be_evaluated_is_refused_not_ignored():
-    with pytest.raises(InputError, match="model: is not supported"):
-        result({"plus": 1, "minus": 1}, model="2*x0")
+def test_too_many_rows_are_refused():
     with pytest.raises(LimitError):
         result(*[{"plus": 1, "minus": 1}] * 501)

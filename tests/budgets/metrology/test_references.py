@@ -1,35 +1,34 @@
 import json
-from functools import reduce
+from dataclasses import replace
 
 import jsonschema
 import pytest
-from django.conf import settings
 
 from budgets.metrology import document_schema, evaluate, parse_document
-from budgets.shipped import shipped_catalogue, templates
-
-CASES = sorted((settings.FIXTURES_DIR / "reference" / "emc").glob("*.json"))
+from budgets.shipped import check_case, reference_cases, shipped_catalogue, templates
 
 
 def result_of(document):
     return evaluate(shipped_catalogue().complete(parse_document(document))).as_dict()
 
 
-def test_all_published_budgets_ship_as_templates():
-    assert len(CASES) == 24
-    assert {path.stem for path in CASES} <= set(templates())
+def test_all_published_budgets_ship_and_those_of_emc_are_templates():
+    assert len(reference_cases()) == 34
+    assert len({case.key for case in reference_cases()} & set(templates())) == 24
 
 
-@pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
-def test_a_published_budget_gives_its_expected_results(path):
-    case = json.loads(path.read_text(encoding="utf-8"))
-    result = result_of(case["document"])
-    for expected in case["expect"]:
-        obtained = reduce(dict.get, expected["path"].split("."), result)
-        tolerance = expected.get("tolerance")
-        assert obtained == (
-            pytest.approx(expected["value"], abs=tolerance, rel=0) if tolerance else expected["value"]
-        )
+@pytest.mark.parametrize("case", reference_cases(), ids=lambda case: case.key)
+def test_a_published_budget_gives_its_expected_results(case):
+    checks = check_case(case)
+    assert len(checks) == len(case.expect) > 0
+    assert [check for check in checks if not check.passed] == []
+    jsonschema.validate(case.document, document_schema())
+
+
+def test_a_check_fails_when_the_figure_is_wrong_or_absent():
+    wrong = [{"path": "miu.U", "value": 99, "tolerance": 1}, {"path": "miu.reported", "value": "1"}]
+    wrong.append({"path": "miu.dof", "value": 5, "tolerance": 1})
+    assert [check.passed for check in check_case(replace(reference_cases()[0], expect=wrong))] == [False] * 3
 
 
 @pytest.mark.parametrize("key", templates())
