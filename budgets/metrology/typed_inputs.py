@@ -13,8 +13,11 @@ _HEADING_UNIT = re.compile(r"(?<![a-z])[gmk]?hz", re.IGNORECASE)
 _STARTS_AS_A_NUMBER = re.compile(r"[+−–-]?[.,]?[0-9]")
 
 
-def parse_typed(declared: Input, text: str) -> Any:
-    """The JSON value, or None for a blank. ValueError says where the text cannot be read."""
+def parse_typed(declared: Input, text: str, *, frequency_unit: str = "") -> Any:
+    """The JSON value, or None for a blank. ValueError says where the text cannot be read.
+
+    `frequency_unit` is that of a table's frequencies where they have none.
+    """
     if not text.strip():
         return None
     match declared.kind:
@@ -25,7 +28,7 @@ def parse_typed(declared: Input, text: str) -> Any:
         case "numbers":
             return _numbers(declared, text)
         case "table":
-            return _table(declared, text)
+            return _table(declared, text, frequency_unit)
     return text.strip()
 
 
@@ -54,13 +57,24 @@ def _within_limit(declared: Input, count: int) -> None:
         raise LimitError(Problem(declared.name, f"has {count} values; the limit is {MAX_VALUES}"))
 
 
-def _numbers(declared: Input, text: str) -> list[float]:
-    words = []
-    for word in re.split(r"[\s;]+", text):
+def _words(line: str) -> list[str]:
+    words: list[str] = []
+    for word in re.split(r"[\s;]+", line):
         # Beside a decimal point a comma can only part two values, unless it groups thousands.
         parted = "." in word and not _GROUPED.fullmatch(word)
         words += filter(None, word.split(",") if parted else [word.removesuffix(",")])
+    return words
+
+
+def _numbers(declared: Input, text: str) -> list[float]:
+    _within_limit(declared, len(text.split()))
+    lines = list(filter(None, map(_words, text.splitlines())))
+    words = [word for line in lines for word in line]
     _within_limit(declared, len(words))
+    # A column of reading numbers or frequencies would pass as readings. A square is a field's grid.
+    square = len(lines) > 2 and all(len(line) == len(lines) for line in lines)
+    if sum(len(line) > 1 for line in lines) > 1 and not square:
+        raise ValueError("has several columns: give the values alone, in one column or on one line")
     values: list[float] = []
     try:
         for word in words:
@@ -78,13 +92,14 @@ def _cells(line: str) -> list[str]:
     return line.split() if " " in line else line.split(",")
 
 
-def _table(declared: Input, text: str) -> list[list[Any]]:
+def _table(declared: Input, text: str, unit: str) -> list[list[Any]]:
     """A first line of words is a heading, whose unit serves for frequencies that have none."""
     lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
-    unit = ""
     if len(lines) > 1 and _is_heading(lines[0][1]):
         named = _HEADING_UNIT.search(lines.pop(0)[1])
-        unit = named[0] if named else ""
+        if named and unit and named[0].lower() != unit.lower():
+            raise ValueError(f"the heading gives frequencies in {named[0]}, but {unit} is chosen")
+        unit = unit or (named[0] if named else "")
     _within_limit(declared, len(lines) * len(declared.columns))
     table = []
     for number, line in lines:

@@ -36,6 +36,7 @@ def test_a_table_takes_its_frequency_unit_from_the_cell_or_the_heading(text):
         (NUMBERS, "1 1,234.5", "value 2"),
         (NUMBERS, "45,2,45,6", "value 1"),
         (NUMBERS, "1,234", "ambiguous"),
+        (NUMBERS, "1\t45.2\n2\t45.6\n3\t44.9", "several columns"),
         (TABLE, "30 1.5", "line 1: give the unit"),
         (TABLE, "O.3 MHz\t1\n1 MHz\t2", "line 1"),
         (TABLE, "1 MHz 1\n\n2 MHz 1 2", "line 3: has 3 values, not 2"),
@@ -57,3 +58,13 @@ def test_too_long_a_list_is_over_the_limit():
 )
 def test_a_value_survives_the_form_unchanged(declared, value):
     assert parse_typed(declared, as_typed(declared, value)) == value
+
+
+def test_a_square_grid_is_read_line_by_line():
+    assert parse_typed(NUMBERS, "1 2 3\n4 5 6\n7 8 9") == list(range(1, 10))
+
+
+def test_a_chosen_frequency_unit_must_agree_with_the_heading():
+    assert parse_typed(TABLE, "30 1", frequency_unit="MHz") == [[30e6, 1]]
+    with pytest.raises(ValueError, match="in kHz, but MHz is chosen"):
+        parse_typed(TABLE, "f/kHz Level\n30 1", frequency_unit="MHz")
