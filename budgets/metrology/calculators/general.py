@@ -128,6 +128,6 @@ ANOTHER_BUDGET = Calculator(
         Input("revision", "Revision", optional=True, minimum=1, whole=True),
         Input("u_c", "Combined standard uncertainty", optional=True, minimum=0),
         Input("unit", "Unit", kind="text", optional=True),
-        Input("dof", "Degrees of freedom", optional=True, above=0),
+        Input("dof", "Degrees of freedom", optional=True, minimum=1),
     ),
 )
