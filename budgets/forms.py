@@ -77,7 +77,10 @@ class NewBudgetForm(CatalogueForm):
     low = BandEndField(label="Band from", required=False)
     high = BandEndField(label="Band to", required=False)
     setup = forms.SlugField(
-        label="Set-up", required=False, help_text="A short name such as chamber-1. Empty means any set-up."
+        label="Set-up",
+        required=False,
+        widget=forms.TextInput({"list": "setups"}),
+        help_text="A short name such as chamber-1. Empty means any set-up.",
     )
     distance_m = NotationField(label="Distance (m)", required=False, help_text="Empty means any distance.")
     polarisation = forms.ChoiceField(required=False, choices=POLARISATION_CHOICES)

@@ -10,6 +10,8 @@ from rest_framework.test import APIClient
 from emclab.accounts.models import Laboratory
 from emclab.accounts.services import create_token, create_user
 
+pytest_plugins = ["tests.equipment_fixtures"]
+
 # Playwright runs an event loop, beside which Django would refuse to query.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 

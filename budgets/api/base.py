@@ -33,7 +33,7 @@ class CanRead(BasePermission):
 
 
 class CanEditOrOnlyReads(BasePermission):
-    message = "Only a manager or an engineer may change a budget."
+    message = "Only a manager or an engineer may make changes."
 
     def has_permission(self, request: Request, view: APIView) -> bool:
         return request.method in SAFE_METHODS or getattr(request.user, "can_edit", False)
@@ -42,6 +42,12 @@ class CanEditOrOnlyReads(BasePermission):
 class BudgetsAPIView(APIView):
     def handle_exception(self, exc: Exception) -> Response:
         return super().handle_exception(as_refusal(exc) if isinstance(exc, InputError) else exc)
+
+
+class DownloadView(BudgetsAPIView):
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        # A client that accepts only the file's type must not be turned away for want of a JSON match.
+        return super().perform_content_negotiation(request, force=True)
 
 
 def check_names(data: Mapping[str, Any], known: Collection[str]) -> None:

@@ -16,6 +16,7 @@ from budgets.api.base import (
     CanEditOrOnlyReads,
     CanRead,
     DocumentParser,
+    DownloadView,
     StrictSerializer,
     check_names,
 )
@@ -26,6 +27,7 @@ from budgets.models import Budget, Revision, Status
 from budgets.services import workflow
 from budgets.services.assessment import lab_rounding
 from budgets.services.catalogue import current_catalogue
+from budgets.services.linking import Register
 from budgets.services.reading import contents_of, find_revision
 from budgets.services.refusals import problem_fields
 from budgets.services.reporting import report_for
@@ -106,7 +108,13 @@ class BudgetListView(BudgetsAPIView, GenericAPIView):
         """The latest revision of each budget, or the revisions that have the `status` asked for."""
         check_names(request.query_params, [*BudgetFilter.base_filters, "page"])
         page = self.paginate_queryset(self.filter_queryset(self.get_queryset()))
-        context = {"catalogue": current_catalogue(), "rounding": lab_rounding()}
+        register = Register.for_documents(revision.document for revision in page or () if revision.is_open)
+        context = {
+            "catalogue": current_catalogue(),
+            "rounding": lab_rounding(),
+            "register": register,
+            "monte_carlo": False,
+        }
         return self.get_paginated_response(BudgetSerializer(page, many=True, context=context).data)
 
     @extend_schema(request=DOCUMENT_REQUEST, responses={201: BudgetSerializer, 400: ErrorSerializer})
@@ -160,11 +168,7 @@ class ActionView(BudgetsAPIView):
         return _answer(revision) if revision else Response(status=204)
 
 
-class ReportView(BudgetsAPIView):
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        # A client that accepts only PDF must not be turned away for want of a JSON match.
-        return super().perform_content_negotiation(request, force=True)
-
+class ReportView(DownloadView):
     @extend_schema(
         parameters=[RevisionChoiceSerializer],
         responses={(200, "application/pdf"): OpenApiTypes.BINARY, 403: ErrorSerializer, 404: ErrorSerializer},

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.urls import reverse
 from django.utils import timezone
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -13,9 +13,10 @@ from rest_framework.response import Response
 from budgets.api.base import BudgetsAPIView, StrictSerializer
 from budgets.metrology import parse_frequency, parse_number
 from budgets.metrology.document import POLARISATIONS
+from budgets.metrology.stating import NEGLIGIBLE
 from budgets.models import Revision
 from budgets.services.catalogue import current_catalogue
-from budgets.services.lookup import Measurement, find_u_lab, statement
+from budgets.services.lookup import Measurement, find_u_lab, reported_at, statement
 from emclab.errors import ErrorSerializer
 
 
@@ -94,10 +95,28 @@ class MatchSerializer(serializers.Serializer):
         return self.context["request"].build_absolute_uri(f"{path}?revision={revision.number}")
 
 
+class AtFrequencySerializer(serializers.Serializer):
+    frequency_hz = serializers.FloatField()
+    u_lab = serializers.FloatField(help_text="The stated value at this frequency, as a number.")
+    reported = serializers.CharField()
+
+
 class ULabSerializer(MatchSerializer):
+    at_frequency = serializers.SerializerMethodField()
     statement = serializers.SerializerMethodField()
     warnings = serializers.SerializerMethodField()
     matches = serializers.SerializerMethodField()
+
+    @extend_schema_field(AtFrequencySerializer(allow_null=True))
+    def get_at_frequency(self, revision: Revision) -> dict[str, Any] | None:
+        if (frequency := self.context["frequency"]) is None:
+            return None
+        reported = reported_at(revision, frequency)
+        return {
+            "frequency_hz": frequency,
+            "u_lab": 0.0 if reported == NEGLIGIBLE else float(reported),
+            "reported": reported,
+        }
 
     def get_statement(self, revision: Revision) -> str:
         return statement(revision)
@@ -116,5 +135,7 @@ class ULabView(BudgetsAPIView):
     )
     def get(self, request: Request) -> Response:
         """U_lab from the revisions in force. Where several match, the largest is given."""
-        answer = find_u_lab(Measurement(**MeasurementSerializer.read(request.query_params)))
-        return Response(ULabSerializer(answer.revision, context={"request": request, "answer": answer}).data)
+        measurement = Measurement(**MeasurementSerializer.read(request.query_params))
+        answer = find_u_lab(measurement)
+        context = {"request": request, "answer": answer, "frequency": measurement.frequency}
+        return Response(ULabSerializer(answer.revision, context=context).data)

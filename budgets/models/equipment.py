@@ -8,6 +8,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 
+from budgets.metrology import format_limits
 from budgets.metrology.calibration import QUANTITIES, Floats, Series
 from budgets.metrology.document import DISTRIBUTIONS, POLARISATIONS
 
@@ -36,6 +37,10 @@ class InstrumentStatus(models.TextChoices):
     IN_CALIBRATION = "in-calibration", "Away for calibration"
     OUT_OF_SERVICE = "out-of-service", "Out of service"
     RETIRED = "retired", "Retired"
+
+
+# Being away for calibration casts no doubt on an instrument.
+USABLE = (InstrumentStatus.IN_SERVICE, InstrumentStatus.IN_CALIBRATION)
 
 
 class Instrument(models.Model):
@@ -79,8 +84,7 @@ class Instrument(models.Model):
 
     @property
     def is_usable(self) -> bool:
-        """Being away for calibration casts no doubt on an instrument."""
-        return self.status in (InstrumentStatus.IN_SERVICE, InstrumentStatus.IN_CALIBRATION)
+        return self.status in USABLE
 
 
 class Tolerance(models.Model):
@@ -111,6 +115,10 @@ class Tolerance(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def limits(self) -> str:
+        return format_limits(self.plus, self.minus)
 
     @property
     def band_hz(self) -> tuple[float, float] | None:

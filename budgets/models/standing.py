@@ -24,6 +24,8 @@ class Standing(models.Model):
     changes = models.JSONField(default=list)
     # [ISO date, the certificate's name] of each certificate that has to stay valid.
     expiries = models.JSONField(default=list)
+    # The newest certificate of each instrument at approval, against which a newer one is told.
+    newest_certificates = models.JSONField(default=list)
     reported_now = models.TextField(blank=True)
 
     def __str__(self) -> str:

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils.text import slugify
 
 from budgets.metrology import Catalogue, format_band
-from budgets.models import EditionConfirmation, LabMeasurementType, LabQuantity, LabUCispr, Revision
+from budgets.models import EditionConfirmation, LabMeasurementType, LabQuantity, LabUCispr, Revision, Setup
 from budgets.services.permissions import require_manager
 from budgets.shipped import shipped_catalogue_data
 from emclab.accounts.models import User
@@ -47,9 +47,9 @@ def edition_choices() -> list[tuple[str, str]]:
 
 
 def known_setups() -> list[str]:
-    return list(
-        Revision.objects.exclude(setup="").order_by("setup").values_list("setup", flat=True).distinct()
-    )
+    """Those in the register, and any other that a budget names."""
+    named = Revision.objects.exclude(setup="").order_by().values_list("setup", flat=True).distinct()
+    return sorted({*Setup.objects.values_list("slug", flat=True), *named})
 
 
 def confirm_edition(*, user: User, edition: str) -> None:

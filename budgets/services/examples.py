@@ -6,7 +6,18 @@ from typing import Any
 from budgets.metrology import parse_document
 from budgets.shipped import templates
 
-VALUE_FIELDS = ("distribution", "plus", "minus", "k", "sensitivity", "estimate")
+VALUE_FIELDS = (
+    "distribution",
+    "plus",
+    "minus",
+    "k",
+    "sensitivity",
+    "estimate",
+    "link",
+    "calculator",
+    "readings",
+    "by_frequency",
+)
 EXAMPLE_MARKS = ("example", "example_kept", "example_source")
 
 

@@ -2,12 +2,24 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 
+import numpy as np
 from django.db.models import Q
 from django.utils import timezone
 
-from budgets.metrology import format_band, format_frequency, format_number
+from budgets.metrology import (
+    Curve,
+    Rounding,
+    format_band,
+    format_frequency,
+    format_number,
+    parse_document,
+    state,
+    sweep,
+)
 from budgets.models import Revision
+from budgets.services.standing import outlook, stale_reasons
 from emclab.errors import NotFound, WrongState
 
 
@@ -32,7 +44,7 @@ class Answer:
 
 
 def find_u_lab(measurement: Measurement) -> Answer:
-    in_force = Revision.objects.in_force(measurement.on).summaries()
+    in_force = Revision.objects.in_force(measurement.on).summaries().select_related("standing")
     of_type = in_force.filter(measurement_type=measurement.measurement_type)
     matches = sorted(
         of_type.filter(_applies_to(measurement)),
@@ -45,6 +57,24 @@ def find_u_lab(measurement: Measurement) -> Answer:
         listed = ", ".join(f"{revision} ({revision.unit})" for revision in matches)
         raise WrongState(f"The budgets that match have different units, so none is the largest: {listed}.")
     return Answer(matches[0], matches, _warnings(measurement, matches))
+
+
+def reported_at(revision: Revision, frequency: float) -> str:
+    """U at one frequency of the band, stated as U_lab is."""
+    standing = getattr(revision, "standing", None)
+    if not (standing and standing.varies_with_frequency):
+        return revision.reported
+    curve, rounding = _approved_curve(revision.content_hash, revision.pk)
+    return state(float(curve.at(np.array([frequency]))[0]), rounding)
+
+
+@lru_cache(maxsize=32)
+def _approved_curve(content_hash: str, pk: int) -> tuple[Curve, Rounding]:
+    # The hash is the key: what it stands for never changes.
+    document = parse_document(Revision.objects.get(pk=pk).frozen["document"])
+    curve = sweep(document)
+    assert curve is not None
+    return curve, document.rounding or Rounding()
 
 
 def scope_of(revision: Revision) -> str:
@@ -99,8 +129,8 @@ def _warnings(measurement: Measurement, matches: list[Revision]) -> list[str]:
             f"{strictest} has a larger excess over its U_cispr, {format_number(strictest.excess)} dB. "
             "Name the reference_edition that applies."
         )
-    if chosen.review_by and chosen.review_by < timezone.localdate(measurement.on):
-        warnings.append(f"The review of {chosen} was due on {chosen.review_by}.")
+    if stale := stale_reasons(chosen, timezone.localdate(measurement.on)):
+        warnings += filter(None, [*stale, outlook(chosen)])
     if chosen.ended_at:
         warnings.append(f"{chosen} was {chosen.status} on {timezone.localdate(chosen.ended_at)}.")
     if measurement.on and timezone.localdate(measurement.on) > timezone.localdate():

@@ -6,7 +6,7 @@ from emclab.errors import Forbidden
 
 def require_editor(user: User) -> None:
     if not user.can_edit:
-        raise Forbidden("Only a manager or an engineer may change a budget.")
+        raise Forbidden("Only a manager or an engineer may make changes.")
 
 
 def require_manager(user: User) -> None:

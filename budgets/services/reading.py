@@ -1,11 +1,13 @@
 """A revision's document and result, as pages and API show them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from budgets.metrology import Catalogue, Problem, Rounding, evaluate, parse_document
-from budgets.models import Budget, Revision, Status
+from budgets.metrology import Catalogue, InputError, Problem, Rounding, evaluate, parse_document
+from budgets.models import Budget, Certificate, Instrument, Revision, Status
 from budgets.services.assessment import assess
+from budgets.services.linking import Register
 from emclab.errors import NotFound
 
 
@@ -15,6 +17,8 @@ class Contents:
     result: dict[str, Any] | None
     obstacles: list[Problem]
     notes: list[str]
+    # What an open revision’s links lead to now.
+    equipment: Sequence[tuple[Instrument, Certificate | None]] = ()
 
 
 def find_revision(budget: Budget, number: int | None) -> Revision:
@@ -26,13 +30,31 @@ def find_revision(budget: Budget, number: int | None) -> Revision:
 
 
 def contents_of(
-    revision: Revision, *, catalogue: Catalogue | None = None, rounding: Rounding | None = None
+    revision: Revision,
+    *,
+    catalogue: Catalogue | None = None,
+    rounding: Rounding | None = None,
+    register: Register | None = None,
+    monte_carlo: bool = True,
 ) -> Contents:
     if revision.record:
         record = revision.frozen
         return Contents(record["document"], record["result"], [], record["notes"])
-    now = assess(revision.document, catalogue=catalogue, rounding=rounding)
-    if revision.status == Status.SUBMITTED:
-        as_submitted = evaluate(parse_document(revision.document)).as_dict()
-        return Contents(revision.document, as_submitted, now.obstacles, now.notes)
-    return Contents(now.document.as_dict(), now.result, now.obstacles, now.notes)
+    is_draft = revision.status == Status.DRAFT
+    lab: dict[str, Any] = {"catalogue": catalogue, "rounding": rounding, "register": register}
+    try:
+        now = assess(revision.document, monte_carlo=monte_carlo and is_draft, **lab)
+    except InputError as error:
+        # Saving makes no Monte Carlo run, so a model that fails in some trials shows only here.
+        now = assess(revision.document, **lab)
+        now.obstacles.extend(error.problems)
+    if not is_draft:
+        as_submitted = evaluate(
+            parse_document(revision.document), monte_carlo=None if monte_carlo else 0
+        ).as_dict()
+        return Contents(
+            revision.document, as_submitted, now.obstacles, now.notes, list(now.resolution.equipment)
+        )
+    return Contents(
+        now.document.as_dict(), now.result, now.obstacles, now.notes, list(now.resolution.equipment)
+    )

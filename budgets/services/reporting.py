@@ -44,7 +44,7 @@ def report_for(*, user: User, budget: Budget, number: int | None) -> tuple[str, 
         return f"{revision.report_number}.pdf", bytes(revision.report.content)
     if not user.can_read:
         raise Forbidden("A client may download approved reports only.")
-    record = _record(revision, assess(revision.document))
+    record = _record(revision, assess(revision.document, monte_carlo=True))
     return f"{revision.report_number}-draft.pdf", _render(record, None, settings.REPORT_RENDERER)
 
 
@@ -82,7 +82,7 @@ def _record(revision: Revision, assessment: Assessment) -> dict[str, Any]:
         laboratory=lab.identity(),
         report=report,
         edition_confirmation=confirmation,
-    )
+    ) | {"notes": assessment.notes}
 
 
 def _signature(user: User | None) -> str | None:

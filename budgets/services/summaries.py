@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from budgets.metrology import Catalogue
 from budgets.models import Revision, Status
 from budgets.services.assessment import Assessment, assess, lab_rounding
+from budgets.services.linking import Register
 
 
 def copy_summary(revision: Revision, assessment: Assessment) -> None:
@@ -21,9 +22,13 @@ def copy_summary(revision: Revision, assessment: Assessment) -> None:
 
 
 def with_current_drafts(revisions: Iterable[Revision], catalogue: Catalogue) -> list[Revision]:
-    """A draft follows the catalogue and the rounding, which may have changed since it was saved."""
+    """A draft follows equipment, catalogue and rounding, which may have changed since it was saved."""
     listed, rounding = list(revisions), lab_rounding()
-    for revision in listed:
-        if revision.status == Status.DRAFT:
-            copy_summary(revision, assess(revision.document, catalogue=catalogue, rounding=rounding))
+    drafts = [revision for revision in listed if revision.status == Status.DRAFT]
+    register = Register.for_documents(draft.document for draft in drafts)
+    for draft in drafts:
+        copy_summary(
+            draft,
+            assess(draft.document, catalogue=catalogue, rounding=rounding, register=register, exact=False),
+        )
     return listed

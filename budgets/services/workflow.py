@@ -2,24 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
 
-from budgets.metrology import parse_document
+from budgets.metrology import InputError, parse_document
 from budgets.models import OPEN, Budget, Revision, Status
 from budgets.services import reporting
 from budgets.services.assessment import Assessment, assess
+from budgets.services.checking import checked_reason
 from budgets.services.examples import disown_edited_examples, disown_misquoted_examples
 from budgets.services.permissions import require_editor, require_manager
 from budgets.services.refusals import problem_fields
+from budgets.services.standing import record_reliances, refresh_standings
 from budgets.services.summaries import copy_summary
+from budgets.services.usage import lock_linked_instruments
 from emclab.accounts.models import Laboratory, User
-from emclab.errors import BadInput, Forbidden, NotFound, StaleEdit, WrongState
-
-LAB_FIELDS = ("u_cispr", "rounding")
-MAX_REASON_LENGTH = 2000
+from emclab.errors import Forbidden, NotFound, StaleEdit, WrongState
 
 
 @dataclass(frozen=True)
@@ -35,11 +34,6 @@ ANY = Expected()
 
 def open_revision(budget: Budget) -> Revision | None:
     return budget.revisions.filter(status__in=OPEN).first()
-
-
-def without_lab_fields(document: dict[str, Any]) -> dict[str, Any]:
-    """A draft follows the catalogue and the lab's settings, so it holds no copy of them."""
-    return {key: value for key, value in document.items() if key not in LAB_FIELDS}
 
 
 @transaction.atomic
@@ -59,7 +53,7 @@ def save_draft(*, user: User, budget: Budget, document: object, expected: Expect
     require_editor(user)
     revision = _locked_open(budget, expected, Status.DRAFT, "edited")
     assessment = assess(disown_edited_examples(revision.document, parse_document(document).as_dict()))
-    if without_lab_fields(assessment.document.as_dict()) == revision.document:
+    if assessment.typed == revision.document:
         return revision
     revision.authors.add(user)
     return _store_draft(revision, assessment, user)
@@ -71,7 +65,7 @@ def submit(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision:
     revision = _locked_open(budget, expected, Status.DRAFT, "submitted")
     assessment = _fit_for_approval(revision)
     copy_summary(revision, assessment)
-    # With U_cispr and rounding in it, so that the approver signs exactly the figures submitted.
+    # With links resolved, U_cispr and rounding, so that the approver signs exactly the figures submitted.
     revision.document = assessment.document.as_dict()
     revision.submitted_by, revision.submitted_at = user, timezone.now()
     revision.sent_back_reason = ""
@@ -94,7 +88,7 @@ def approve(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision
     assessment = _fit_for_approval(revision)
     if assessment.document.as_dict() != revision.document:
         raise WrongState(
-            "U_cispr or the lab's rounding has changed since this revision was submitted. "
+            "U_cispr, the lab's rounding or the equipment has changed since this revision was submitted. "
             "Send it back and submit it again."
         )
     now = timezone.now()
@@ -104,15 +98,18 @@ def approve(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision
     revision.status, revision.approved_by, revision.approved_at = Status.APPROVED, user, now
     copy_summary(revision, assessment)
     reporting.freeze(revision, assessment)
-    return _move(revision, Status.APPROVED)
+    _move(revision, Status.APPROVED)
+    record_reliances(revision, assessment)
+    refresh_standings(budget=budget)
+    return revision
 
 
 @transaction.atomic
 def send_back(*, user: User, budget: Budget, reason: str, expected: Expected = ANY) -> Revision:
     require_manager(user)
     revision = _locked_open(budget, expected, Status.SUBMITTED, "sent back")
-    revision.sent_back_reason = _checked_reason(reason)
-    revision.document = without_lab_fields(revision.document)
+    revision.sent_back_reason = checked_reason(reason)
+    revision.document = assess(revision.document).typed
     revision.submitted_by = revision.submitted_at = None
     return _move(revision, Status.DRAFT)
 
@@ -124,7 +121,7 @@ def revise(*, user: User, budget: Budget, reason: str, expected: Expected = ANY)
     _check_expected(latest, expected)
     if latest.is_open:
         raise WrongState(f"Revision {latest.number} is still open. Finish or discard it first.")
-    revision = Revision(budget=budget, number=latest.number + 1, reason=_checked_reason(reason))
+    revision = Revision(budget=budget, number=latest.number + 1, reason=checked_reason(reason))
     return _store_draft(revision, assess(latest.document), user)
 
 
@@ -136,9 +133,11 @@ def withdraw(*, user: User, budget: Budget, reason: str, expected: Expected = AN
     if revision is None:
         raise WrongState(f"{budget} has no revision in force to withdraw.")
     _check_expected(revision, expected)
-    revision.withdrawn_reason = _checked_reason(reason)
+    revision.withdrawn_reason = checked_reason(reason)
     revision.ended_by, revision.ended_at = user, timezone.now()
-    return _move(revision, Status.WITHDRAWN)
+    _move(revision, Status.WITHDRAWN)
+    refresh_standings(budget=budget)
+    return revision
 
 
 @transaction.atomic
@@ -191,25 +190,25 @@ def _check_expected(revision: Revision, expected: Expected) -> None:
         raise StaleEdit(f"{revision} has changed since you loaded it. Look at it again first.")
 
 
-def _checked_reason(reason: str) -> str:
-    reason = reason.strip()
-    if not reason or len(reason) > MAX_REASON_LENGTH or "\0" in reason:
-        message = f"Give a reason, as plain text of at most {MAX_REASON_LENGTH} characters."
-        raise BadInput(message, fields=[{"field": "reason", "message": message}])
-    return reason
-
-
 def _fit_for_approval(revision: Revision) -> Assessment:
-    assessment = assess(revision.document)
+    lock_linked_instruments(revision.document)
+    try:
+        assessment = assess(revision.document, monte_carlo=True)
+    except InputError as error:
+        raise WrongState(
+            f"{revision} cannot be evaluated: {error}", fields=problem_fields(error.problems)
+        ) from error
     if assessment.obstacles:
         raise WrongState(
             f"{revision} is not fit for approval yet.", fields=problem_fields(assessment.obstacles)
         )
+    if any(source.budget_id == revision.budget_id for source in assessment.resolution.source_revisions):
+        raise WrongState(f"{revision} takes a row from its own budget.")
     return assessment
 
 
 def _store_draft(revision: Revision, assessment: Assessment, user: User) -> Revision:
-    revision.document = without_lab_fields(assessment.document.as_dict())
+    revision.document = assessment.typed
     revision.edited_by, revision.edited_at = user, timezone.now()
     copy_summary(revision, assessment)
     return _move(revision, Status.DRAFT)

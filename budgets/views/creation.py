@@ -10,7 +10,7 @@ from budgets.forms import NewBudgetForm
 from budgets.metrology import Catalogue, InputError
 from budgets.models import Budget
 from budgets.services import starting
-from budgets.services.catalogue import current_catalogue
+from budgets.services.catalogue import current_catalogue, known_setups
 from budgets.services.workflow import create_budget
 from budgets.shipped import templates
 from budgets.views.revisions import requested_revision
@@ -76,7 +76,9 @@ def describe_budget(request: HttpRequest, key: str | None = None, pk: int | None
                 form.add_error(*((field, problem.message) if field in form.fields else (None, str(problem))))
         else:
             return redirect("budget-edit", created.budget_id)
-    return render(request, "budgets/new.html", {"form": form, "origin": origin, "note": note})
+    return render(
+        request, "budgets/new.html", {"form": form, "origin": origin, "note": note, "setups": known_setups()}
+    )
 
 
 def _document(

@@ -13,11 +13,13 @@ from django.views.decorators.http import require_safe
 from budgets.filters import BudgetFilter
 from budgets.models import OPEN, Revision, Status
 from budgets.services.catalogue import current_catalogue
+from budgets.services.due import instruments_due
+from budgets.services.standing import outlook, refresh_reason, stale_reasons
 from budgets.services.summaries import with_current_drafts
 from emclab.accounts.access import reader_required, signed_in
 from emclab.accounts.models import Laboratory, User
 
-REVIEW_NOTICE = timedelta(days=30)
+NOTICE = timedelta(days=30)
 PAGE_SIZE = 50
 
 
@@ -27,19 +29,34 @@ def home(request: HttpRequest) -> HttpResponse:
     if not cast(User, request.user).can_read:
         return render(request, "budgets/client_home.html")
     catalogue, today = current_catalogue(), timezone.localdate()
-    in_force = list(Revision.objects.in_force().summaries().order_by("low_hz", "budget_id"))
+    in_force = list(
+        Revision.objects.in_force().summaries().select_related("standing").order_by("low_hz", "budget_id")
+    )
     unfinished = list(Revision.objects.filter(status__in=OPEN).summaries().order_by("-edited_at"))
     scope = [
         (kind.name, [revision for revision in in_force if revision.measurement_type == key])
         for key, kind in catalogue.types.items()
     ]
+    open_budgets = {revision.budget_id for revision in unfinished}
     lab = Laboratory.current()
     edition = catalogue.editions.get(lab.default_edition)
     context = {
         "scope": [(name, revisions) for name, revisions in scope if revisions],
         "submitted": [revision for revision in unfinished if revision.status == Status.SUBMITTED],
         "drafts": [revision for revision in unfinished if revision.status == Status.DRAFT],
-        "reviews": [r for r in in_force if r.review_by and r.review_by <= today + REVIEW_NOTICE],
+        "stale": [
+            {
+                "revision": revision,
+                "reasons": reasons,
+                "outlook": outlook(revision),
+                "reason": refresh_reason(reasons),
+                "is_open": revision.budget_id in open_budgets,
+            }
+            for revision in in_force
+            if (reasons := stale_reasons(revision, today))
+        ],
+        "reviews": [r for r in in_force if r.review_by and today <= r.review_by <= today + NOTICE],
+        "calibrations": instruments_due(today + NOTICE),
         "unconfirmed_edition": edition.name if edition and not edition.confirmed else None,
         "unnamed_lab": not lab.name,
         "today": today,

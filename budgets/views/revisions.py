@@ -5,14 +5,16 @@ from typing import cast
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from budgets.downloads import pdf_response
-from budgets.models import Budget, Revision
+from budgets.models import Budget, Revision, Status
 from budgets.services import workflow
 from budgets.services.catalogue import current_catalogue
 from budgets.services.reading import contents_of, find_revision
 from budgets.services.reporting import report_for
+from budgets.services.standing import outlook, refresh_reason, stale_reasons
 from budgets.services.summaries import with_current_drafts
 from emclab.accounts.access import editor_required, reader_required
 from emclab.accounts.models import User
@@ -89,7 +91,14 @@ def _page(
     history = with_current_drafts(
         revision.budget.revisions.summaries().select_related("approved_by"), catalogue
     )
+    stale = stale_reasons(revision, timezone.localdate()) if revision.status == Status.APPROVED else []
+    used = revision.reliances.filter(instrument__isnull=False, tolerance=None).order_by("pk")
     context = {
+        "stale": stale,
+        "outlook": outlook(revision),
+        "refresh_reason": refresh_reason(stale),
+        "reliances": contents.equipment
+        or [(each.instrument, each.certificate) for each in used.select_related("instrument", "certificate")],
         "revision": revision,
         "history": history,
         "is_latest": history[0].pk == revision.pk,

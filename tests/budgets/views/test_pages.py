@@ -87,7 +87,7 @@ def test_the_home_page_shows_what_waits_and_what_is_in_force(browser_client, bud
     budget_in("submitted")
     budget_in("approved", "cispr-16-4-1-e2", review_by="2020-01-01")
     page = browser_client.get("/").text
-    assert all(text in page for text in ("Awaits approval", "Review overdue", "5.36", "Add 0.16 dB"))
+    assert all(text in page for text in ("Awaits approval", "was due on 2020-01-01", "5.36", "Add 0.16 dB"))
 
 
 def test_an_edition_backs_an_approval_only_once_confirmed(browser_client, manager, published):

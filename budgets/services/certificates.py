@@ -1,0 +1,171 @@
+"""Changes to certificates and their tables."""
+
+import calendar
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import PureWindowsPath
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from budgets.models import CalibrationTable, Certificate, Instrument
+from budgets.services.checking import bad_field, checked_reason, fill
+from budgets.services.files import store_file
+from budgets.services.permissions import require_editor
+from budgets.services.standing import refresh_standings
+from budgets.services.tables import TableInput, build_table
+from budgets.services.usage import is_relied_on, lock
+from emclab.accounts.models import User
+from emclab.errors import BadInput, TooLarge, WrongState
+
+MAX_FILE_BYTES = 50_000_000
+MAX_TABLES = 50
+DETAILS = ("number", "calibration_lab", "accreditation", "calibrated_on", "due_on")
+
+
+@dataclass(frozen=True)
+class NamedFile:
+    name: str
+    content: bytes
+
+
+@transaction.atomic
+def add_certificate(
+    *,
+    user: User,
+    instrument: Instrument,
+    original: NamedFile | None = None,
+    tables: Sequence[TableInput] = (),
+    **details: Any,
+) -> Certificate:
+    require_editor(user)
+    certificate = _save(Certificate(instrument=lock(instrument)), details, original)
+    _add_tables(certificate, tables, None)
+    refresh_standings(instrument=instrument)
+    return certificate
+
+
+@transaction.atomic
+def change_certificate(
+    *, user: User, certificate: Certificate, original: NamedFile | None = None, **details: Any
+) -> Certificate:
+    certificate = _save(_open_for_change(user, certificate), details, original)
+    refresh_standings(instrument=certificate.instrument)
+    return certificate
+
+
+@transaction.atomic
+def add_tables(
+    *, user: User, certificate: Certificate, tables: Sequence[TableInput], source: NamedFile | None = None
+) -> list[CalibrationTable]:
+    added = _add_tables(_open_for_change(user, certificate), tables, source)
+    refresh_standings(instrument=certificate.instrument)
+    return added
+
+
+@transaction.atomic
+def remove_table(*, user: User, table: CalibrationTable) -> None:
+    certificate = _open_for_change(user, table.certificate)
+    table.delete()
+    refresh_standings(instrument=certificate.instrument)
+
+
+@transaction.atomic
+def delete_certificate(*, user: User, certificate: Certificate) -> None:
+    """Deleting a correction puts the entry that it replaced back in use."""
+    certificate = _open_for_change(user, certificate)
+    for earlier in Certificate.objects.filter(replaced_by=certificate):
+        earlier.replaced_by = None
+        earlier.save()
+    certificate.delete()
+    refresh_standings(instrument=certificate.instrument)
+
+
+@transaction.atomic
+def replace_certificate(*, user: User, certificate: Certificate, reason: str) -> Certificate:
+    """A copy that can be corrected takes the place of a mistyped entry, which stays on record."""
+    require_editor(user)
+    earlier = _current(certificate)
+    kept = {name: getattr(earlier, name) for name in (*DETAILS, "instrument_id", "file_id", "file_name")}
+    corrected = Certificate.objects.create(**kept, reason=checked_reason(reason))
+    for table in earlier.tables.all():
+        table.pk, table.certificate, table._state.adding = None, corrected, True
+        table.save()
+    earlier.replaced_by = corrected
+    earlier.save()
+    refresh_standings(instrument=earlier.instrument)
+    return corrected
+
+
+def _current(certificate: Certificate) -> Certificate:
+    lock(certificate.instrument)
+    certificate.refresh_from_db()
+    if certificate.replaced_by_id:
+        raise WrongState(
+            f"Certificate {certificate} has been replaced by a corrected entry. Change that one."
+        )
+    return certificate
+
+
+def _open_for_change(user: User, certificate: Certificate) -> Certificate:
+    require_editor(user)
+    if is_relied_on(_current(certificate)):
+        raise WrongState(
+            f"An approved revision or an assessment relied on certificate {certificate}, "
+            "so it stays as it is. "
+            "If it was mistyped, replace it by a corrected entry."
+        )
+    return certificate
+
+
+def _save(certificate: Certificate, details: dict[str, Any], original: NamedFile | None) -> Certificate:
+    calibrated_on = details.get("calibrated_on") or certificate.calibrated_on
+    if calibrated_on and not date(1950, 1, 1) <= calibrated_on <= timezone.localdate():
+        raise bad_field("calibrated_on", "The date of calibration must lie between 1950 and today.")
+    if calibrated_on and not details.get("due_on", certificate.due_on):
+        if not (months := certificate.instrument.interval_months):
+            raise bad_field("due_on", "Give the due date, or give the instrument a calibration interval.")
+        details = details | {"due_on": _months_later(calibrated_on, months)}
+    fill(certificate, details)
+    if certificate.due_on < certificate.calibrated_on:
+        raise bad_field("due_on", "The due date lies before the date of calibration.")
+    others = certificate.instrument.certificates.filter(replaced_by=None).exclude(pk=certificate.pk)
+    if others.filter(number=certificate.number, calibrated_on=certificate.calibrated_on).exists():
+        raise bad_field("number", f"{certificate.instrument} already has this certificate.")
+    if original:
+        certificate.file, certificate.file_name = _stored(original)
+    certificate.save()
+    return certificate
+
+
+def _add_tables(
+    certificate: Certificate, inputs: Sequence[TableInput], source: NamedFile | None
+) -> list[CalibrationTable]:
+    if certificate.tables.count() + len(inputs) > MAX_TABLES:
+        raise TooLarge(f"A certificate holds at most {MAX_TABLES} tables.")
+    tables = [build_table(certificate, each) for each in inputs]
+    for table in tables:
+        if certificate.tables.filter(quantity=table.quantity, label=table.label).exists():
+            raise bad_field(
+                "label", f"The certificate already has a table “{table}”. Give each a label of its own."
+            )
+        if source:
+            table.source, table.source_name = _stored(source)
+        table.save()
+    return tables
+
+
+def _stored(upload: NamedFile) -> tuple[Any, str]:
+    if len(upload.content) > MAX_FILE_BYTES:
+        raise TooLarge(f"The file is over {MAX_FILE_BYTES // 10**6} MB.")
+    if not upload.content:
+        raise BadInput("The file is empty.")
+    name = "".join(filter(str.isprintable, PureWindowsPath(upload.name).name))
+    return store_file(upload.content), name[-255:] or "table.txt"
+
+
+def _months_later(day: date, months: int) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))

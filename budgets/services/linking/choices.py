@@ -1,0 +1,47 @@
+"""What a row can be linked to."""
+
+from typing import Any
+
+from django.db.models import Prefetch
+
+from budgets.metrology.calibration import QUANTITIES
+from budgets.models import CalibrationTable, Certificate, Instrument, Revision, Setup, Tolerance
+
+
+def link_choices() -> dict[str, Any]:
+    instruments = Instrument.objects.prefetch_related(
+        Prefetch("certificates", Certificate.objects.filter(replaced_by=None)),
+        Prefetch("certificates__tables", CalibrationTable.objects.defer("point_data", "uncertainty_data")),
+        Prefetch("tolerances", Tolerance.objects.filter(withdrawn_at=None, is_vswr=False)),
+    )
+    return {
+        "instruments": [_choice(instrument) for instrument in instruments],
+        "setups": [
+            {"slug": setup.slug, "name": setup.name, "instruments": [each.key for each in setup.chain]}
+            for setup in Setup.objects.prefetch_related("places__instrument")
+        ],
+        "budgets": [
+            {"reference": reference, "title": title}
+            for reference, title in Revision.objects.in_force().values_list("budget__reference", "title")
+        ],
+    }
+
+
+def _choice(instrument: Instrument) -> dict[str, Any]:
+    certificates = list(instrument.certificates.all())
+    tables = {
+        (table.quantity, table.label): table.unit
+        for certificate in certificates[::-1]
+        for table in certificate.tables.all()
+    }
+    return {
+        "key": instrument.key,
+        "name": str(instrument),
+        "kind": instrument.kind,
+        "tables": [
+            {"quantity": quantity, "quantity_name": QUANTITIES[quantity].name, "label": label, "unit": unit}
+            for (quantity, label), unit in tables.items()
+        ],
+        "tolerances": list(dict.fromkeys(each.name for each in instrument.tolerances.all())),
+        "certificates": len(certificates),
+    }

@@ -1,0 +1,121 @@
+"""Mismatch between the instruments either side of a row (IEC TR 61000-1-6 5.2.4), at each frequency."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from budgets.metrology import format_frequency
+from budgets.metrology.calibration import Floats, Series, grid, reflection, within_point_limit
+from budgets.metrology.mismatch import mismatch_limits, mismatch_product
+from budgets.models import Instrument, InstrumentKind
+from budgets.services.linking.register import Sources, unusable
+from budgets.services.linking.rows import Link, Resolved, over_band
+
+# What these show the receiver depends on the EUT, whatever their certificates say (CISPR 16-4-2 A.5, note 7).
+OPEN_TO_THE_EUT = (InstrumentKind.AMN, InstrumentKind.CLAMP)
+AMPLIFIERS = (InstrumentKind.PREAMPLIFIER, InstrumentKind.AMPLIFIER)
+# A short cable can measure a little above 0 dB; up to this much is taken as no loss.
+NOISE_DB = 0.5
+PASSIVE_TWO_PORTS = (InstrumentKind.CABLE, InstrumentKind.ATTENUATOR, InstrumentKind.FILTER)
+
+
+def from_mismatch(link: Link, sources: Sources) -> Resolved:
+    band = sources.needed_band()
+    source, *between, receiver = map(
+        sources.instrument, (link["source"], *link.get("between", ()), link["receiver"])
+    )
+    if len({source, *between, receiver}) < len(between) + 2:
+        raise unusable("an instrument is named twice")
+    if amplifier := next((each for each in between if each.kind in AMPLIFIERS), None):
+        raise unusable(
+            f"{amplifier} isolates its input from its output; give each side of it a row of its own"
+        )
+    emitter, between = _emitter(source, between, sources)
+    two_ports = [
+        (_reflection(each, "s11", sources), _reflection(each, "s22", sources), _transmission(each, sources))
+        for each in between
+    ]
+    load = _reflection(receiver, "s11", sources)
+    tables = [emitter, *(table for ports in two_ports for table in ports), load]
+    points = grid(band, *tables)
+    x = _product(
+        emitter.larger_at(points),
+        [[table.larger_at(points) for table in ports] for ports in two_ports],
+        load.larger_at(points),
+    )
+    if (x >= 1).any():
+        raise unusable(
+            f"the reflections at {format_frequency(points[x >= 1][0])} are "
+            "so large that the mismatch has no bound"
+        )
+    table = within_point_limit(np.column_stack([points, *mismatch_limits(x)]))
+    plus, minus = (Series("The mismatch", table[:, 0], table[:, side]) for side in (1, 2))
+    taken = "; ".join(dict.fromkeys(table.name for table in tables))
+    basis = f"20 lg(1 ± x) between {source} and {receiver} (IEC TR 61000-1-6 5.2.4), from: {taken}."
+    return over_band(plus, minus, band) | {"distribution": "u-shaped", "basis": basis[:2000]}, "dB"
+
+
+def _product(emitter: Floats, two_ports: list[list[Floats]], load: Floats) -> Floats:
+    """Several two-ports count as one, with every reflection between them taken at its worst phase."""
+    if not two_ports:
+        return mismatch_product(emitter, load)
+    (s11, s22, s21), inner = two_ports[0], np.ones_like(load)
+    for next_s11, next_s22, next_s21 in two_ports[1:]:
+        loop = s22 * next_s11
+        if (loop >= 1).any():
+            return loop
+        s11, s22 = s11 + s21**2 * next_s11 / (1 - loop), next_s22 + next_s21**2 * s22 / (1 - loop)
+        s21, inner = s21 * next_s21 / (1 - loop), inner * (1 + loop)
+    return (1 + mismatch_product(emitter, load, *np.minimum([s11, s22, s21], 1))) * inner - 1
+
+
+def _emitter(
+    source: Instrument, between: list[Instrument], sources: Sources
+) -> tuple[Series, list[Instrument]]:
+    """Γe, and the two-ports that follow it."""
+    if source.kind not in OPEN_TO_THE_EUT:
+        is_two_port = source.kind in (*AMPLIFIERS, *PASSIVE_TWO_PORTS)
+        return _reflection(source, "s22" if is_two_port else "s11", sources), between
+    if not between or between[0].kind != InstrumentKind.ATTENUATOR:
+        return _unity(f"Γe = 1 for {source}, since the EUT’s impedance is unknown", sources), between
+    own, through = _reflection(between[0], "s22", sources), _transmission(between[0], sources)
+    points = grid(sources.needed_band(), own, through)
+    name = f"Γe = Γa + 10^(−A/10) behind {between[0]}, with {own.name} and {through.name}"
+    return Series(
+        name, points, np.minimum(1, own.larger_at(points) + through.larger_at(points) ** 2)
+    ), between[1:]
+
+
+def _reflection(instrument: Instrument, port: str, sources: Sources) -> Series:
+    band = sources.needed_band()
+    if history := sources.history(instrument, [port, "vswr", "return-loss"], None):
+        table = sources.take(history[0])
+        series = replace(table.series, values=reflection(table.quantity, table.unit, table.series.values))
+    elif lines := [each for each in instrument.tolerances.all() if each.is_vswr]:
+        if len({line.name for line in lines}) > 1:
+            raise unusable(f"the data sheet of {instrument} has several VSWRs; keep the one that applies")
+        vswr = sources.data_sheet(lines)[0]
+        series = replace(vswr, values=reflection("vswr", "1", vswr.values))
+    else:
+        raise unusable(
+            f"{instrument} has no {port.upper()}, VSWR or return loss on a certificate or its data sheet"
+        )
+    part = series.around(band)
+    if (total := series.frequency_hz[part][series.values[part] > 1]).size:
+        raise unusable(f"{series.name} has |Γ| above 1 at {format_frequency(total[0])}")
+    return series
+
+
+def _transmission(instrument: Instrument, sources: Sources) -> Series:
+    if not (history := sources.history(instrument, ["s21", "loss"], None)):
+        return _unity(f"no loss in {instrument}, which has no table of it", sources)
+    table = sources.take(history[0])
+    series = table.series
+    s21_db = series.values * (1 if table.quantity == "s21" else -1)
+    if s21_db[series.around(sources.needed_band())].max() > NOISE_DB:
+        raise unusable(f"{series.name} shows gain, which no passive two-port has")
+    return replace(series, values=10 ** (np.minimum(s21_db, 0) / 20))
+
+
+def _unity(name: str, sources: Sources) -> Series:
+    return Series(name, np.array(sources.needed_band(), dtype=float), np.ones(2))

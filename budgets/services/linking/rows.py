@@ -1,0 +1,113 @@
+"""The limits that each kind of link gives a row."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from budgets.metrology import format_number, state
+from budgets.metrology.calibration import Band, Series, largest_change, largest_deviation, largest_step
+from budgets.models import CalibrationTable
+from budgets.services.linking.register import Sources, unusable
+
+Link = Mapping[str, Any]
+# The row's fields, and the unit that they are in.
+Resolved = tuple[dict[str, Any], str]
+COMMON_K = 2
+
+
+def over_band(plus: Series, minus: Series, band: Band) -> dict[str, Any]:
+    part = plus.around(band)
+    table = np.column_stack([plus.frequency_hz, plus.values, minus.values])[part]
+    if (table[:, 1:] == table[0, 1:]).all():
+        return {"plus": float(table[0, 1]), "minus": float(table[0, 2])}
+    return {"by_frequency": table.tolist()}
+
+
+def from_certificate(link: Link, sources: Sources) -> Resolved:
+    table, band = sources.linked_tables(link)[0], sources.needed_band()
+    series, unit = table.series, _unit_of_differences(table)
+    series.require(band)
+    frequencies, expanded, factors = table.uncertainty.T
+    if not frequencies.size:
+        raise unusable(f"{series.name} states no uncertainty")
+    basis, k = f"U of {series.name}", float(factors[0])
+    if (factors != k).any():
+        expanded, k, basis = expanded / factors * COMMON_K, COMMON_K, f"{basis}, scaled to k = {COMMON_K}"
+    limits = Series(basis, frequencies, expanded)
+    row = {"distribution": "normal", "k": k} | over_band(limits, limits, band)
+    if link["corrected"]:
+        return row | {"basis": f"{basis}. Its correction is applied to the readings."}, unit
+    nominal = link.get("nominal", 0)
+    deviation = largest_deviation(series, band, nominal)
+    basis += (
+        ". Its correction is not applied, "
+        f"so the largest deviation in the band from {format_number(nominal)} {table.unit}, "
+        f"{_stated(deviation, unit)}, joins the row as a rectangular term (IEC TR 61000-1-6 Clause 6)."
+    )
+    return row | {"uncorrected": deviation, "basis": basis}, unit
+
+
+def from_tolerance(link: Link, sources: Sources) -> Resolved:
+    instrument = sources.instrument(link["instrument"])
+    lines = [
+        each for each in instrument.tolerances.all() if each.name == link["tolerance"] and not each.is_vswr
+    ]
+    if not lines:
+        raise unusable(f"the data sheet of {instrument} has no tolerance “{link['tolerance']}”")
+    first = lines[0]
+    if first.band_hz:
+        limits = over_band(*sources.data_sheet(lines), sources.needed_band())
+    else:
+        limits = {"plus": first.plus, "minus": first.minus}
+        sources.tolerances.append(first)
+    cited = "; ".join(dict.fromkeys(line.source for line in sources.tolerances if line.source))
+    basis = f"“{first}” on the data sheet of {instrument}" + (f" ({cited[:1000]})." if cited else ".")
+    return limits | {"distribution": first.distribution, "k": first.k, "basis": basis}, first.unit
+
+
+def from_interpolation(link: Link, sources: Sources) -> Resolved:
+    table = sources.linked_tables(link)[0]
+    step, unit = largest_step(table.series, sources.needed_band()), _unit_of_differences(table)
+    basis = (
+        f"Half the largest step in the band, {_stated(step, unit)}, "
+        f"between neighbouring values of {table.series.name}"
+    )
+    return _rectangular(step / 2, f"{basis} (CISPR TR 16-4-1 8.2.3.5 k)."), unit
+
+
+def from_drift(link: Link, sources: Sources) -> Resolved:
+    history, band = sources.linked_tables(link), sources.needed_band()
+    newest, unit = history[0], _unit_of_differences(history[0])
+    newest.series.require(band)
+    history = [table for table in history if table.unit == newest.unit]
+    drift = largest_change([table.series for table in history[::-1]], band)
+    if drift is None and "assumed" not in link:
+        raise unusable(
+            f"only one certificate of {newest.certificate.instrument} has “{newest}” in this band, "
+            "so enter the drift to assume"
+        )
+    if drift is None:
+        return _rectangular(
+            link["assumed"], f"Entered by the lab, while there is only {newest.series.name}."
+        ), unit
+    sources.earlier_certificates += [table.certificate for table in history[1:]]
+    basis = (
+        f"The largest change of “{newest}” in the band between {len(history)} successive certificates of "
+        f"{newest.certificate.instrument}, from {history[-1].certificate} to {newest.certificate}."
+    )
+    return _rectangular(drift, basis), unit
+
+
+def _rectangular(half_width: float, basis: str) -> dict[str, Any]:
+    # Twelve digits, so that 13.6 − 12.1 is 1.5 and an unchanged value has no drift at all.
+    half_width = round(half_width, 12)
+    return {"distribution": "rectangular", "plus": half_width, "minus": half_width, "basis": basis}
+
+
+def _unit_of_differences(table: CalibrationTable) -> str:
+    return "dB" if table.unit.startswith("dB") else table.unit
+
+
+def _stated(value: float, unit: str) -> str:
+    return f"{state(value)} {unit}" if value else "none"

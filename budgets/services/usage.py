@@ -1,0 +1,38 @@
+"""Whether equipment may still be changed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import router
+from django.db.models import ProtectedError, QuerySet
+from django.db.models.deletion import Collector
+
+from budgets.models import Certificate, Instrument, Revision, SetupPlace
+from budgets.services.linking.register import instrument_keys
+from emclab.errors import NotFound
+
+
+def lock(instrument: Instrument) -> Instrument:
+    """Holding an instrument's row makes its changes, and the approvals that rely on it, take turns."""
+    if locked := Instrument.objects.select_for_update().filter(pk=instrument.pk).first():
+        return locked
+    raise NotFound(f"{instrument} has been deleted.")
+
+
+def is_relied_on(equipment: Instrument | Certificate) -> bool:
+    """By an approved revision, an assessment or a statement: all hold it by a protected key."""
+    try:
+        Collector(router.db_for_write(type(equipment)), origin=equipment).collect([equipment])
+    except ProtectedError as error:
+        return any(not isinstance(holder, SetupPlace) for holder in error.protected_objects)
+    return False
+
+
+def lock_linked_instruments(document: Mapping[str, Any]) -> None:
+    keys = {key for row in document["contributions"] for key in instrument_keys(row.get("link", {}))}
+    list(Instrument.objects.select_for_update().filter(key__in=keys).order_by("pk"))
+
+
+def revisions_relying_on(equipment: Instrument | Certificate) -> QuerySet[Revision]:
+    used = equipment.reliances.values("revision")
+    return Revision.objects.filter(pk__in=used).summaries().order_by("-approved_at")
