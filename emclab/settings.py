@@ -24,9 +24,10 @@ DATA_DIR = Path(
 if DEMO:
     DATA_DIR /= "demo"
 
-# `evaluate` and `read` sign nothing and need no database, so they leave no data folder behind.
+# These commands need no database, so they leave no data folder behind.
+STATELESS = sys.argv[1:2] in (["evaluate"], ["read"], ["validate"], ["check_report"])
 SECRET_KEY = env.str("EMCLAB_SECRET_KEY", default="") or (
-    token_urlsafe(50) if sys.argv[1:2] in (["evaluate"], ["read"]) else stored_secret_key(DATA_DIR)
+    token_urlsafe(50) if STATELESS else stored_secret_key(DATA_DIR)
 )
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.list("EMCLAB_HOSTS", default=[])]
 
@@ -114,6 +115,9 @@ AXES_VERBOSE = False
 if env.bool("EMCLAB_HTTPS", default=False):
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in ALLOWED_HOSTS]
+
+SIGNING_FILE = env.str("EMCLAB_SIGNING_FILE", default="")
+SIGNING_PASSWORD = env.str("EMCLAB_SIGNING_PASSWORD", default="")
 
 # Named here because the importing package lies below the one that offers them.
 REPORT_RENDERER = "reports.budget_report.render_pdf"

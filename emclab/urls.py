@@ -16,6 +16,7 @@ FEATURES = [
         "budgets.compliance",
         "budgets.sheets",
         "reports.spreadsheets",
+        "reports.assessor",
     )
 ]
 
