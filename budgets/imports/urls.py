@@ -1,4 +1,6 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
-api_urlpatterns: list[URLPattern] = []
+from budgets.imports import api, views
+
+urlpatterns = [path("imports/preview/", views.preview, name="table-preview")]
+api_urlpatterns = [path("imports/preview/", api.PreviewView.as_view(), name="api-import-preview")]

@@ -1,0 +1,74 @@
+"""A table as a form or a REST client sends it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from budgets.metrology import InputError
+from budgets.readers import ReadError, Reading, ReadOptions, read_traces
+from budgets.readers.reading import check_size
+from budgets.readers.traces import Kind
+from budgets.services.refusals import as_refusal
+
+PASTED_NAME = "pasted.txt"
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    content: bytes
+    options: ReadOptions
+    reading: Reading
+
+
+def field_name(prefix: str, name: str) -> str:
+    return f"{prefix.removesuffix('-')}-{name}" if prefix else name
+
+
+def has_upload(data: Mapping[str, Any], files: Mapping[str, Any], prefix: str = "") -> bool:
+    return field_name(prefix, "file") in files or bool(str(data.get(field_name(prefix, "text"), "")).strip())
+
+
+def read_upload(data: Mapping[str, Any], files: Mapping[str, Any], kind: Kind, prefix: str = "") -> Upload:
+    """From `file` or `text`, with `read_options`, `frequency_unit` and `unit`. Raises BadInput or TooLarge."""
+    try:
+        return parse_upload(data, files, kind, prefix)
+    except InputError as error:
+        refusal = as_refusal(error)
+        refusal.message = " ".join(problem.message for problem in error.problems)
+        refusal.fields = [
+            {"field": field_name(prefix, each.field), "message": each.message} for each in error.problems
+        ]
+        raise refusal from error
+
+
+def parse_upload(data: Mapping[str, Any], files: Mapping[str, Any], kind: Kind, prefix: str = "") -> Upload:
+    file, text = files.get(field_name(prefix, "file")), data.get(field_name(prefix, "text")) or ""
+    if not isinstance(text, str):
+        raise ReadError("Give the table as text, or send it as “file”.", field="text")
+    if file is not None and text.strip():
+        raise ReadError("Choose a file or paste a table, not both.")
+    if file is not None:
+        check_size(kind, file.size)
+        file.seek(0)
+        name, content = file.name, file.read()
+    elif text.strip():
+        name, content = PASTED_NAME, text.encode(errors="replace")
+    else:
+        raise ReadError("Choose a file or paste a table.")
+    options = _options(data, prefix)
+    return Upload(name, content, options, read_traces(kind, content, name=name, options=options))
+
+
+def _options(data: Mapping[str, Any], prefix: str) -> ReadOptions:
+    given = data.get(field_name(prefix, "read_options")) or {}
+    if isinstance(given, str):
+        try:
+            given = json.loads(given)
+        except (ValueError, RecursionError):
+            raise ReadError("The reading options are not valid JSON.", field="read_options") from None
+    if isinstance(given, Mapping):
+        units = {name: data.get(field_name(prefix, name)) for name in ("frequency_unit", "unit")}
+        given = dict(given) | {name: unit for name, unit in units.items() if unit}
+    return ReadOptions.from_dict(given)

@@ -1,0 +1,164 @@
+// The table picker. The server reads the file and draws the preview; this sends it and keeps the corrections.
+const TYPING_PAUSE_MS = 500;
+const requests = new WeakMap();
+const timers = new WeakMap();
+
+const parts = (picker) => ({
+  file: picker.querySelector("input[type=file]"),
+  text: picker.querySelector("textarea"),
+  options: picker.querySelector("[data-options]"),
+  preview: picker.querySelector("[data-preview]"),
+  progress: picker.querySelector("progress"),
+  status: picker.querySelector("[role=status]"),
+  clear: picker.querySelector("[data-clear]"),
+});
+const optionsOf = (picker) => JSON.parse(parts(picker).options.value || "{}");
+
+function settle(picker, { traces = [], message = "", refusal = "" }) {
+  const { file, preview, progress, status } = parts(picker);
+  progress.hidden = true;
+  preview.ariaBusy = null;
+  status.textContent = message;
+  // The server would refuse it again, and a form that comes back has lost its file.
+  file.setCustomValidity(refusal);
+  picker.dispatchEvent(new CustomEvent("table-preview", { bubbles: true, detail: { traces } }));
+}
+
+function fail(picker, message, { blocks = false } = {}) {
+  const notice = Object.assign(document.createElement("div"), { className: "notice bad", role: "alert", textContent: message });
+  parts(picker).preview.replaceChildren(notice);
+  settle(picker, { refusal: blocks ? message : "" });
+}
+
+function show(picker, { html, traces }) {
+  const { preview } = parts(picker);
+  const focused = preview.contains(document.activeElement) && document.activeElement.dataset.option && document.activeElement;
+  const column = focused && focused.closest("[data-column]")?.dataset.column;
+  const wasOpen = preview.querySelector("[data-columns]")?.open;
+  preview.innerHTML = html;
+  if (wasOpen) preview.querySelector("[data-columns]")?.setAttribute("open", "");
+  const options = optionsOf(picker);
+  for (const select of preview.querySelectorAll("[data-question] select")) {
+    select.value = options[select.dataset.option] ?? "";
+    if (select.value) select.parentElement.hidden = false;
+  }
+  if (focused) {
+    const within = column ? `[data-column="${CSS.escape(column)}"]` : "[data-question]";
+    preview.querySelector(`${within} [data-option="${focused.dataset.option}"]`)?.focus();
+  }
+  const message = traces.length ? `Read ${traces.length} ${traces.length > 1 ? "traces" : "trace"}.` : "";
+  settle(picker, { traces, message, refusal: preview.querySelector("[role=alert]")?.textContent ?? "" });
+}
+
+function read(picker) {
+  const { file, text, options, preview, progress, status, clear } = parts(picker);
+  clearTimeout(timers.get(picker));
+  requests.get(picker)?.abort();
+  const [chosen] = file.files;
+  clear.hidden = !chosen;
+  if (!chosen && !text.value.trim()) {
+    options.value = "";
+    preview.replaceChildren();
+    return settle(picker, {});
+  }
+  const most = Number(picker.dataset.maxBytes);
+  if (chosen?.size > most) return fail(picker, `The file is over ${most / 1e6} MB.`, { blocks: true });
+
+  const body = new FormData();
+  body.set("kind", picker.dataset.kind);
+  body.set("read_options", options.value);
+  body.set("csrfmiddlewaretoken", file.form.elements.csrfmiddlewaretoken.value);
+  body.set("file", chosen ?? new File([text.value], "pasted.txt"));
+
+  // fetch() cannot report the progress of an upload.
+  const request = new XMLHttpRequest();
+  requests.set(picker, request);
+  request.upload.onprogress = ({ loaded, total }) => Object.assign(progress, { max: total, value: loaded });
+  request.upload.onload = () => {
+    progress.removeAttribute("value");
+    status.textContent = "Reading…";
+  };
+  request.onerror = () => fail(picker, "The file could not be sent. Check the connection, and choose it again.");
+  request.onload = () => {
+    if (request.response?.html) return show(picker, request.response);
+    const signedOut = request.status === 200 || request.status === 403;
+    fail(picker, signedOut ? "You are signed out. Sign in again in another tab, then choose the file again." : `The preview failed (error ${request.status}).`);
+  };
+  request.open("POST", picker.dataset.url);
+  request.responseType = "json";
+  request.send(body);
+  file.setCustomValidity("");
+  Object.assign(progress, { hidden: false, value: 0 });
+  status.textContent = "Sending…";
+  preview.ariaBusy = "true";
+}
+
+function correct(picker, select) {
+  const options = optionsOf(picker);
+  const name = select.dataset.option;
+  const column = select.closest("[data-column]")?.dataset.column;
+  if (column) {
+    options.columns ??= {};
+    // A unit or sign chosen for the old role need not fit the new one.
+    const before = name === "role" ? {} : options.columns[column];
+    options.columns[column] = { ...before, [name]: name === "sign" ? Number(select.value) : select.value };
+  } else {
+    options[name] = select.value;
+    if (name === "separator") delete options.columns;
+  }
+  parts(picker).options.value = JSON.stringify(options);
+  read(picker);
+}
+
+function startAfresh(picker) {
+  const { options, preview } = parts(picker);
+  options.value = "";
+  preview.replaceChildren();
+  read(picker);
+}
+
+// On the document, so that pickers added later work too.
+function on(type, selector, handle) {
+  document.addEventListener(type, ({ target }) => {
+    const picker = target.closest?.("[data-picker]");
+    if (picker && target.matches(selector)) handle(picker, target);
+  });
+}
+
+on("change", "select[data-option]", correct);
+on("change", "input[type=file]", (picker, file) => {
+  if (file.files.length) parts(picker).text.value = "";
+  startAfresh(picker);
+});
+on("click", "[data-clear]", (picker) => {
+  const { file } = parts(picker);
+  file.value = "";
+  file.focus();
+  startAfresh(picker);
+});
+on("input", "textarea", (picker) => {
+  const { file, options } = parts(picker);
+  if (file.files.length) options.value = file.value = "";
+  file.setCustomValidity("");
+  clearTimeout(timers.get(picker));
+  timers.set(picker, setTimeout(read, TYPING_PAUSE_MS, picker));
+});
+
+document.addEventListener("submit", ({ target, defaultPrevented }) => {
+  if (defaultPrevented) return;
+  for (const picker of target.querySelectorAll("[data-picker]")) {
+    const { file, progress, status } = parts(picker);
+    if (!file.files.length) continue;
+    progress.hidden = false;
+    progress.removeAttribute("value");
+    status.textContent = "Saving…";
+  }
+});
+
+// A form that comes back, with an error or by the back button, still holds its text or file.
+window.addEventListener("pageshow", () => {
+  for (const picker of document.querySelectorAll("[data-picker]")) {
+    const { file, text } = parts(picker);
+    if (file.files.length || text.value.trim()) read(picker);
+  }
+});
