@@ -99,9 +99,7 @@ class Input:
 
     def _read_line(self, line: Any) -> list[Any]:
         if not isinstance(line, list | tuple) or len(line) != len(self.columns):
-            labels = [column.label for column in self.columns]
-            named = labels if len(labels) < 6 else [*labels[:2], "…", labels[-1]]
-            raise ValueError(f"must have {len(labels)} values ({', '.join(named)})")
+            raise ValueError(f"must have {len(self.columns)} values ({self._column_names})")
         cells: list[Any] = []
         for column, cell in zip(self.columns, line, strict=True):
             try:
@@ -109,6 +107,11 @@ class Input:
             except ValueError as error:
                 raise ValueError(f"{column.label} {error}") from None
         return cells
+
+    @property
+    def _column_names(self) -> str:
+        labels = [column.label for column in self.columns]
+        return ", ".join(labels if len(labels) < 6 else [*labels[:2], "…", labels[-1]])
 
     def text(self, value: Any) -> str:
         match self.kind:
@@ -122,8 +125,9 @@ class Input:
                 return listed_text(value, self.unit)
             case "table":
                 lines = value[: _PRINTED_VALUES // len(self.columns)]
-                cells = (", ".join(map(Input.text, self.columns, line)) for line in lines)
-                return "; ".join(cells) + (f"; … ({len(value)} lines in all)" if lines != value else "")
+                cells = "; ".join(", ".join(map(Input.text, self.columns, line)) for line in lines)
+                rest = f"; … ({len(value)} lines in all)" if len(lines) < len(value) else ""
+                return f"({self._column_names}) {cells}{rest}"
         return f"{format_number(value)} {self.unit}".strip()
 
     def describe(self) -> dict[str, Any]:

@@ -146,7 +146,7 @@ NORMALISED_ERROR = Tool(
     _GROUP,
     "One laboratory against a reference",
     "The normalised error of this laboratory’s result in a comparison.",
-    f"{CISPR_16_4_1}, 8.2.6, for the comparison; the score is the usual one of proficiency testing",
+    f"{CISPR_16_4_1}, 8.2.6, with the E_n score of proficiency testing",
     ("E_n = (x − x_ref)/√(U² + U_ref²)", "satisfactory if |E_n| ≤ 1 at every frequency"),
     (
         _FREQUENCIES,

@@ -4,6 +4,7 @@ from drf_spectacular.validation import validate_schema
 
 from budgets.metrology.calculators import CALCULATORS
 from budgets.metrology.statistics import TOOLS
+from budgets.templatetags.toolbox import subscripts
 from budgets.toolbox.urls import api_urlpatterns
 
 
@@ -41,7 +42,7 @@ def test_page_and_route_give_one_answer_with_its_formula_and_clause(client, api,
         answer = rest.post(f"/api/v1/toolbox/{key}/", tool.example, format="json").json()
         assert page.context["answer"] == answer
         assert all(text in page.text for _, text in answer["working"]["steps"])
-        assert tool.source in page.text
+        assert all(subscripts(line) in page.text for line in (tool.source, *tool.formula))
 
 
 def test_the_calculators_are_listed_with_their_inputs(api, auditor):
