@@ -12,10 +12,27 @@ from budgets.metrology import decision
 from budgets.metrology.decision import VERDICTS, Floats, Rule, Uncertainty, detector_above
 from budgets.metrology.limits import Limit, LimitLine
 from budgets.metrology.notation import format_band, format_frequency
-from budgets.metrology.peaks import Span, bandwidth, covered_spans, distinct_peaks, remeasured, uncovered
+from budgets.metrology.peaks import (
+    Span,
+    bandwidth,
+    covered_spans,
+    distinct_peaks,
+    is_sweep,
+    remeasured,
+    uncovered,
+)
 
 PEAKS_LISTED = 10
 _GAPS_KEPT = 50
+_SUMMARIES = {
+    "pass": "The item conforms to the limit under the decision rule stated.",
+    "conditional-pass": "No level is above the limit, but at least one lies within the guard band below it.",
+    "incomplete": "The measurements do not cover all that the limit requires, so conformity is not shown.",
+    "needs-final": "A level that was measured with a higher detector than the limit’s does not pass. "
+    "Conformity is open until it has been measured with the limit’s own.",
+    "conditional-fail": "At least one level is above the limit, by no more than the guard band.",
+    "fail": "The item does not conform to the limit under the decision rule stated.",
+}
 
 
 class NoBudgetError(ValueError):
@@ -43,6 +60,18 @@ class Measured:
     @cached_property
     def spans(self) -> list[Span]:
         return covered_spans(self.frequency_hz, sweep=False) if self.swept is None else self.swept
+
+
+def within_limit(
+    frequency_hz: Floats, limit: Limit, *, finals: bool
+) -> tuple[slice | NDArray[np.intp], list[Span] | None]:
+    """Which of a trace's points have a limit, and what it swept of the limit's range."""
+    parts = [decision.between(frequency_hz, *span) for span in limit.spans]
+    inside = parts[0] if len(parts) == 1 else np.r_[tuple(parts)]
+    swept = None
+    if not finals and is_sweep(frequency_hz):
+        swept = uncovered(limit.spans, uncovered(limit.spans, covered_spans(frequency_hz, sweep=True)))
+    return inside, swept
 
 
 def listed_spans(spans: Sequence[Sequence[float]], most: int = 4) -> str:
@@ -86,8 +115,11 @@ def assess_traces(
             part["gaps"] = []
         if part["gaps"]:
             part["verdict"] = overall([part["verdict"], "incomplete"])
+    verdict = overall([part["verdict"] for part in parts])
     return {
-        "verdict": overall([part["verdict"] for part in parts]),
+        "verdict": verdict,
+        "summary": _SUMMARIES[verdict],
+        "missing": [_missing(part) for part in parts if part["gaps"]],
         "parts": parts,
         "budgets_used": [index for index in range(len(budgets)) if any((c == index).any() for c in chosen)],
     }
@@ -95,6 +127,11 @@ def assess_traces(
 
 def overall(verdicts: Sequence[str]) -> str:
     return max(verdicts, key=VERDICTS.index)
+
+
+def _missing(part: dict[str, Any]) -> str:
+    polarisation = f", {part['polarisation']}" if part["polarisation"] else ""
+    return f"Not measured for the {part['detector']} limit{polarisation}: {listed_spans(part['gaps'])}."
 
 
 def _part(

@@ -1,6 +1,7 @@
 """What a plot of an assessment shows: thinned traces, and each limit line with what the rule makes of it."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -22,8 +23,8 @@ def trace_curve(trace: Measured, band: Span, columns: int, keep_hz: Sequence[flo
     x, y = trace.frequency_hz[part], trace.levels[part]
     kept = np.union1d(thinned(np.log10(x), y, columns), np.flatnonzero(np.isin(x, keep_hz))).astype(int)
     x, y = x[kept], y[kept]
-    spans = trace.swept or []
-    holes = np.array([end for _, end in spans[:-1][:columns] if x[0] < end < x[-1]])
+    middles = ((before[1] + after[0]) / 2 for before, after in pairwise(trace.swept or ()))
+    holes = np.array([middle for middle in middles if x[0] < middle < x[-1]][:columns])
     places = x.searchsorted(holes)
     return {
         "name": trace.name,

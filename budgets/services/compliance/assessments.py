@@ -1,0 +1,286 @@
+"""Making an assessment: everything that its verdict rests on is copied into its record."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time
+from zoneinfo import ZoneInfo
+
+from django.db import transaction
+from django.db.models import ProtectedError
+from django.utils import timezone
+
+from budgets.canonical import canonical_json, sha256
+from budgets.metrology import InputError, Problem, format_number
+from budgets.metrology.conformity import Measured
+from budgets.metrology.decision import Rule
+from budgets.metrology.levels import distance_conversion
+from budgets.metrology.limits import Limit
+from budgets.models import InstrumentKind, Reliance, Revision, Setup, StoredFile
+from budgets.models.compliance import ScanAssessment
+from budgets.services.catalogue import current_catalogue
+from budgets.services.compliance import deciding, scans
+from budgets.services.compliance.limits import confirmed_limit
+from budgets.services.compliance.scans import Record, Scan
+from budgets.services.corrections import setup_corrections
+from budgets.services.files import store_file
+from budgets.services.lookup import Measurement
+from emclab.accounts.models import Laboratory, User
+from emclab.errors import Forbidden, TooLarge, WrongState
+
+MAX_SCANS, MAX_TRACES, MAX_POINTS, MAX_BYTES = 12, 48, 5_000_000, 200_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conditions:
+    """What is chosen for an assessment. Where a field is left out, the limit's own applies."""
+
+    limit: str
+    test_date: date
+    item: str = ""
+    setup: str | None = None
+    apply_corrections: bool = False
+    rule: str | None = None
+    u_max: float | None = None
+    guard_factor: float | None = None
+    measurement_type: str | None = None
+    reference_edition: str | None = None
+    distance_m: float | None = None
+    convert_distance: bool = False
+    highest_frequency: float | None = None
+
+
+def conditions_of(assessment: ScanAssessment) -> Conditions:
+    return Conditions(**assessment.frozen["conditions"] | {"test_date": assessment.test_date})
+
+
+def create_assessment(
+    *,
+    user: User,
+    conditions: Conditions,
+    files: Sequence[Scan],
+    traces: object = (),
+    detector: str | None = None,
+    polarisation: str | None = None,
+) -> ScanAssessment:
+    """`traces` says what single traces are; `detector` and `polarisation` stand in where a file is silent."""
+    _require_editor(user)
+    _check_size(files)
+    record, limit = _settings(conditions)
+    defaults = {"detector": detector, "polarisation": polarisation}
+    record["traces"], warnings = scans.described_traces(files, traces, defaults, limit)
+    record["scan_warnings"] = warnings + [
+        f"{scan.name}: {text}" for scan in files for text in scan.reading.warnings
+    ]
+    record["scans"] = [
+        {"name": scan.name, "sha256": sha256(scan.content), "options": scan.options.as_dict()}
+        for scan in files
+    ]
+    record["corrections"], tables = corrections_for(record)
+    measurement = measurement_of(record)
+    matches = deciding.revisions_for(measurement)
+    record["budgets"] = [deciding.stated_figures(revision) for revision in matches]
+    with deciding.naming_gaps(measurement):
+        record["result"], measured = scans.decided(record, files, tables)
+    contents = [*(scan.content for scan in files), *tables.values()]
+    return _store(user, record, measurement, matches, measured, contents)
+
+
+def assess_again(*, user: User, assessment: ScanAssessment, conditions: Conditions) -> ScanAssessment:
+    """The same scans under other conditions, or with the certificates and budgets as they now stand."""
+    _require_editor(user)
+    files = scans.stored_scans(assessment.frozen)
+    earlier = {(each["file"], each["trace"]): each for each in assessment.frozen["traces"]}
+    choices = [
+        {"file": file, "trace": trace}
+        | (
+            {name: earlier[file, trace][name] for name in ("detector", "polarisation", "finals")}
+            if (file, trace) in earlier
+            else {"skip": True}
+        )
+        for file, scan in enumerate(files)
+        for trace in range(len(scan.reading.traces))
+    ]
+    return create_assessment(user=user, conditions=conditions, files=files, traces=choices)
+
+
+def with_later_budgets(*, user: User, assessment: ScanAssessment) -> ScanAssessment:
+    """The same levels, limit and rule with the budgets in force now. Only a replacement may rest on it."""
+    earlier = assessment.frozen
+    measurement = replace(measurement_of(earlier), on=timezone.now())
+    matches = deciding.revisions_for(measurement)
+    record = earlier | {
+        "budgets": [deciding.stated_figures(revision) for revision in matches],
+        "budgets_of": timezone.localdate().isoformat(),
+    }
+    with deciding.naming_gaps(measurement):
+        record["result"], measured = scans.decided_again(record)
+    if budgets_used(record) == budgets_used(earlier):
+        raise WrongState("No later budget revision is in force for this measurement.")
+    later = _store(user, record, measurement, matches, measured, [])
+    later.files.add(*assessment.files.values_list("pk", flat=True))
+    return later
+
+
+def budgets_used(record: Record) -> list[Record]:
+    return [record["budgets"][index] for index in record["result"]["budgets_used"]]
+
+
+@transaction.atomic
+def discard_assessment(*, user: User, assessment: ScanAssessment) -> None:
+    _require_editor(user)
+    keys = [assessment.levels_id, *assessment.files.values_list("pk", flat=True)]
+    try:
+        assessment.delete()
+    except ProtectedError:
+        raise WrongState(f"{assessment} has a statement of conformity, so it is kept.") from None
+    for file in StoredFile.objects.filter(pk__in=keys, assessments=None).only("pk"):
+        # The same content may also be another assessment's levels, or a certificate's file.
+        with suppress(ProtectedError):
+            file.delete()
+
+
+def measurement_of(record: Record) -> Measurement:
+    """The selectors for its budgets, at the end of the test date in the lab's time zone."""
+    given = record["conditions"]
+    zone = ZoneInfo(Laboratory.current().time_zone)
+    return Measurement(
+        measurement_type=record["measurement_type"],
+        setup=given["setup"],
+        distance_m=record["distance_m"],
+        reference_edition=given["reference_edition"],
+        on=datetime.combine(date.fromisoformat(given["test_date"]), time.max, zone),
+    )
+
+
+def corrections_for(record: Record) -> tuple[list[Record], dict[str, bytes]]:
+    """The set-up's tables on the test date for each polarisation, and their points by hash."""
+    given, entries, tables = record["conditions"], [], {}
+    if not given["apply_corrections"]:
+        return [], {}
+    setup, on = Setup.objects.get(slug=given["setup"]), date.fromisoformat(given["test_date"])
+    for polarisation in sorted(
+        {each for trace in record["traces"] for each in scans.polarisations_of(trace)}, key=str
+    ):
+        corrections = setup_corrections(setup, on, polarisation=polarisation)
+        if not corrections:
+            raise WrongState(f"No certificate of the set-up {setup} has a table to correct readings with.")
+        for each in corrections:
+            points = bytes(each.table.point_data)
+            tables[sha256(points)] = points
+            entries.append(
+                {
+                    "polarisation": polarisation,
+                    "name": each.table.series.name,
+                    "quantity": each.quantity,
+                    "unit": each.unit,
+                    "sign": each.sign,
+                    "logarithmic": each.table.logarithmic,
+                    "of_clamp": each.instrument.kind == InstrumentKind.CLAMP,
+                    "sha256": sha256(points),
+                }
+            )
+    return entries, tables
+
+
+def _require_editor(user: User) -> None:
+    if not user.can_edit:
+        raise Forbidden("Only a manager or an engineer may assess scans.")
+
+
+def _check_size(files: Sequence[Scan]) -> None:
+    if not files:
+        raise InputError(Problem("file", "Give at least one scan."))
+    sizes = [len(trace.values) for scan in files for trace in scan.reading.traces]
+    if len(files) > MAX_SCANS or len(sizes) > MAX_TRACES or sum(sizes) > MAX_POINTS:
+        raise TooLarge(
+            f"An assessment takes at most {MAX_SCANS} files, {MAX_TRACES} traces and {MAX_POINTS:,} points."
+        )
+
+
+def _settings(conditions: Conditions) -> tuple[Record, Limit]:
+    entry = confirmed_limit(conditions.limit)
+    limit = entry.limit.up_to(conditions.highest_frequency)
+    rule = Rule(conditions.rule or limit.default_rule, conditions.u_max, conditions.guard_factor)
+    kind = conditions.measurement_type or limit.measurement_types[0]
+    if kind not in limit.measurement_types:
+        raise InputError(
+            Problem("measurement_type", f"must suit the limit: {', '.join(limit.measurement_types)}")
+        )
+    if not date(1900, 1, 1) <= conditions.test_date <= timezone.localdate():
+        raise InputError(Problem("test_date", "must lie between 1900 and today"))
+    setup = Setup.objects.filter(slug=conditions.setup).first() if conditions.setup else None
+    if not setup and (conditions.setup or conditions.apply_corrections):
+        message = "is not the short name of a set-up" if conditions.setup else "is needed for corrections"
+        raise InputError(Problem("setup", message))
+    record = {
+        "conditions": vars(conditions) | {"test_date": conditions.test_date.isoformat()},
+        "limit": entry.as_dict(),
+        "highest_frequency_hz": conditions.highest_frequency,
+        "rule": vars(rule) | {"text": rule.describe()},
+        "measurement_type": kind,
+        "measurement_type_name": current_catalogue().types[kind].name,
+        "setup": setup and {"name": setup.name, "instruments": [each.key for each in setup.chain]},
+        "distance_m": conditions.distance_m or limit.distance_m,
+        "distance_conversion": _distance_conversion(conditions, limit),
+        "budgets_of": None,
+    }
+    return record, limit
+
+
+def _distance_conversion(conditions: Conditions, limit: Limit) -> float:
+    measured = conditions.distance_m
+    if measured is not None and not 0.001 <= measured < 1e4:
+        raise InputError(Problem("distance_m", "must lie between 1 mm and 10 km"))
+    if not (measured and limit.distance_m) or measured == limit.distance_m:
+        if conditions.convert_distance:
+            raise InputError(Problem("convert_distance", "needs a measuring distance other than the limit’s"))
+        return 0.0
+    if not conditions.convert_distance:
+        message = f"differs from the limit’s {format_number(limit.distance_m)} m. Choose the limit for that distance, or convert the levels."
+        raise InputError(Problem("distance_m", message))
+    return distance_conversion(measured, limit.distance_m)
+
+
+def _warnings(record: Record) -> list[str]:
+    result = record["result"]
+    warnings = [
+        f"{name} has no point in the limit’s range and was not used." for name in result["unused_traces"]
+    ]
+    if not record["corrections"] and any(each["unit"] == "dBm" for each in result["traces"]):
+        warnings.append("Readings in dBm were taken as corrected already: no calibration table was applied.")
+    return warnings + record["scan_warnings"]
+
+
+def _store(
+    user: User,
+    record: Record,
+    measurement: Measurement,
+    matches: list[Revision],
+    measured: list[Measured],
+    contents: list[bytes],
+) -> ScanAssessment:
+    used = [matches[index] for index in record["result"]["budgets_used"]]
+    record["warnings"] = deciding.budget_warnings(measurement, matches, used, scans.rule_of(record))
+    record["warnings"] += _warnings(record)
+    with transaction.atomic():
+        assessment = ScanAssessment.objects.create(
+            record=canonical_json(record),
+            levels=store_file(scans.packed_levels(measured)),
+            created_by=user,
+            item=record["conditions"]["item"],
+            test_date=date.fromisoformat(record["conditions"]["test_date"]),
+            limit_name=record["limit"]["name"],
+            rule=record["rule"]["name"],
+            verdict=record["result"]["verdict"],
+        )
+        assessment.files.add(*map(store_file, contents))
+        assessment.revisions.add(*_with_sources({revision.pk for revision in used}))
+    return assessment
+
+
+def _with_sources(keys: set[int]) -> set[int]:
+    """The revisions, and those that they take a row from."""
+    sources = Reliance.objects.filter(revision__in=keys, source_revision__isnull=False)
+    further = set(sources.values_list("source_revision", flat=True)) - keys
+    return _with_sources(keys | further) if further else keys

@@ -1,0 +1,199 @@
+"""From an assessment's record and its scans to levels and a result. Nothing here looks at today's data."""
+
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from budgets.canonical import sha256
+from budgets.metrology import InputError, Problem, fields
+from budgets.metrology.calibration import Series
+from budgets.metrology.conformity import Measured, assess_traces, within_limit
+from budgets.metrology.decision import DETECTORS, Rule
+from budgets.metrology.document import POLARISATIONS
+from budgets.metrology.levels import Factor, conversion, corrected
+from budgets.metrology.limits import Limit, parse_limit, read_object
+from budgets.metrology.peaks import Span
+from budgets.metrology.scan_plot import limit_curves, trace_curve
+from budgets.models import StoredFile
+from budgets.readers import Reading, ReadOptions, read_traces
+from budgets.services.compliance.deciding import uncertainties
+from emclab.errors import BadInput, WrongState
+
+BOTH = "both"
+_CHOICE = {
+    **dict.fromkeys(("file", "trace"), fields.choice(range(256))),
+    "detector": fields.choice(DETECTORS),
+    "polarisation": fields.choice((*POLARISATIONS, BOTH)),
+    **dict.fromkeys(("finals", "skip"), fields.FLAG),
+}
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Scan:
+    name: str
+    content: bytes
+    options: ReadOptions
+    reading: Reading
+
+
+def stored_content(key: str) -> bytes:
+    content = bytes(StoredFile.objects.get(pk=key).content)
+    if sha256(content) != key:
+        raise WrongState(f"The stored file {key} no longer matches its hash.")
+    return content
+
+
+def stored_scans(record: Record) -> list[Scan]:
+    scans = []
+    for each in record["scans"]:
+        content, options = stored_content(each["sha256"]), ReadOptions.from_dict(each["options"])
+        reading = read_traces("scan", content, name=each["name"], options=options)
+        scans.append(Scan(each["name"], content, options, reading))
+    return scans
+
+
+def limit_of(record: Record) -> Limit:
+    return parse_limit(record["limit"]["definition"]).up_to(record["highest_frequency_hz"])
+
+
+def rule_of(record: Record) -> Rule:
+    return Rule(*(record["rule"][name] for name in ("name", "u_max", "guard_factor")))
+
+
+def described_traces(
+    scans: Sequence[Scan], choices: object, defaults: Mapping[str, str | None], limit: Limit
+) -> tuple[list[Record], list[str]]:
+    """What each trace is, and warnings. A choice wins over the file, and the file over `defaults`."""
+    chosen, described, warnings = _read_choices(choices, scans), [], []
+    for file, scan in enumerate(scans):
+        for place, trace in enumerate(scan.reading.traces):
+            name, choice = f"{scan.name}: {trace.name}", chosen.get((file, place), {})
+            if choice.get("skip"):
+                warnings.append(f"{name} was left out.")
+                continue
+            entry = {"file": file, "trace": place, "name": name, "unit": trace.unit, "polarisation": None}
+            for what in ("detector", "polarisation") if limit.polarisations else ("detector",):
+                stated = getattr(trace, what)
+                entry[what] = choice.get(what) or stated or defaults.get(what)
+                if not entry[what]:
+                    raise InputError(Problem(what, f"{name} does not state its {what}. Say which it is."))
+                if stated and stated != entry[what]:
+                    warnings.append(
+                        f"{name} is labelled {stated} in its file, and was entered as {entry[what]}."
+                    )
+            described.append(entry | {"finals": choice.get("finals", False)})
+    if not described:
+        raise InputError(Problem("traces", "Every trace is left out."))
+    return described, warnings
+
+
+def _read_choices(choices: object, scans: Sequence[Scan]) -> dict[tuple[int, int], Record]:
+    if not isinstance(choices, list | tuple):
+        raise InputError(Problem("traces", "must be a list"))
+    chosen = {}
+    for place, given in enumerate(choices):
+        choice = read_object(given, _CHOICE, ("file", "trace"), f"traces.{place}")
+        file, trace = choice["file"], choice["trace"]
+        if file >= len(scans) or trace >= len(scans[file].reading.traces):
+            raise InputError(Problem(f"traces.{place}", "names no trace of the files; both count from 0"))
+        if (file, trace) in chosen:
+            raise InputError(Problem(f"traces.{place}", "names a trace a second time"))
+        chosen[file, trace] = choice
+    return chosen
+
+
+def polarisations_of(trace: Record) -> Sequence[str | None]:
+    """The maximum over both polarisations is held against the budget and the corrections of each."""
+    return POLARISATIONS if trace["polarisation"] == BOTH else [trace["polarisation"]]
+
+
+def _factor(entry: Record, tables: Mapping[str, bytes]) -> Factor:
+    frequency_hz, values = np.frombuffer(tables[entry["sha256"]], "<f8").reshape(-1, 2).T
+    table = Series(entry["name"], frequency_hz, values, entry["logarithmic"])
+    return Factor(table=table, **{name: entry[name] for name in ("sign", "unit", "quantity", "of_clamp")})
+
+
+def decided(
+    record: Record, scans: Sequence[Scan], tables: Mapping[str, bytes]
+) -> tuple[Record, list[Measured]]:
+    """The result, and the levels behind it. `tables` holds each correction's points under their hash."""
+    limit, measured, listed, unused = limit_of(record), [], [], []
+    for entry in record["traces"]:
+        trace = scans[entry["file"]].reading.traces[entry["trace"]]
+        # To the millihertz, so that a point meant to lie on a step or a band edge does.
+        frequency_hz = trace.frequency_hz.round(3)
+        inside, swept = within_limit(frequency_hz, limit, finals=entry["finals"])
+        frequency_hz, readings = frequency_hz[inside], trace.values[inside]
+        if not len(readings):
+            unused.append(entry["name"])
+            continue
+        for polarisation in polarisations_of(entry):
+            own = [each for each in record["corrections"] if each["polarisation"] == polarisation]
+            factors = [_factor(each, tables) for each in own]
+            try:
+                steps = conversion(trace.unit, limit.unit, factors)
+            except InputError as error:
+                raise InputError(Problem("", f"{entry['name']} {error}")) from None
+            offset = sum(value for _, value in steps) + record["distance_conversion"]
+            levels = corrected(frequency_hz, readings, offset, factors)
+            if not -1000 < levels.min() <= levels.max() < 1000:
+                raise BadInput(f"{entry['name']} holds levels beyond ±1000 dB, which are no measurements.")
+            identity = {"name": entry["name"], "detector": entry["detector"], "polarisation": polarisation}
+            measured.append(Measured(**identity, frequency_hz=frequency_hz, levels=levels, swept=swept))
+            listed.append(
+                identity
+                | {
+                    "unit": trace.unit,
+                    "points": len(levels),
+                    "outside": len(trace.values) - len(levels),
+                    "band_hz": [float(frequency_hz[0]), float(frequency_hz[-1])],
+                    "sweep": swept is not None,
+                    "conversions": [list(step) for step in steps],
+                }
+            )
+    if not measured:
+        raise BadInput(
+            f"No point of the scans lies where {limit.name} sets a limit. Check the frequency unit."
+        )
+    result = assess_traces(measured, limit, uncertainties(record["budgets"]), rule_of(record))
+    return result | {"traces": listed, "unused_traces": unused}, measured
+
+
+def decided_again(record: Record) -> tuple[Record, list[Measured]]:
+    tables = {each["sha256"]: stored_content(each["sha256"]) for each in record["corrections"]}
+    return decided(record, stored_scans(record), tables)
+
+
+def packed_levels(measured: Sequence[Measured]) -> bytes:
+    buffer = io.BytesIO()
+    for trace in measured:
+        for array in (trace.frequency_hz, trace.levels, np.array(trace.swept or [])):
+            np.save(buffer, array)
+    return buffer.getvalue()
+
+
+def plot_of(record: Record, levels: StoredFile, columns: int, band: Span | None = None) -> Record:
+    """Curves over `band`, or over the whole limit. The listed peaks are always among the points."""
+    limit, result, buffer = limit_of(record), record["result"], io.BytesIO(levels.content)
+    band = band or limit.band_hz
+    traces = []
+    for place, each in enumerate(result["traces"]):
+        frequency_hz, values, swept = (np.load(buffer) for _ in range(3))
+        trace = Measured(
+            **{name: each[name] for name in ("name", "detector", "polarisation")},
+            frequency_hz=frequency_hz,
+            levels=values,
+            swept=swept.tolist() if each["sweep"] else None,
+        )
+        peaks = [peak for part in result["parts"] for peak in part["peaks"] if peak["trace"] == place]
+        traces.append(trace_curve(trace, band, columns, [peak["frequency_hz"] for peak in peaks]))
+    return {
+        "unit": limit.unit,
+        "band_hz": list(band),
+        "traces": traces,
+        "limits": limit_curves(limit, uncertainties(record["budgets"]), rule_of(record), band),
+    }

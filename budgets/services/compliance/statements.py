@@ -1,0 +1,217 @@
+"""Issuing and replacing statements of conformity (ISO/IEC 17025 7.8.2, 7.8.6 and 7.8.8)."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Max
+from django.utils import timezone
+
+from budgets.metrology import ENGINE_VERSION, InputError, Problem, fields
+from budgets.metrology.limits import read_object
+from budgets.models import Certificate, Reliance, Setup
+from budgets.models.compliance import ScanAssessment, Statement, StatementInstrument
+from budgets.services import reporting
+from budgets.services.compliance import assessments, deciding, scans
+from budgets.services.compliance.limits import confirmed_limit
+from budgets.services.compliance.scans import Record
+from budgets.services.corrections import certificates_on, traced
+from budgets.services.permissions import require_manager
+from emclab.accounts.models import Laboratory, User
+from emclab.errors import Refusal, WrongState
+
+FORMAT = "emclab-statement/1"
+PLOT_COLUMNS = 400
+TEXT_LENGTHS = {
+    "customer": 300,
+    "customer_address": 1000,
+    "item": 300,
+    "item_identification": 1000,
+    "location": 300,
+    "remarks": 4000,
+    "reason": 2000,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Particulars:
+    """What a statement says beyond the assessment."""
+
+    customer: str
+    item: str
+    customer_address: str = ""
+    item_identification: str = ""
+    received_on: date | None = None
+    location: str = ""
+    remarks: str = ""
+
+
+def particulars_of(statement: Statement) -> Particulars:
+    given = statement.frozen["particulars"]
+    return Particulars(
+        **given | {"received_on": given["received_on"] and date.fromisoformat(given["received_on"])}
+    )
+
+
+def obstacle(assessment: ScanAssessment) -> str | None:
+    """Why no statement can be issued from an assessment that has none."""
+    try:
+        _certificates(assessment)
+    except Refusal as refusal:
+        return refusal.message
+    return None
+
+
+@transaction.atomic
+def issue_statement(*, user: User, assessment: ScanAssessment, particulars: Particulars) -> Statement:
+    require_manager(user)
+    lab = _locked_laboratory()
+    certificates = _certificates(assessment)
+    return _issue(user, lab, assessment, particulars, certificates, {"instruments": _traced(certificates)})
+
+
+@transaction.atomic
+def replace_statement(
+    *,
+    user: User,
+    original: Statement,
+    particulars: Particulars,
+    reason: str,
+    assessment: ScanAssessment | None = None,
+    later_budgets: bool = False,
+) -> Statement:
+    """On the original's assessment, on that with the budgets now in force, or on another `assessment`."""
+    require_manager(user)
+    lab = _locked_laboratory()
+    if later := Statement.objects.filter(replaces=original).first():
+        raise WrongState(f"{original} has been replaced by {later}. Replace that one.")
+    reason = _checked({"reason": reason}, ("reason",))["reason"]
+    if assessment and assessment != original.assessment:
+        if later_budgets:
+            raise InputError(Problem("later_budgets", "applies to the original’s own assessment only"))
+        certificates = _certificates(assessment)
+        instruments = _traced(certificates)
+    else:
+        # The test is the same, so its instruments are, whatever has become of the set-up since.
+        assessment, instruments = original.assessment, original.frozen["instruments"]
+        certificates = list(Certificate.objects.filter(statement_uses__statement=original))
+        if later_budgets:
+            assessment = assessments.with_later_budgets(user=user, assessment=assessment)
+    replaces = {"number": original.number, "content_hash": original.content_hash, "reason": reason}
+    more = {"instruments": instruments, "replaces": replaces}
+    return _issue(user, lab, assessment, particulars, certificates, more, original)
+
+
+def recompute(statement: Statement) -> Record:
+    """The result, with its `verdict`, from the frozen record and the stored scans and tables alone."""
+    return scans.decided_again(statement.frozen["assessment"])[0]
+
+
+def _locked_laboratory() -> Laboratory:
+    # Holding the lab's row makes statements take turns, so no number is given twice or skipped.
+    lab = Laboratory.objects.select_for_update().first()
+    if lab is None:
+        raise WrongState("Enter the laboratory’s name and address first.")
+    return lab
+
+
+def _certificates(assessment: ScanAssessment) -> list[Certificate]:
+    """The set-up's on the test date, provided that all the assessment rests on still holds."""
+    record, again = assessment.frozen, "Assess the scans again."
+    if issued := assessment.statements.only("number").first():
+        raise WrongState(f"{assessment} already has the statement {issued}. Replace it to change it.")
+    if not ScanAssessment.objects.filter(pk=assessment.pk).exists():
+        raise WrongState(f"{assessment} has been discarded.")
+    if not record["setup"]:
+        raise WrongState("A statement lists its instruments. Assess the scans again with a set-up.")
+    setup = Setup.objects.filter(slug=record["conditions"]["setup"]).first()
+    if not setup or [each.key for each in setup.chain] != record["setup"]["instruments"]:
+        raise WrongState(f"The set-up {record['setup']['name']} has changed since. {again}")
+    certificates = certificates_on(setup, assessment.test_date)
+    if assessments.corrections_for(record)[0] != record["corrections"]:
+        raise WrongState(f"The calibration tables for the test date have changed since. {again}")
+    if confirmed_limit(record["limit"]["key"]).limit.as_dict() != record["limit"]["definition"]:
+        raise WrongState(f"The limit has changed since. {again}")
+    in_force = deciding.revisions_for(assessments.measurement_of(record))
+    if [revision.report_number for revision in in_force] != [each["name"] for each in record["budgets"]]:
+        raise WrongState(f"The budgets in force on the test date have changed since. {again}")
+    return certificates
+
+
+def _traced(certificates: list[Certificate]) -> list[Record]:
+    return [traced(certificate.instrument, certificate) for certificate in certificates]
+
+
+def _checked(texts: Record, required: tuple[str, ...]) -> Record:
+    return read_object(texts, {name: fields.text(TEXT_LENGTHS[name]) for name in texts}, required)
+
+
+def _notes(assessment: ScanAssessment, certificates: list[Certificate]) -> list[str]:
+    revisions = assessment.revisions.select_related("budget").defer("document", "record")
+    notes = [
+        *assessment.frozen["warnings"],
+        *(note for each in revisions for note in deciding.ending_of(each)),
+    ]
+    for certificate in certificates:
+        if not certificate.instrument.is_usable:
+            status = certificate.instrument.get_status_display().lower()
+            notes.append(f"{certificate.instrument} is {status} on the date of issue.")
+        if certificate.replaced_by_id:
+            notes.append(f"The entry of certificate {certificate} has been corrected since the assessment.")
+    return list(dict.fromkeys(notes))
+
+
+def _issue(
+    user: User,
+    lab: Laboratory,
+    assessment: ScanAssessment,
+    particulars: Particulars,
+    certificates: list[Certificate],
+    more: Record,
+    original: Statement | None = None,
+) -> Statement:
+    texts, received_on = dict(vars(particulars)), particulars.received_on
+    del texts["received_on"]
+    texts = _checked(texts, ("customer", "item"))
+    if received_on and received_on > assessment.test_date:
+        raise InputError(Problem("received_on", f"must not be after the test date, {assessment.test_date}"))
+    serial = (Statement.objects.aggregate(last=Max("serial"))["last"] or 0) + 1
+    number, now = f"SC-{serial:04d}", timezone.now()
+    with timezone.override(lab.time_zone):
+        record = {
+            "format": FORMAT,
+            "number": number,
+            "laboratory": lab.identity(),
+            "particulars": texts | {"received_on": received_on and received_on.isoformat()},
+            "assessment": assessment.frozen,
+            "plot": scans.plot_of(assessment.frozen, assessment.levels, PLOT_COLUMNS),
+            "notes": _notes(assessment, certificates),
+            "replaces": None,
+            "assessed_by": str(assessment.created_by),
+            "authorised_by": str(user),
+            "issued_at": timezone.localtime(now).isoformat(timespec="seconds"),
+            "engine_version": ENGINE_VERSION,
+        } | more
+    text, content_hash, report = reporting.issue(record, settings.STATEMENT_RENDERER)
+    statement = Statement.objects.create(
+        serial=serial,
+        number=number,
+        assessment=assessment,
+        replaces=original,
+        customer=texts["customer"],
+        item=texts["item"],
+        issued_by=user,
+        issued_at=now,
+        record=text,
+        content_hash=content_hash,
+        report=report,
+    )
+    behind = Reliance.objects.filter(revision__assessments=assessment, instrument__isnull=False)
+    others = set(behind.values_list("instrument", flat=True)) - {each.instrument_id for each in certificates}
+    for key, certificate in [
+        *((each.instrument_id, each) for each in certificates),
+        *((key, None) for key in others),
+    ]:
+        StatementInstrument.objects.create(statement=statement, instrument_id=key, certificate=certificate)
+    return statement
