@@ -1,13 +1,15 @@
 import json
 import math
+import re
 import statistics
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from budgets.metrology import BlankError, InputError, LimitError, mismatch
+from budgets.metrology import BlankError, InputError, LimitError, evaluate, mismatch, parse_document
 from budgets.metrology.calculators import CALCULATORS, calculate, describe
 
 BAND_A, BAND_B = (9e3, 150e3), (150e3, 30e6)
@@ -267,3 +269,14 @@ def test_any_input_gives_finite_limits_or_a_message(name, data, drawn_inputs):
         return
     assert min(found.plus, found.minus) >= 0
     json.dumps([found.plus, found.minus, found.estimate_shift, found.working], allow_nan=False)
+
+
+def test_the_rows_in_the_manual_evaluate_in_a_budget():
+    manual = (Path(__file__).parents[3] / "docs" / "calculators.md").read_text(encoding="utf-8")
+    rows = [json.loads(block) for block in re.findall(r"```json(.*?)```", manual, re.DOTALL)]
+    document = {"format": "emclab-budget/1", "title": "Manual", "measurement_type": "general", "unit": "dB"}
+    result = evaluate(parse_document(document | {"contributions": rows})).as_dict()
+    # A VSWR of 1.2 is Γ = 1/11, so the limits lie 20 lg 1.2 apart.
+    expected = [0.17088, 10 * math.log10(1.2) / math.sqrt(2)]
+    assert [row["u"] for row in result["contributions"]] == pytest.approx(expected, abs=5e-6)
+    assert all(f"`{name}`" in manual for name in CALCULATORS)
