@@ -12,6 +12,7 @@ from reports.documentation import documentation_set
 
 # WeasyPrint is not thread-safe, and the server has threads.
 _RENDERING = threading.Lock()
+_MOST_INDENTED = 200_000
 
 
 def render_pdf(record: dict[str, Any]) -> bytes:
@@ -41,7 +42,9 @@ def _render(record: dict[str, Any]) -> bytes:
 
 def _attachments(record: dict[str, Any]) -> list[tuple[str, str, str, str]]:
     def readable(key: str) -> str:
-        return json.dumps(record[key], ensure_ascii=False, allow_nan=False, indent=2)
+        text = json.dumps(record[key], ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+        # Indenting a long table would treble its size, and is ten times slower.
+        return text if len(text) > _MOST_INDENTED else json.dumps(record[key], ensure_ascii=False, indent=2)
 
     files = [("budget.json", "The budget document", "Source", readable("document"))]
     if record["result"]:

@@ -4,12 +4,15 @@ import re
 from datetime import datetime
 from typing import Any
 
+import numpy as np
 from django.utils.html import format_html_join
 
-from budgets.metrology import Document, Rounding, evaluate_rows, parse_document, state
-from budgets.templatetags.uncertainty import limits, symbol
+from budgets.metrology import Document, Rounding, Row, evaluate_rows, format_frequency, parse_document, state
+from budgets.metrology.stating import state_beside
+from budgets.templatetags.uncertainty import NO_VALUE, figure, limits, number, symbol
 
 WATERMARKS = {"approved": "", "submitted": "NOT APPROVED"}
+MOST_PRINTED_POINTS = 80
 
 
 def documentation_set(record: dict[str, Any]) -> dict[str, Any]:
@@ -17,7 +20,15 @@ def documentation_set(record: dict[str, Any]) -> dict[str, Any]:
     document, result, report = parse_document(record["document"]), record["result"], record["report"]
     rows = _rows(document, result)
     status = report["status"] if report else None
+    optional = {
+        "required": record["quantities"],
+        "traceability": document.traceability,
+        "comparisons": record.get("comparisons"),
+    }
+    worked = document.model or any(row.get("working") for row in rows)
     return record | {
+        "in_report": True,
+        "sections": {name: place for place, name in enumerate(filter(optional.get, optional), start=7)},
         "document": document,
         "rows": rows,
         "watermark": WATERMARKS.get(status, str(status).upper()) if status else "NOT APPROVED",
@@ -26,12 +37,15 @@ def documentation_set(record: dict[str, Any]) -> dict[str, Any]:
         "approved_at": _moment(report["approved_at"]) if report else None,
         "edition_verified": bool(record.get("edition_confirmed") or record["edition_confirmation"]),
         "warnings": list(dict.fromkeys([*record["notes"], *(result["warnings"] if result else ())])),
-        "model": _typeset(result["model"], document) if result else None,
-        "totals": _totals(result),
+        "model": _typeset(result["model"] if result else document.model or "", document),
+        "totals": _totals(result, bool(worked)),
         "rounding": document.rounding or Rounding(),
         "probability": (document.coverage.probability or 0) * 100,
         # Where a sensitivity converts a unit, the row's limits are not in the budget's unit.
-        "one_unit": all(abs(row["sensitivity"]) == 1 for row in rows),
+        "one_unit": all(abs(row["sensitivity"] or 0) == 1 for row in rows),
+        "with_uncorrected": any(row["uncorrected"] for row in rows),
+        "tabulated": [row for row in rows if row["by_frequency"] is not None],
+        "scu_elsewhere": [row for row in rows if row.get("at_scu_worst")],
         "offsets": [row for row in rows if row["asymmetric"]],
         "kept": [row for row in rows if row["example_kept"] and not row["example"]],
         "unreviewed": [row for row in rows if row["example"]],
@@ -48,18 +62,45 @@ def _rows(document: Document, result: dict[str, Any] | None) -> list[dict[str, A
     rows = []
     for place, (entered, own) in enumerate(zip(document.contributions, figures, strict=True), start=1):
         row = {"place": place, "reported_u": None} | vars(entered) | (own or {})
-        row["asymmetric"] = bool(own) and entered.plus != entered.minus
+        row["asymmetric"] = bool(own) and row["plus"] != row["minus"]
+        worked = row.get("working") and row["estimate"] != entered.estimate
+        row["stated_estimate"] = (
+            state_beside(row["estimate"], row["u"]) if worked else number(row["estimate"])
+        )
+        if document.model:
+            row["stated_sensitivity"] = figure(row["sensitivity"]) if result else NO_VALUE
+        else:
+            row["stated_sensitivity"] = number(row["sensitivity"])
+        row["stated_dof"] = row["dof"] and round(row["dof"], 1)
+        row["points"] = _points(entered)
         row["stated_offset"] = float(state(row["offset"])) if row.get("offset") else None
         row["limits"] = limits(row).split("/")
         rows.append(row)
     return rows
 
 
-def _totals(result: dict[str, Any] | None) -> list[dict[str, Any]]:
+def _points(row: Row) -> str | None:
+    """A row's table as text, if it is short enough."""
+    if (table := row.by_frequency) is None or not len(table):
+        return None
+    changes = (table[1:, 1:] != table[:-1, 1:]).any(axis=1)
+    ends = table[np.append(True, changes) | np.append(changes, True)]
+    if len(ends) > MOST_PRINTED_POINTS:
+        return None
+    points = (
+        f"{format_frequency(hz)}: {limits({'plus': up, 'minus': down})}" for hz, up, down in ends.tolist()
+    )
+    return "; ".join(point.replace(" ", "\u00a0") for point in points)
+
+
+def _totals(result: dict[str, Any] | None, worked_out: bool) -> list[dict[str, Any]]:
     return [
         total
         | {
             "name": key.upper(),
+            "stated_estimate": (
+                state_beside(total["estimate"], total["u_c"]) if worked_out else number(total["estimate"])
+            ),
             # An entered k is shown as entered; a Student factor has no natural end.
             "stated_k": round(total["k"], 3),
             "stated_dof": round(total["dof"], 1) if total["dof"] else None,
@@ -72,7 +113,7 @@ def _totals(result: dict[str, Any] | None) -> list[dict[str, Any]]:
 def _typeset(equation: str, document: Document) -> str:
     symbols = {document.measurand.symbol or "Y", *(row.symbol for row in document.contributions)}
     return format_html_join(
-        "", "{}", ((symbol(word) if word in symbols else word,) for word in re.split("( )", equation))
+        "", "{}", ((symbol(word) if word in symbols else word,) for word in re.split(r"(\w+)", equation))
     )
 
 

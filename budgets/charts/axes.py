@@ -27,22 +27,20 @@ class Axis:
         return start + (scale(np.asarray(values, dtype=float)) - low) / (high - low) * (end - start)
 
 
-def value_axis(low: float, high: float) -> Axis:
+def value_axis(low: float, high: float, spans: int = 5) -> Axis:
     """Widened to round values."""
     low, high = _apart(low, high)
-    step = _round_step((high - low) / 5)
+    step = _round_step((high - low) / spans)
     first, last = math.floor(low / step - 0.02), math.ceil(high / step + 0.02)
     first = 0 if low == 0 else first
     return Axis(first * step, last * step, [(n * step, _short(n * step)) for n in range(first, last + 1)])
 
 
-def linear_axis(
-    low: float, high: float, label: Callable[[float], str] | None = None, least: float = 0
-) -> Axis:
+def linear_axis(low: float, high: float, label: Callable[[float], str] | None = None) -> Axis:
     """From end to end, with as many round ticks as their labels leave room for."""
     low, high = _apart(low, high)
-    for count in (7, 5, 4, 3, 2):
-        step = max(_round_step((high - low) / count), least)
+    for count in (10, 7, 5, 4, 3, 2):
+        step = _round_step((high - low) / count)
         places = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
         ticks = [(n * step, (label or _short)(n * step)) for n in places]
         if sum(len(text) + 2 for _, text in ticks) <= _LETTERS:

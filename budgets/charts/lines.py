@@ -61,7 +61,10 @@ def extent(arrays: Iterable[NDArray[np.float64]]) -> tuple[float, float]:
 def framed(
     lines: Sequence[Line], across: Axis, up: Axis, *, label: str, unit: str, height: int = 250
 ) -> dict[str, Any]:
-    left, bottom = 14 + 12 * max((len(text) for _, text in up.ticks), default=0), height - BELOW
+    left, bottom = (
+        14 + 12 * max((len(text) for _, text in up.ticks), default=0),
+        height - (BELOW if across.ticks else TOP),
+    )
     drawn, dashes, solid_taken = [], cycle(DASHES), False
     for index, line in enumerate(lines):
         x, y = across.place(line.x, left, RIGHT), up.place(line.y, bottom, TOP)

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from budgets.charts.labels import shorten, width
 from budgets.metrology.notation import symbol_parts
 
 MOST_BARS = 12
-# In px at the chart's font size, for DejaVu Sans: the widest face it is drawn in.
-NARROW_LETTER, COMMON_LETTER, WIDE_LETTER = 4.2, 7.4, 11.0
 
 
 @dataclass(frozen=True)
@@ -31,18 +30,18 @@ def ranked_chart(result: dict[str, Any], *, scope: str = "miu", wide: bool = Fal
     """Context for budgets/chart.svg: the largest contributions to the MIU or the SCU, then the rest."""
     layout = WIDE if wide else PANEL
     share = "share_scu" if scope == "scu" else "share"
-    rows = [
-        row
-        for row in result["contributions"]
-        if row["contribution"] and (scope == "scu" or not row["scu_only"])
-    ]
+    if scope == "scu":
+        rows = [row | (row.get("at_scu_worst") or {}) for row in result["contributions"]]
+    else:
+        rows = [row for row in result["contributions"] if not row["scu_only"]]
+    rows = [row for row in rows if row["contribution"]]
     rows.sort(key=lambda row: -abs(row["contribution"]))
     # A line that sums up a single row would take the room of that row's own bar.
     count = len(rows) if len(rows) <= MOST_BARS + 1 else MOST_BARS
     bars = []
     for place, row in enumerate(rows[:count], start=1):
         base, subscript = symbol_parts(row["symbol"])
-        base, subscript = _shorten(base, 60), _shorten(subscript, 70)
+        base, subscript = shorten(base, 60), shorten(subscript, 70)
         length = layout.bar_width * abs(row["contribution"] / rows[0]["contribution"])
         bars.append(
             {
@@ -50,7 +49,7 @@ def ranked_chart(result: dict[str, Any], *, scope: str = "miu", wide: bool = Fal
                 "y": place * layout.row_height - (10 if layout is PANEL else 0),
                 "base": base,
                 "subscript": subscript,
-                "name": _shorten(row["name"], layout.label_width - _width(base + subscript) - 8),
+                "name": shorten(row["name"], layout.label_width - width(base + subscript) - 8),
                 "length": max(1, round(length)),
                 "share": row[share],
             }
@@ -67,20 +66,3 @@ def ranked_chart(result: dict[str, Any], *, scope: str = "miu", wide: bool = Fal
         else None,
         "height": bottom + (20 if rest else 0),
     }
-
-
-def _width(text: str) -> float:
-    return sum(
-        NARROW_LETTER if letter in " .,;:'-()fijlrtI" else WIDE_LETTER if letter in "mwMW" else COMMON_LETTER
-        for letter in text
-    ) + sum(letter.isupper() for letter in text)
-
-
-def _shorten(text: str, room: float) -> str:
-    """SVG text does not wrap, so a long label is cut."""
-    if _width(text) <= room:
-        return text
-    text = text[: int(room / NARROW_LETTER)]
-    while text and _width(text) + WIDE_LETTER > room:
-        text = text[:-1]
-    return text.rstrip() + "…"

@@ -7,6 +7,8 @@ from django import template
 from django.utils.html import format_html
 
 from budgets import charts
+from budgets.charts import results
+from budgets.charts.fishbone import CATEGORY_NAMES, fishbone
 from budgets.metrology import state
 from budgets.metrology.notation import (
     format_band,
@@ -18,13 +20,6 @@ from budgets.metrology.notation import (
 
 register = template.Library()
 
-CATEGORY_NAMES = {
-    "eut": "EUT",
-    "setup": "Set-up",
-    "procedure": "Procedure",
-    "environment": "Environment",
-    "instrumentation": "Instrumentation",
-}
 NO_VALUE = "–"
 
 
@@ -58,6 +53,40 @@ def number(value: float | str | None) -> str:
 
 
 @register.filter
+def figure(value: float) -> str:
+    """A worked-out figure that is no uncertainty, such as a model's sensitivity, to five digits."""
+    return format_number(float(f"{value:.5g}"))
+
+
+@register.filter
+def count(value: int) -> str:
+    return f"{value:,}".replace(",", "\u202f")
+
+
+@register.filter
+def frequency(hertz: float) -> str:
+    return format_frequency(hertz)
+
+
+@register.filter
+def probability(fraction: float) -> str:
+    return f"{format_number(100 * fraction)}\u00a0%"
+
+
+@register.filter
+def unit(name: str) -> str:
+    """The unit one is not written after a figure."""
+    return "" if name == "1" else name
+
+
+@register.filter
+def worked_out(rows: Sequence[Mapping[str, Any]] | None) -> list[Mapping[str, Any]]:
+    """The rows of a result whose limits were not simply typed."""
+    origins = ("working", "basis", "table_points", "uncorrected")
+    return [row for row in rows or () if any(row.get(name) for name in origins)]
+
+
+@register.filter
 def tabulated(u_cispr: float) -> str:
     """U_cispr as the standard's table has it: 4.0, not 4."""
     text = format_number(u_cispr)
@@ -71,7 +100,7 @@ def limits(row: Mapping[str, Any]) -> str:
     if plus is None or minus is None:
         return "blank"
     if plus == minus == 0:
-        return "negligible"
+        return "0" if row.get("uncorrected") else "negligible"
     return format_limits(*(float(state(limit)) if limit else 0.0 for limit in (plus, minus)))
 
 
@@ -96,4 +125,15 @@ def contribution_chart(
     return charts.ranked_chart(result, scope=scope, wide=wide) if result else {}
 
 
-register.inclusion_tag("budgets/chart_lines.svg")(charts.line_chart)
+for _chart in (charts.line_chart, results.curve_chart, results.density_chart, results.histogram_chart):
+    register.inclusion_tag("budgets/chart_lines.svg")(_chart)
+
+
+@register.inclusion_tag("budgets/chart_lines.svg")
+def readings_chart(working: Mapping[str, Any]) -> dict[str, Any]:
+    return results.readings_chart(working["values"]) if working.get("values") else {}
+
+
+@register.inclusion_tag("budgets/chart_fishbone.svg")
+def fishbone_chart(result: dict[str, Any], measurand: str) -> dict[str, Any]:
+    return fishbone(result, measurand or "Y")

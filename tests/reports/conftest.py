@@ -82,3 +82,45 @@ def record_fixture():
 @pytest.fixture
 def long_budget():
     return hundred_rows()
+
+
+def whole_method():
+    """Tables, readings, a calculator, a correlation, Monte Carlo and an SCU in one budget."""
+    data = template("cispr-16-4-2-a4-3m")
+    rows = {row["symbol"]: row for row in data["contributions"]}
+    bare = {"plus": None, "minus": None}
+    step = [[30e6, 1, 1], [100e6, 1, 1], [100e6, 3, 3], [200e6, 3, 3]]
+    rows["AF"] |= bare | {
+        "by_frequency": step,
+        "uncorrected": 0.25,
+        "basis": "Certificate C-17, antenna factor",
+    }
+    rows["V_r"] |= {"group": "Receiver"}
+    extra = [
+        {
+            "symbol": "d_rep",
+            "name": "Repeatability",
+            "readings": [45.2, 45.6, 44.9, 45.4, 45.1],
+            "of": "single",
+        },
+        {"symbol": "d_res", "name": "Resolution", "calculator": {"name": "resolution", "digit": 0.1}},
+        {"symbol": "d_cable", "name": "Cable layout", "category": "setup", "scu_only": True}
+        | {"distribution": "rectangular", "by_frequency": [[30e6, 9, 9], [50e6, 2, 2], [200e6, 2, 2]]},
+    ]
+    traced = {"instrument": "bicon", "name": "Biconical antenna", "serial": "SN-42", "certificate": "C-17"}
+    traced |= {
+        "calibration_lab": "Example Calibration",
+        "calibrated_on": "2025-01-10",
+        "due_on": "2027-01-10",
+    }
+    return data | {
+        "contributions": [*rows.values(), *extra],
+        "correlations": [["V_r", "AF", 0.5]],
+        "monte_carlo": {"trials": 200_000, "seed": 7},
+        "traceability": [traced | {"rows": ["AF"]}],
+    }
+
+
+@pytest.fixture
+def full_budget():
+    return whole_method()

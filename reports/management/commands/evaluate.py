@@ -9,7 +9,7 @@ from budgets.document_files import MAX_LOCAL_BYTES, load_document_json
 from budgets.metrology import InputError, evaluate, format_frequency, parse_document, parse_frequency
 from budgets.records import build_record
 from budgets.shipped import shipped_catalogue
-from budgets.templatetags.uncertainty import limits, number, percent, place_in_band
+from budgets.templatetags.uncertainty import figure, limits, number, percent, place_in_band
 from reports.budget_report import render_pdf
 
 BAD_INPUT = 2
@@ -98,7 +98,7 @@ def _table(result: dict[str, Any]) -> list[str]:
             limits(row),
             row["distribution"] or "",
             row["reported_u"],
-            number(row["sensitivity"]),
+            figure(row["sensitivity"]),
             row["reported_contribution"],
             "SCU only" if row["scu_only"] else percent(row["share"]),
         )
@@ -129,8 +129,8 @@ def _totals(result: dict[str, Any], emission: bool) -> list[str]:
         lines.append(f"U is largest {place_in_band(result['worst_band_hz'])}.")
     if split := result["split"]:
         lines.append(
-            f"A split at {format_frequency(split['frequency_hz'])} would give {split['reported_below']} {unit} "
-            f"below and {split['reported_above']} {unit} above."
+            f"A split at {format_frequency(split['frequency_hz'])} would give "
+            f"{split['reported_below']} {unit} below and {split['reported_above']} {unit} above."
         )
     if result["exact"]:
         lines.append(result["exact"]["sentence"])
