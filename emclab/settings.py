@@ -144,6 +144,12 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
+    "ENUM_NAME_OVERRIDES": {
+        "StatusEnum": "budgets.models.Status",
+        "InstrumentStatusEnum": "budgets.models.InstrumentStatus",
+        "InstrumentKindEnum": "budgets.models.InstrumentKind",
+        "QuantityEnum": "budgets.models.equipment.QUANTITY_CHOICES",
+    },
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {"validatorUrl": None},

@@ -11,6 +11,7 @@ from budgets.models.equipment import (
     SetupPlace,
     Tolerance,
 )
+from budgets.models.evidence import Comparison
 from budgets.models.files import StoredFile
 from budgets.models.standing import Reliance, Standing
 
@@ -19,6 +20,7 @@ __all__ = [
     "Budget",
     "CalibrationTable",
     "Certificate",
+    "Comparison",
     "EditionConfirmation",
     "Instrument",
     "InstrumentKind",

@@ -2,6 +2,7 @@
 
 import json
 from datetime import datetime
+from functools import cached_property
 from typing import Any, Self
 
 from django.conf import settings
@@ -142,7 +143,7 @@ class Revision(models.Model):
     def band_hz(self) -> tuple[float, float] | None:
         return None if self.low_hz is None or self.high_hz is None else (self.low_hz, self.high_hz)
 
-    @property
+    @cached_property
     def frozen(self) -> dict[str, Any]:
         """The record as approved."""
         return json.loads(self.record)

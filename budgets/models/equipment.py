@@ -12,6 +12,8 @@ from budgets.metrology import format_limits
 from budgets.metrology.calibration import QUANTITIES, Floats, Series
 from budgets.metrology.document import DISTRIBUTIONS, POLARISATIONS
 
+QUANTITY_CHOICES = [(key, each.name) for key, each in QUANTITIES.items()]
+
 
 class InstrumentKind(models.TextChoices):
     RECEIVER = "receiver", "Receiver or analyser"
@@ -163,7 +165,7 @@ def packed(rows: Floats) -> bytes:
 
 class CalibrationTable(models.Model):
     certificate = models.ForeignKey(Certificate, models.CASCADE, related_name="tables")
-    quantity = models.CharField(max_length=20, choices=[(key, each.name) for key, each in QUANTITIES.items()])
+    quantity = models.CharField(max_length=20, choices=QUANTITY_CHOICES)
     label = models.CharField(max_length=100, blank=True)
     polarisation = models.CharField(
         max_length=10, blank=True, choices=[(name, name) for name in POLARISATIONS]

@@ -75,7 +75,12 @@ def assess(
     ]
     notes = [*catalogue.notes(document), *resolution.notes]
     return Assessment(
-        document, result and result.as_dict(), [*resolution.obstacles, *others], notes, typed, resolution
+        document,
+        result.as_dict() if result else None,
+        [*resolution.obstacles, *others],
+        notes,
+        typed,
+        resolution,
     )
 
 

@@ -88,7 +88,7 @@ def _places(setup: Setup) -> list[SetupPlace]:
 
 
 def _valid(instrument: Instrument, on: date) -> list[Certificate]:
-    valid, seen = [], set[tuple[str, str]]()
+    valid, seen = list[Certificate](), set[tuple[str, str]]()
     for certificate in instrument.certificates.all():
         held = {(table.quantity, table.label) for table in certificate.tables.all()}
         if certificate.is_valid_on(on) and (not valid or held - seen):
@@ -115,7 +115,8 @@ def _correcting_table(place: SetupPlace, on: date, polarisation: str | None) -> 
         if len(tables) > 1:
             raise WrongState(
                 f"Certificate {certificate} of {instrument} has several tables that could correct a reading "
-                f"({'; '.join(map(str, tables))}). Give the scan’s polarisation, or name the table in the set-up."
+                f"({'; '.join(map(str, tables))}). Give the scan’s polarisation, "
+                "or name the table in the set-up."
             )
         if tables:
             return tables[0]

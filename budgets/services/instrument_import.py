@@ -1,6 +1,7 @@
 """Adding a list of instruments to the register: all of them, or none."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from django.db import transaction
 
@@ -30,7 +31,7 @@ def import_instruments(
     known = {mark: each for each in before for mark in _marks(vars(each))}
     added, passed_over, faults = [], [], []
     for each in listed:
-        details: dict[str, str | None] = dict(each.details)
+        details: dict[str, Any] = dict(each.details)
         details["interval_months"] = details.get("interval_months") or None
         twin = next((known[mark] for mark in _marks(each.details) if mark in known), None)
         if twin and twin.model.casefold() == each.details.get("model", "").casefold():

@@ -12,6 +12,7 @@ from budgets.models import Budget, EditionConfirmation, Revision, StoredFile
 from budgets.records import build_record
 from budgets.services.assessment import Assessment, assess
 from budgets.services.catalogue import current_catalogue
+from budgets.services.evidence import comparisons_for
 from budgets.services.files import store_file
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import Forbidden, NotFound
@@ -82,7 +83,7 @@ def _record(revision: Revision, assessment: Assessment) -> dict[str, Any]:
         laboratory=lab.identity(),
         report=report,
         edition_confirmation=confirmation,
-    ) | {"notes": assessment.notes}
+    ) | {"notes": assessment.notes, "comparisons": comparisons_for(revision.budget, assessment.result)}
 
 
 def _signature(user: User | None) -> str | None:

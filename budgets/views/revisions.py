@@ -1,6 +1,6 @@
 """A budget's page, the actions on it and its report."""
 
-from typing import cast
+from typing import Any, cast
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
@@ -12,6 +12,7 @@ from budgets.downloads import pdf_response
 from budgets.models import Budget, Revision, Status
 from budgets.services import workflow
 from budgets.services.catalogue import current_catalogue
+from budgets.services.evidence import comparisons_for
 from budgets.services.reading import contents_of, find_revision
 from budgets.services.reporting import report_for
 from budgets.services.standing import outlook, refresh_reason, stale_reasons
@@ -92,13 +93,18 @@ def _page(
         revision.budget.revisions.summaries().select_related("approved_by"), catalogue
     )
     stale = stale_reasons(revision, timezone.localdate()) if revision.status == Status.APPROVED else []
-    used = revision.reliances.filter(instrument__isnull=False, tolerance=None).order_by("pk")
+    reliances = revision.reliances.filter(instrument__isnull=False, tolerance=None).order_by("pk")
+    used: Any = (
+        (each.instrument, each.certificate) for each in reliances.select_related("instrument", "certificate")
+    )
     context = {
         "stale": stale,
+        "comparisons": revision.frozen.get("comparisons", [])
+        if revision.record
+        else comparisons_for(revision.budget, contents.result),
         "outlook": outlook(revision),
         "refresh_reason": refresh_reason(stale),
-        "reliances": contents.equipment
-        or [(each.instrument, each.certificate) for each in used.select_related("instrument", "certificate")],
+        "reliances": contents.equipment or list(used),
         "revision": revision,
         "history": history,
         "is_latest": history[0].pk == revision.pk,

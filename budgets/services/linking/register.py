@@ -82,7 +82,7 @@ class Sources:
         self, instrument: Instrument, quantities: Collection[str], label: str | None
     ) -> list[CalibrationTable]:
         """A table from each certificate that has one, the newest first. No label means the only one."""
-        found = []
+        found: list[CalibrationTable] = []
         for certificate in instrument.certificates.all():
             tables = [
                 table
