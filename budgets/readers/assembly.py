@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,11 @@ class Assembly:
     stated: list[uncertainties.Stated] = field(default_factory=list)
 
     def add(self, layout: Layout) -> None:
+        before = len(self.traces)
+        self._add_groups(layout)
+        self.traces[before:] = _continued(self.traces[before:], layout)
+
+    def _add_groups(self, layout: Layout) -> None:
         for start, columns in _groups(layout):
             if not any(column.role in ("value", "real", "uncertainty") for column in columns):
                 continue
@@ -189,6 +195,38 @@ class Assembly:
                     list(map(tuple, ranges.tolist())), column.unit, k, words.quantity(column.name)
                 )
             )
+
+
+def _continued(traces: list[Trace], layout: Layout) -> list[Trace]:
+    """Joins a table that is printed in several blocks across the page, each under the same headings."""
+    headed = {column.id for column in layout.columns if column.heading}
+    joined: list[Trace] = []
+    for trace in traces:
+        for position, earlier in enumerate(joined):
+            alike = all(
+                getattr(earlier, name) == getattr(trace, name)
+                for name in ("name", "unit", "detector", "polarisation", "segments")
+            )
+            same_k = not isinstance(earlier.k, np.ndarray) and np.array_equal(
+                earlier.k or 0, 0 if trace.k is None else trace.k
+            )
+            same_u = (earlier.uncertainty is None) == (trace.uncertainty is None)
+            if (
+                trace.column in headed
+                and alike
+                and same_k
+                and same_u
+                and earlier.frequency_hz[-1] < trace.frequency_hz[0]
+            ):
+                names = ["frequency_hz", "values"] + ["uncertainty"] * (trace.uncertainty is not None)
+                arrays: dict[str, Any] = {
+                    name: np.append(getattr(earlier, name), getattr(trace, name)) for name in names
+                }
+                joined[position] = replace(earlier, **arrays)
+                break
+        else:
+            joined.append(trace)
+    return joined
 
 
 def _filled(layout: Layout, columns: list[Column]) -> Mask:

@@ -5,9 +5,8 @@ import numpy as np
 from budgets.metrology.notation import format_frequency
 from budgets.readers import settings
 from budgets.readers.columns import Layout, letters
-from budgets.readers.errors import ReadError
-from budgets.readers.finding import UNSTORED
-from budgets.readers.points import Mask, unstored
+from budgets.readers.errors import UNSTORED, ReadError, unstored
+from budgets.readers.points import Mask
 from budgets.readers.traces import Kind, Trace
 from budgets.readers.units import RATIO, unit_in
 

@@ -283,10 +283,10 @@ def _skip_extras(layout: Layout, kind: Kind) -> None:
         is_zero = numbers[0] == 0 and kind != "limit" and len(values) > 1 and (kind == "scan" or is_repeat)
         if (is_filler or is_zero) and len(numbers) > 1 and (numbers == numbers[0]).all():
             column.skip(f"it is a placeholder, {numbers[0]:g} throughout")
-    seen = False
+    seen = is_headed = any(column.heading for column in layout.having("value"))
     for column in layout.columns:
         if column.role == "frequency":
-            seen = False
+            seen = is_headed
         elif column.role == "value":
             if (
                 seen

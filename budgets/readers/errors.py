@@ -4,6 +4,9 @@ from typing import Any
 
 from budgets.metrology import InputError, LimitError, Problem
 
+# Stands in a cell whose formula was saved without its value.
+UNSTORED = "=formula"
+
 
 class ReadError(InputError):
     """The file cannot be read as it stands. `field` names the option that would settle it, or is "file"."""
@@ -16,3 +19,9 @@ class ReadError(InputError):
 
 def over_limit(message: str) -> LimitError:
     return LimitError(Problem("file", message))
+
+
+def unstored(where: str) -> ReadError:
+    return ReadError(
+        f"{where} has a formula with no stored value. Open the workbook, recalculate and save it."
+    )

@@ -3,20 +3,18 @@
 import re
 from dataclasses import dataclass, field
 
-from budgets.readers import bulk, text, words
-from budgets.readers.errors import ReadError, over_limit
-from budgets.readers.grids import Grid
-from budgets.readers.rows import Row, joined_for_spaces, parse_row
+from budgets.readers import settings, text, words
+from budgets.readers.errors import UNSTORED, ReadError, over_limit, unstored
+from budgets.readers.rows import Row
 from budgets.readers.tables import Table, TableBuilder, place
-from budgets.readers.units import HERTZ, unit_in
+from budgets.readers.units import unit_in
 
-MAX_TEXT_ROWS = 20_000
+MAX_TEXT_ROWS = 30_000
 MAX_TABLES = 500
 MAX_COLUMNS = 20_000
-_ROWS_BEFORE_BULK = 40
-_FIRST_CHUNK, _LARGEST_CHUNK = 1 << 13, 1 << 20
-_BLANK_LINES = re.compile(rb"[\s,;]*\n")
-_MISTYPED = re.compile(r"#[A-Z/0]+[!?]?|[\d.,:+ -]*\d[^\d\s]?[\d.,:;+\s-]*|[^\d\s][\d.,]+|[\d.,]+ ?\w{1,3}")
+_MISTYPED = re.compile(
+    r"(?=.{1,60}$)(?:#[A-Z/0]+[!?]?|[\d.,:+ -]*\d[^\d\s]?[\d.,:;+\s-]*|[^\d\s][\d.,]+|[\d.,]+ ?\w{1,3})"
+)
 
 
 @dataclass
@@ -28,7 +26,7 @@ class Found:
     warnings: list[str] = field(default_factory=list)
 
 
-class _Finder:
+class Finder:
     """Takes one sheet's rows in order."""
 
     def __init__(self, found: Found, sheet: str, separator: str, decimal: str | None, max_rows: int) -> None:
@@ -36,8 +34,8 @@ class _Finder:
         self.decimal = decimal
         self.table: TableBuilder | None = None
         self.gap: list[Row] = []
-        self.skipped: list[Row] = []
-        self.tables_before, self.notes_before = len(found.tables), len(found.notes)
+        self.first_skipped: Row | None = None
+        self.skipped = 0
 
     def take(self, row: Row) -> bool:
         """Whether the row went into a table."""
@@ -49,46 +47,44 @@ class _Finder:
             self.gap = []
             self.table.add(row)
             self.check_size()
-        elif self._starts(row):
+        elif (key := self._key_of_new_table(row)) is not None:
             self._close()
-            self.table = TableBuilder(self.sheet, self.separator == text.SPACES, self.gap, row, self.decimal)
+            self.table = TableBuilder(
+                self.sheet, self.separator == text.SPACES, self.gap, row, key, self.decimal
+            )
             self.gap = []
         else:
-            self.gap.append(row)
-            self.found.notes.append(row)
-            if len(self.found.notes) > MAX_TEXT_ROWS:
-                raise ReadError(
-                    f"Over {MAX_TEXT_ROWS:,} lines are not rows of numbers. The last is {row.quoted}."
-                )
+            self._note(row)
             return False
         return True
+
+    def _note(self, row: Row) -> None:
+        self.gap.append(row)
+        self.found.notes.append(row)
+        if len(self.found.notes) > MAX_TEXT_ROWS:
+            raise ReadError(
+                f"Over {MAX_TEXT_ROWS:,} lines are not rows of numbers. The last is {row.quoted}."
+            )
 
     def check_size(self) -> None:
         if self.table and self.table.count > self.max_rows:
             raise over_limit(f"The table has over {self.max_rows:,} points.")
 
-    def _starts(self, row: Row) -> bool:
-        if not row.numbers:
-            return False
-        if row.first in row.numbers:
-            lone = row.numbers[row.first]
-            return (
-                len(row.numbers) > 1 or (sum(map(bool, row.cells)) == 1 and not lone.to) or self._headed(row)
-            )
-        return len(row.numbers) > 1 and self._headed(row)
+    def _key_of_new_table(self, row: Row) -> int | None:
+        """The column in which every row of the table that starts here has a number."""
+        if lone := row.numbers.get(row.first):
+            is_alone = sum(map(bool, row.cells)) == 1 and not lone.to
+            return row.first if len(row.numbers) > 1 or is_alone or self._headed(row) is not None else None
+        return self._headed(row) if len(row.numbers) > 1 and not settings.is_setting(row) else None
 
-    def _headed(self, row: Row) -> bool:
+    def _headed(self, row: Row) -> int | None:
         """A row that starts with a label is a setting, unless a frequency heading stands over a number."""
-        return (
-            any(
-                not heading.numbers
-                and sum(map(bool, heading.cells)) > 1
-                and words.names_frequency(heading.cell(column))
-                for heading in self.gap[-2:]
-                for column in list(row.numbers)[:20]
-            )
-            and self.separator != text.SPACES
-        )
+        if self.separator == text.SPACES:
+            return None
+        for column in list(row.numbers)[:20]:
+            if any(_heads_frequency(heading, column) for heading in self.gap[-2:]):
+                return column
+        return None
 
     def _continues(self, table: TableBuilder, row: Row) -> bool:
         if not row.numbers:
@@ -121,14 +117,13 @@ class _Finder:
             raise self._damaged(table, row)
         if len(table.columns) == 1 and not commented:
             raise self._damaged(table, row)
-        self.skipped.append(row)
-        del self.found.notes[max(self.notes_before, MAX_TEXT_ROWS // 2) :]
+        self.first_skipped, self.skipped = self.first_skipped or row, self.skipped + 1
 
     def _damaged(self, table: TableBuilder, row: Row) -> ReadError:
-        cell = row.cell(table.key) or row.text
-        return ReadError(
-            f"{place(self.sheet, row.line)}: “{cell[:40]}” is not a number. Correct or delete it."
-        )
+        cell, where = row.cell(table.key) or row.text, place(self.sheet, row.line)
+        if cell == UNSTORED:
+            return unstored(where)
+        return ReadError(f"{where}: “{cell[:40]}” is not a number. Correct or delete it.")
 
     def _close(self) -> None:
         if not (table := self.table):
@@ -137,8 +132,10 @@ class _Finder:
         if table.count == 1 and len(table.columns) == 1:
             self.gap = [*table.above, table.first_row, *self.gap]
             return
-        for row in self.gap[:1]:
-            if _has_values(table, row) and _MISTYPED.fullmatch(row.cell(table.key)):
+        under_heading = any(_heads_frequency(row, table.key) for row in table.above[-3:-1])
+        for row in [*(table.above[-1:] if under_heading else []), *self.gap[:1]]:
+            key = row.cell(table.key)
+            if key == UNSTORED or (_has_values(table, row) and _MISTYPED.fullmatch(key)):
                 raise self._damaged(table, row)
         for row in [*table.above[-1:], *self.gap[:3]]:
             mistyped = _MISTYPED.fullmatch(row.cell(table.key)) or re.match(r"[<>≤≥~]|\d.*\d.*\d", row.text)
@@ -153,12 +150,19 @@ class _Finder:
 
     def finish(self) -> None:
         self._close()
-        if self.skipped:
-            first, others = self.skipped[0], len(self.skipped) - 1
-            more = f", and so were {others} more" if others else ""
+        if first := self.first_skipped:
+            more = f", and so were {self.skipped - 1} more" if self.skipped > 1 else ""
+            where = place(self.sheet, first.line)
             self.found.warnings.append(
-                f"{place(self.sheet, first.line)} is text inside the table and was skipped{more}: {first.quoted}."
+                f"{where} is text inside the table and was skipped{more}: {first.quoted}."
             )
+
+
+def _heads_frequency(row: Row, column: int) -> bool:
+    heading = row.cell(column)
+    if sum(map(bool, row.cells)) < 2 or column + 1 in row.numbers:
+        return False
+    return words.names_frequency(heading) or bool(re.fullmatch(words.FROM, words.folded(heading)))
 
 
 def _introduces(row: Row) -> bool:
@@ -183,99 +187,3 @@ def _has_values(table: TableBuilder, row: Row) -> bool:
         and set(row.numbers) <= table.columns
         and len(row.cells) <= table.width
     )
-
-
-def find_in_grids(grids: list[Grid], decimal: str | None, max_rows: int) -> Found:
-    found = Found()
-    for grid in grids:
-        finder = _Finder(found, grid.name, "", decimal, max_rows)
-        for row, column in grid.unstored_formulas:
-            if row < len(grid.rows):
-                grid.rows[row] += [None] * (column + 1 - len(grid.rows[row]))
-                grid.rows[row][column] = UNSTORED
-        for line, cells in enumerate(grid.rows, 1):
-            if any(cell is not None for cell in cells):
-                finder.take(parse_row(line, cells))
-        finder.finish()
-    return found
-
-
-UNSTORED = "=formula"
-
-
-def find_in_text(content: bytes, separator: str, decimal: str | None, max_rows: int) -> Found:
-    found = Found()
-    finder = _Finder(
-        found, "", separator, decimal or ("." if separator == "," and b'"' not in content else None), max_rows
-    )
-    spaced = separator == text.SPACES
-    position, line, patience, wait = 0, 1, _ROWS_BEFORE_BULK, _ROWS_BEFORE_BULK
-    while position < len(content):
-        start = position
-        if blank := _BLANK_LINES.match(content, start):
-            position = blank.end()
-            line += content.count(b"\n", start, position)
-            continue
-        raw, position = text.next_row(content, start, separator)
-        row = parse_row(line, text.split(joined_for_spaces(raw) if spaced else raw, separator), spaced=spaced)
-        row.raw = raw
-        line += raw.count("\n") + 1
-        if not row.cells or not finder.take(row):
-            continue
-        wait -= 1
-        if wait <= 0 and "\n" not in raw:
-            lines, position = _take_bulk(finder, content, content[start:position], position)
-            line += lines
-            # Ragged files must not pay for an attempt at every row.
-            patience = 2 if lines > _ROWS_BEFORE_BULK else min(2 * patience, 500)
-            wait = patience
-    finder.finish()
-    return found
-
-
-def _take_bulk(finder: _Finder, content: bytes, model: bytes, position: int) -> tuple[int, int]:
-    table, lines, size = finder.table, 0, _FIRST_CHUNK
-    if table is None or (mark := table.plain_mark()) is None:
-        return 0, position
-    while (end := content.rfind(b"\n", position, position + max(size, 4 * len(model))) + 1) > position:
-        run = bulk.read_like(model, table.last_row, content[position:end], finder.separator, mark)
-        if run is None:
-            if size == _FIRST_CHUNK:
-                break
-            size = _FIRST_CHUNK
-            continue
-        numbers, length = run
-        table.add_like_last(numbers)
-        finder.check_size()
-        lines, position = lines + len(numbers), position + length
-        if position < end:
-            break
-        size = min(4 * size, _LARGEST_CHUNK)
-    return lines, position
-
-
-def turned(found: Found, decimal: str | None, max_rows: int) -> Found:
-    """A table with its frequencies along a row, read as if they ran down a column."""
-    for index, row in enumerate(found.notes):
-        if (
-            len(row.numbers) > 1
-            and row.first not in row.numbers
-            and words.names_frequency(row.cells[row.first])
-        ):
-            if len({number.unit for number in row.numbers.values()} - {"", *HERTZ}):
-                continue
-            rows = [row]
-            for below in found.notes[index + 1 : index + 100]:
-                if not below.numbers:
-                    break
-                rows.append(below)
-            cells = [
-                [each.cell(column) or None for each in rows]
-                for column in range(max(len(each.cells) for each in rows))
-            ]
-            other = find_in_grids([Grid("the table turned upright", cells)], decimal, max_rows)  # type: ignore[arg-type]
-            if len(rows) > 1 and other.tables:
-                other.tables[0].above[:0] = found.notes[:index]
-                other.notes += [each for each in found.notes if each not in rows]
-                return other
-    return found

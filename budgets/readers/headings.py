@@ -43,6 +43,13 @@ def _aligned(row: Row, table: Table) -> dict[int, str]:
     width = table.values.shape[1]
     if table.spaced or (len(texts) == 1 and len(table.numeric) > 1):
         texts = _parted(row.raw or row.text, width)
+        if len(texts) == 1 and table.signed:
+            texts = _parted(row.raw or row.text, width - 1)
+    else:  # a setting beside the headings
+        texts = [
+            "" if index in row.numbers and index - 1 not in table.numeric else text
+            for index, text in enumerate(texts)
+        ]
     if len(texts) > width and re.fullmatch(r"[#!%]+|\w+\s*[=:]", texts[0]):
         texts = texts[1:]
     if texts:
@@ -91,7 +98,11 @@ def _parted(line: str, width: int) -> list[str]:
         if len(way) == width and (
             way is not single or not any(map(any_unit, single)) or all(map(any_unit, single))
         ):
-            return way if any(map(words.names_frequency, way)) or way is ways[1] else [line]
+            return (
+                way
+                if any(words.names_frequency(each, alone=True) for each in way) or way is ways[1]
+                else [line]
+            )
     if (
         width == 2
         and len(with_units) > 2
@@ -115,7 +126,9 @@ def _main_row(table: Table, rows: list[Row], cells: list[dict[int, str]]) -> int
         )
         if len(cells[index]) < 2 or (settings.is_setting(row) and not re.match(r"(?i)names?\s*=", row.text)):
             continue
-        has_numbers = not table.spaced and any(column in row.numbers for column in table.numeric)
+        has_numbers = not table.spaced and any(
+            column in row.numbers and column in cells[index] for column in table.numeric
+        )
         if has_numbers and not (near and len(row.numbers) > 1):
             continue
         if any(words.names_frequency(text, alone=has_numbers or not near) for text in texts):

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 from budgets.metrology.notation import format_frequency
 from budgets.readers import words
 from budgets.readers.columns import Column, Layout
-from budgets.readers.errors import ReadError
-from budgets.readers.finding import UNSTORED
+from budgets.readers.errors import UNSTORED, ReadError, unstored
 from budgets.readers.traces import Floats, Kind
 
 Mask = NDArray[np.bool_]
@@ -43,12 +42,6 @@ def cell_values(layout: Layout, column: Column, rows: Mask) -> Floats:
                 )
     absurd = np.abs(values) >= _NOT_A_NUMBER
     return np.where(absurd, np.nan, values) if absurd.any() else values
-
-
-def unstored(where: str) -> ReadError:
-    return ReadError(
-        f"{where} has a formula with no stored value. Open the workbook, recalculate and save it."
-    )
 
 
 def listed(layout: Layout, rows: Mask) -> str:

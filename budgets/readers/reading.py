@@ -4,12 +4,12 @@ from collections import Counter
 from dataclasses import replace
 
 from budgets.metrology import Problem
-from budgets.readers import axis, checks, finding, settings, text, touchstone, uncertainties, words
+from budgets.readers import axis, checks, finding, settings, sources, text, touchstone, uncertainties, words
 from budgets.readers.assembly import Assembly
 from budgets.readers.columns import FREQUENCY_ROLES, Layout, lay_out
-from budgets.readers.errors import ReadError, over_limit
+from budgets.readers.errors import ReadError, over_limit, unstored
 from budgets.readers.grids import is_workbook, read_grids
-from budgets.readers.points import unstored
+from budgets.readers.headings import find_headings
 from budgets.readers.tables import place
 from budgets.readers.traces import Kind, Reading, ReadOptions, Trace
 
@@ -34,7 +34,7 @@ def read_traces(kind: Kind, content: bytes, *, name: str = "", options: ReadOpti
     check_size(kind, len(content))
     if is_workbook(content):
         grids = read_grids(content)
-        found = finding.find_in_grids(grids, options.decimal, MAX_POINTS[kind])
+        found = sources.find_in_grids(grids, options.decimal, MAX_POINTS[kind])
         formulas = [place(grid.name, row + 1) for grid in grids for row, _ in grid.unstored_formulas[:1]]
         if formulas and not any(len(table.numeric) > 1 for table in found.tables):
             raise unstored(formulas[0])
@@ -51,18 +51,26 @@ def read_traces(kind: Kind, content: bytes, *, name: str = "", options: ReadOpti
             raise ReadError(f"This is a Touchstone file of network parameters, not a {kind}.")
         return _finished(touchstone.read_touchstone(content, options, MAX_POINTS[kind]), kind, options)
     separator = text.SEPARATORS[options.separator] if options.separator else text.find_separator(content)
-    found = finding.find_in_text(content, separator, options.decimal, MAX_POINTS[kind])
+    found = sources.find_in_text(content, separator, options.decimal, MAX_POINTS[kind])
     return _finished(_read_tables(found, kind, options, separator), kind, options)
 
 
 def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separator: str) -> Reading:
     if not found.tables:
-        found = finding.turned(found, options.decimal, MAX_POINTS[kind])
+        found = sources.turned(found, options.decimal, MAX_POINTS[kind])
     if not found.tables:
         raise ReadError("No table was found: it needs rows of numbers, with a frequency and a value in each.")
     warnings = found.warnings
     layouts: list[Layout] = []
     for table in found.tables:
+        is_sweep = settings.sweep(table.above, "start") or settings.sweep(table.above, "centre")
+        if (
+            len(found.tables) == len(table.lines) == 1
+            and len(table.numeric) > 2
+            and is_sweep
+            and not find_headings(table)[0]
+        ):
+            table = table.upright()
         if len(table.numeric) + sum(len(layout.columns) for layout in layouts) > MAX_COLUMNS:
             raise over_limit(f"The file has over {MAX_COLUMNS} columns of numbers.")
         layouts.append(lay_out(table, kind, options, layouts))

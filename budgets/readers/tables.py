@@ -1,6 +1,6 @@
 """A run of rows of numbers, gathered into arrays."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +38,14 @@ class Table:
     def __post_init__(self) -> None:
         self.numeric = [index for index, column in enumerate(self.values.T) if not np.isnan(column).all()]
 
+    def upright(self) -> "Table":
+        """Of one row of levels, as an analyser answers a query."""
+        numbers = self.values[0, self.numeric[0] : self.numeric[-1] + 1, None]
+        tags = self.tags[0, self.numeric[0] : self.numeric[-1] + 1, None]
+        return replace(
+            self, values=numbers, tags=tags, lines=np.repeat(self.lines, len(numbers)), ends={}, spreads={}
+        )
+
     def place(self, row: int) -> str:
         return place(self.sheet, int(self.lines[row]))
 
@@ -52,11 +60,11 @@ def place(sheet: str, line: int) -> str:
 
 class TableBuilder:
     def __init__(
-        self, sheet: str, spaced: bool, above: list[Row], first_row: Row, decimal: str | None
+        self, sheet: str, spaced: bool, above: list[Row], first_row: Row, key: int, decimal: str | None
     ) -> None:
         self.sheet, self.spaced, self.above, self.decimal = sheet, spaced, above, decimal
         self.first_row = self.last_row = first_row
-        self.key = min(first_row.numbers)
+        self.key = key
         self.count = self.width = 0
         self.columns: set[int] = set()
         self._pending: list[Row] = []

@@ -117,7 +117,26 @@ def find_separator(text: bytes) -> str:
     if declared := _DECLARED.match(text):
         return declared[1].decode()
     lines = [plain(decoded(line[:600])) for line in _sample(text)]
-    return max(SEPARATORS.values(), key=lambda each: sum(_fit(line, each) for line in lines))
+    best = max(SEPARATORS.values(), key=lambda each: sum(_fit(line, each) for line in lines))
+    if best == "\t" and _tabs_align(lines):
+        return SPACES
+    if best == "," and not any(
+        re.match(r"[^;\t]*[a-df-z].*,|.*,.*[,.]|.*\..*,", line) and not re.search("[;\t]", line)
+        for line in lines
+    ):
+        # One column of levels with decimal commas, under the sweep's settings.
+        for line in lines:
+            if setting := re.match(r"(?i)\W*(?:start|cent)[^;\t\d]*([;\t])", line):
+                return setting[1]
+    return best
+
+
+def _tabs_align(lines: list[str]) -> bool:
+    """Whether tabs pad the columns: all lines, headings too, have as many cells but not as many tabs."""
+    rows = [line.split("\t") for line in lines if "\t" in line]
+    numeric = {len(row) for row in rows if _NUMBER.fullmatch(row[0])}
+    is_headed = any(not _NUMBER.fullmatch(row[0]) for row in rows)
+    return is_headed and len(numeric) > 1 and len({sum(map(bool, row)) for row in rows}) == 1
 
 
 def _sample(text: bytes) -> list[bytes]:

@@ -1,0 +1,75 @@
+import pytest
+
+from budgets.readers import ReadError
+
+POINTS = "f (MHz);AF (dB/m)\n30;10\n100;11\n200;12\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Frequenz / MHz;Antennenfaktor / dB(1/m);Messunsicherheit (k=2) / dB;VSWR\n30;10;1,2;3\n100;11;1,2;2\n200;12;0,8;2\n",
+        "f (MHz);AF (dB/m);VSWR;U (dB);k\n30;10;3;1.2;2\n100;11;2;1.2;2\n200;12;2;0.8;2\n",
+        "f (MHz);AF (dB/m)\n30;10 ± 1.2\n100;11 ± 1.2\n200;12 ± 0.8\nThe coverage factor is k = 2.\n",
+        "k=2\nf/MHz AF/dB/m\n30 10 ± 1.2\n100 11 ± 1.2\n200 12 ± 0.8\n",
+        "f (MHz);AF (dB/m);U+ (dB, k=2);U- (dB, k=2)\n30;10;1.2;-1\n100;11;1;-1.2\n200;12;0.8;-0.8\n",
+        POINTS + "\nFrom (MHz);To (MHz);Uncertainty (dB), k=2\n30;100;1.2\n100;200;0.8\n",
+        POINTS + "\nFrequency range;U (k = 2)\n30 MHz - 100 MHz;±1.2 dB\n100 MHz - 200 MHz;±0.8 dB\n",
+        POINTS + "Expanded uncertainty (k = 2):\n30 MHz to 100 MHz: ±1.2 dB\n100 MHz to 200 MHz: ±0.8 dB\n",
+        POINTS + "Uncertainty (k=2): 1.2 dB from 30 to 100 MHz, 0.8 dB from 100 to 200 MHz\n",
+        "f (MHz);AF (dB/m);;From (MHz);To (MHz);U (dB) k=2\n30;10;;30;100;1.2\n100;11;;100;200;0.8\n200;12;;;;\n",
+    ],
+)
+def test_u_is_read_for_each_point_or_range(read, text):
+    trace = read("calibration", text).traces[0]
+    assert (trace.values.tolist(), trace.uncertainty.tolist(), trace.k) == ([10, 11, 12], [1.2, 1.2, 0.8], 2)
+
+
+def test_one_u_for_all_is_taken_from_the_text_and_said_so(read):
+    reading = read("calibration", "Measurement uncertainty: ±0,8 dB (k = 1,96)\n" + POINTS)
+    assert (reading.traces[0].uncertainty.tolist(), reading.traces[0].k) == ([0.8] * 3, 1.96)
+    assert "U = 0.8 dB" in reading.warnings[0]
+
+
+def test_ranges_that_miss_a_point_are_offered_but_not_spread(read):
+    reading = read("calibration", POINTS + "From (MHz);To (MHz);U (dB)\n30;100;1.2\n")
+    assert reading.traces[0].uncertainty is None
+    assert reading.traces[0].uncertainty_ranges == [(30e6, 100e6, 1.2)]
+    assert "200 MHz" in reading.warnings[0]
+
+
+def test_k_may_differ_between_points_and_is_never_assumed(read):
+    assert read("calibration", "f/MHz;Loss/dB;U/dB;k\n1;1;0.1;2\n2;1;0.1;2.3\n").traces[0].k.tolist() == [
+        2,
+        2.3,
+    ]
+    reading = read("calibration", "f/MHz;Loss/dB;U/dB\n1;1;0.1\n2;1;0.1\n")
+    assert reading.traces[0].k is None
+    assert "coverage factor" in reading.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "f/MHz;AF H/dB/m;U/dB;AF V/dB/m;U/dB\n30;1;0.1;2;0.2\n",
+        "f/MHz;AF H/dB/m;AF V/dB/m;U V/dB;U H/dB\n30;1;2;0.2;0.1\n",
+        "f/MHz;Horizontal;;Vertical;\n;AF (dB/m);U (dB);AF (dB/m);U (dB)\n30;1;0.1;2;0.2\n",
+    ],
+)
+def test_each_polarisation_gets_its_own_u(read, text):
+    traces = read("calibration", text).traces
+    assert [(each.polarisation, each.uncertainty.tolist()) for each in traces] == [
+        ("horizontal", [0.1]),
+        ("vertical", [0.2]),
+    ]
+
+
+def test_u_in_per_cent_is_not_taken_for_decibels(read):
+    reading = read("calibration", "f/MHz;Loss/dB;Uncertainty (%)\n1;1;5\n2;1;5\n")
+    assert reading.traces[0].uncertainty is None
+    assert "%" in reading.warnings[0]
+
+
+def test_an_empty_u_is_refused(read):
+    with pytest.raises(ReadError, match=r"Line 3: column C .* is empty"):
+        read("calibration", "f/MHz;Loss/dB;U/dB\n1;1;0.1\n2;1;\n")
