@@ -167,3 +167,15 @@ def test_the_lists_take_as_many_queries_at_any_size(client, api, engineer, budge
             rest.get(f"/api/v1/budgets/{budget.pk}/comparisons/")
         counts.append(len(queries))
     assert counts[1] == counts[2]
+
+
+def test_an_approved_record_keeps_the_comparisons_it_froze(budget_in, record, engineer, manager, client):
+    comparison = record(budget := budget_in("draft"))
+    workflow.submit(user=engineer, budget=budget)
+    workflow.approve(user=manager, budget=budget)
+    withdraw_comparison(user=engineer, comparison=comparison, reason="Faulty radiator")
+    record(budget, title="Round 2")
+    assert [each["title"] for each in budget.revisions.get().frozen["comparisons"]] == ["Round 1"]
+    client.force_login(manager)
+    page = client.get(budget.get_absolute_url()).text
+    assert ("Round 1" in page, "Round 2" in page) == (True, False)
