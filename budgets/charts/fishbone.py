@@ -20,7 +20,8 @@ CATEGORY_NAMES = {
 
 def fishbone(result: dict[str, Any], measurand: str) -> dict[str, Any]:
     """Context for budgets/chart_fishbone.svg."""
-    bones = _bones(result["contributions"])
+    rows = [row | ((row["scu_only"] and row.get("at_scu_worst")) or {}) for row in result["contributions"]]
+    bones = _bones(rows)
     columns = math.ceil(len(bones) / 2)
     room = SPINE_END // columns
     above, below = (
