@@ -5,7 +5,7 @@ import re
 from budgets.readers import settings, words
 from budgets.readers.rows import Row
 from budgets.readers.tables import Table
-from budgets.readers.units import any_unit
+from budgets.readers.units import any_unit, unit_in
 
 _ROWS_SEARCHED = 15
 
@@ -98,11 +98,9 @@ def _parted(line: str, width: int) -> list[str]:
         if len(way) == width and (
             way is not single or not any(map(any_unit, single)) or all(map(any_unit, single))
         ):
-            return (
-                way
-                if any(words.names_frequency(each, alone=True) for each in way) or way is ways[1]
-                else [line]
-            )
+            has_units = all(unit_in(each)[0] for each in way)
+            names_it = any(words.names_frequency(each, alone=True) for each in way[: 1 + (width > 2)])
+            return way if way is ways[1] or has_units or names_it else [line]
     if (
         width == 2
         and len(with_units) > 2
