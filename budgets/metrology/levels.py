@@ -12,7 +12,7 @@ from budgets.metrology.decision import Floats
 from budgets.metrology.errors import InputError, Problem
 
 VOLTAGE, FIELD_STRENGTH, POWER = "dBµV", "dBµV/m", "dBpW"
-LEVEL_UNITS = (VOLTAGE, FIELD_STRENGTH, "dBµA", "dBµA/m", POWER, "dBm")
+LEVEL_UNITS = (VOLTAGE, FIELD_STRENGTH, "dBµA", "dBµA/m", POWER, "dBpT", "dBm")
 FIFTY_OHMS_DB = 10 * math.log10(50)
 # Each unit as its quantity's usual one, and the decibels between the two.
 _SCALED = {"dBmV": (VOLTAGE, 60.0), "dBV": (VOLTAGE, 120.0), "dBmV/m": (FIELD_STRENGTH, 60.0)}

@@ -8,7 +8,6 @@ from django.utils.html import escape
 from django.utils.safestring import mark_safe
 
 from budgets.metrology import format_frequency
-from budgets.metrology.conformity import listed_spans
 
 register = template.Library()
 
@@ -44,11 +43,6 @@ def frequency(hertz: float) -> str:
 
 
 @register.filter
-def spans(ranges: Sequence[Sequence[float]]) -> str:
-    return listed_spans(ranges)
-
-
-@register.filter
 def risk(probability: float | None) -> str:
     if probability is None:
         return "–"
@@ -62,3 +56,13 @@ def subscripts(text: str) -> str:
     for name in ("lab", "cispr", "max"):
         html = html.replace(f"U_{name}", f"<i>U</i><sub>{name}</sub>")
     return mark_safe(html)
+
+
+@register.filter
+def with_scu(budgets: Sequence[dict]) -> bool:
+    return any(budget["scu"] for budget in budgets)
+
+
+@register.filter
+def peak_columns(budgets: Sequence[dict]) -> int:
+    return 8 + with_scu(budgets) + (len(budgets) > 1)

@@ -9,8 +9,9 @@ from rest_framework.response import Response
 
 from budgets.api.base import BudgetsAPIView, DocumentParser
 from budgets.api.u_lab import BudgetReferenceSerializer, MeasurementSerializer
+from budgets.compliance.api.base import one_of, verdict_field
 from budgets.metrology import fields
-from budgets.metrology.decision import DETECTORS, RULES, VERDICTS, Rule
+from budgets.metrology.decision import DETECTORS, RULES, Rule
 from budgets.metrology.limits import read_frequency, read_object
 from budgets.services.compliance.deciding import Point, decide
 from budgets.services.lookup import Measurement
@@ -19,20 +20,12 @@ from emclab.errors import ErrorSerializer, TooLarge
 MAX_POINTS = 50_000
 _POINT = {
     "frequency_hz": fields.Field(read_frequency, {"oneOf": [{"type": "number"}, {"type": "string"}]}),
-    **dict.fromkeys(("level", "limit"), fields.number(above=-1000, below=1000)),
+    **dict.fromkeys(
+        ("level", "limit"), fields.Field(fields.number(above=-1000, below=1000).read, {"type": "number"})
+    ),
     **dict.fromkeys(("detector", "limit_detector"), fields.choice(DETECTORS)),
 }
 _NEEDED = ("frequency_hz", "level", "limit")
-
-
-def choices_schema(choices: Any) -> dict[str, Any]:
-    """Spelt out in place, because the schema's generator cannot name an enumeration that fields share."""
-    return {"type": "string", "pattern": f"^({'|'.join(choices)})$"}
-
-
-@extend_schema_field(choices_schema(VERDICTS))
-class VerdictField(serializers.CharField):
-    pass
 
 
 @extend_schema_field(
@@ -61,7 +54,7 @@ class PointsField(serializers.Field):
 
 class DecideSerializer(MeasurementSerializer):
     frequency = None  # type: ignore[assignment]
-    rule = serializers.ChoiceField(list(RULES))
+    rule = one_of(RULES)
     u_max = serializers.FloatField(required=False, allow_null=True, help_text="In dB, for `maximum`.")
     guard_factor = serializers.FloatField(
         required=False, allow_null=True, help_text="r in w = r U_lab; 1 unless given."
@@ -76,7 +69,7 @@ class DecidedPointSerializer(serializers.Serializer):
     frequency_hz = serializers.FloatField()
     level = serializers.FloatField()
     limit = serializers.FloatField()
-    verdict = VerdictField()
+    verdict = verdict_field()
     added = serializers.FloatField()
     margin = serializers.FloatField(help_text="limit − level − added")
     risk = serializers.FloatField(help_text="The probability that the true level is over the limit.")
@@ -87,7 +80,7 @@ class DecidedPointSerializer(serializers.Serializer):
 
 
 class DecisionSerializer(serializers.Serializer):
-    verdict = VerdictField()
+    verdict = verdict_field()
     rule = serializers.CharField(help_text="The rule in words.")
     warnings = serializers.ListField(child=serializers.CharField())
     points = DecidedPointSerializer(many=True)

@@ -7,7 +7,7 @@ from datetime import date, datetime, time
 from zoneinfo import ZoneInfo
 
 from django.db import transaction
-from django.db.models import ProtectedError
+from django.db.models import Prefetch, ProtectedError, QuerySet
 from django.utils import timezone
 
 from budgets.canonical import canonical_json, sha256
@@ -17,7 +17,7 @@ from budgets.metrology.decision import Rule
 from budgets.metrology.levels import distance_conversion
 from budgets.metrology.limits import Limit
 from budgets.models import InstrumentKind, Reliance, Revision, Setup, StoredFile
-from budgets.models.compliance import ScanAssessment
+from budgets.models.compliance import ScanAssessment, Statement
 from budgets.services.catalogue import current_catalogue
 from budgets.services.compliance import deciding, scans
 from budgets.services.compliance.limits import confirmed_limit
@@ -25,8 +25,9 @@ from budgets.services.compliance.scans import Record, Scan
 from budgets.services.corrections import setup_corrections
 from budgets.services.files import store_file
 from budgets.services.lookup import Measurement
+from budgets.services.permissions import require_editor
 from emclab.accounts.models import Laboratory, User
-from emclab.errors import Forbidden, TooLarge, WrongState
+from emclab.errors import TooLarge, WrongState
 
 MAX_SCANS, MAX_TRACES, MAX_POINTS, MAX_BYTES = 12, 48, 5_000_000, 200_000_000
 
@@ -50,6 +51,12 @@ class Conditions:
     highest_frequency: float | None = None
 
 
+def assessment_summaries() -> QuerySet[ScanAssessment]:
+    """For lists, which need no record."""
+    numbers = Prefetch("statements", Statement.objects.only("number", "assessment"))
+    return ScanAssessment.objects.defer("record").prefetch_related(numbers)
+
+
 def conditions_of(assessment: ScanAssessment) -> Conditions:
     return Conditions(**assessment.frozen["conditions"] | {"test_date": assessment.test_date})
 
@@ -64,8 +71,8 @@ def create_assessment(
     polarisation: str | None = None,
 ) -> ScanAssessment:
     """`traces` says what single traces are; `detector` and `polarisation` stand in where a file is silent."""
-    _require_editor(user)
-    _check_size(files)
+    require_editor(user)
+    check_size(files)
     record, limit = _settings(conditions)
     defaults = {"detector": detector, "polarisation": polarisation}
     record["traces"], warnings = scans.described_traces(files, traces, defaults, limit)
@@ -88,7 +95,7 @@ def create_assessment(
 
 def assess_again(*, user: User, assessment: ScanAssessment, conditions: Conditions) -> ScanAssessment:
     """The same scans under other conditions, or with the certificates and budgets as they now stand."""
-    _require_editor(user)
+    require_editor(user)
     files = scans.stored_scans(assessment.frozen)
     earlier = {(each["file"], each["trace"]): each for each in assessment.frozen["traces"]}
     choices = [
@@ -128,7 +135,7 @@ def budgets_used(record: Record) -> list[Record]:
 
 @transaction.atomic
 def discard_assessment(*, user: User, assessment: ScanAssessment) -> None:
-    _require_editor(user)
+    require_editor(user)
     keys = [assessment.levels_id, *assessment.files.values_list("pk", flat=True)]
     try:
         assessment.delete()
@@ -183,12 +190,7 @@ def corrections_for(record: Record) -> tuple[list[Record], dict[str, bytes]]:
     return entries, tables
 
 
-def _require_editor(user: User) -> None:
-    if not user.can_edit:
-        raise Forbidden("Only a manager or an engineer may assess scans.")
-
-
-def _check_size(files: Sequence[Scan]) -> None:
+def check_size(files: Sequence[Scan]) -> None:
     if not files:
         raise InputError(Problem("file", "Give at least one scan."))
     sizes = [len(trace.values) for scan in files for trace in scan.reading.traces]
@@ -237,7 +239,10 @@ def _distance_conversion(conditions: Conditions, limit: Limit) -> float:
             raise InputError(Problem("convert_distance", "needs a measuring distance other than the limit’s"))
         return 0.0
     if not conditions.convert_distance:
-        message = f"differs from the limit’s {format_number(limit.distance_m)} m. Choose the limit for that distance, or convert the levels."
+        message = (
+            f"differs from the limit’s {format_number(limit.distance_m)} m. "
+            "Choose the limit for that distance, or convert the levels."
+        )
         raise InputError(Problem("distance_m", message))
     return distance_conversion(measured, limit.distance_m)
 

@@ -13,6 +13,7 @@ from budgets.metrology.conformity import NoBudgetError, budgets_at, overall
 from budgets.metrology.decision import Rule, Uncertainty
 from budgets.models import Revision
 from budgets.services.lookup import Measurement, scope_of
+from budgets.services.standing import stale_reasons
 from emclab.errors import NotFound, WrongState
 
 
@@ -27,7 +28,7 @@ class Point:
 
 def _of_type(measurement: Measurement) -> list[Revision]:
     in_force = Revision.objects.in_force(measurement.on).filter(measurement_type=measurement.measurement_type)
-    return list(in_force.select_related("budget").defer("document"))
+    return list(in_force.select_related("budget", "standing").defer("document"))
 
 
 def revisions_for(measurement: Measurement) -> list[Revision]:
@@ -113,8 +114,7 @@ def budget_warnings(
             and other.u_cispr is None
             and float(other.reported) > float(revision.reported)
         ]
-        if revision.review_by and revision.review_by < timezone.localdate(measurement.on):
-            warnings.append(f"The review of {revision} was due on {revision.review_by}.")
+        warnings += stale_reasons(revision, timezone.localdate(measurement.on))
         warnings += ending_of(revision)
     if measurement.on and timezone.localdate(measurement.on) > timezone.localdate():
         warnings.append("The date is in the future; the answer is that of today.")

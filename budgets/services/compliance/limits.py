@@ -1,6 +1,7 @@
 """The limits on offer: those shipped and the lab's own, with who has confirmed them."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -19,9 +20,9 @@ from budgets.models.compliance import LabLimit, LimitConfirmation
 from budgets.readers import Trace
 from budgets.services.catalogue import current_catalogue
 from budgets.services.files import store_file
-from budgets.services.permissions import require_manager
+from budgets.services.permissions import require_editor, require_manager
 from emclab.accounts.models import User
-from emclab.errors import Forbidden, NotFound, WrongState
+from emclab.errors import NotFound, WrongState
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,24 @@ def all_limits() -> list[LimitEntry]:
     return [replace(entry, check=checks.get((entry.key, entry.digest))) for entry in (*own, *_shipped())]
 
 
+def matching_limits(
+    search: str = "", measurement_type: str = "", detector: str = "", distance_m: float | None = None
+) -> list[LimitEntry]:
+    return [
+        entry
+        for entry in all_limits()
+        if _has_words(entry.limit.name, search)
+        and measurement_type in ("", *entry.limit.measurement_types)
+        and detector in ("", *(line.detector for line in entry.limit.lines))
+        and distance_m in (None, entry.limit.distance_m)
+    ]
+
+
+def _has_words(name: str, search: str) -> bool:
+    """Each word begins one of the name's, so that “class b” finds no class A limit above 1 GHz."""
+    return all(re.search(rf"(?<!\w){re.escape(word)}", name, re.IGNORECASE) for word in search.split())
+
+
 def find_limit(key: str) -> LimitEntry:
     for entry in all_limits():
         if entry.key == key:
@@ -120,8 +139,7 @@ def lines_from(traces: Sequence[Trace], chosen: Mapping[str, str], interpolation
 @transaction.atomic
 def add_limit(*, user: User, definition: object, source: bytes | None = None) -> LimitEntry:
     """It is unconfirmed until a manager has checked it."""
-    if not user.can_edit:
-        raise Forbidden("Only a manager or an engineer may add a limit.")
+    require_editor(user)
     limit = parse_limit(definition)
     known = [key for key, kind in current_catalogue().types.items() if kind.emission]
     if not set(limit.measurement_types) <= set(known):

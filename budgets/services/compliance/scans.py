@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 from budgets.canonical import sha256
-from budgets.metrology import InputError, Problem, fields
+from budgets.metrology import InputError, Problem, fields, format_band
 from budgets.metrology.calibration import Series
 from budgets.metrology.conformity import Measured, assess_traces, within_limit
 from budgets.metrology.decision import DETECTORS, Rule
 from budgets.metrology.document import POLARISATIONS
 from budgets.metrology.levels import Factor, conversion, corrected
 from budgets.metrology.limits import Limit, parse_limit, read_object
-from budgets.metrology.peaks import Span
 from budgets.metrology.scan_plot import limit_curves, trace_curve
 from budgets.models import StoredFile
 from budgets.readers import Reading, ReadOptions, read_traces
@@ -176,10 +175,14 @@ def packed_levels(measured: Sequence[Measured]) -> bytes:
     return buffer.getvalue()
 
 
-def plot_of(record: Record, levels: StoredFile, columns: int, band: Span | None = None) -> Record:
-    """Curves over `band`, or over the whole limit. The listed peaks are always among the points."""
+def plot_of(
+    record: Record, levels: StoredFile, columns: int, low: float | None = None, high: float | None = None
+) -> Record:
+    """Curves over the limit's range, or a part of it. The listed peaks are always among the points."""
     limit, result, buffer = limit_of(record), record["result"], io.BytesIO(levels.content)
-    band = band or limit.band_hz
+    band = max(low or 0, limit.band_hz[0]), min(high or np.inf, limit.band_hz[1])
+    if band[0] >= band[1]:
+        raise InputError(Problem("low", f"must lie below high, and within {format_band(limit.band_hz)}"))
     traces = []
     for place, each in enumerate(result["traces"]):
         frequency_hz, values, swept = (np.load(buffer) for _ in range(3))

@@ -13,6 +13,7 @@ from budgets.metrology.limits import read_object
 from budgets.models import Certificate, Reliance, Setup
 from budgets.models.compliance import ScanAssessment, Statement, StatementInstrument
 from budgets.services import reporting
+from budgets.services.checking import checked_reason
 from budgets.services.compliance import assessments, deciding, scans
 from budgets.services.compliance.limits import confirmed_limit
 from budgets.services.compliance.scans import Record
@@ -30,7 +31,6 @@ TEXT_LENGTHS = {
     "item_identification": 1000,
     "location": 300,
     "remarks": 4000,
-    "reason": 2000,
 }
 
 
@@ -86,7 +86,7 @@ def replace_statement(
     lab = _locked_laboratory()
     if later := Statement.objects.filter(replaces=original).first():
         raise WrongState(f"{original} has been replaced by {later}. Replace that one.")
-    reason = _checked({"reason": reason}, ("reason",))["reason"]
+    reason = checked_reason(reason)
     if assessment and assessment != original.assessment:
         if later_budgets:
             raise InputError(Problem("later_budgets", "applies to the original’s own assessment only"))
@@ -95,7 +95,7 @@ def replace_statement(
     else:
         # The test is the same, so its instruments are, whatever has become of the set-up since.
         assessment, instruments = original.assessment, original.frozen["instruments"]
-        certificates = list(Certificate.objects.filter(statement_uses__statement=original))
+        certificates = _certificates_of(original)
         if later_budgets:
             assessment = assessments.with_later_budgets(user=user, assessment=assessment)
     replaces = {"number": original.number, "content_hash": original.content_hash, "reason": reason}
@@ -106,6 +106,16 @@ def replace_statement(
 def recompute(statement: Statement) -> Record:
     """The result, with its `verdict`, from the frozen record and the stored scans and tables alone."""
     return scans.decided_again(statement.frozen["assessment"])[0]
+
+
+def doubts_since(statement: Statement) -> list[str]:
+    """What has befallen its budgets, instruments and certificates that it does not itself mention."""
+    notes = _standing(statement.assessment, _certificates_of(statement))
+    return [note for note in notes if note not in statement.frozen["notes"]]
+
+
+def _certificates_of(statement: Statement) -> list[Certificate]:
+    return list(Certificate.objects.filter(statement_uses__statement=statement).select_related("instrument"))
 
 
 def _locked_laboratory() -> Laboratory:
@@ -143,20 +153,13 @@ def _traced(certificates: list[Certificate]) -> list[Record]:
     return [traced(certificate.instrument, certificate) for certificate in certificates]
 
 
-def _checked(texts: Record, required: tuple[str, ...]) -> Record:
-    return read_object(texts, {name: fields.text(TEXT_LENGTHS[name]) for name in texts}, required)
-
-
-def _notes(assessment: ScanAssessment, certificates: list[Certificate]) -> list[str]:
+def _standing(assessment: ScanAssessment, certificates: list[Certificate]) -> list[str]:
     revisions = assessment.revisions.select_related("budget").defer("document", "record")
-    notes = [
-        *assessment.frozen["warnings"],
-        *(note for each in revisions for note in deciding.ending_of(each)),
-    ]
+    notes = [note for each in revisions for note in deciding.ending_of(each)]
     for certificate in certificates:
         if not certificate.instrument.is_usable:
             status = certificate.instrument.get_status_display().lower()
-            notes.append(f"{certificate.instrument} is {status} on the date of issue.")
+            notes.append(f"{certificate.instrument} is now {status}.")
         if certificate.replaced_by_id:
             notes.append(f"The entry of certificate {certificate} has been corrected since the assessment.")
     return list(dict.fromkeys(notes))
@@ -171,9 +174,9 @@ def _issue(
     more: Record,
     original: Statement | None = None,
 ) -> Statement:
-    texts, received_on = dict(vars(particulars)), particulars.received_on
-    del texts["received_on"]
-    texts = _checked(texts, ("customer", "item"))
+    known = {name: fields.text(length) for name, length in TEXT_LENGTHS.items()}
+    texts = read_object({name: getattr(particulars, name) for name in known}, known, ("customer", "item"))
+    received_on = particulars.received_on
     if received_on and received_on > assessment.test_date:
         raise InputError(Problem("received_on", f"must not be after the test date, {assessment.test_date}"))
     serial = (Statement.objects.aggregate(last=Max("serial"))["last"] or 0) + 1
@@ -186,7 +189,7 @@ def _issue(
             "particulars": texts | {"received_on": received_on and received_on.isoformat()},
             "assessment": assessment.frozen,
             "plot": scans.plot_of(assessment.frozen, assessment.levels, PLOT_COLUMNS),
-            "notes": _notes(assessment, certificates),
+            "notes": list(dict.fromkeys(assessment.frozen["warnings"] + _standing(assessment, certificates))),
             "replaces": None,
             "assessed_by": str(assessment.created_by),
             "authorised_by": str(user),
