@@ -1,0 +1,225 @@
+"""Which column holds what, from its heading and from its contents."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from budgets.metrology.document import CATEGORIES
+from budgets.readers.budget_sheet.cells import (
+    Cell,
+    divisor_in,
+    figure_in,
+    limits_in,
+    says_negligible,
+    says_nothing,
+    shape_in,
+    text_of,
+    words,
+)
+from budgets.readers.budget_sheet.scope import variant_in, without_variant
+from budgets.readers.budget_sheet.vocabulary import VALUE, VALUE_ROLES, roles_of, total_named, unit_in
+
+Cells = Sequence[Cell]
+USUAL_DIVISORS = (1, 2, math.sqrt(3), math.sqrt(2), math.sqrt(6), 1.96, 3)
+_NUMERIC = {*VALUE_ROLES, VALUE, "estimate", "sensitivity", "variance", "divisor", "k", "uncorrected"}
+_DESCRIPTIVE = {"name", "symbol", "group", "rationale", "covers", "category", "data_key"}
+
+
+@dataclass
+class Column:
+    index: int
+    heading: str
+    role: str = "ignore"
+    # The band, distance or polarisation whose budget it belongs to; empty where all budgets share it.
+    variant: str = ""
+    # False where the heading did not say, so that the user is told.
+    recognised: bool = True
+
+
+def _is_figure(cell: Cell) -> bool:
+    return bool(figure_in(cell) or limits_in(cell) or divisor_in(cell))
+
+
+def _heading_roles(cell: Cell) -> list[str]:
+    return roles_of(without_variant(cell[:200])) if isinstance(cell, str) else []
+
+
+def is_heading(cells: Cells) -> bool:
+    filled = [cell for cell in cells if text_of(cell)]
+    if len(filled) < 2 or any(_is_figure(cell) and not variant_in(cell) for cell in filled):
+        return False
+    roles = [found for cell in filled if (found := _heading_roles(cell))]
+    variants = sum(bool(variant_in(cell)) and not _heading_roles(cell) for cell in filled)
+    if any(len(text_of(cell)) > 3 and shape_in(cell) and not roles_of(cell) for cell in filled):
+        return False
+    named = any({"name", "symbol"}.intersection(each) for each in roles)
+    valued = variants or any({*VALUE_ROLES, VALUE, "distribution"}.intersection(each) for each in roles)
+    distinct = len({each[0] for each in roles}) + min(variants, 2)
+    return bool(valued) and distinct >= (2 if named or len(filled) > 2 else 3) and 2 * (len(roles) + variants) >= len(filled)
+
+
+def continues_heading(cells: Cells) -> bool:
+    """A further line of a heading: units, signs, bands or more headings, and no figures."""
+    filled = [cell for cell in cells if text_of(cell)]
+    if len(filled) == 1 and text_of(cells[0]):
+        return False
+    return bool(filled) and all(
+        variant_in(cell)
+        or (not _is_figure(cell) and (roles_of(cell) or unit_in(cell) or len(words(cell)) < 3))
+        for cell in filled
+    )
+
+
+def spans_heading(cells: Cells) -> bool:
+    """A line above a heading that names the variant of each group of columns."""
+    return sum(bool(variant_in(cell)) for cell in cells) > 1 and not any(figure_in(c) and not variant_in(c) for c in cells)
+
+
+def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -> list[Column]:
+    body = [cells for cells in body if sum(cell is not None for cell in cells) > 1]
+    body = [cells for cells in body if not any(len(text_of(c)) > 4 and total_named(c) for c in cells)] or body
+    contents = [
+        [cell for cells in body if text_of(cell := cells[index]) and not says_nothing(cell)]
+        for index in range(width)
+    ]
+    columns = []
+    for index, variant in enumerate(_variants(headings, width)):
+        parts = [text for cells in headings if (text := text_of(cells[index]))]
+        candidates = [role for text in (*reversed(parts), " ".join(parts)) for role in _heading_roles(text)]
+        if len(parts) > 1 and not {"plus", "minus", "distribution"}.intersection(candidates[:1]):
+            candidates = _heading_roles(" ".join(parts)) + candidates
+        role = next((role for role in candidates if _fits(role, contents[index])), None)
+        if role is None and variant and parts and _fits("limits", contents[index]):
+            role = "limits"
+        if role is None and candidates and candidates[0] in _NUMERIC:
+            role = candidates[0]
+        heading = " ".join(" ".join(parts).split())
+        variant = "" if role in _DESCRIPTIVE else variant
+        columns.append(Column(index, heading, role or "ignore", variant, role is not None))
+    _inherit_roles(columns, headings)
+    if len({column.variant for column in columns if column.role in (*VALUE_ROLES, VALUE)} - {""}) < 2:
+        for column in columns:
+            column.variant = ""
+    _fill_from_contents(columns, contents)
+    for variant in dict.fromkeys(column.variant for column in columns):
+        _settle([column for column in columns if column.variant == variant], contents, body)
+    return columns
+
+
+def _variants(headings: Sequence[Cells], width: int) -> list[str]:
+    """A merged cell is stored in its first column, so a label runs on to the right, above the last line."""
+    labels: list[list[str]] = [[] for _ in range(width)]
+    for depth, cells in enumerate(headings):
+        below = headings[depth + 1 :]
+        starts = [index for index, cell in enumerate(cells) if variant_in(cell)]
+        reach = max((b - a for a, b in zip(starts, starts[1:], strict=False)), default=width) if below else 1
+        for start in starts:
+            for index in range(start, min(start + reach, width)):
+                if index > start and text_of(cells[index]):
+                    break
+                labels[index].append(variant_in(cells[start]))
+    return [", ".join(dict.fromkeys(parts)) for parts in labels]
+
+
+def _inherit_roles(columns: list[Column], headings: Sequence[Cells]) -> None:
+    """Under a merged “Standard uncertainty”, the second band's column has only its band for a heading."""
+    for before, column in zip(columns, columns[1:], strict=False):
+        bare = column.variant and not _heading_roles(column.heading) and column.role == "limits"
+        merged = len(headings) > 1 and not text_of(headings[0][column.index])
+        if bare and merged and before.variant not in ("", column.variant) and before.role != "ignore":
+            column.role = before.role
+
+
+def _share(test: Callable[[Cell], object], cells: Cells) -> float:
+    return sum(bool(test(cell)) for cell in cells) / len(cells) if cells else 0
+
+
+def _fits(role: str, cells: Cells) -> bool:
+    if not cells:
+        return True
+    numeric = _share(lambda cell: _is_figure(cell) or says_negligible(cell), cells)
+    if role in _NUMERIC:
+        return numeric >= 0.5
+    if role == "evaluation":
+        return _share(lambda cell: re.fullmatch("(type? )?[ab]", words(cell)), cells) >= 0.5
+    if role == "category":
+        return _share(lambda cell: words(cell).replace(" ", "") in CATEGORIES, cells) >= 0.5
+    return role not in ("name", "symbol") or numeric < 0.5
+
+
+def _fill_from_contents(columns: list[Column], contents: Sequence[Cells]) -> None:
+    def take(role: str, unless: Sequence[str], score: Callable[[Cells], float]) -> None:
+        free = [c for c in columns if c.role == "ignore" and not c.recognised and score(contents[c.index]) > 0.5]
+        if free and not any(column.role in unless for column in columns):
+            max(free, key=lambda column: score(contents[column.index])).role = role
+
+    def is_count(cells: Cells) -> bool:
+        return len(cells) > 2 and [text_of(cell) for cell in cells] == [str(n + 1) for n in range(len(cells))]
+
+    def usual(cell: Cell) -> bool:
+        divisor = divisor_in(cell)
+        return divisor is not None and any(abs(divisor.value - each) < 0.011 for each in USUAL_DIVISORS)
+
+    def wordy(cells: Cells) -> float:
+        return sum(len(text_of(cell)) for cell in cells if not _is_figure(cell)) / (len(cells) or 1) / 4
+
+    take("distribution", ["distribution"], lambda cells: _share(shape_in, cells))
+    take("name", ["name"], lambda cells: min(wordy(cells), 1.5))
+    take("limits", [*VALUE_ROLES, VALUE], lambda cells: _share(limits_in, cells) > 0.5 and not is_count(cells))
+    take("divisor", ["divisor", "k"], lambda cells: _share(usual, cells) > 0.8 and {*map(text_of, cells)} != {"1"})
+
+
+def _settle(columns: list[Column], contents: Sequence[Cells], body: Sequence[Cells]) -> None:
+    """Leave each role to one column, among those of one variant."""
+
+    def having(*roles: str) -> list[Column]:
+        return [column for column in columns if column.role in roles]
+
+    for column in having(VALUE):
+        if having("limits", "plus") or (having("u") and not _gives_u(column, having("u")[0], body)):
+            column.role, column.recognised = "estimate", False
+        else:
+            column.role = "limits"
+    if having("minus") and not having("plus") and having("limits"):
+        having("limits")[0].role = "plus"
+    if len(limits := having("limits")) == 2 and not having("u") and _gives_u(limits[0], limits[1], body):
+        limits[1].role = "u"
+    if len(names := having("name")) > 1:
+        short = [c for c in names if _share(lambda cell: re.fullmatch(r"\S{1,8}", text_of(cell)), contents[c.index]) > 0.8]
+        if short and len(short) < len(names) and not having("symbol"):
+            short[0].role = "symbol"
+        elif 0 < 2 * len(contents[names[0].index]) <= len(contents[names[1].index]):
+            names[0].role = "group"
+        for column in having("name")[1:]:
+            column.role = "rationale"
+    if (stated := having("u")) and not having("contribution"):
+        # After the sensitivity, "u" is by custom u_i(y), which includes it.
+        weights = having("sensitivity")
+        if len(stated) > 1 or (weights and weights[0].index < stated[0].index and having("limits", "plus")):
+            stated[-1].role = "contribution"
+    for column in having("divisor"):
+        factors = [figure.value for cell in contents[column.index] if (figure := figure_in(cell))]
+        if factors and max(factors) <= 1 and min(factors) < 0.8:
+            column.role = "multiplier"
+    seen = Counter[str]()
+    for column in sorted(columns, key=lambda column: not contents[column.index]):
+        seen[column.role] += 1
+        if seen[column.role] > 1 and column.role not in ("ignore", "rationale"):
+            column.role, column.recognised = "ignore", False
+
+
+def _gives_u(value: Column, u: Column, body: Sequence[Cells]) -> bool:
+    """Whether a fair part of the rows get their u by dividing this column by a usual divisor."""
+    pairs = [(limits_in(cells[value.index]), figure_in(cells[u.index])) for cells in body]
+    fits = [
+        limits is not None
+        and any(
+            abs((limits[0].value + limits[1].value) / 2 / divisor - stated.value) <= max(stated.value / 10, 0.006)
+            for divisor in USUAL_DIVISORS
+        )
+        for limits, stated in pairs
+        if stated and stated.value
+    ]
+    return 3 * sum(fits) >= len(fits)

@@ -1,0 +1,32 @@
+"""What the user has corrected in the preview."""
+
+from collections.abc import Collection, Mapping
+
+from budgets.metrology import InputError, Problem
+from budgets.metrology.fields import shown
+
+
+class Corrections:
+    """Typed text by `<key>.<field>`, where the key is that of a line, column, budget or row in the preview."""
+
+    def __init__(self, given: object = None) -> None:
+        given = {} if given is None else given
+        if not isinstance(given, Mapping) or not all(isinstance(text, str) for text in given.values()):
+            raise InputError(Problem("corrections", "must be a JSON object whose values are text"))
+        self._given: Mapping[str, str] = given
+        self._asked: set[str] = set()
+
+    def get(self, key: str, field: str) -> str | None:
+        self._asked.add(name := f"{key}.{field}")
+        return self._given[name].strip() if name in self._given else None
+
+    def choice(self, key: str, field: str, choices: Collection[str]) -> str | None:
+        value = self.get(key, field)
+        if value is not None and value not in choices:
+            message = f"{key}.{field} is {shown(value)}, which is not one of: {', '.join(choices)}"
+            raise InputError(Problem("corrections", message))
+        return value
+
+    @property
+    def unused(self) -> list[str]:
+        return [name for name in self._given if name not in self._asked]

@@ -1,0 +1,277 @@
+"""Finding the tables on a sheet, and what each of their lines is."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from budgets.metrology import LimitError, Problem
+from budgets.readers.budget_sheet.cells import Cell, divisor_in, figure_in, limits_in, shape_in, text_of, words
+from budgets.readers.budget_sheet.columns import Column, continues_heading, is_heading, read_columns, spans_heading
+from budgets.readers.budget_sheet.corrections import Corrections
+from budgets.readers.budget_sheet.quantities import names_a_quantity, propose_type
+from budgets.readers.budget_sheet.scope import fact_in, variant_in
+from budgets.readers.budget_sheet.vocabulary import ROLES, VALUE_ROLES, roles_of, total_named
+from budgets.readers.grids import Grid
+
+MAX_LINES, MAX_COLUMNS = 3000, 120
+KINDS = {
+    "row": "Row",
+    "section": "Section",
+    "combined": "Total: u_c",
+    "expanded": "Total: U",
+    "total": "Total: other",
+    "coverage": "Coverage factor",
+    "heading": "Headings of a new budget",
+    "subheading": "More headings",
+    "about": "About the budget",
+    "note": "Not imported",
+}
+TOTALS = ("combined", "expanded", "total", "coverage")
+
+
+@dataclass
+class Line:
+    key: str
+    number: int
+    cells: list[Cell]
+    after_gap: bool
+    unstored: set[int]
+    chosen: str | None
+    kind: str = "about"
+
+    @property
+    def text(self) -> str:
+        return " | ".join(text for cell in self.cells if (text := text_of(cell)))
+
+
+@dataclass
+class Panel:
+    """A sheet, or the part of one that holds a table standing beside another."""
+
+    key: str
+    name: str
+    first_column: int
+    exported: bool
+    lines: list[Line]
+
+    def letter(self, index: int) -> str:
+        high, low = divmod(self.first_column + index, 26)
+        return (chr(64 + high) if high else "") + chr(65 + low)
+
+
+@dataclass
+class Table:
+    panel: Panel
+    # Of its headings, which several budgets may share.
+    key: str
+    columns: list[Column]
+    lines: list[Line] = field(default_factory=list)
+
+    def of_kind(self, *kinds: str) -> list[Line]:
+        return [line for line in self.lines if line.kind in kinds]
+
+    def cells(self, line: Line, *roles: str) -> list[Cell]:
+        return [cell for c in self.columns if c.role in roles and text_of(cell := line.cells[c.index])]
+
+    def column_key(self, column: Column) -> str:
+        return f"{self.key}:{self.panel.letter(column.index)}"
+
+
+def panels_of(grid: Grid, number: int, corrections: Corrections, *, exported: bool) -> list[Panel]:
+    filled = [(at, cells) for at, cells in enumerate(grid.rows) if any(map(text_of, cells))]
+    width = max((i + 1 for _, cells in filled for i, cell in enumerate(cells) if text_of(cell)), default=0)
+    if len(filled) > MAX_LINES or width > MAX_COLUMNS:
+        message = f"has more than {MAX_LINES} lines or {MAX_COLUMNS} columns, which is too many for a budget"
+        raise LimitError(Problem("file", f"{f'The sheet “{grid.name}”' if grid.name else 'The table'} {message}."))
+    starts = next((found for _, cells in filled if not exported and (found := _side_by_side(cells))), [0])
+    unstored: dict[int, list[int]] = {}
+    for at, index in grid.unstored_formulas:
+        unstored.setdefault(at, []).append(index)
+    panels = []
+    for part, (start, end) in enumerate(zip(starts, [*starts[1:], width], strict=True)):
+        panel = Panel(f"{number}{f'-{part + 1}' if part else ''}", grid.name, start, exported, [])
+        for at, row in filled:
+            cells = [cell if text_of(cell) else None for cell in [*row, *[None] * width][start:end]]
+            if any(cell is not None for cell in cells):
+                key, gap = f"{panel.key}:{at + 1}", bool(panel.lines) and panel.lines[-1].number < at
+                formulas = {index - start for index in unstored.get(at, ()) if start <= index < end}
+                panel.lines.append(Line(key, at + 1, cells, gap, formulas, corrections.choice(key, "kind", KINDS)))
+        panels.append(panel)
+    return panels
+
+
+def _side_by_side(cells: Sequence[Cell]) -> list[int]:
+    """The first column of each table, where one line holds the headings of several."""
+    names = [i for i, cell in enumerate(cells) if isinstance(cell, str) and "name" in roles_of(cell)]
+    repeats = [index for index in names if words(cells[index]) == words(cells[names[0]])]
+    if len(repeats) < 2:
+        return []
+    lead = repeats[0] - next(index for index, cell in enumerate(cells) if text_of(cell))
+    starts = [0, *(index - lead for index in repeats[1:])]
+    parts = zip(starts, [*starts[1:], len(cells)], strict=True)
+    return starts if all(is_heading(cells[start:end]) for start, end in parts) else []
+
+
+def tables_of(panel: Panel, corrections: Corrections) -> list[Table]:
+    lines, tables = panel.lines, list[Table]()
+    blocks = _heading_blocks(panel) or [(0, 0)]
+    preamble = lines[: blocks[0][0]]
+    for (start, end), (following, _) in zip(blocks, [*blocks[1:], (len(lines), 0)], strict=True):
+        headings, body = lines[start:end], lines[end:following]
+        table = _table(panel, headings, body, corrections)
+        for line in preamble:
+            line.kind = line.chosen or _kind_above(line, table)
+        for line in headings:
+            line.kind = "heading" if line is headings[0] else "subheading"
+        _classify(table, body)
+        cut = _end_of_table(preamble, body) if following < len(lines) else len(body)
+        table.lines, preamble = [*preamble, *headings, *body[:cut]], body[cut:]
+        if tables and _carries_on(tables[-1], table):
+            for line in table.of_kind("heading", "about"):
+                line.kind = "subheading" if line.kind == "heading" else line.chosen or "section"
+            tables[-1].lines += table.lines
+        else:
+            tables.append(table)
+    return [part for table in tables for part in _split_at_totals(table)]
+
+
+def _heading_blocks(panel: Panel) -> list[tuple[int, int]]:
+    lines, blocks, at = panel.lines, list[tuple[int, int]](), 0
+    while at < len(lines):
+        line, start = lines[at], at
+        at += 1
+        found = "data key" in map(words, line.cells[2:]) and not blocks if panel.exported else is_heading(line.cells)
+        if line.chosen != "heading" and (line.chosen or not found):
+            continue
+        floor = blocks[-1][1] if blocks else 0
+        while start > floor and not (panel.exported or lines[start - 1].chosen) and spans_heading(lines[start - 1].cells):
+            start -= 1
+        while at < len(lines) and (
+            lines[at].chosen == "subheading"
+            or (not (lines[at].chosen or panel.exported) and at < start + 4 and continues_heading(lines[at].cells))
+        ):
+            at += 1
+        blocks.append((start, at))
+    return blocks
+
+
+def _table(panel: Panel, headings: list[Line], body: list[Line], corrections: Corrections) -> Table:
+    width = len(panel.lines[0].cells) if panel.lines else 0
+    # An export's headings are known, whatever its cells hold.
+    contents = [] if panel.exported else [line.cells for line in body]
+    columns = read_columns([line.cells for line in headings], contents, width)
+    table = Table(panel, f"{panel.key}:{headings[0].number if headings else 0}", columns)
+    for column in columns:
+        if role := corrections.choice(table.column_key(column), "role", ROLES):
+            column.role, column.recognised = role, True
+        if (variant := corrections.get(table.column_key(column), "variant")) is not None:
+            column.variant = variant[:100]
+    return table
+
+
+def _total_kind(line: Line, *, loosely: bool) -> str | None:
+    labels = [cell for cell in line.cells if isinstance(cell, str) and not limits_in(cell)]
+    # A lone "U" or "k" further along is a distribution or a symbol.
+    labels = labels[:1] + [label for label in labels[1:2] if len(label) > 4 and len(labels[0]) < 8]
+    return next((kind for label in reversed(labels) if (kind := total_named(label, loosely=loosely))), None)
+
+
+def _kind_above(line: Line, table: Table) -> str:
+    if table.panel.exported:
+        return "about"
+    if fact_in(line.cells, exported=False):
+        return "about"
+    stated = any(figure_in(cell) for cell in line.cells) or re.search(r"[=:]\s*±?\s*\d", line.text)
+    return (_total_kind(line, loosely=bool(stated)) if stated or line.unstored else None) or "about"
+
+
+def _classify(table: Table, body: list[Line]) -> None:
+    closed = False
+    for line in body:
+        line.kind = line.chosen or _kind_within(table, line, closed=closed)
+        closed = line.kind != "row" and (closed or line.kind in TOTALS)
+    rows = [at for at, line in enumerate(body) if line.kind == "row"]
+    for at, line in enumerate(body):
+        if line.kind != "section" or line.chosen:
+            continue
+        after = body[at + 1] if at + 1 < len(body) else None
+        in_run = at > 0 and body[at - 1].kind == "row" and not line.after_gap and not line.text.endswith(":")
+        if not rows or at > rows[-1]:
+            is_row = in_run and (names_a_quantity(line.text) or (after and after.kind in TOTALS))
+            line.kind = "row" if is_row and len(line.text) < 60 else "note"
+        elif in_run and after and names_a_quantity(line.text, unlike=after.text):
+            line.kind = "row"
+        elif at < rows[0] and table.key.endswith(":0"):
+            line.kind = "about"
+
+
+def _kind_within(table: Table, line: Line, *, closed: bool) -> str:
+    if table.cells(line, "data_key") or (table.panel.exported and table.cells(line, "plus", "minus")):
+        return "row"
+    values = table.cells(line, *VALUE_ROLES)
+    limits = any(limits_in(cell) for cell in table.cells(line, "limits", "plus", "minus"))
+    shaped = any(shape_in(cell) for cell in table.cells(line, "distribution")) or any(
+        divisor_in(cell) for cell in table.cells(line, "divisor", "k", "multiplier")
+    )
+    kind = _total_kind(line, loosely=not limits)
+    # A row may have the symbol U or k, or be called "Uncertainty", but then it is filled in like a row.
+    if kind and not (limits and shaped and (kind in ("total", "coverage") or len(words(line.cells[0])) in (1, 2, 3))):
+        return kind
+    if table.panel.exported and closed:
+        return "about"
+    readable = any(figure_in(cell) or limits_in(cell) for cell in values)
+    if closed:
+        has_shapes = any(column.role in ("distribution", "divisor", "k") for column in table.columns)
+        if readable and (shaped or not has_shapes):
+            return "row"
+    elif readable or shaped or line.unstored or (values and not line.after_gap and table.cells(line, "name", "symbol")):
+        return "row"
+    elif len(table.cells(line, "name", "symbol")) > 1 and not line.text.endswith(":"):
+        return "row"
+    texts = [cell for cell in line.cells if cell is not None]
+    numbered = len(texts) == 2 and len(text_of(texts[0])) < 4
+    return "section" if len(texts) == 1 or numbered else "note" if closed or line.after_gap else "row"
+
+
+def _end_of_table(preamble: list[Line], body: list[Line]) -> int:
+    """Where the lines that introduce the next table begin."""
+    cut = max((at + 1 for at, line in enumerate(body) if line.kind == "row"), default=0)
+    seen = {line.kind for line in preamble if line.kind in TOTALS}
+    for at in range(cut, len(body)):
+        line = body[at]
+        if line.after_gap and (line.kind in seen or (seen and line.kind not in TOTALS)):
+            break
+        if line.kind in TOTALS:
+            cut = at + 1
+            seen.add(line.kind)
+    return cut
+
+
+def _carries_on(before: Table, table: Table) -> bool:
+    """Headings are also repeated after a page break, and for each section of one budget."""
+    if before.of_kind(*TOTALS) or any(line.chosen == "heading" for line in table.lines):
+        return False
+    if [(c.role, c.variant) for c in before.columns] != [(c.role, c.variant) for c in table.columns]:
+        return False
+    titles = [line.text for line in table.of_kind("about")]
+    if any(variant_in(text) or re.search("budget|bilan", words(text)) for text in titles):
+        return False
+    old, new = (
+        {words(cell) for line in each.of_kind("row") for cell in each.cells(line, "name")} for each in (before, table)
+    )
+    return propose_type(titles, [], None) == "general" and 2 * len(old & new) < max(1, min(len(old), len(new)))
+
+
+def _split_at_totals(table: Table) -> Iterator[Table]:
+    """Rows after an expanded uncertainty begin another budget, unless they lead on to an SCU."""
+    lines, start, end = table.lines, 0, None
+    if not (table.panel.exported or any("scu" in words(line.text).split() for line in table.of_kind(*TOTALS))):
+        for at, line in enumerate(lines):
+            if line.kind == "expanded" and any(each.kind == "row" for each in lines[start:at]):
+                end = at + 1
+            elif line.kind == "row" and end:
+                yield Table(table.panel, table.key, table.columns, lines[start:end])
+                if title := next((each for each in lines[end:at] if each.kind == "section"), None):
+                    title.kind = title.chosen or "about"
+                start, end = end, None
+    yield Table(table.panel, table.key, table.columns, lines[start:])
