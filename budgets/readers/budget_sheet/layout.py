@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from budgets.metrology import LimitError, Problem
 from budgets.readers.budget_sheet.cells import Cell, divisor_in, figure_in, limits_in, shape_in, text_of, words
 from budgets.readers.budget_sheet.columns import Column, continues_heading, is_heading, read_columns, spans_heading
 from budgets.readers.budget_sheet.corrections import Corrections
@@ -77,12 +76,12 @@ class Table:
         return f"{self.key}:{self.panel.letter(column.index)}"
 
 
-def panels_of(grid: Grid, number: int, corrections: Corrections, *, exported: bool) -> list[Panel]:
+def panels_of(grid: Grid, number: int, corrections: Corrections, *, exported: bool) -> list[Panel] | None:
+    """None for a sheet that is too large to be a budget."""
     filled = [(at, cells) for at, cells in enumerate(grid.rows) if any(map(text_of, cells))]
     width = max((i + 1 for _, cells in filled for i, cell in enumerate(cells) if text_of(cell)), default=0)
     if len(filled) > MAX_LINES or width > MAX_COLUMNS:
-        message = f"has more than {MAX_LINES} lines or {MAX_COLUMNS} columns, which is too many for a budget"
-        raise LimitError(Problem("file", f"{f'The sheet “{grid.name}”' if grid.name else 'The table'} {message}."))
+        return None
     starts = next((found for _, cells in filled if not exported and (found := _side_by_side(cells))), [0])
     unstored: dict[int, list[int]] = {}
     for at, index in grid.unstored_formulas:

@@ -1,0 +1,54 @@
+"""A budget as read from a file, with what its sheet states, before it is checked."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from budgets.readers.budget_sheet.cells import Figure
+
+
+@dataclass
+class Entry:
+    """A row of the document, and the figures that its line gives beside the inputs."""
+
+    key: str
+    line: int | None
+    row: dict[str, Any]
+    # By role: "divisor", "u", "contribution", "variance".
+    stated: dict[str, Figure] = field(default_factory=dict)
+    # How far the half-width may lie from what is written, if that looks rounded.
+    slack: float = 0
+    # What had to be assumed or left blank, by the field whose correction would settle it.
+    notes: dict[str, str] = field(default_factory=dict)
+    # The limits' unit, where it is not the budget's and nothing converts it.
+    foreign_unit: str = ""
+
+
+@dataclass(frozen=True)
+class Total:
+    kind: str
+    line: int
+    label: str
+    figure: Figure
+    k: float | None = None
+    probability: float | None = None
+    # "miu" or "scu", where the label says.
+    scope: str = ""
+
+
+@dataclass
+class Draft:
+    key: str
+    source: str
+    # The document's fields, but for its rows.
+    head: dict[str, Any]
+    entries: list[Entry]
+    totals: list[Total] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    # Where the measurement type is not stated: the texts that may hint at it, the likeliest first.
+    hints: list[str] | None = None
+    # Corrections that cannot be read, as (key, field, message).
+    faults: list[tuple[str, str, str]] = field(default_factory=list)
+
+    @property
+    def document(self) -> dict[str, Any]:
+        return self.head | {"contributions": [entry.row for entry in self.entries]}

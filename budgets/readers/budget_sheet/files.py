@@ -1,0 +1,65 @@
+"""A file's budgets: from a workbook, a text table, an export or a JSON document."""
+
+import re
+from dataclasses import dataclass, field
+
+from budgets.document_files import load_document_json
+from budgets.metrology import Catalogue, parse_document
+from budgets.readers.budget_sheet.corrections import Corrections
+from budgets.readers.budget_sheet.draft import Draft, Entry
+from budgets.readers.budget_sheet.exported import restore, split_export
+from budgets.readers.budget_sheet.layout import Table, panels_of, tables_of
+from budgets.readers.budget_sheet.reading import HOW_TO_STORE, drafts_of
+from budgets.readers.budget_sheet.vocabulary import VALUE_ROLES
+from budgets.readers.errors import over_limit
+from budgets.readers.grids import is_workbook, read_grids
+
+MAX_BUDGETS = 100
+
+
+@dataclass
+class BudgetFile:
+    drafts: list[Draft] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections: Corrections) -> BudgetFile:
+    if re.match(rb'[\xef\xbb\xbf\xff\xfe]{0,3}[\s\0]*\{[\s\0]*["}]', content[:2000]):
+        head = parse_document(load_document_json(content)).as_dict()
+        entries = [Entry(f"json:{at}", None, row) for at, row in enumerate(head.pop("contributions"), 1)]
+        return BudgetFile([Draft("json", "Budget document", head, entries)])
+    export, found = split_export(read_grids(content), is_text=not is_workbook(content)), BudgetFile()
+    for at, grid in enumerate(export.grids):
+        sheet = f"The sheet “{grid.name}”" if grid.name else "The table"
+        panels = panels_of(grid, at + 1, corrections, exported=at in export.marked)
+        if panels is None:
+            found.notes.append(f"{sheet} is too large to be a budget, and was passed over.")
+            continue
+        tables = [table for panel in panels if panel.lines for table in tables_of(panel, corrections)]
+        drafts = []
+        for table in filter(_is_budget, tables):
+            for draft in drafts_of(table, catalogue, name):
+                if table.panel.exported:
+                    restore(draft, table, export)
+                drafts.append(draft)
+                if len(found.drafts) + len(drafts) > MAX_BUDGETS:
+                    raise over_limit(f"The file holds more than {MAX_BUDGETS} budgets. Import it in parts.")
+        if not drafts and (tables or grid.unstored_formulas):
+            unstored = f" It has formulas saved without their values. {HOW_TO_STORE}" * bool(grid.unstored_formulas)
+            found.notes.append(f"{sheet} holds no budget that could be recognised.{unstored}")
+        elif passed := [table for table in tables if not (_is_budget(table) and table.of_kind("row"))]:
+            spans = ", ".join(f"{table.lines[0].number} to {table.lines[-1].number}" for table in passed)
+            found.notes.append(f"{sheet} has lines that belong to no budget and were not imported: {spans}.")
+        found.drafts += drafts
+        found.tables += tables
+    return found
+
+
+def _is_budget(table: Table) -> bool:
+    """Any list of names and numbers is not one: it needs headings, distributions or the user's word."""
+    valued = [column for column in table.columns if column.role in VALUE_ROLES]
+    roles = {column.role for column in table.columns}
+    shaped = bool(roles & {"distribution", "divisor", "k", "multiplier"})
+    named = bool(roles & {"name", "symbol"})
+    return (shaped and (named or bool(valued))) or (named and any(column.recognised for column in valued))

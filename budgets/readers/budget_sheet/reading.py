@@ -1,0 +1,229 @@
+"""The budgets of one table: one, or one for each band that has columns of its own."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from budgets.metrology import Catalogue
+from budgets.metrology.document import FORMAT
+from budgets.readers.budget_sheet.cells import Cell, decimal_mark, text_of, words
+from budgets.readers.budget_sheet.columns import Column
+from budgets.readers.budget_sheet.draft import Draft, Entry
+from budgets.readers.budget_sheet.layout import TOTALS, Line, Table
+from budgets.readers.budget_sheet.quantities import propose_covers, propose_type
+from budgets.readers.budget_sheet.rows import read_row
+from budgets.readers.budget_sheet.scope import fact_in, scope_in, variant_in
+from budgets.readers.budget_sheet.totals import totals_of
+from budgets.readers.budget_sheet.vocabulary import ROLES, VALUE_ROLES, unit_in
+from budgets.readers.errors import ReadError
+
+HOW_TO_STORE = (
+    "Open the file in Excel or LibreOffice, let it recalculate (F9), save it, and import it again; "
+    "or copy the cells there and paste them here."
+)
+_INPUTS = ("name", "limits", "plus", "minus", "distribution", "k", "sensitivity", "estimate", "uncorrected", "dof")
+_FIGURES = (*VALUE_ROLES, "divisor", "k", "sensitivity", "estimate", "variance")
+_UNNAMED_SHEET = re.compile(r"(sheet|tabelle|feuille?|blatt|table) ?\d*|")
+
+
+def drafts_of(table: Table, catalogue: Catalogue, file_name: str) -> list[Draft]:
+    rows = table.of_kind("row")
+    if not rows:
+        return []
+    variants = list(dict.fromkeys(c.variant for c in table.columns if c.variant and c.role in VALUE_ROLES))
+    drafts = []
+    for variant in variants or [""]:
+        columns = [column for column in table.columns if column.variant in ("", variant)]
+        first = next((table.panel.letter(c.index) for c in columns if variant and c.variant), "")
+        opening = next(line for line in table.lines if line.kind in ("heading", "about", "row"))
+        place = f"lines {rows[0].number} to {rows[-1].number}"
+        source = ", ".join(filter(None, (table.panel.name and f"sheet “{table.panel.name}”", place, variant)))
+        draft = Draft(f"{opening.key}/{first or 'all'}", source[0].upper() + source[1:], {}, [])
+        _check_stored(draft, table, columns)
+        draft.totals = totals_of(table, columns, variant)
+        unit = _read_entries(draft, table, columns, catalogue)
+        if not table.panel.exported:
+            _describe(draft, table, variant, unit, file_name)
+        draft.notes += _left_out(table, columns)
+        drafts.append(draft)
+    return drafts
+
+
+def _check_stored(draft: Draft, table: Table, columns: Sequence[Column]) -> None:
+    roles = {column.index: column.role for column in columns}
+    needed = {*_INPUTS} | ({"divisor"} if "distribution" not in roles.values() else set())
+    needed |= {"u", "contribution"} if not {"limits", "plus"}.intersection(roles.values()) else set()
+    places = [
+        (f"{table.panel.letter(index)}{line.number}", line.kind == "row" and roles[index] in needed)
+        for line in table.of_kind("row", *TOTALS)
+        for index in sorted(line.unstored.intersection(roles))
+    ]
+    # An export's own formulas follow from its other sheets, which are read instead.
+    inputs = [place for place, is_input in places if is_input and not table.panel.exported]
+    if cells := inputs or [place for place, _ in places]:
+        listed = ", ".join(cells[:6]) + (f" and {len(cells) - 6} more" if len(cells) > 6 else "")
+        found = f"The sheet “{table.panel.name}” has formulas saved without their values ({listed})"
+        if inputs:
+            raise ReadError(f"{found}. {HOW_TO_STORE}")
+        draft.notes.append(f"{found}, so those figures were not checked. {HOW_TO_STORE}")
+
+
+def cells_by_role(line: Line, columns: Sequence[Column]) -> dict[str, Cell]:
+    cells: dict[str, Cell] = {}
+    for column in sorted(columns, key=lambda column: bool(column.variant)):
+        if (cell := line.cells[column.index]) is None:
+            continue
+        if column.role == "rationale" and "rationale" in cells:
+            cell = f"{text_of(cells['rationale'])}; {text_of(cell)}"
+        cells[column.role] = cell
+        if column.role == "limits":
+            cells["heading"] = column.heading
+    return cells
+
+
+def _read_entries(draft: Draft, table: Table, columns: Sequence[Column], catalogue: Catalogue) -> str:
+    """Returns the budget's unit."""
+    decimal = decimal_mark(cell for line in table.of_kind("row") for cell in table.cells(line, *_FIGURES))
+    section, run, units = "", 0, []
+    for line in table.lines:
+        if line.kind == "section":
+            section, run = line.text.replace(" | ", " ").rstrip(": "), 0
+        elif line.kind in TOTALS:
+            section = ""
+        elif line.kind == "row":
+            cells, entry = cells_by_role(line, columns), Entry(f"{draft.key}:{line.number}", line.number, {})
+            entry.row |= {"symbol": "", "name": "", "plus": None, "minus": None}
+            units.append(read_row(entry, cells, decimal))
+            if "name" not in cells and not table.panel.exported:
+                # An indented name often stands in a column of its own.
+                spare = (line.cells[c.index] for c in columns if c.role == "ignore" and not c.heading)
+                entry.row["name"] = next((cell[:300] for cell in spare if isinstance(cell, str)), "")
+            if "group" in cells or table.panel.exported:
+                section, run = text_of(cells.get("group")), 0
+            if section:
+                entry.row["group"] = section[:120]
+            if any(column.role == "covers" for column in columns):
+                _read_covers(entry, text_of(cells.get("covers")), catalogue)
+            elif covers := propose_covers(entry.row["name"], "" if run else section, catalogue):
+                entry.row["covers"] = covers
+            run += 1
+            draft.entries.append(entry)
+    _mark_scu_rows(draft)
+    _pad_decimals(draft)
+    _name_rows(draft.entries, catalogue)
+    return _settle_unit(draft, columns, units)
+
+
+def _read_covers(entry: Entry, text: str, catalogue: Catalogue) -> None:
+    keys = {words(title): key for key, title in catalogue.quantities.items()}
+    if covers := [keys.get(words(part), part.strip()) for part in re.split("[,;]", text) if part.strip()]:
+        entry.row["covers"] = covers
+
+
+def _mark_scu_rows(draft: Draft) -> None:
+    """Rows that stand between the MIU and the SCU count in the SCU alone."""
+    miu, scu = ([total.line for total in draft.totals if total.scope == scope] for scope in ("miu", "scu"))
+    if miu and scu and (draft.entries[0].line or 0) < miu[0]:
+        for entry in draft.entries:
+            if miu[0] < (entry.line or 0) < scu[-1]:
+                entry.row["scu_only"] = True
+
+
+def _pad_decimals(draft: Draft) -> None:
+    """Among figures such as 0.87, a 0.5 is 0.50 that lost its zero, and no licence for anything to 0.55."""
+    for role in ("u", "contribution", "variance"):
+        entries = [entry for entry in draft.entries if role in entry.stated]
+        most = max((entry.stated[role].decimals for entry in entries), default=0)
+        for entry in entries:
+            figure = entry.stated[role]
+            if figure.value < 9.5 * figure.step and figure.decimals < most:
+                entry.stated[role] = replace(figure, decimals=figure.decimals + (1 if figure.value else 2))
+
+
+def _name_rows(entries: Sequence[Entry], catalogue: Catalogue) -> None:
+    """Every row needs a name, and a symbol of its own that an equation could use."""
+    written = [re.sub(r"\W+", "_", re.sub(r"(?<=^[δΔ∆]) ", "", each.row["symbol"])) for each in entries]
+    written = [re.sub(r"^[\d_]+", "", symbol) for symbol in written]
+    taken, used = set(written), set()
+    for number, (entry, symbol) in enumerate(zip(entries, written, strict=True), 1):
+        row = entry.row
+        row["name"] = row["name"] or row["symbol"] or f"Line {entry.line}"
+        if symbol != row["symbol"]:
+            symbol = symbol.rstrip("_")
+        if not symbol or symbol in used:
+            covers = row.get("covers", [])
+            base = symbol or (len(covers) == 1 and catalogue.symbols.get(covers[0])) or f"X_{number}"
+            base = base[:35]
+            options = (base, *(f"{base}{'' if '_' in base else '_'}{n}" for n in range(2, len(entries) + 3)))
+            symbol = next(option for option in options if option not in taken and option not in used)
+        used.add(symbol)
+        row["symbol"] = symbol
+
+
+def _settle_unit(draft: Draft, columns: Sequence[Column], units: Sequence[str]) -> str:
+    headed = {column.role: unit for column in columns if (unit := unit_in(column.heading))}
+    of_limits = headed.get("limits") or headed.get("plus") or ""
+    totals = next((unit for total in draft.totals if (unit := total.figure.unit or unit_in(total.label))), "")
+    common = Counter(filter(None, units)).most_common(1)
+    unit = headed.get("contribution") or totals or headed.get("u") or of_limits or (common[0][0] if common else "")
+    for entry, own in zip(draft.entries, units, strict=True):
+        own = own or of_limits
+        if own and own != unit and entry.row["plus"] and abs(entry.row.get("sensitivity", 1)) == 1:
+            entry.foreign_unit = own
+    return unit
+
+
+def _describe(draft: Draft, table: Table, variant: str, unit: str, file_name: str) -> None:
+    facts, texts = {}, []
+    for line in table.of_kind("about"):
+        if fact := fact_in(line.cells, exported=False):
+            facts[fact[0]] = fact[1]
+        texts.append(re.sub(r"[\x00-\x20]+", " ", line.text.replace(" | ", " ")))
+    sheet = "" if _UNNAMED_SHEET.fullmatch(words(table.panel.name)) else table.panel.name
+    stem = re.sub(r"\.\w{2,4}$", "", file_name)
+    nearest = texts[::-1]
+    titles = [text for text in nearest if ":" not in text[:20] or variant_in(text)]
+    telling = (text for text in titles if re.search("budget|bilan", words(text)) or propose_type([text], [], None) != "general")
+    title = facts.get("title") or next(telling, None) or next(iter(titles), None) or sheet or stem or "Imported budget"
+    headings = [column.heading for column in table.columns if column.role in VALUE_ROLES and not variant]
+    labels = [variant, *headings, *nearest, sheet]
+    draft.hints = [title, *nearest, sheet, stem]
+    detail = variant or next((found for text in labels if (found := variant_in(text))), "")
+    if detail and words(detail) not in words(title):
+        title = f"{title[:190]}, {detail}"
+    if not (unit := facts.get("unit") or unit):
+        draft.notes.append("The sheet names no unit, so dB is proposed.")
+    draft.head = {"format": FORMAT, "title": title[:300], "measurement_type": "general", "unit": unit or "dB"}
+    draft.head |= scope_in(labels)
+    if measurand := {key.partition(".")[2]: text for key, text in facts.items() if "." in key}:
+        draft.head["measurand"] = measurand
+    if "assumptions" in facts:
+        draft.head["assumptions"] = facts["assumptions"]
+    if coverage := _coverage(draft):
+        draft.head["coverage"] = coverage
+
+
+def _coverage(draft: Draft) -> dict[str, Any] | None:
+    total = next((total for total in draft.totals if total.kind != "combined" and (total.k or total.probability)), None)
+    if total is None or total.k == 2:
+        return None
+    if total.probability and any("dof" in entry.row for entry in draft.entries):
+        return {"probability": total.probability}
+    return {"k": total.k} if total.k and total.kind == "expanded" else None
+
+
+def _left_out(table: Table, columns: Sequence[Column]) -> list[str]:
+    notes = [f"Line {line.number} was not imported: “{line.text[:120]}”." for line in table.of_kind("note")]
+    if table.panel.exported:
+        return notes
+    rows = table.of_kind("row")
+    for column in columns:
+        if not column.recognised and any(line.cells[column.index] is not None for line in rows):
+            name = f"Column {table.panel.letter(column.index)}" + (f" (“{column.heading[:40]}”)" if column.heading else "")
+            use = "was not used" if column.role == "ignore" else f"was taken, by its contents, as: {ROLES[column.role]}"
+            notes.append(f"{name} {use}.")
+    if not any(column.role in VALUE_ROLES for column in columns):
+        notes.append("No column was found for the limits.")
+    return notes

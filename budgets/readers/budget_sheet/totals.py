@@ -1,0 +1,90 @@
+"""The totals that a sheet states."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from budgets.readers.budget_sheet.cells import Figure, coverage_factor_in, figure_in, text_of, words
+from budgets.readers.budget_sheet.columns import Column
+from budgets.readers.budget_sheet.draft import Total
+from budgets.readers.budget_sheet.layout import TOTALS, Line, Table
+from budgets.readers.budget_sheet.scope import variant_in
+from budgets.readers.budget_sheet.vocabulary import total_named
+
+_PREFERENCE = ("contribution", "u", "limits", "plus", "variance")
+_NEVER = ("dof", "estimate", "sensitivity")
+_IN_LABEL = re.compile(r"(?:[=:≈]|\bis)\s*(±?\s*[0-9]+(?:[.,][0-9]+)?)(?![0-9.,]*\s*%)")
+_K_OR_BRACKETS = re.compile(r"\(.*?\)|\bk\s*=\s*[0-9.,]+", re.IGNORECASE)
+
+
+def totals_of(table: Table, columns: Sequence[Column], variant: str) -> list[Total]:
+    """`columns` are the variant's own and the shared ones."""
+    totals, k = [], None
+    for line in table.of_kind(*TOTALS):
+        named = variant_in(line.text)
+        if variant and named and words(named) != words(variant):
+            continue
+        for kind, start, end in _statements(line):
+            own = [c for c in columns if start <= c.index < end and (named or c.variant == variant)]
+            shared = [c for c in (table.columns if named else columns) if start <= c.index < end]
+            label = " ".join(text_of(cell) for cell in line.cells[start:end] if not figure_in(cell))
+            figure, factor = _figure(line, kind, own, shared, label)
+            if kind == "coverage":
+                k = coverage_factor_in(label) or (figure and figure.value) or k
+            elif figure:
+                totals.append(_total(kind, line, label, figure, factor or k))
+    return totals
+
+
+def _statements(line: Line) -> Iterator[tuple[str, int, int]]:
+    """A line may hold several, as in “u_c | 1.8 | U | 3.6”."""
+    kind, start, has_figure = line.kind, 0, False
+    for index, cell in enumerate(line.cells):
+        if figure_in(cell):
+            has_figure = True
+        elif has_figure and (following := total_named(cell)) in TOTALS and any(map(figure_in, line.cells[index:])):
+            yield kind, start, index
+            kind, start, has_figure = str(following), index, False
+    yield kind, start, len(line.cells)
+
+
+def _figure(
+    line: Line, kind: str, own: Sequence[Column], shared: Sequence[Column], label: str
+) -> tuple[Figure | None, float | None]:
+    """The total, and the coverage factor beside it."""
+    figures = {
+        column.index: figure
+        for column in shared
+        if (figure := figure_in(line.cells[column.index])) and not (figure.unit == "%" and figure.value in (95, 100))
+    }
+    k = coverage_factor_in(label)
+    if kind == "expanded" and len(figures) > 1:
+        for column in shared:
+            if column.role in ("k", "divisor", "distribution") and column.index in figures:
+                k = figures.pop(column.index).value
+        first = min(figures, default=0)
+        if not k and len(figures) == 2 and figures[first].value in (1.96, 2, 3):
+            k = figures.pop(first).value
+    columns = [column for column in own if column.index in figures] or [c for c in shared if c.index in figures]
+    if len(columns) > 1:
+        columns = [column for column in columns if column.role not in _NEVER]
+    for role in _PREFERENCE:
+        if found := next((column for column in columns if column.role == role), None):
+            return figures[found.index], k
+    if columns:
+        return figures[columns[0].index], k
+    written = _IN_LABEL.findall(_K_OR_BRACKETS.sub(" ", label))
+    return figure_in(written[-1]) if written else None, k
+
+
+def _total(kind: str, line: Line, label: str, figure: Figure, k: float | None) -> Total:
+    percent = re.search(r"(9[0-9](?:[.,][0-9]+)?) ?%", line.text)
+    scope = re.search(r"\b(miu|scu)\b|(instrumentation)|compliance", words(label))
+    return Total(
+        kind,
+        line.number,
+        label[:80],
+        figure,
+        k if kind != "combined" else None,
+        float(percent[1].replace(",", ".")) / 100 if percent else None,
+        "" if not scope else scope[1] or ("miu" if scope[2] else "scu"),
+    )
