@@ -1,0 +1,1 @@
+"""Importing budgets, making their variants and comparing them."""

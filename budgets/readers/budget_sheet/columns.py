@@ -18,7 +18,7 @@ from budgets.readers.budget_sheet.cells import (
     text_of,
     words,
 )
-from budgets.readers.budget_sheet.scope import variant_in, without_variant
+from budgets.readers.budget_sheet.scope import variant_in, without_scope
 from budgets.readers.budget_sheet.vocabulary import VALUE, VALUE_ROLES, roles_of, total_named, unit_in
 
 Cells = Sequence[Cell]
@@ -43,7 +43,7 @@ def _is_figure(cell: Cell) -> bool:
 
 
 def _heading_roles(cell: Cell) -> list[str]:
-    return roles_of(without_variant(cell[:200])) if isinstance(cell, str) else []
+    return roles_of(without_scope(cell[:200])) if isinstance(cell, str) else []
 
 
 def is_heading(cells: Cells) -> bool:

@@ -1,7 +1,7 @@
 """What a sheet says about its budget as a whole: title, band, distance, polarisation and the like."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from budgets.metrology import parse_frequency
@@ -17,6 +17,11 @@ _LETTERED = {"a": (9e3, 150e3), "b": (150e3, 30e6), "c": (30e6, 300e6), "d": (30
 _LETTERED_BAND = re.compile(r"\bbande? (C/D|[A-E1-9])\b", re.IGNORECASE)
 _DISTANCE = re.compile(rf"(?<![\w.,±]){_NUMBER} ?m\b(?!/)")
 _POLARISATION = re.compile(r"\b(?:(hor(?:iz(?:ontale?)?)?|h-?pol)|(ver(?:t(?:i[ck]ale?)?)|v-?pol))\b\.?", re.IGNORECASE)
+_PATTERNS = {
+    "band_hz": (_BAND, _OPEN_BAND, _LETTERED_BAND),
+    "distance_m": (_DISTANCE,),
+    "polarisation": (_POLARISATION,),
+}
 
 # The labels that an export writes, which are the document's fields by their paths.
 FACT_LABELS = {
@@ -67,10 +72,12 @@ def variant_in(cell: Cell) -> str:
     return ", ".join(part[0].strip() for part in parts if part)
 
 
-def without_variant(text: str) -> str:
-    for pattern in (_BAND, _OPEN_BAND, _LETTERED_BAND, _DISTANCE, _POLARISATION):
-        text = pattern.sub(" ", text)
-    return re.sub(r"\(\s*\)", "", text).strip(" ,;:\n")
+def without_scope(text: str, fields: Iterable[str] = tuple(_PATTERNS)) -> str:
+    """The text without what it says of those fields."""
+    for name in fields:
+        for pattern in _PATTERNS[name]:
+            text = pattern.sub(" ", text)
+    return " ".join(re.sub(r"\([\s,]*\)", "", text).split()).strip(" ,;:")
 
 
 def scope_in(texts: Sequence[str]) -> dict[str, Any]:

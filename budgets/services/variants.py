@@ -1,0 +1,91 @@
+"""A budget's variants for other bands, distances and polarisations, made in one step."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+from django.db import transaction
+
+from budgets.metrology import InputError, format_band, format_number
+from budgets.models import Revision
+from budgets.readers.budget_sheet.scope import without_scope
+from budgets.services.permissions import require_editor
+from budgets.services.starting import as_copy
+from budgets.services.workflow import create_budget
+from emclab.accounts.models import User
+from emclab.errors import BadInput, TooLarge
+
+MAX_VARIANTS = 24
+# The required quantities whose values differ with each, in CISPR 16-4-2 Tables A.4 to A.7.
+_CHANGE_WITH = {
+    "distance_m": {"distance", "directivity", "phase-centre", "antenna-height", "table-height", "site"},
+    "polarisation": {"directivity", "antenna-height", "antenna-balance", "cross-polarisation", "site"},
+}
+
+
+@dataclass(frozen=True)
+class Variant:
+    revision: Revision
+    # The symbols of the rows whose copied values may not hold for it.
+    review: list[str]
+
+
+@transaction.atomic
+def create_variants(
+    *,
+    user: User,
+    revision: Revision,
+    bands_hz: Sequence[Sequence[float]] = (),
+    distances_m: Sequence[float] = (),
+    polarisations: Sequence[str] = (),
+) -> list[Variant]:
+    """A draft for each combination but the budget's own. What is not given stays as it is."""
+    require_editor(user)
+    source = as_copy(revision.document)
+    given: dict[str, Sequence[Any]] = {
+        "band_hz": [list(band) for band in dict.fromkeys(map(tuple, bands_hz))],
+        "distance_m": list(dict.fromkeys(distances_m)),
+        "polarisation": list(dict.fromkeys(polarisations)),
+    }
+    axes = {name: values for name, values in given.items() if values}
+    scopes = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    scopes = [scope for scope in scopes if any(source.get(name) != value for name, value in scope.items())]
+    if not scopes:
+        raise BadInput("Give at least one band, distance or polarisation that differs from the budget’s own.")
+    if len(scopes) > MAX_VARIANTS:
+        raise TooLarge(f"That makes {len(scopes)} variants; the limit is {MAX_VARIANTS} at a time.")
+    return [_create(user, source, scope) for scope in scopes]
+
+
+def _create(user: User, source: dict[str, Any], scope: dict[str, Any]) -> Variant:
+    written = {"band_hz": format_band, "distance_m": lambda metres: f"{format_number(metres)} m", "polarisation": str}
+    label = ", ".join(written[name](value) for name, value in scope.items())  # type: ignore[operator]
+    stem = re.sub(r"\s*([,;])[\s,;]*", r"\1 ", without_scope(source["title"], scope)).strip(" ,;")
+    rows = [_at_distance(row, source.get("distance_m"), scope.get("distance_m")) for row in source["contributions"]]
+    document = source | scope | {"title": f"{stem[:200]}, {label}".lstrip(", "), "contributions": rows}
+    try:
+        revision = create_budget(user=user, document=document)
+    except InputError as error:
+        raise InputError(*(replace(each, message=f"{each.message} (for {label})") for each in error.problems)) from error
+    return Variant(revision, _to_review(source, document))
+
+
+def _at_distance(row: dict[str, Any], old: float | None, new: float | None) -> dict[str, Any]:
+    calculator = row.get("calculator") or {}
+    follows = new and calculator.get("name") == "distance" and calculator.get("distance") == old
+    return row | {"calculator": calculator | {"distance": new}} if follows else row
+
+
+def _to_review(source: dict[str, Any], variant: dict[str, Any]) -> list[str]:
+    old, new = source.get("band_hz"), variant.get("band_hz")
+    leaves_band = old and new and not old[0] <= new[0] <= new[1] <= old[1]
+    keys = {key for name, keys in _CHANGE_WITH.items() if source.get(name) != variant.get(name) for key in keys}
+    return [
+        row["symbol"]
+        for row, before in zip(variant["contributions"], source["contributions"], strict=True)
+        if row == before
+        and "link" not in row
+        and ((leaves_band and "by_frequency" not in row) or keys.intersection(row.get("covers", ())))
+    ]

@@ -1,0 +1,110 @@
+"""Budgets side by side, with their rows lined up."""
+
+import re
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from budgets.models import Revision
+from budgets.services.assessment import lab_rounding
+from budgets.services.catalogue import current_catalogue
+from budgets.services.linking import Register
+from budgets.services.reading import contents_of
+from budgets.services.variants import MAX_VARIANTS
+from emclab.errors import BadInput, NotFound
+
+MAX_BUDGETS = MAX_VARIANTS + 1
+Row = dict[str, Any]
+_COMPARED = ("distribution", "plus", "minus", "k", "sensitivity", "scu_only", "u")
+# Surest first: a symbol alone may mean something else in another budget.
+_MATCHES: list[Callable[[Row], Hashable]] = [
+    lambda row: (row["symbol"], row["name"].casefold()),
+    lambda row: row["name"].casefold(),
+    lambda row: (row["symbol"], *row.get("covers", ())),
+    lambda row: tuple(row.get("covers", ())),
+]
+
+
+@dataclass(frozen=True)
+class Side:
+    revision: Revision
+    document: dict[str, Any]
+    result: dict[str, Any] | None
+    type_name: str
+
+
+def find_revisions(choices: Sequence[str]) -> list[Revision]:
+    """Each choice is a budget's id, for its latest revision, or `id:revision`."""
+    wanted = []
+    for choice in dict.fromkeys(choices):
+        if not (found := re.fullmatch(r"([0-9]{1,9})(?::([0-9]{1,9}))?", choice)):
+            raise _refusal(f"“{choice[:40]}” is not a budget’s id, such as 7, or 7:2 for its revision 2.")
+        wanted.append((int(found[1]), int(found[2]) if found[2] else None))
+    if not 2 <= len(wanted) <= MAX_BUDGETS:
+        raise _refusal(f"Choose from 2 to {MAX_BUDGETS} budgets to compare.")
+    revisions = list(Revision.objects.filter(budget__in=[pk for pk, _ in wanted]).select_related("budget"))
+    chosen = []
+    for pk, number in wanted:
+        matching = [each for each in revisions if each.budget_id == pk and number in (None, each.number)]
+        if not matching:
+            raise NotFound(f"There is no budget {pk}" + (f" with a revision {number}." if number is not None else "."))
+        chosen.append(max(matching, key=lambda revision: revision.number))
+    return chosen
+
+
+def _refusal(message: str) -> BadInput:
+    return BadInput(message, fields=[{"field": "budget", "message": message}])
+
+
+def compare(revisions: Sequence[Revision]) -> tuple[list[Side], list[dict[str, Any]]]:
+    catalogue, rounding = current_catalogue(), lab_rounding()
+    register = Register.for_documents([revision.document for revision in revisions])
+    sides = []
+    for revision in revisions:
+        contents = contents_of(revision, catalogue=catalogue, rounding=rounding, register=register, monte_carlo=False)
+        sides.append(Side(revision, contents.document, contents.result, catalogue.types[revision.measurement_type].name))
+    return sides, [_line(cells) for cells in _lined_up([_rows(side) for side in sides])]
+
+
+def _rows(side: Side) -> list[Row]:
+    rows = side.document["contributions"]
+    figures = side.result["contributions"] if side.result else [{}] * len(rows)
+    plain = {"sensitivity": 1, "scu_only": False}
+    return [plain | row | each for row, each in zip(rows, figures, strict=True)]
+
+
+def _lined_up(budgets: Sequence[list[Row]]) -> list[list[Row | None]]:
+    lines: list[list[Row | None]] = []
+    for column, rows in enumerate(budgets):
+        left = list(rows)
+        for match in _MATCHES:
+            free: dict[Hashable, list[list[Row | None]]] = {}
+            for line in lines:
+                if line[column] is None and (key := match(next(filter(None, line)))):
+                    free.setdefault(key, []).append(line)
+            unmatched = []
+            for row in left:
+                if candidates := free.get(match(row)):
+                    candidates.pop(0)[column] = row
+                else:
+                    unmatched.append(row)
+            left = unmatched
+        lines += [[row if at == column else None for at in range(len(budgets))] for row in left]
+    return lines
+
+
+def _line(rows: list[Row | None]) -> dict[str, Any]:
+    first, base = next(filter(None, rows)), rows[0]
+
+    def differs(row: Row) -> bool:
+        # A budget with a blank has no u, which is no difference in this row.
+        return base is None or any(row.get(name) != base.get(name) for name in _COMPARED if name != "u" or name in row.keys() & base.keys())
+
+    shown = ("symbol", "name", *_COMPARED, "contribution", "reported_contribution", "share")
+    cells = [row and {name: row.get(name) for name in shown} | {"differs": differs(row)} for row in rows]
+    return {
+        "symbol": first["symbol"],
+        "name": first["name"],
+        "differs": any(cell is None or cell["differs"] for cell in cells),
+        "cells": cells,
+    }

@@ -1,0 +1,118 @@
+// The import page. The server reads and checks; this only sends the file again with each correction.
+// A control's id is the name of its correction, followed by "~n" where it appears more than once.
+const source = document.getElementById("source");
+const preview = document.getElementById("preview");
+const status = document.getElementById("status");
+const { file, text } = source.elements;
+let corrections = {};
+let latest = 0;
+let storing = false;
+let typing;
+
+const nameOf = (control) => control.dataset.list ?? control.id.split("~")[0];
+const isTyped = (control) => control.matches("input:not([type=checkbox])");
+
+async function send({ store = false } = {}) {
+  const request = ++latest;
+  if (!file.files.length && !text.value.trim()) {
+    preview.replaceChildren();
+    status.textContent = "";
+    return;
+  }
+  const body = new FormData(source);
+  body.set("corrections", JSON.stringify(corrections));
+  // Signing in again, in another tab, changes the token.
+  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/);
+  if (token) body.set("csrfmiddlewaretoken", token[1]);
+  if (store) body.set("store", "yes");
+  storing = store;
+  status.textContent = store ? "Creating…" : "Reading…";
+  try {
+    const response = await fetch(location.pathname, { method: "POST", body });
+    const answer = await response.text();
+    if (response.status === 201) {
+      corrections = {};
+      location.assign(JSON.parse(answer).next);
+      return;
+    }
+    if (request !== latest) return;
+    if (response.redirected || response.status === 403) {
+      fail("Your login has expired. Sign in again in another tab, then try again; your corrections are kept.");
+    } else if (/^\s*<!doctype/i.test(answer) || response.status >= 500) {
+      fail("The server refused this. If you pasted a great many cells, save them as a file instead.");
+    } else {
+      show(answer);
+      status.textContent = response.ok ? "The preview is up to date." : "";
+      if (store) document.getElementById("refusal")?.focus();
+    }
+  } catch {
+    fail("It could not be sent. Check the connection; if the file has been saved again, choose it anew.");
+  }
+  storing = false;
+}
+
+function fail(message) {
+  document.getElementById("failure")?.remove();
+  const notice = Object.assign(document.createElement("div"), {
+    id: "failure", className: "notice bad", role: "alert", textContent: message,
+  });
+  preview.prepend(notice);
+  notice.scrollIntoView({ block: "nearest" });
+  status.textContent = "";
+}
+
+// Replaces the preview, keeping what is open, scrolled, focused or typed.
+function show(html) {
+  const focused = preview.contains(document.activeElement) ? document.activeElement : null;
+  const focusId = focused?.id || focused?.closest("details")?.id;
+  const open = [...preview.querySelectorAll("details[open]")].map((details) => details.id);
+  const scrolled = [...preview.querySelectorAll(".scroll")].map((box) => [box.id, box.scrollLeft]);
+  const selection = focused && isTyped(focused) && [focused.selectionStart, focused.selectionEnd];
+  preview.innerHTML = html;
+  for (const id of open) document.getElementById(id)?.setAttribute("open", "");
+  for (const [id, left] of scrolled) document.getElementById(id)?.scrollTo(left, 0);
+  for (const input of preview.querySelectorAll("input:not([type=checkbox])")) {
+    input.value = corrections[nameOf(input)] ?? input.value;
+  }
+  const again = focusId && document.getElementById(focusId);
+  (again?.querySelector("summary") ?? again)?.focus?.({ preventScroll: true });
+  if (again && selection) again.setSelectionRange(...selection);
+}
+
+function later(delay) {
+  latest += 1; // an answer already on its way is out of date
+  clearTimeout(typing);
+  typing = setTimeout(send, delay);
+}
+
+preview.addEventListener("input", ({ target }) => {
+  if (storing) return;
+  if (target.dataset.list) {
+    const ticked = target.closest("details").querySelectorAll(":checked");
+    corrections[nameOf(target)] = [...ticked].map((box) => box.value).join(" ");
+  } else if (target.type === "checkbox") {
+    corrections[nameOf(target)] = target.checked ? "yes" : "no";
+  } else {
+    corrections[nameOf(target)] = target.value;
+  }
+  later(isTyped(target) ? 600 : 0);
+});
+
+preview.addEventListener("click", ({ target }) => {
+  if (target.id !== "store" || storing) return;
+  clearTimeout(typing);
+  send({ store: true });
+});
+
+source.addEventListener("input", ({ target }) => {
+  (target === file ? text : file).value = "";
+  corrections = {};
+  later(target === file ? 0 : 300);
+});
+source.addEventListener("submit", (event) => event.preventDefault());
+
+window.addEventListener("beforeunload", (event) => {
+  if (Object.keys(corrections).length) event.preventDefault();
+});
+// The back button restores the chosen file or the pasted cells.
+window.addEventListener("pageshow", () => send());
