@@ -87,7 +87,6 @@ def _budget(budget: BudgetPreview, catalogue: Catalogue) -> dict[str, Any]:
     ]
     covered = [key for entry in budget.draft.entries for key in entry.row.get("covers", ())]
     offered = dict.fromkeys([*covered, *(gap["quantity"] for gap in budget.gaps)])
-    figures = budget.result["contributions"] if budget.result else budget.rows
     return {
         "preview": budget,
         "key": budget.draft.key,
@@ -103,7 +102,7 @@ def _budget(budget: BudgetPreview, catalogue: Catalogue) -> dict[str, Any]:
         ],
         "quantities": [(key, catalogue.quantities.get(key, key)) for key in offered],
         "rows": [
-            _row(entry, figures[at], errors.get(at, {}), budget) for at, entry in enumerate(budget.draft.entries)
+            _row(entry, budget.rows[at], errors.get(at, {}), budget) for at, entry in enumerate(budget.draft.entries)
         ],
     }
 

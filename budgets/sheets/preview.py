@@ -118,16 +118,17 @@ def _evaluate(budget: BudgetPreview, catalogue: Catalogue) -> None:
             catalogue.complete(document, stored=True)
         except InputError as error:
             budget.problems += error.problems
-        budget.rows = list(evaluate_rows(document))
-        budget.result = evaluate(document).as_dict()
+        budget.result = evaluate(document, monte_carlo=0).as_dict()
+        budget.rows = budget.result["contributions"]
     except BlankError:
+        budget.rows = list(evaluate_rows(document))
         if draft.totals:
             draft.notes.append("The sheet’s totals are checked once no row is blank.")
     except LimitError:
         raise
     except InputError as error:
         budget.problems += error.problems
-    budget.findings = check(draft, budget.result["contributions"] if budget.result else budget.rows, budget.result)
+    budget.findings = check(draft, budget.rows, budget.result)
 
 
 def _find_gaps(budget: BudgetPreview, catalogue: Catalogue) -> None:

@@ -1,4 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
-api_urlpatterns: list[URLPattern] = []
+from reports.spreadsheets import views
+
+urlpatterns = [path("budgets/<int:pk>/export.<slug:format>", views.export_budget, name="budget-export")]
+api_urlpatterns = [
+    path("budgets/<int:pk>/export.<slug:extension>", views.ExportView.as_view(), name="api-budget-export")
+]

@@ -72,7 +72,7 @@ def _stated(value: float) -> str:
 
 
 def _check_row(entry: Entry, figures: Figures, findings: list[Finding]) -> _Size:
-    row, u, weight = entry.row, figures["u"], abs(figures["sensitivity"])
+    row, u, weight = entry.row, figures["u"], abs(figures["sensitivity"] or 0)
     where = f"Line {entry.line}, {row['name']}"
     own, written = divisor_of(figures["distribution"], figures["k"]), entry.stated.get("divisor")
     divided = u * own / written.value if own and written and not row.get("uncorrected") else u
@@ -169,8 +169,10 @@ def _check_total(total: Total, draft: Draft, sizes: Sequence[_Size], result: Fig
         message += f" ({_stated(as_written)} from the sheet’s own figures)"
     if follows([sum(size.as_written for size in counted)]):
         message += ". It is their plain sum, not the root of the sum of their squares"
-    elif 0 < len(left_out) <= 4:
+    elif left_out and left_out[-1] is counted[-1]:
         # A range that stops one line short is the usual cause.
-        names = " or ".join(f"“{size.entry.row['name']}”" for size in reversed(left_out))
+        message += f". It is what they give if one leaves out the last row, “{counted[-1].entry.row['name']}”"
+    elif 0 < len(left_out) <= 4:
+        names = " or ".join(f"“{size.entry.row['name']}”" for size in left_out)
         message += f". It is what they give without {names}"
     return [Finding("total", total.line, None, total.figure.value, right, f"{message}.")]

@@ -22,7 +22,8 @@ from budgets.readers.errors import ReadError
 from budgets.readers.grids import Grid
 
 READINGS, FREQUENCIES = "emclab: readings", "emclab: limits by frequency"
-CORRELATIONS, DETAILS = "emclab: correlations", "emclab: details"
+CORRELATIONS, MODEL, DETAILS = "emclab: correlations", "emclab: model", "emclab: details"
+FREQUENCY_HEADING = "Frequency (Hz)"
 WHOLE_BUDGET = "(budget)"
 SETTINGS = {"of": "Uncertainty of", "small_sample": "Small sample", "reference_value": "Reference value"}
 # The fields of a row that the table shows as figures, and those that only the details keep.
@@ -52,7 +53,7 @@ def split_export(grids: Sequence[Grid], *, is_text: bool) -> Export:
         for at, row in enumerate(grid.rows if export.marked else ()):
             if is_text:
                 row = [cell.removeprefix("'") if isinstance(cell, str) else cell for cell in row]
-            if row and row[0] in (READINGS, FREQUENCIES, CORRELATIONS, DETAILS) and not any(row[2:]):
+            if row and row[0] in (READINGS, FREQUENCIES, CORRELATIONS, MODEL, DETAILS) and not any(row[2:]):
                 block = export.blocks[str(row[0]), text_of([*row, None][1])] = []
             elif block is None:
                 rows.append(row)
@@ -65,6 +66,11 @@ def split_export(grids: Sequence[Grid], *, is_text: bool) -> Export:
 def restore(draft: Draft, table: Table, export: Export) -> None:
     details = _details(export)
     draft.head = details.get(WHOLE_BUDGET, {}) | _head(table) | {"format": FORMAT}
+    if not details:
+        draft.notes.append(
+            "Only the export’s table was found. Whatever it had on other sheets, such as readings, frequency "
+            "tables, calculators and correlations, is not imported."
+        )
     if pairs := export.blocks.get((CORRELATIONS, ""), [])[1:]:
         draft.head["correlations"] = [
             [text_of(cells[0]), text_of(cells[1]), _number(cells[2], "correlations", line)] for line, cells in pairs
@@ -147,11 +153,15 @@ def _restore_row(entry: Entry, key: str, details: Any, export: Export, unstored:
     }
     row = {name: read[name] for name in DESCRIBED if name in read} | stored | data
     tabled = "by_frequency" in data or "readings" in data
-    lost = details and details.get("block") and not tabled
-    fixed = {"plus", "minus"} if "by_frequency" in data and not row.keys() & {"calculator", "link"} else {*_LIMITS}
+    lost = details and details.get("block") is not None and not tabled
+    # The cells that the row's source fills in.
+    fixed = {"plus", "minus"}
+    fixed |= {*_LIMITS, "uncorrected"} if row.keys() & {"link", "calculator", "readings"} else set()
+    fixed |= {"estimate"} if row.keys() & {"calculator", "readings"} else set()
+    fixed |= {"dof"} if "readings" in row else set()
     if lost or (edited & fixed and row.keys() & {*DERIVATIONS}):
         row = {name: value for name, value in row.items() if name not in DERIVATIONS}
-        edited = {*SHOWN}
+        edited, read = {*SHOWN}, read | {name: shown.get(name) for name in unstored.intersection(SHOWN)}
         cause = "its table of data is missing" if lost else "its limits were overtyped"
         entry.notes["limits"] = f"{cause}, so it now has fixed limits and no longer follows its source"
     elif tabled and details and not _unaltered(data, details.get("block")):
@@ -191,7 +201,7 @@ def _frequency_table(key: str, export: Export) -> dict[str, Any]:
     lines = export.blocks.get((FREQUENCIES, key))
     if lines is None:
         return {}
-    start = next((at + 1 for at, (_, cells) in enumerate(lines) if cells[0] == "Frequency (Hz)"), 0)
+    start = next((at + 1 for at, (_, cells) in enumerate(lines) if cells[0] == FREQUENCY_HEADING), 0)
     what = f"frequency table of {key}"
     return {"by_frequency": [[_number(cell, what, line) for cell in cells[:3]] for line, cells in lines[start:]]}
 

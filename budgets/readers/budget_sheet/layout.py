@@ -205,8 +205,8 @@ def _classify(table: Table, body: list[Line]) -> None:
 
 
 def _kind_within(table: Table, line: Line, *, closed: bool) -> str:
-    if table.cells(line, "data_key") or (table.panel.exported and table.cells(line, "plus", "minus")):
-        return "row"
+    if table.panel.exported:
+        return _kind_in_export(table, line, closed=closed)
     values = table.cells(line, *VALUE_ROLES)
     limits = any(limits_in(cell) for cell in table.cells(line, "limits", "plus", "minus"))
     shaped = any(shape_in(cell) for cell in table.cells(line, "distribution")) or any(
@@ -216,8 +216,6 @@ def _kind_within(table: Table, line: Line, *, closed: bool) -> str:
     # A row may have the symbol U or k, or be called "Uncertainty", but then it is filled in like a row.
     if kind and not (limits and shaped and (kind in ("total", "coverage") or len(words(line.cells[0])) in (1, 2, 3))):
         return kind
-    if table.panel.exported and closed:
-        return "about"
     readable = any(figure_in(cell) or limits_in(cell) for cell in values)
     if closed:
         has_shapes = any(column.role in ("distribution", "divisor", "k") for column in table.columns)
@@ -230,6 +228,18 @@ def _kind_within(table: Table, line: Line, *, closed: bool) -> str:
     texts = [cell for cell in line.cells if cell is not None]
     numbered = len(texts) == 2 and len(text_of(texts[0])) < 4
     return "section" if len(texts) == 1 or numbered else "note" if closed or line.after_gap else "row"
+
+
+def _kind_in_export(table: Table, line: Line, *, closed: bool) -> str:
+    """Its totals have no symbol, and the facts below them have their labels where the symbols are."""
+    if table.cells(line, "data_key", "plus", "minus", "distribution"):
+        return "row"
+    if table.cells(line, "symbol"):
+        return "about" if closed else "row"
+    if line.unstored or table.cells(line, "contribution"):
+        kind = _total_kind(line, loosely=False)
+        return kind if kind in TOTALS else "about"
+    return "note" if closed else "row"
 
 
 def _end_of_table(preamble: list[Line], body: list[Line]) -> int:

@@ -182,7 +182,7 @@ def _describe(draft: Draft, table: Table, variant: str, unit: str, file_name: st
             facts[fact[0]] = fact[1]
         texts.append(re.sub(r"[\x00-\x20]+", " ", line.text.replace(" | ", " ")))
     sheet = "" if _UNNAMED_SHEET.fullmatch(words(table.panel.name)) else table.panel.name
-    stem = re.sub(r"\.\w{2,4}$", "", file_name)
+    stem = re.sub(r"^.*[/\\]|\.\w{2,4}$|[\x00-\x1f]", "", file_name)
     nearest = texts[::-1]
     titles = [text for text in nearest if ":" not in text[:20] or variant_in(text)]
     telling = (text for text in titles if re.search("budget|bilan", words(text)) or propose_type([text], [], None) != "general")

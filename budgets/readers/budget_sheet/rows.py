@@ -156,6 +156,8 @@ def _shape(entry: Entry, cells: Cells) -> Shape | None:
         entry.stated["divisor"] = divisor
     elif named and named.distribution != "normal" and named.k:
         entry.stated["divisor"] = Figure(named.k, len(f"{named.k:g}".partition(".")[2]))
+    if not named and divisor and is_root_of(12, divisor):
+        return Shape("rectangular")
     if not named:
         return shape_of_divisor(divisor) if divisor else None
     if named.distribution != "normal":
@@ -177,7 +179,7 @@ def _reciprocal(factor: Figure) -> Figure | None:
 
 def _halve_full_width(entry: Entry, shape: Shape | None) -> None:
     divisor = entry.stated.get("divisor")
-    if divisor and is_root_of(12, divisor) and shape in (Shape("rectangular"), Shape("normal", divisor.value)):
+    if divisor and is_root_of(12, divisor) and shape == Shape("rectangular"):
         entry.row |= {"plus": entry.row["plus"] / 2, "minus": entry.row["minus"] / 2}
         entry.stated["divisor"] = replace(divisor, value=divisor.value / 2)
         entry.notes["limits"] = "its divisor is √12, so its value was taken as the full width and halved"
@@ -192,9 +194,7 @@ def _stated_u(entry: Entry) -> Figure | None:
 
 def _shape_from_u(entry: Entry, shape: Shape | None) -> Shape | None:
     """Where the line names no distribution or no k, its own u may leave only one choice."""
-    row, u, divisor = entry.row, _stated_u(entry), entry.stated.get("divisor")
-    if shape and divisor and shape.k and is_root_of(12, Figure(shape.k, divisor.decimals)):
-        return Shape("rectangular") if row["plus"] is not None else shape
+    row, u = entry.row, _stated_u(entry)
     if (shape and shape != Shape("normal")) or not (u and u.value and (row["plus"] or row["minus"])):
         return shape
     half_width = (row["plus"] + row["minus"]) / 2

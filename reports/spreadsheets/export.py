@@ -1,0 +1,32 @@
+"""A revision as a file to download."""
+
+import json
+
+from django.http import HttpResponse
+from django.utils.http import content_disposition_header
+
+from budgets.models import Revision
+from budgets.services.reading import contents_of
+from reports.spreadsheets.sheets import budget_sheets
+from reports.spreadsheets.text import write_csv
+from reports.spreadsheets.workbook import write_xlsx
+
+CONTENT_TYPES = {
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "csv": "text/csv; charset=utf-8",
+    "json": "application/json",
+}
+
+
+def export_response(revision: Revision, kind: str) -> HttpResponse:
+    contents = contents_of(revision, monte_carlo=False)
+    if kind == "json":
+        # Indented, a long table would outgrow what can be imported.
+        indent = None if any("by_frequency" in row or "readings" in row for row in contents.document["contributions"]) else 1
+        content = json.dumps(contents.document, ensure_ascii=False, indent=indent).encode()
+    else:
+        origin = f"{revision}, {revision.status}" + (f", SHA-256 {revision.content_hash}" if revision.content_hash else "")
+        sheets = budget_sheets(contents.document, contents.result, origin)
+        content = write_xlsx(sheets, revision.title) if kind == "xlsx" else write_csv(sheets)
+    disposition = content_disposition_header(as_attachment=True, filename=f"{revision}.{kind}")
+    return HttpResponse(content, content_type=CONTENT_TYPES[kind], headers={"Content-Disposition": disposition})

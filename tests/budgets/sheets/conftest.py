@@ -1,0 +1,49 @@
+import io
+import textwrap
+
+import openpyxl
+import pytest
+
+from budgets.readers.budget_sheet.corrections import Corrections
+from budgets.sheets.preview import preview_file
+from budgets.shipped import shipped_catalogue
+
+
+@pytest.fixture
+def read():
+    """The preview of a file, or of a table written with bars between its cells."""
+
+    def preview(table, corrections=None):
+        content = textwrap.dedent(table).strip("\n").replace("|", "\t").encode() if isinstance(table, str) else table
+        return preview_file(
+            content, name="", catalogue=shipped_catalogue(), edition="", corrections=Corrections(corrections)
+        ).as_dict()
+
+    return preview
+
+
+@pytest.fixture
+def workbook():
+    def build(**sheets):
+        book, output = openpyxl.Workbook(), io.BytesIO()
+        book.remove(book.active)
+        for name, lines in sheets.items():
+            sheet = book.create_sheet(name.replace("_", " "))
+            for line in lines:
+                sheet.append(line)
+        book.save(output)
+        return output.getvalue()
+
+    return build
+
+
+@pytest.fixture
+def faulty_sheet():
+    """The mismatch is divided by √3, and the total leaves out the last row."""
+    return (
+        "Source of uncertainty;Value (dB);Distribution;Divisor;u (dB)\n"
+        "Antenna factor;2,0;normal;2;1,00\n"
+        "Mismatch;1,0;U-shaped;1,73;0,58\n"
+        "Site imperfections;4,0;triangular;2,45;1,63\n"
+        "Combined standard uncertainty;;;;1,16\n"
+    )
