@@ -27,14 +27,20 @@ def changes_on_storing(document: Mapping[str, Any], result: Mapping[str, Any]) -
     """A draft follows this lab's equipment, catalogue and rounding, where a file has its own."""
     stored, changes = assess(document).result, []
     if stored is None:
-        return ["A linked row cannot be worked out from this lab’s equipment, so the draft will have no result yet."]
+        return [
+            "A linked row cannot be worked out from this lab’s equipment, so the draft will "
+            "have no result yet."
+        ]
     if not math.isclose(stored["miu"]["U"], result["miu"]["U"], rel_tol=1e-9):
         changes.append(
-            f"Linked rows follow this lab’s equipment and budgets as they are today, so the draft’s U will be "
+            "Linked rows follow this lab’s equipment and budgets as they are today, so the "
+            "draft’s U will be "
             f"{stored['miu']['reported']} {stored['unit']}, where the file gives {result['miu']['reported']}."
         )
     elif stored["miu"]["reported"] != result["miu"]["reported"]:
         changes.append(f"With this lab’s rounding the draft will state U as {stored['miu']['reported']}.")
     if stored["u_cispr"] != result["u_cispr"]:
-        changes.append("The draft will take U_cispr from this lab’s catalogue, which differs from the file’s.")
+        changes.append(
+            "The draft will take U_cispr from this lab’s catalogue, which differs from the file’s."
+        )
     return changes

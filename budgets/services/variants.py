@@ -60,15 +60,24 @@ def create_variants(
 
 
 def _create(user: User, source: dict[str, Any], scope: dict[str, Any]) -> Variant:
-    written = {"band_hz": format_band, "distance_m": lambda metres: f"{format_number(metres)} m", "polarisation": str}
+    written = {
+        "band_hz": format_band,
+        "distance_m": lambda metres: f"{format_number(metres)} m",
+        "polarisation": str,
+    }
     label = ", ".join(written[name](value) for name, value in scope.items())  # type: ignore[operator]
     stem = re.sub(r"\s*([,;])[\s,;]*", r"\1 ", without_scope(source["title"], scope)).strip(" ,;")
-    rows = [_at_distance(row, source.get("distance_m"), scope.get("distance_m")) for row in source["contributions"]]
+    rows = [
+        _at_distance(row, source.get("distance_m"), scope.get("distance_m"))
+        for row in source["contributions"]
+    ]
     document = source | scope | {"title": f"{stem[:200]}, {label}".lstrip(", "), "contributions": rows}
     try:
         revision = create_budget(user=user, document=document)
     except InputError as error:
-        raise InputError(*(replace(each, message=f"{each.message} (for {label})") for each in error.problems)) from error
+        raise InputError(
+            *(replace(each, message=f"{each.message} (for {label})") for each in error.problems)
+        ) from error
     return Variant(revision, _to_review(source, document))
 
 
@@ -81,7 +90,9 @@ def _at_distance(row: dict[str, Any], old: float | None, new: float | None) -> d
 def _to_review(source: dict[str, Any], variant: dict[str, Any]) -> list[str]:
     old, new = source.get("band_hz"), variant.get("band_hz")
     leaves_band = old and new and not old[0] <= new[0] <= new[1] <= old[1]
-    keys = {key for name, keys in _CHANGE_WITH.items() if source.get(name) != variant.get(name) for key in keys}
+    keys = {
+        key for name, keys in _CHANGE_WITH.items() if source.get(name) != variant.get(name) for key in keys
+    }
     return [
         row["symbol"]
         for row, before in zip(variant["contributions"], source["contributions"], strict=True)

@@ -10,7 +10,14 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from budgets.api.base import BudgetsAPIView, CanEditOrOnlyReads, CanRead, DocumentParser, StrictSerializer, check_names
+from budgets.api.base import (
+    BudgetsAPIView,
+    CanEditOrOnlyReads,
+    CanRead,
+    DocumentParser,
+    StrictSerializer,
+    check_names,
+)
 from budgets.api.budgets import BudgetSerializer, RevisionChoiceSerializer
 from budgets.metrology import parse_frequency
 from budgets.metrology.document import POLARISATIONS
@@ -27,9 +34,12 @@ REFUSALS = dict.fromkeys((400, 403, 404, 413), ErrorSerializer)
 
 class BudgetImportSerializer(StrictSerializer):
     file = serializers.FileField(required=False, help_text="xlsx, xls, ods, CSV or a JSON budget document.")
-    text = serializers.CharField(required=False, trim_whitespace=False, help_text="Cells, in place of a file.")
+    text = serializers.CharField(
+        required=False, trim_whitespace=False, help_text="Cells, in place of a file."
+    )
     corrections = serializers.CharField(
-        required=False, help_text='A JSON object such as {"1:1/all.low": "30 MHz"}, by the keys in the preview.'
+        required=False,
+        help_text='A JSON object such as {"1:1/all.low": "30 MHz"}, by the keys in the preview.',
     )
     preview = serializers.BooleanField(default=False, help_text="Store nothing, and return the preview.")
 
@@ -57,7 +67,9 @@ class ImportView(BudgetsAPIView):
         answer = preview.as_dict()
         if given["preview"]:
             return Response(answer)
-        chosen = [each for each, budget in zip(answer["budgets"], preview.budgets, strict=True) if budget.included]
+        chosen = [
+            each for each, budget in zip(answer["budgets"], preview.budgets, strict=True) if budget.included
+        ]
         imported = [
             each | {"budget": revision, "warnings": each["warnings"] + preview.notes}
             for each, revision in zip(chosen, store(cast(User, request.user), preview), strict=True)
@@ -80,13 +92,19 @@ class VariantsSerializer(RevisionChoiceSerializer):
         max_length=MAX_VARIANTS + 1,
         help_text="Each is [low, high], in hertz or as text such as 200MHz.",
     )
-    distances_m = serializers.ListField(child=serializers.FloatField(), required=False, max_length=MAX_VARIANTS + 1)
-    polarisations = serializers.ListField(child=serializers.ChoiceField(POLARISATIONS), required=False, max_length=2)
+    distances_m = serializers.ListField(
+        child=serializers.FloatField(), required=False, max_length=MAX_VARIANTS + 1
+    )
+    polarisations = serializers.ListField(
+        child=serializers.ChoiceField(POLARISATIONS), required=False, max_length=2
+    )
 
 
 class VariantSerializer(serializers.Serializer):
     budget = BudgetSerializer(source="revision")
-    review = serializers.ListField(child=serializers.CharField(), help_text="Rows whose copied values may not hold.")
+    review = serializers.ListField(
+        child=serializers.CharField(), help_text="Rows whose copied values may not hold."
+    )
 
 
 class VariantsView(BudgetsAPIView):
@@ -109,7 +127,9 @@ class CompareView(BudgetsAPIView):
     @extend_schema(
         operation_id="budgets_compare",
         parameters=[
-            OpenApiParameter("budget", str, many=True, required=True, explode=True, description="An id, or id:revision.")
+            OpenApiParameter(
+                "budget", str, many=True, required=True, explode=True, description="An id, or id:revision."
+            )
         ],
         responses={200: OpenApiTypes.OBJECT, **REFUSALS},
     )

@@ -47,7 +47,9 @@ def find_revisions(choices: Sequence[str]) -> list[Revision]:
     for pk, number in wanted:
         matching = [each for each in revisions if each.budget_id == pk and number in (None, each.number)]
         if not matching:
-            raise NotFound(f"There is no budget {pk}" + (f" with a revision {number}." if number is not None else "."))
+            raise NotFound(
+                f"There is no budget {pk}" + (f" with a revision {number}." if number is not None else ".")
+            )
         chosen.append(max(matching, key=lambda revision: revision.number))
     return chosen
 
@@ -61,8 +63,14 @@ def compare(revisions: Sequence[Revision]) -> tuple[list[Side], list[dict[str, A
     register = Register.for_documents([revision.document for revision in revisions])
     sides = []
     for revision in revisions:
-        contents = contents_of(revision, catalogue=catalogue, rounding=rounding, register=register, monte_carlo=False)
-        sides.append(Side(revision, contents.document, contents.result, catalogue.types[revision.measurement_type].name))
+        contents = contents_of(
+            revision, catalogue=catalogue, rounding=rounding, register=register, monte_carlo=False
+        )
+        sides.append(
+            Side(
+                revision, contents.document, contents.result, catalogue.types[revision.measurement_type].name
+            )
+        )
     return sides, [_line(cells) for cells in _lined_up([_rows(side) for side in sides])]
 
 
@@ -98,7 +106,11 @@ def _line(rows: list[Row | None]) -> dict[str, Any]:
 
     def differs(row: Row) -> bool:
         # A budget with a blank has no u, which is no difference in this row.
-        return base is None or any(row.get(name) != base.get(name) for name in _COMPARED if name != "u" or name in row.keys() & base.keys())
+        return base is None or any(
+            row.get(name) != base.get(name)
+            for name in _COMPARED
+            if name != "u" or name in row.keys() & base.keys()
+        )
 
     shown = ("symbol", "name", *_COMPARED, "contribution", "reported_contribution", "share")
     cells = [row and {name: row.get(name) for name in shown} | {"differs": differs(row)} for row in rows]

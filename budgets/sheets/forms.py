@@ -27,12 +27,16 @@ class VariantsForm(forms.Form):
     )
 
     def clean_bands_hz(self) -> list[tuple[float, float]]:
-        return [_band(line.strip()) for line in re.split(r"[\n;]", self.cleaned_data["bands_hz"]) if line.strip()]
+        return [
+            _band(line.strip()) for line in re.split(r"[\n;]", self.cleaned_data["bands_hz"]) if line.strip()
+        ]
 
     def clean_distances_m(self) -> list[float]:
         parts = re.split(r"[;\s]+", re.sub(r",\s|m,?", " ", self.cleaned_data["distances_m"]))
         if both := next((part for part in parts if re.fullmatch(r"\d+,\d\d+(,\d+)*", part)), None):
-            raise forms.ValidationError(f"“{both}” is ambiguous: part distances with semicolons, and write 1.25.")
+            raise forms.ValidationError(
+                f"“{both}” is ambiguous: part distances with semicolons, and write 1.25."
+            )
         distances = [_read(parse_number, part) for part in parts if part]
         if any(distance <= 0 for distance in distances):
             raise forms.ValidationError("A distance must be above zero.")

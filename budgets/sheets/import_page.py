@@ -80,9 +80,17 @@ def _budget(budget: BudgetPreview, catalogue: Catalogue) -> dict[str, Any]:
         ("high", "Band to", None),
         ("unit", "Unit", None),
         ("distance_m", "Distance (m)", None),
-        ("polarisation", "Polarisation", [("", "Any"), *((name, name.capitalize()) for name in POLARISATIONS)]),
+        (
+            "polarisation",
+            "Polarisation",
+            [("", "Any"), *((name, name.capitalize()) for name in POLARISATIONS)],
+        ),
         ("setup", "Set-up", None),
-        ("reference_edition", "CISPR edition", [("", "None"), *((name, name) for name in catalogue.editions)]),
+        (
+            "reference_edition",
+            "CISPR edition",
+            [("", "None"), *((name, name) for name in catalogue.editions)],
+        ),
         ("rationale", "Rationale for rows that have none", None),
     ]
     covered = [key for entry in budget.draft.entries for key in entry.row.get("covers", ())]
@@ -102,7 +110,8 @@ def _budget(budget: BudgetPreview, catalogue: Catalogue) -> dict[str, Any]:
         ],
         "quantities": [(key, catalogue.quantities.get(key, key)) for key in offered],
         "rows": [
-            _row(entry, budget.rows[at], errors.get(at, {}), budget) for at, entry in enumerate(budget.draft.entries)
+            _row(entry, budget.rows[at], errors.get(at, {}), budget)
+            for at, entry in enumerate(budget.draft.entries)
         ],
     }
 
@@ -130,10 +139,15 @@ def _row(entry: Entry, figures: Any, errors: dict[str, str], budget: BudgetPrevi
 
 
 def _table(table: Table) -> dict[str, Any]:
-    used = [c for c in table.columns if c.heading or any(line.cells[c.index] is not None for line in table.lines)]
+    used = [
+        c for c in table.columns if c.heading or any(line.cells[c.index] is not None for line in table.lines)
+    ]
     return {
         "sheet": table.panel.name,
         "columns": [(table.column_key(column), table.panel.letter(column.index), column) for column in used],
-        "lines": [(line, [text_of(line.cells[column.index]) for column in used]) for line in table.lines[:_MOST_LINES_SHOWN]],
+        "lines": [
+            (line, [text_of(line.cells[column.index]) for column in used])
+            for line in table.lines[:_MOST_LINES_SHOWN]
+        ],
         "more": max(0, len(table.lines) - _MOST_LINES_SHOWN),
     }

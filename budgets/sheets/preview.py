@@ -3,7 +3,16 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from budgets.metrology import BlankError, Catalogue, InputError, LimitError, Problem, evaluate, evaluate_rows, parse_document
+from budgets.metrology import (
+    BlankError,
+    Catalogue,
+    InputError,
+    LimitError,
+    Problem,
+    evaluate,
+    evaluate_rows,
+    parse_document,
+)
 from budgets.readers.budget_sheet.amending import amend
 from budgets.readers.budget_sheet.checks import Finding, check
 from budgets.readers.budget_sheet.corrections import Corrections
@@ -89,7 +98,9 @@ def preview_budget(
     content: bytes, *, name: str = "", catalogue: Catalogue | None = None, edition: str = ""
 ) -> dict[str, Any]:
     """Needs no database unless the lab's catalogue is given. Raises InputError."""
-    return preview_file(content, name=name, catalogue=catalogue or shipped_catalogue(), edition=edition).as_dict()
+    return preview_file(
+        content, name=name, catalogue=catalogue or shipped_catalogue(), edition=edition
+    ).as_dict()
 
 
 def preview_file(
@@ -137,7 +148,8 @@ def _find_gaps(budget: BudgetPreview, catalogue: Catalogue) -> None:
         return
     if kind.key != head.get("measurement_type"):
         budget.draft.notes.append(
-            f"This looks like “{kind.name}”, but the sheet gives no band. Until you give one its type is “General”."
+            f"This looks like “{kind.name}”, but the sheet gives no band. Until you give one "
+            "its type is “General”."
         )
     rows = [entry.row for entry in budget.draft.entries if not entry.row.get("scu_only")]
     covered = {key for row in rows for key in row.get("covers", ())}

@@ -31,7 +31,9 @@ def preview_upload(data: Mapping[str, Any], *, strict: bool) -> Preview:
         corrections=corrections,
     )
     if strict and corrections.unused:
-        raise InputError(Problem("corrections", f"{ascii(corrections.unused[0][:80])} names nothing in this file"))
+        raise InputError(
+            Problem("corrections", f"{corrections.unused[0][:80]!a} names nothing in this file")
+        )
     for budget in preview.budgets:
         if budget.result and not budget.problems and budget.draft.hints is None:
             budget.draft.notes += changes_on_storing(budget.draft.document, budget.result)

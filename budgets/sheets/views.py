@@ -24,7 +24,9 @@ from emclab.errors import Refusal
 def comparison_url(revisions: Sequence[Revision]) -> str:
     if len(revisions) > MAX_BUDGETS:
         return reverse("budget-list")
-    return reverse("budget-compare", query={"budget": [f"{each.budget_id}:{each.number}" for each in revisions]})
+    return reverse(
+        "budget-compare", query={"budget": [f"{each.budget_id}:{each.number}" for each in revisions]}
+    )
 
 
 @editor_required
@@ -47,10 +49,16 @@ def make_variants(request: HttpRequest, pk: int) -> HttpResponse:
         except (InputError, Refusal) as error:
             form.add_error(None, str(error))
         else:
-            messages.success(request, f"Made {len(variants)} new draft{'s' * (len(variants) > 1)} from {revision}.")
+            messages.success(
+                request, f"Made {len(variants)} new draft{'s' * (len(variants) > 1)} from {revision}."
+            )
             review = {symbol for variant in variants for symbol in variant.review}
-            if names := [row["name"] for row in revision.document["contributions"] if row["symbol"] in review]:
-                messages.warning(request, f"These were copied, and may differ in a variant: {'; '.join(names)}.")
+            if names := [
+                row["name"] for row in revision.document["contributions"] if row["symbol"] in review
+            ]:
+                messages.warning(
+                    request, f"These were copied, and may differ in a variant: {'; '.join(names)}."
+                )
             return redirect(comparison_url([revision, *(variant.revision for variant in variants)]))
     context = {"form": form, "revision": revision, "is_split": len(bands) == 2}
     return render(request, "sheets/variants.html", context, status=400 if form.errors else 200)

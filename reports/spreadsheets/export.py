@@ -22,11 +22,19 @@ def export_response(revision: Revision, kind: str) -> HttpResponse:
     contents = contents_of(revision, monte_carlo=False)
     if kind == "json":
         # Indented, a long table would outgrow what can be imported.
-        indent = None if any("by_frequency" in row or "readings" in row for row in contents.document["contributions"]) else 1
+        indent = (
+            None
+            if any("by_frequency" in row or "readings" in row for row in contents.document["contributions"])
+            else 1
+        )
         content = json.dumps(contents.document, ensure_ascii=False, indent=indent).encode()
     else:
-        origin = f"{revision}, {revision.status}" + (f", SHA-256 {revision.content_hash}" if revision.content_hash else "")
+        origin = f"{revision}, {revision.status}" + (
+            f", SHA-256 {revision.content_hash}" if revision.content_hash else ""
+        )
         sheets = budget_sheets(contents.document, contents.result, origin)
         content = write_xlsx(sheets, revision.title) if kind == "xlsx" else write_csv(sheets)
     disposition = content_disposition_header(as_attachment=True, filename=f"{revision}.{kind}")
-    return HttpResponse(content, content_type=CONTENT_TYPES[kind], headers={"Content-Disposition": disposition})
+    return HttpResponse(
+        content, content_type=CONTENT_TYPES[kind], headers={"Content-Disposition": disposition}
+    )

@@ -16,7 +16,11 @@ _WRITTEN: dict[type | str, tuple[str, ...]] = {
     ast.Sub: ("{a}-{b}", "1", "-1"),
     ast.Mult: ("{a}*{b}", "{b}", "{a}"),
     ast.Div: ("{a}/{b}", "1/{b}", "-{a}/{b}/{b}"),
-    ast.Pow: ("IF({b}=0,1,{a}^{b})", "IF({b}=0,0,IF({b}=1,1,{b}*{a}^({b}-1)))", "IF({a}=0,0,{a}^{b}*LN({a}))"),
+    ast.Pow: (
+        "IF({b}=0,1,{a}^{b})",
+        "IF({b}=0,0,IF({b}=1,1,{b}*{a}^({b}-1)))",
+        "IF({a}=0,0,{a}^{b}*LN({a}))",
+    ),
     ast.USub: ("-{a}", "-1"),
     ast.UAdd: ("{a}", "1"),
     "sqrt": ("SQRT({a})", "0.5/SQRT({a})"),
@@ -37,7 +41,9 @@ _WRITTEN: dict[type | str, tuple[str, ...]] = {
     "atan2": ("ATAN2({b},{a})", "{b}/({a}^2+{b}^2)", "-{a}/({a}^2+{b}^2)"),
     "hypot": ("SQRT({a}^2+{b}^2)", "{a}/SQRT({a}^2+{b}^2)", "{b}/SQRT({a}^2+{b}^2)"),
 }
-_FORMULAS = {FUNCTIONS[key] if isinstance(key, str) else OPERATORS[key]: texts for key, texts in _WRITTEN.items()}
+_FORMULAS = {
+    FUNCTIONS[key] if isinstance(key, str) else OPERATORS[key]: texts for key, texts in _WRITTEN.items()
+}
 _FIRST = 3
 
 
@@ -66,9 +72,13 @@ def model_sheet(model: Model, inputs: Sequence[tuple[str, float]]) -> tuple[Shee
     for at, step in reversed(list(enumerate(model.steps))):
         for side, each in enumerate(arguments[at]):
             if step.operation and varies[each]:
-                partial = step.operation.partials[side](*(np.float64(values[one].value) for one in arguments[at]))
+                partial = step.operation.partials[side](
+                    *(np.float64(values[one].value) for one in arguments[at])
+                )
                 written = _filled(_FORMULAS[step.operation][side + 1], arguments[at])
-                slopes[each] = Formula(f"=C{_FIRST + at}*({written})", float(slopes[at].value) * float(partial))
+                slopes[each] = Formula(
+                    f"=C{_FIRST + at}*({written})", float(slopes[at].value) * float(partial)
+                )
     sheet = Sheet("Model", [60, 18, 22], freeze_at="A3")
     sheet.add(MODEL, style="title")
     sheet.add("Part of the equation", "Value", "Derivative of the result", style="heading")

@@ -43,8 +43,13 @@ def budget_sheets(data: Mapping[str, Any], result: Mapping[str, Any] | None, ori
     first_fact = HEADING_LINE + len(rows) + 4 + 5 * len(keys)
     fact_cells = {name: f"$B${first_fact + at}" for at, name in enumerate(facts)}
     lines = _lines(document, result, hertz)
-    others = _source_sheets(lines, [(f"Budget!{fact_cells[f'worst_{key}']}", at) for key, at in hertz.items()])
-    estimate = f'=SUMPRODUCT(--({columns.span("scope")}<>"{SCU_ONLY}"),{columns.span("estimate")},{columns.span("sensitivity")})'
+    others = _source_sheets(
+        lines, [(f"Budget!{fact_cells[f'worst_{key}']}", at) for key, at in hertz.items()]
+    )
+    estimate = (
+        f'=SUMPRODUCT(--({columns.span("scope")}<>"{SCU_ONLY}"),{columns.span("estimate")},'
+        f'{columns.span("sensitivity")})'
+    )
     if document.model and result:
         estimate = _add_model(document, lines, columns, others)
     scopes = [Scope(key, document, lines, columns, result and result[key]) for key in keys]
@@ -55,7 +60,9 @@ def budget_sheets(data: Mapping[str, Any], result: Mapping[str, Any] | None, ori
     sheet.lines += [[] for _ in range(len(rows) + 1)]
     best = Formula(estimate, result["estimate"]) if result else BLANK
     sheet.add(*columns.line({"name": "Best estimate of the measurand", "contribution": best}))
-    u_c, *_ = [scope.add_totals(sheet, fact_cells, f" ({scope.key.upper()})" * (len(keys) > 1)) for scope in scopes]
+    u_c, *_ = [
+        scope.add_totals(sheet, fact_cells, f" ({scope.key.upper()})" * (len(keys) > 1)) for scope in scopes
+    ]
     for line in lines:
         cells = row_cells(line, columns, has_sensitivity=bool(result or not document.model))
         cells |= {f"welch_{scope.key}": scope.welch_term(line.index) for scope in scopes}
@@ -96,10 +103,19 @@ def _lines(document: Document, result: Mapping[str, Any] | None, hertz: Mapping[
             term = term_of(row, document)
         except InputError:
             return None
-        return term if row.by_frequency is None or at is None else term.with_limits(*limits_in(row.by_frequency, (at, at)))
+        return (
+            term
+            if row.by_frequency is None or at is None
+            else term.with_limits(*limits_in(row.by_frequency, (at, at)))
+        )
 
     return [
-        Line(index, row, term := term_at(index, hertz.get("miu")), term_at(index, hertz["scu"]) if "scu" in hertz else term)
+        Line(
+            index,
+            row,
+            term := term_at(index, hertz.get("miu")),
+            term_at(index, hertz["scu"]) if "scu" in hertz else term,
+        )
         for index, row in enumerate(document.contributions)
     ]
 
@@ -136,15 +152,24 @@ def _empty_table(document: Document, origin: str, columns: Columns) -> Sheet:
     sheet.add("Format", FORMAT)
     sheet.add()
     sheet.add(*(COLUMNS[name][0] for name in columns.names), style="heading")
-    allowed = {"distribution": DISTRIBUTIONS, "scope": ("MIU", SCU_ONLY), "evaluation": "AB", "category": CATEGORIES}
+    allowed = {
+        "distribution": DISTRIBUTIONS,
+        "scope": ("MIU", SCU_ONLY),
+        "evaluation": "AB",
+        "category": CATEGORIES,
+    }
     last = len(document.contributions)
-    sheet.choices = {f"{columns.cell(name, 0)}:{columns.cell(name, last)}": list(each) for name, each in allowed.items()}
+    sheet.choices = {
+        f"{columns.cell(name, 0)}:{columns.cell(name, last)}": list(each) for name, each in allowed.items()
+    }
     return sheet
 
 
 def _details_sheet(document: Document, lines: Sequence[Line]) -> Sheet:
     data = document.as_dict()
-    details: dict[str, Any] = {WHOLE_BUDGET: {name: value for name, value in data.items() if name not in _ON_THE_SHEET}}
+    details: dict[str, Any] = {
+        WHOLE_BUDGET: {name: value for name, value in data.items() if name not in _ON_THE_SHEET}
+    }
     for line, row in zip(lines, data["contributions"], strict=True):
         in_blocks = ("by_frequency", "readings", *SETTINGS)
         details[line.row.symbol] = {
@@ -154,7 +179,9 @@ def _details_sheet(document: Document, lines: Sequence[Line]) -> Sheet:
         }
     sheet = Sheet("Details", [22, 120])
     sheet.add(DETAILS, style="title")
-    sheet.add("Data key", "What an import needs besides the other sheets. Leave it as it is.", style="heading")
+    sheet.add(
+        "Data key", "What an import needs besides the other sheets. Leave it as it is.", style="heading"
+    )
     for key, value in details.items():
         text = json.dumps(value, separators=(",", ":"))
         # The brackets keep a space at either end from being trimmed.

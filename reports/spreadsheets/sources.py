@@ -25,13 +25,19 @@ def _name(kind: str, number: int, row: Row) -> str:
 def readings_sheet(number: int, row: Row, term: Term | None) -> tuple[Sheet, dict[str, str]]:
     """The sheet, and the formulas by which the row's cells refer to it."""
     readings = row.readings or ()
-    sheet = Sheet(_name("Readings", number, row), [30, 16], choices={"B2": list(OF), "B3": list(SMALL_SAMPLE)})
+    sheet = Sheet(
+        _name("Readings", number, row), [30, 16], choices={"B2": list(OF), "B3": list(SMALL_SAMPLE)}
+    )
     sheet.add(READINGS, row.symbol, style="title")
     for name, label in SETTINGS.items():
         sheet.add(label, getattr(row, name))
     links = {}
     if term:
-        values, count, known = f"B12:B{11 + len(readings) + _ROOM}", len(readings), row.reference_value is not None
+        values, count, known = (
+            f"B12:B{11 + len(readings) + _ROOM}",
+            len(readings),
+            row.reference_value is not None,
+        )
         dof = count if known else count - 1
         factor = eta(dof) if row.small_sample == "eta" else 1
         about_reference = f"SQRT(DEVSQ({values})/B5+(B6-B4)^2)"
@@ -46,9 +52,12 @@ def readings_sheet(number: int, row: Row, term: Term | None) -> tuple[Sheet, dic
         )
         sheet.add("Degrees of freedom ν", Formula("=IF(ISNUMBER(B4),B5,B5-1)", dof))
         sheet.add(
-            "Factor η(ν)", Formula(f'=IF(B3="dof",1,IF(B8=1,{eta(1)},IF(B8=2,{eta(2)},SQRT(B8/(B8-2)))))', factor)
+            "Factor η(ν)",
+            Formula(f'=IF(B3="dof",1,IF(B8=1,{eta(1)},IF(B8=2,{eta(2)},SQRT(B8/(B8-2)))))', factor),
         )
-        sheet.add("Standard uncertainty u", Formula('=B9*B7/IF(B2="mean",SQRT(B5),1)', term.u), style="result")
+        sheet.add(
+            "Standard uncertainty u", Formula('=B9*B7/IF(B2="mean",SQRT(B5),1)', term.u), style="result"
+        )
         links = {
             **dict.fromkeys(("plus", "minus"), f"={sheet.at('B10')}"),
             "estimate": f"={sheet.at('B6')}",
@@ -70,7 +79,10 @@ def frequency_sheet(number: int, row: Row, places: Sequence[tuple[str, float]]) 
     for letter, (reference, at) in zip("BC", places, strict=False):
         first, last = f"MIN({letter}3,{letter}4)", f"MAX({letter}3,{letter}4)"
         widths = "+".join(f"INDEX({side},{first}):INDEX({side},{last})" for side in (plus, minus))
-        below, above = int(np.searchsorted(table[:, 0], at, side="right")), int(np.searchsorted(table[:, 0], at)) + 1
+        below, above = (
+            int(np.searchsorted(table[:, 0], at, side="right")),
+            int(np.searchsorted(table[:, 0], at)) + 1,
+        )
         start, end = sorted((below, above))
         limits = limits_in(table, (at, at))
         lines.append(

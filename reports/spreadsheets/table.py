@@ -74,8 +74,19 @@ class Line:
     @property
     def shown(self) -> dict[str, Any]:
         row = self.term.row if self.term else self.row
-        names = ("estimate", "plus", "minus", "distribution", "uncorrected", "sensitivity", "dof", "evaluation")
-        return {name: getattr(row, name) for name in names} | {"k": row.k if row.distribution == "normal" else None}
+        names = (
+            "estimate",
+            "plus",
+            "minus",
+            "distribution",
+            "uncorrected",
+            "sensitivity",
+            "dof",
+            "evaluation",
+        )
+        return {name: getattr(row, name) for name in names} | {
+            "k": row.k if row.distribution == "normal" else None
+        }
 
 
 def row_cells(line: Line, columns: Columns, *, has_sensitivity: bool) -> dict[str, Cell]:
@@ -93,17 +104,20 @@ def row_cells(line: Line, columns: Columns, *, has_sensitivity: bool) -> dict[st
     for name, square in reversed(SQUARED_DIVISORS.items()):
         divisor = f'IF({at["distribution"]}="{name}",SQRT({square}),{divisor})'
     square = SQUARED_DIVISORS.get(line.shown["distribution"], 0)
-    u = f'=IF(COUNT({at["plus"]},{at["minus"]})<2,"{BLANK}",IFERROR({u_of(at["plus"], at["minus"])},"{BLANK}"))'
+    u = (
+        f'=IF(COUNT({at["plus"]},{at["minus"]})<2,"{BLANK}",'
+        f'IFERROR({u_of(at["plus"], at["minus"])},"{BLANK}"))'
+    )
     known = f"COUNT({at['u']},{at['sensitivity']})=2"
     if not has_sensitivity:
         cells["sensitivity"] = None
     cells |= {
         "divisor": Formula(f"={divisor}", square**0.5 or line.shown["k"] or NONE, "0.000"),
-        "u": Formula(u, term.u if term else BLANK, figure_format(term and term.u)),
+        "u": Formula(u, term.u if term else BLANK, figure_format(term.u if term else None)),
         "contribution": Formula(
             f'=IF({known},ABS({at["sensitivity"]})*{at["u"]},"{BLANK}")',
             abs(term.size) if term and has_sensitivity else BLANK,
-            figure_format(term and term.size),
+            figure_format(term.size if term else None),
         ),
     }
     if "at_scu" in at:

@@ -29,7 +29,9 @@ class Scope:
         self.sizes = "at_scu" if self.key == "scu" and "at_scu" in self.columns.names else "contribution"
         symbols = [line.row.symbol if self.counts(line) else "" for line in self.lines]
         self.sets = joined(pairs_among(self.document.correlations, symbols))
-        self.set_of = {member: number for number, (members, _) in enumerate(self.sets, 1) for member in members}
+        self.set_of = {
+            member: number for number, (members, _) in enumerate(self.sets, 1) for member in members
+        }
 
     def counts(self, line: Line) -> bool:
         return self.key == "scu" or not line.row.scu_only
@@ -40,13 +42,18 @@ class Scope:
 
     def covariance(self, first: int, second: int, r: float, line: int) -> list[Cell]:
         def signed(index: int) -> str:
-            size, weight = (f"Budget!{self.columns.cell(name, index)}" for name in (self.sizes, "sensitivity"))
+            size, weight = (
+                f"Budget!{self.columns.cell(name, index)}" for name in (self.sizes, "sensitivity")
+            )
             counted = f'*(Budget!{self.columns.cell("scope", index)}<>"{SCU_ONLY}")' * (self.key == "miu")
             return f"SIGN({weight})*N({size}){counted}"
 
         counted = self.counts(self.lines[first]) and self.counts(self.lines[second])
         value = 2 * r * self.size(first) * self.size(second) * counted
-        return [Formula(f"=2*C{line}*{signed(first)}*{signed(second)}", value), self.set_of.get(first) if counted else None]
+        return [
+            Formula(f"=2*C{line}*{signed(first)}*{signed(second)}", value),
+            self.set_of.get(first) if counted else None,
+        ]
 
     def welch_term(self, index: int) -> Cell:
         """(c u)⁴/ν. Correlated rows count as one, on the line of the one with the least ν."""
@@ -70,8 +77,14 @@ class Scope:
         columns, figures = self.columns, self.figures or {}
         sizes, unit = columns.span(self.sizes), self.document.unit
 
-        def add(label: str, formula: str, value: Any, look: str = "General", unit: str = "", style: str = "") -> str:
-            cells = {"name": label + suffix, "contribution": Formula(formula, value if figures else BLANK, look), "share": unit}
+        def add(
+            label: str, formula: str, value: Any, look: str = "General", unit: str = "", style: str = ""
+        ) -> str:
+            cells: dict[str, Cell] = {
+                "name": label + suffix,
+                "contribution": Formula(formula, value if figures else BLANK, look),
+                "share": unit,
+            }
             return f"{columns.letters['contribution']}{sheet.add(*columns.line(cells), style=style)}"
 
         squares = f'SUMPRODUCT(--({columns.span("scope")}<>"{SCU_ONLY}"),{sizes},{sizes})'
@@ -81,19 +94,40 @@ class Scope:
             variance = f"MAX(0,{variance}+SUM(Correlations!{letter}:{letter}))"
         look = figure_format(figures.get("u_c"))
         unfilled = f'OR(COUNT({sizes})=0,COUNTIF({sizes},"{BLANK}")>0)'
-        u_c = add("Combined standard uncertainty", f'=IF({unfilled},"{BLANK}",SQRT({variance}))', figures.get("u_c"), look, unit)
+        u_c = add(
+            "Combined standard uncertainty",
+            f'=IF({unfilled},"{BLANK}",SQRT({variance}))',
+            figures.get("u_c"),
+            look,
+            unit,
+        )
 
         def unless_blank(formula: str) -> str:
             return f'=IF(ISNUMBER({u_c}),{formula},"{BLANK}")'
 
         welch = f"SUM({columns.span(f'welch_{self.key}')})"
-        dof = add("Effective degrees of freedom", unless_blank(f'IF({welch}>0,{u_c}^4/{welch},"∞")'), figures.get("dof") or "∞", "0.0")
+        dof = add(
+            "Effective degrees of freedom",
+            unless_blank(f'IF({welch}>0,{u_c}^4/{welch},"∞")'),
+            figures.get("dof") or "∞",
+            "0.0",
+        )
         probability = facts["probability"]
         normal = f"NORMSINV((1+{probability})/2)"
         student = f"IF(AND(N({dof})>0,N({dof})<1E9),TINV(1-{probability},MAX(1,INT({dof}+1E-9))),{normal})"
-        k = add("Coverage factor", unless_blank(f"IF(ISNUMBER({probability}),{student},{facts['k']})"), figures.get("k"), "0.00#")
-        expanded = add("Expanded uncertainty", unless_blank(f"{k}*{u_c}"), figures.get("U"), look, unit, "result")
-        rounding, reported = self.document.rounding or Rounding(), figures.get("reported", "") if figures.get("U") else "0"
+        k = add(
+            "Coverage factor",
+            unless_blank(f"IF(ISNUMBER({probability}),{student},{facts['k']})"),
+            figures.get("k"),
+            "0.00#",
+        )
+        expanded = add(
+            "Expanded uncertainty", unless_blank(f"{k}*{u_c}"), figures.get("U"), look, unit, "result"
+        )
+        rounding, reported = (
+            self.document.rounding or Rounding(),
+            figures.get("reported", "") if figures.get("U") else "0",
+        )
         function = "ROUNDUP" if rounding.mode == "up" else "ROUND"
         stated = f"IF({expanded}=0,0,{function}({expanded},{rounding.digits - 1}-INT(LOG10({expanded}))))"
         decimals = f"0.{'0' * len(reported.partition('.')[2])}".rstrip(".")
@@ -105,7 +139,9 @@ class Scope:
         total = self.figures["u_c"] if self.figures else 0
         value = (self.size(line.index) / total) ** 2 if total and self.counts(line) else NONE
         absolute = f"${u_c[0]}${u_c[1:]}"
-        return Formula(f'=IF(AND(N({absolute})>0,{scope}<>"{SCU_ONLY}"),({size}/{absolute})^2,"{NONE}")', value, "0.0%")
+        return Formula(
+            f'=IF(AND(N({absolute})>0,{scope}<>"{SCU_ONLY}"),({size}/{absolute})^2,"{NONE}")', value, "0.0%"
+        )
 
 
 def correlations_sheet(scopes: Sequence[Scope]) -> Sheet:
@@ -115,7 +151,6 @@ def correlations_sheet(scopes: Sequence[Scope]) -> Sheet:
     sheet.add("Row", "With row", "r", *headings, style="heading")
     place = {line.row.symbol: line.index for line in scopes[0].lines}
     for first, second, r in scopes[0].document.correlations:
-        names = [Formula(f"=Budget!{scopes[0].columns.cell('symbol', place[each])}", each) for each in (first, second)]
         terms = [scope.covariance(place[first], place[second], r, len(sheet.lines) + 1) for scope in scopes]
-        sheet.add(*names, r, *(cell for cells in terms for cell in cells))
+        sheet.add(first, second, r, *(cell for cells in terms for cell in cells))
     return sheet

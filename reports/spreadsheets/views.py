@@ -36,7 +36,10 @@ class ExportView(BudgetsAPIView):
 
     @extend_schema(
         operation_id="budgets_export",
-        parameters=[RevisionChoiceSerializer, OpenApiParameter("extension", str, "path", enum=list(CONTENT_TYPES))],
+        parameters=[
+            RevisionChoiceSerializer,
+            OpenApiParameter("extension", str, "path", enum=list(CONTENT_TYPES)),
+        ],
         responses={
             **{(200, kind.partition(";")[0]): OpenApiTypes.BINARY for kind in CONTENT_TYPES.values()},
             **dict.fromkeys((400, 403, 404), ErrorSerializer),

@@ -32,7 +32,9 @@ def write_xlsx(sheets: Sequence[Sheet], title: str) -> bytes:
     @cache
     def look(style: str, kind: type, number_format: str, left: bool) -> Any:
         align = {"align": "left"} if left else {"align": "right"} if kind is Formula else {}
-        return book.add_format(_STYLES[style] | _KINDS[kind] | align | {"num_format": number_format, "valign": "top"})
+        return book.add_format(
+            _STYLES[style] | _KINDS[kind] | align | {"num_format": number_format, "valign": "top"}
+        )
 
     for sheet in sheets:
         page = book.add_worksheet(sheet.name)
@@ -50,7 +52,9 @@ def write_xlsx(sheets: Sequence[Sheet], title: str) -> bytes:
             for column, cell in enumerate(line):
                 left = column < 2 and sheet.widths[column] > 25
                 if isinstance(cell, Formula):
-                    page.write_formula(row, column, cell.text, look(style, Formula, cell.number_format, left), cell.value)
+                    page.write_formula(
+                        row, column, cell.text, look(style, Formula, cell.number_format, left), cell.value
+                    )
                 elif isinstance(cell, str) and cell.startswith("<r>") and cell.endswith("</r>"):
                     # The library would take this for its own markup.
                     page.write_rich_string(row, column, cell[0], look(style, str, "General", left), cell[1:])

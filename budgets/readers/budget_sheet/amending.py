@@ -12,7 +12,16 @@ from budgets.readers.budget_sheet.quantities import propose_type
 
 Readers = dict[str, Callable[[str], Any]]
 # What gives a row its limits, other than the limits themselves.
-DERIVATIONS = ("by_frequency", "readings", "of", "small_sample", "reference_value", "calculator", "link", "basis")
+DERIVATIONS = (
+    "by_frequency",
+    "readings",
+    "of",
+    "small_sample",
+    "reference_value",
+    "calculator",
+    "link",
+    "basis",
+)
 HEAD_FIELDS: Readers = {
     **dict.fromkeys(("title", "measurement_type", "unit", "setup", "polarisation", "reference_edition"), str),
     "distance_m": parse_number,
@@ -55,7 +64,9 @@ def amend(draft: Draft, corrections: Corrections, catalogue: Catalogue, edition:
         return head.get("measurement_type", "")
     proposed = head.get("measurement_type", "")
     if "measurement_type" not in changed:
-        proposed = propose_type(draft.hints, [entry.row.get("name", "") for entry in draft.entries], head.get("band_hz"))
+        proposed = propose_type(
+            draft.hints, [entry.row.get("name", "") for entry in draft.entries], head.get("band_hz")
+        )
         kind = catalogue.types[proposed]
         if kind.emission and head.get("unit") != "dB":
             proposed = "general"
@@ -70,7 +81,9 @@ def amend(draft: Draft, corrections: Corrections, catalogue: Catalogue, edition:
     return proposed
 
 
-def _set(draft: Draft, key: str, target: dict[str, Any], fields: Readers, corrections: Corrections) -> set[str]:
+def _set(
+    draft: Draft, key: str, target: dict[str, Any], fields: Readers, corrections: Corrections
+) -> set[str]:
     changed = set()
     for name, read in fields.items():
         if (text := corrections.get(key, name)) is not None:
@@ -118,7 +131,8 @@ def _amend_row(draft: Draft, entry: Entry, corrections: Corrections) -> None:
     # Either would give a figure that looks right and is not.
     if entry.foreign_unit not in ("", draft.head.get("unit")) and not changed & {"limits", "sensitivity"}:
         entry.notes["limits"] = (
-            f"its limits are left blank: {format_number(row['plus'])} is in {entry.foreign_unit} and the budget "
+            f"its limits are left blank: {format_number(row['plus'])} is in "
+            f"{entry.foreign_unit} and the budget "
             f"in {draft.head.get('unit')}. Give a sensitivity that converts it, or the converted limits"
         )
         row["plus"] = row["minus"] = None

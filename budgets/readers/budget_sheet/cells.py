@@ -17,7 +17,9 @@ _SIGNS = str.maketrans("−–—‐‑＋", "-----+", "\u200b\ufeff\u00ad")
 _DIGITS = r"(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
 _UNIT = r"%|ppm|°\s?[CF]?|dB\s?\(?[A-Za-zµμ/]*\)?|[kMGmµμunpc]?(?:V/m|A/m|V|A|W|Hz|Ω|[Oo]hms?|m|s|K)"
 _FIGURE = re.compile(rf"([+-]?)\s*({_DIGITS})\s*({_UNIT}|(?i:db))?")
-_PAIR = re.compile(r"(.*?[0-9][^0-9]*?)\s*(?:/|;|\.\.\.|…|\bto\b|\bbis\b|à|,\s|\s(?=[+-])|(?<![eE])(?=[+-]))\s*(.+)")
+_PAIR = re.compile(
+    r"(.*?[0-9][^0-9]*?)\s*(?:/|;|\.\.\.|…|\bto\b|\bbis\b|à|,\s|\s(?=[+-])|(?<![eE])(?=[+-]))\s*(.+)"
+)
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _NOTHING = re.compile(r"n ?a|n z|s o|none|nil|not applicable|entfallt|keine?r?|sans objet|neant|")
 _NEGLIGIBLE = re.compile(r"negl(igi?e?a?ble)?|vernachl(assigbar)?")
@@ -28,7 +30,9 @@ _SHAPES = {
     "normal": r"n|g|norm|normal\w*|gauss\w*|std dev|standard deviation|standardabweichung|ecart type",
 }
 _FILLER = re.compile(r"\b(distribution|distr?|verteilung|loi|de probabilite|pdf|type [ab]|typ [ab])\b")
-_ROOT = re.compile(rf"({_DIGITS})?\s*[*x×·]?\s*(?:√|sqrt|wurzel|racine(?: de)?|root|v)\s*\(?\s*({_DIGITS})\s*\)?")
+_ROOT = re.compile(
+    rf"({_DIGITS})?\s*[*x×·]?\s*(?:√|sqrt|wurzel|racine(?: de)?|root|v)\s*\(?\s*({_DIGITS})\s*\)?"
+)
 _POWER = re.compile(rf"()({_DIGITS})\s*(?:\^|\*\*)\s*\(?(?:0?[.,]5|1/2)\)?")
 _K = re.compile(rf"\bk\s*[=:]?\s*({_DIGITS})|({_DIGITS})\s*(?:σ|sigma|s\b)", re.IGNORECASE)
 
@@ -93,7 +97,9 @@ def read_figure(cell: Cell, decimal: str = "") -> Figure:
         raise ValueError(f"“{text_of(cell)[:40]}” is not a number")
     sign, digits, unit = found.groups()
     if isinstance(cell, str) and decimal and (mark := _GROUPED.fullmatch(digits)) and mark[1] != decimal:
-        raise ValueError(f"“{digits}” is ambiguous, as the other figures have “{decimal}” for their decimal mark")
+        raise ValueError(
+            f"“{digits}” is ambiguous, as the other figures have “{decimal}” for their decimal mark"
+        )
     exact = Decimal(sign + digits.replace(",", "."))
     value = (cell if isinstance(cell, float) else float(exact)) + 0.0
     if value and not SMALLEST <= abs(value) <= LARGEST:

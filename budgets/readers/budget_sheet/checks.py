@@ -16,7 +16,11 @@ from budgets.readers.budget_sheet.rows import divisor_of
 
 Figures = Mapping[str, Any]
 _NAMES = {"u": "standard uncertainty", "contribution": "contribution", "variance": "squared contribution"}
-_TOTAL_NAMES = {"combined": "combined standard uncertainty", "expanded": "expanded uncertainty", "total": "total"}
+_TOTAL_NAMES = {
+    "combined": "combined standard uncertainty",
+    "expanded": "expanded uncertainty",
+    "total": "total",
+}
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,10 @@ def _check_row(entry: Entry, figures: Figures, findings: list[Finding]) -> _Size
             agrees = _agrees(stated, [*values, *([u, u * weight] if alone else [])], leeway)
             values.append(stated.value)
         if not agrees:
-            message = f"{where}: the {_NAMES[role]} is given as {_shown(stated)}, but the row gives {_stated(right)}."
+            message = (
+                f"{where}: the {_NAMES[role]} is given as {_shown(stated)}, but the row gives "
+                f"{_stated(right)}."
+            )
             findings.append(Finding(role, entry.line, row["symbol"], stated.value, right, message))
             wrong = True
         if role != "variance":
@@ -111,7 +118,11 @@ def _divisor_fault(distribution: str, own: float, written: Figure) -> str:
     if distribution != "normal":
         square = SQUARED_DIVISORS[distribution]
         fits = is_root_of(square, written)
-        return "" if fits else f"a {distribution.replace('u-', 'U-')} distribution has the divisor √{square}, not {shown}"
+        return (
+            ""
+            if fits
+            else f"a {distribution.replace('u-', 'U-')} distribution has the divisor √{square}, not {shown}"
+        )
     if abs(written.value - own) > 0.05:
         return f"a normal distribution with k = {format_number(own)} has that divisor, not {shown}"
     # Without two decimals it may well be a Student factor.
@@ -122,7 +133,10 @@ def _divisor_fault(distribution: str, own: float, written: Figure) -> str:
 
 def _spread(sizes: Sequence[_Size]) -> list[float]:
     """The root sums of squares that an honest sheet could arrive at."""
-    return [math.hypot(*(getattr(size, way) for size in sizes)) for way in ("right", "by_its_divisor", "as_written")]
+    return [
+        math.hypot(*(getattr(size, way) for size in sizes))
+        for way in ("right", "by_its_divisor", "as_written")
+    ]
 
 
 def _check_total(total: Total, draft: Draft, sizes: Sequence[_Size], result: Figures) -> list[Finding]:
@@ -135,7 +149,9 @@ def _check_total(total: Total, draft: Draft, sizes: Sequence[_Size], result: Fig
     def follows(u_values: Iterable[float], leeway: float = 0) -> bool:
         for u_c in u_values:
             plain, expanded = [u_c], [factor * u_c for factor in factors]
-            values = {"combined": plain, "expanded": expanded, "total": [*plain, *expanded, u_c**2]}[total.kind]
+            values = {"combined": plain, "expanded": expanded, "total": [*plain, *expanded, u_c**2]}[
+                total.kind
+            ]
             if _agrees(total.figure, values, leeway * (1 if total.kind == "combined" else k)):
                 return True
         return False
@@ -149,20 +165,28 @@ def _check_total(total: Total, draft: Draft, sizes: Sequence[_Size], result: Fig
     above = [size for size in sizes if (size.entry.line or 0) < total.line]
     section = [size for size in above if (size.entry.line or 0) > earlier]
     is_subtotal = any(each.line > total.line for each in draft.totals) and len(above) < len(sizes)
-    is_subtotal = is_subtotal or any(each.kind == total.kind and each.line > total.line for each in draft.totals)
+    is_subtotal = is_subtotal or any(
+        each.kind == total.kind and each.line > total.line for each in draft.totals
+    )
     plain_sum = not draft.head.get("correlations")
     if (
         follows([scope["u_c"]])
         or (plain_sum and (sums_up(counted) or (not total.scope and sums_up(sizes))))
         or (is_subtotal and (sums_up(above) or sums_up(section)))
-        or (total.kind != "combined" and any(follows([u_c.value], min(u_c.step, 0.1) / 2) for u_c in combined))
+        or (
+            total.kind != "combined" and any(follows([u_c.value], min(u_c.step, 0.1) / 2) for u_c in combined)
+        )
     ):
         return []
     right = scope["u_c"] * (1 if total.kind == "combined" else k)
     if total.kind == "total":
-        right = min((scope["u_c"], right, scope["u_c"] ** 2), key=lambda value: abs(value - total.figure.value))
+        right = min(
+            (scope["u_c"], right, scope["u_c"] ** 2), key=lambda value: abs(value - total.figure.value)
+        )
     as_written = _spread(counted)[2]
-    left_out = [size for size in counted if size.right and sums_up([each for each in counted if each is not size])]
+    left_out = [
+        size for size in counted if size.right and sums_up([each for each in counted if each is not size])
+    ]
     message = f"Line {total.line}: the {_TOTAL_NAMES[total.kind]} is given as {_shown(total.figure)}, "
     message += f"but the rows give {_stated(right)}"
     if total.kind == "combined" and _stated(as_written) != _stated(right):

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from budgets.metrology.document import CATEGORIES
 from budgets.readers.budget_sheet.cells import (
@@ -57,7 +58,11 @@ def is_heading(cells: Cells) -> bool:
     named = any({"name", "symbol"}.intersection(each) for each in roles)
     valued = variants or any({*VALUE_ROLES, VALUE, "distribution"}.intersection(each) for each in roles)
     distinct = len({each[0] for each in roles}) + min(variants, 2)
-    return bool(valued) and distinct >= (2 if named or len(filled) > 2 else 3) and 2 * (len(roles) + variants) >= len(filled)
+    return (
+        bool(valued)
+        and distinct >= (2 if named or len(filled) > 2 else 3)
+        and 2 * (len(roles) + variants) >= len(filled)
+    )
 
 
 def continues_heading(cells: Cells) -> bool:
@@ -74,10 +79,13 @@ def continues_heading(cells: Cells) -> bool:
 
 def spans_heading(cells: Cells) -> bool:
     """A line above a heading that names the variant of each group of columns."""
-    return sum(bool(variant_in(cell)) for cell in cells) > 1 and not any(figure_in(c) and not variant_in(c) for c in cells)
+    return sum(bool(variant_in(cell)) for cell in cells) > 1 and not any(
+        figure_in(c) and not variant_in(c) for c in cells
+    )
 
 
 def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -> list[Column]:
+    headings = [_with_polarisations(cells) for cells in headings]
     body = [cells for cells in body if sum(cell is not None for cell in cells) > 1]
     body = [cells for cells in body if not any(len(text_of(c)) > 4 and total_named(c) for c in cells)] or body
     contents = [
@@ -108,13 +116,21 @@ def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -
     return columns
 
 
+def _with_polarisations(cells: Cells) -> Cells:
+    """A “V” is volts or degrees of freedom, unless an “H” stands beside it."""
+    spelt = {"H": "horizontal", "V": "vertical"}
+    if not spelt.keys() <= {*map(text_of, cells)}:
+        return cells
+    return [spelt.get(text_of(cell), cell) for cell in cells]
+
+
 def _variants(headings: Sequence[Cells], width: int) -> list[str]:
     """A merged cell is stored in its first column, so a label runs on to the right, above the last line."""
     labels: list[list[str]] = [[] for _ in range(width)]
     for depth, cells in enumerate(headings):
         below = headings[depth + 1 :]
         starts = [index for index, cell in enumerate(cells) if variant_in(cell)]
-        reach = max((b - a for a, b in zip(starts, starts[1:], strict=False)), default=width) if below else 1
+        reach = max((b - a for a, b in pairwise(starts)), default=width) if below else 1
         for start in starts:
             for index in range(start, min(start + reach, width)):
                 if index > start and text_of(cells[index]):
@@ -125,7 +141,7 @@ def _variants(headings: Sequence[Cells], width: int) -> list[str]:
 
 def _inherit_roles(columns: list[Column], headings: Sequence[Cells]) -> None:
     """Under a merged “Standard uncertainty”, the second band's column has only its band for a heading."""
-    for before, column in zip(columns, columns[1:], strict=False):
+    for before, column in pairwise(columns):
         bare = column.variant and not _heading_roles(column.heading) and column.role == "limits"
         merged = len(headings) > 1 and not text_of(headings[0][column.index])
         if bare and merged and before.variant not in ("", column.variant) and before.role != "ignore":
@@ -151,7 +167,9 @@ def _fits(role: str, cells: Cells) -> bool:
 
 def _fill_from_contents(columns: list[Column], contents: Sequence[Cells]) -> None:
     def take(role: str, unless: Sequence[str], score: Callable[[Cells], float]) -> None:
-        free = [c for c in columns if c.role == "ignore" and not c.recognised and score(contents[c.index]) > 0.5]
+        free = [
+            c for c in columns if c.role == "ignore" and not c.recognised and score(contents[c.index]) > 0.5
+        ]
         if free and not any(column.role in unless for column in columns):
             max(free, key=lambda column: score(contents[column.index])).role = role
 
@@ -167,8 +185,14 @@ def _fill_from_contents(columns: list[Column], contents: Sequence[Cells]) -> Non
 
     take("distribution", ["distribution"], lambda cells: _share(shape_in, cells))
     take("name", ["name"], lambda cells: min(wordy(cells), 1.5))
-    take("limits", [*VALUE_ROLES, VALUE], lambda cells: _share(limits_in, cells) > 0.5 and not is_count(cells))
-    take("divisor", ["divisor", "k"], lambda cells: _share(usual, cells) > 0.8 and {*map(text_of, cells)} != {"1"})
+    take(
+        "limits", [*VALUE_ROLES, VALUE], lambda cells: _share(limits_in, cells) > 0.5 and not is_count(cells)
+    )
+    take(
+        "divisor",
+        ["divisor", "k"],
+        lambda cells: _share(usual, cells) > 0.8 and {*map(text_of, cells)} != {"1"},
+    )
 
 
 def _settle(columns: list[Column], contents: Sequence[Cells], body: Sequence[Cells]) -> None:
@@ -187,7 +211,11 @@ def _settle(columns: list[Column], contents: Sequence[Cells], body: Sequence[Cel
     if len(limits := having("limits")) == 2 and not having("u") and _gives_u(limits[0], limits[1], body):
         limits[1].role = "u"
     if len(names := having("name")) > 1:
-        short = [c for c in names if _share(lambda cell: re.fullmatch(r"\S{1,8}", text_of(cell)), contents[c.index]) > 0.8]
+        short = [
+            c
+            for c in names
+            if _share(lambda cell: re.fullmatch(r"\S{1,8}", text_of(cell)), contents[c.index]) > 0.8
+        ]
         if short and len(short) < len(names) and not having("symbol"):
             short[0].role = "symbol"
         elif 0 < 2 * len(contents[names[0].index]) <= len(contents[names[1].index]):
@@ -216,7 +244,8 @@ def _gives_u(value: Column, u: Column, body: Sequence[Cells]) -> bool:
     fits = [
         limits is not None
         and any(
-            abs((limits[0].value + limits[1].value) / 2 / divisor - stated.value) <= max(stated.value / 10, 0.006)
+            abs((limits[0].value + limits[1].value) / 2 / divisor - stated.value)
+            <= max(stated.value / 10, 0.006)
             for divisor in USUAL_DIVISORS
         )
         for limits, stated in pairs

@@ -71,18 +71,24 @@ def restore(draft: Draft, table: Table, export: Export) -> None:
             "Only the export’s table was found. Whatever it had on other sheets, such as readings, frequency "
             "tables, calculators and correlations, is not imported."
         )
-    if pairs := export.blocks.get((CORRELATIONS, ""), [])[1:]:
-        draft.head["correlations"] = [
-            [text_of(cells[0]), text_of(cells[1]), _number(cells[2], "correlations", line)] for line, cells in pairs
-        ]
+    symbols: dict[str, str] = {}
     for entry, line in zip(draft.entries, table.of_kind("row"), strict=True):
         entry.foreign_unit = ""
         if key := text_of(next(iter(table.cells(line, "data_key")), None)):
+            symbols.setdefault(key, entry.row["symbol"])
             unstored = {column.role for column in table.columns if column.index in line.unstored}
             _restore_row(entry, key, details.get(key), export, unstored)
         if draft.head.get("model"):
             entry.row.pop("sensitivity", None)
             entry.notes.pop("sensitivity", None)
+    if pairs := export.blocks.get((CORRELATIONS, ""), [])[1:]:
+        draft.head["correlations"] = [
+            [
+                *(symbols.get(text_of(cell), text_of(cell)) for cell in cells[:2]),
+                _number(cells[2], "correlations", at),
+            ]
+            for at, cells in pairs
+        ]
 
 
 def _details(export: Export) -> dict[str, Any]:
@@ -92,12 +98,16 @@ def _details(export: Export) -> dict[str, Any]:
     try:
         details = {key: json.loads(text) for key, text in texts.items()}
         whole = [details.get(WHOLE_BUDGET, {})]
-        parts = [each[part] for key, each in details.items() if key != WHOLE_BUDGET for part in ("row", "shown")]
+        parts = [
+            each[part] for key, each in details.items() if key != WHOLE_BUDGET for part in ("row", "shown")
+        ]
         if all(isinstance(part, dict) for part in whole + parts):
             return details
     except (ValueError, TypeError, KeyError, RecursionError):
         pass
-    raise ReadError(f"The lines under “{DETAILS}” were altered. Restore them, or delete them to import the table alone.")
+    raise ReadError(
+        f"The lines under “{DETAILS}” were altered. Restore them, or delete them to import the table alone."
+    )
 
 
 def _head(table: Table) -> dict[str, Any]:
@@ -105,7 +115,9 @@ def _head(table: Table) -> dict[str, Any]:
     given: dict[str, Any] = {name: text for name, text in facts.items() if text}
     for name in given.keys() & {"low", "high", "distance_m", "k", "probability"}:
         try:
-            given[name] = parse_frequency(given[name]) if name in ("low", "high") else read_figure(given[name]).value
+            given[name] = (
+                parse_frequency(given[name]) if name in ("low", "high") else read_figure(given[name]).value
+            )
         except ValueError as error:
             raise ReadError(f"{FACT_LABELS[name]}: {error}.") from None
     if "review_by" in given:
@@ -167,7 +179,9 @@ def _restore_row(entry: Entry, key: str, details: Any, export: Export, unstored:
     elif tabled and details and not _unaltered(data, details.get("block")):
         row = {name: value for name, value in row.items() if name not in ("link", "basis")}
     if not edited & {*_LIMITS}:
-        entry.notes = {name: note for name, note in entry.notes.items() if name not in ("limits", "distribution", "k")}
+        entry.notes = {
+            name: note for name, note in entry.notes.items() if name not in ("limits", "distribution", "k")
+        }
     for name in edited | ({"k"} if "distribution" in edited else set()):
         put(row, name, read.get(name))
     entry.row = row
@@ -192,9 +206,13 @@ def _readings(key: str, export: Export) -> dict[str, Any]:
     for name, label in SETTINGS.items():
         if label in labelled:
             line, cell = labelled[label]
-            data[name] = _number(cell, f"readings of {key}", line) if name == "reference_value" else text_of(cell)
+            data[name] = (
+                _number(cell, f"readings of {key}", line) if name == "reference_value" else text_of(cell)
+            )
     figures = [(line, cells[1]) for line, cells in lines if cells[0] is None or figure_in(cells[0])]
-    return data | {"readings": [_number(cell, f"readings of {key}", line) for line, cell in figures if cell is not None]}
+    return data | {
+        "readings": [_number(cell, f"readings of {key}", line) for line, cell in figures if cell is not None]
+    }
 
 
 def _frequency_table(key: str, export: Export) -> dict[str, Any]:
@@ -203,12 +221,18 @@ def _frequency_table(key: str, export: Export) -> dict[str, Any]:
         return {}
     start = next((at + 1 for at, (_, cells) in enumerate(lines) if cells[0] == FREQUENCY_HEADING), 0)
     what = f"frequency table of {key}"
-    return {"by_frequency": [[_number(cell, what, line) for cell in cells[:3]] for line, cells in lines[start:]]}
+    return {
+        "by_frequency": [[_number(cell, what, line) for cell in cells[:3]] for line, cells in lines[start:]]
+    }
 
 
 def _recalculated(data: dict[str, Any], read: dict[str, Any]) -> list[dict[str, Any]]:
     if "by_frequency" in data:
-        points = (point for point in data["by_frequency"] if _same(point[1], read["plus"]) and _same(point[2], read["minus"]))
+        points = (
+            point
+            for point in data["by_frequency"]
+            if _same(point[1], read["plus"]) and _same(point[2], read["minus"])
+        )
         return [{"plus": point[1], "minus": point[2]} for point in points][:1]
     if "readings" not in data:
         return []

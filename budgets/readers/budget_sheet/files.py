@@ -46,7 +46,9 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
                 if len(found.drafts) + len(drafts) > MAX_BUDGETS:
                     raise over_limit(f"The file holds more than {MAX_BUDGETS} budgets. Import it in parts.")
         if not drafts and (tables or grid.unstored_formulas):
-            unstored = f" It has formulas saved without their values. {HOW_TO_STORE}" * bool(grid.unstored_formulas)
+            unstored = f" It has formulas saved without their values. {HOW_TO_STORE}" * bool(
+                grid.unstored_formulas
+            )
             found.notes.append(f"{sheet} holds no budget that could be recognised.{unstored}")
         elif passed := [table for table in tables if not (_is_budget(table) and table.of_kind("row"))]:
             spans = ", ".join(f"{table.lines[0].number} to {table.lines[-1].number}" for table in passed)
@@ -61,5 +63,6 @@ def _is_budget(table: Table) -> bool:
     valued = [column for column in table.columns if column.role in VALUE_ROLES]
     roles = {column.role for column in table.columns}
     shaped = bool(roles & {"distribution", "divisor", "k", "multiplier"})
-    named = bool(roles & {"name", "symbol"})
-    return (shaped and (named or bool(valued))) or (named and any(column.recognised for column in valued))
+    if not roles & {"name", "symbol"}:
+        return bool(valued) and "distribution" in roles
+    return shaped or any(column.recognised for column in valued)

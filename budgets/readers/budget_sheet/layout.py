@@ -4,8 +4,22 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from budgets.readers.budget_sheet.cells import Cell, divisor_in, figure_in, limits_in, shape_in, text_of, words
-from budgets.readers.budget_sheet.columns import Column, continues_heading, is_heading, read_columns, spans_heading
+from budgets.readers.budget_sheet.cells import (
+    Cell,
+    divisor_in,
+    figure_in,
+    limits_in,
+    shape_in,
+    text_of,
+    words,
+)
+from budgets.readers.budget_sheet.columns import (
+    Column,
+    continues_heading,
+    is_heading,
+    read_columns,
+    spans_heading,
+)
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.quantities import names_a_quantity, propose_type
 from budgets.readers.budget_sheet.scope import fact_in, variant_in
@@ -20,6 +34,7 @@ KINDS = {
     "expanded": "Total: U",
     "total": "Total: other",
     "coverage": "Coverage factor",
+    "title": "Title of a new budget",
     "heading": "Headings of a new budget",
     "subheading": "More headings",
     "about": "About the budget",
@@ -72,6 +87,9 @@ class Table:
     def cells(self, line: Line, *roles: str) -> list[Cell]:
         return [cell for c in self.columns if c.role in roles and text_of(cell := line.cells[c.index])]
 
+    def name(self, line: Line) -> str:
+        return words(next(iter(self.cells(line, "name") or self.cells(line, "symbol")), None))
+
     def column_key(self, column: Column) -> str:
         return f"{self.key}:{self.panel.letter(column.index)}"
 
@@ -94,7 +112,9 @@ def panels_of(grid: Grid, number: int, corrections: Corrections, *, exported: bo
             if any(cell is not None for cell in cells):
                 key, gap = f"{panel.key}:{at + 1}", bool(panel.lines) and panel.lines[-1].number < at
                 formulas = {index - start for index in unstored.get(at, ()) if start <= index < end}
-                panel.lines.append(Line(key, at + 1, cells, gap, formulas, corrections.choice(key, "kind", KINDS)))
+                panel.lines.append(
+                    Line(key, at + 1, cells, gap, formulas, corrections.choice(key, "kind", KINDS))
+                )
         panels.append(panel)
     return panels
 
@@ -113,7 +133,7 @@ def _side_by_side(cells: Sequence[Cell]) -> list[int]:
 
 def tables_of(panel: Panel, corrections: Corrections) -> list[Table]:
     lines, tables = panel.lines, list[Table]()
-    blocks = _heading_blocks(panel) or [(0, 0)]
+    blocks = _heading_blocks(panel) or [_unknown_headings(lines)]
     preamble = lines[: blocks[0][0]]
     for (start, end), (following, _) in zip(blocks, [*blocks[1:], (len(lines), 0)], strict=True):
         headings, body = lines[start:end], lines[end:following]
@@ -131,7 +151,7 @@ def tables_of(panel: Panel, corrections: Corrections) -> list[Table]:
             tables[-1].lines += table.lines
         else:
             tables.append(table)
-    return [part for table in tables for part in _split_at_totals(table)]
+    return [part for table in tables for part in _split(table)]
 
 
 def _heading_blocks(panel: Panel) -> list[tuple[int, int]]:
@@ -139,19 +159,42 @@ def _heading_blocks(panel: Panel) -> list[tuple[int, int]]:
     while at < len(lines):
         line, start = lines[at], at
         at += 1
-        found = "data key" in map(words, line.cells[2:]) and not blocks if panel.exported else is_heading(line.cells)
+        found = (
+            "data key" in map(words, line.cells[2:]) and not blocks
+            if panel.exported
+            else is_heading(line.cells)
+        )
         if line.chosen != "heading" and (line.chosen or not found):
             continue
         floor = blocks[-1][1] if blocks else 0
-        while start > floor and not (panel.exported or lines[start - 1].chosen) and spans_heading(lines[start - 1].cells):
+        while (
+            start > floor
+            and not (panel.exported or lines[start - 1].chosen)
+            and spans_heading(lines[start - 1].cells)
+        ):
             start -= 1
         while at < len(lines) and (
             lines[at].chosen == "subheading"
-            or (not (lines[at].chosen or panel.exported) and at < start + 4 and continues_heading(lines[at].cells))
+            or (
+                not (lines[at].chosen or panel.exported)
+                and at < start + 4
+                and continues_heading(lines[at].cells)
+            )
         ):
             at += 1
         blocks.append((start, at))
     return blocks
+
+
+def _unknown_headings(lines: Sequence[Line]) -> tuple[int, int]:
+    """A line of words just above the first figures is their headings, in whatever language."""
+    first = next((at for at, line in enumerate(lines) if any(map(limits_in, line.cells))), 0)
+    above = lines[first - 1] if first else None
+    if above and not above.chosen and not any(map(shape_in, above.cells)):
+        filled = [sum(cell is not None for cell in line.cells) for line in (above, lines[first])]
+        if filled[0] >= max(2, filled[1] - 1):
+            return first - 1, first
+    return 0, 0
 
 
 def _table(panel: Panel, headings: list[Line], body: list[Line], corrections: Corrections) -> Table:
@@ -214,16 +257,22 @@ def _kind_within(table: Table, line: Line, *, closed: bool) -> str:
     )
     kind = _total_kind(line, loosely=not limits)
     # A row may have the symbol U or k, or be called "Uncertainty", but then it is filled in like a row.
-    if kind and not (limits and shaped and (kind in ("total", "coverage") or len(words(line.cells[0])) in (1, 2, 3))):
+    spelt_out = kind in ("combined", "expanded", "note") and any(
+        len(words(c)) > 4 and total_named(c) for c in line.cells
+    )
+    if kind and (spelt_out or not (limits and shaped)):
         return kind
     readable = any(figure_in(cell) or limits_in(cell) for cell in values)
     if closed:
         has_shapes = any(column.role in ("distribution", "divisor", "k") for column in table.columns)
         if readable and (shaped or not has_shapes):
             return "row"
-    elif readable or shaped or line.unstored or (values and not line.after_gap and table.cells(line, "name", "symbol")):
-        return "row"
-    elif len(table.cells(line, "name", "symbol")) > 1 and not line.text.endswith(":"):
+    elif (
+        readable
+        or shaped
+        or line.unstored
+        or (values and not line.after_gap and table.cells(line, "name", "symbol"))
+    ) or (len(table.cells(line, "name", "symbol")) > 1 and not line.text.endswith(":")):
         return "row"
     texts = [cell for cell in line.cells if cell is not None]
     numbered = len(texts) == 2 and len(text_of(texts[0])) < 4
@@ -265,22 +314,41 @@ def _carries_on(before: Table, table: Table) -> bool:
     titles = [line.text for line in table.of_kind("about")]
     if any(variant_in(text) or re.search("budget|bilan", words(text)) for text in titles):
         return False
-    old, new = (
-        {words(cell) for line in each.of_kind("row") for cell in each.cells(line, "name")} for each in (before, table)
+    old, new = ({each.name(line) for line in each.of_kind("row")} for each in (before, table))
+    return propose_type(titles, [], None) == "general" and 2 * len(old & new) < max(
+        1, min(len(old), len(new))
     )
-    return propose_type(titles, [], None) == "general" and 2 * len(old & new) < max(1, min(len(old), len(new)))
 
 
-def _split_at_totals(table: Table) -> Iterator[Table]:
-    """Rows after an expanded uncertainty begin another budget, unless they lead on to an SCU."""
-    lines, start, end = table.lines, 0, None
-    if not (table.panel.exported or any("scu" in words(line.text).split() for line in table.of_kind(*TOTALS))):
-        for at, line in enumerate(lines):
-            if line.kind == "expanded" and any(each.kind == "row" for each in lines[start:at]):
-                end = at + 1
-            elif line.kind == "row" and end:
-                yield Table(table.panel, table.key, table.columns, lines[start:end])
-                if title := next((each for each in lines[end:at] if each.kind == "section"), None):
-                    title.kind = title.chosen or "about"
-                start, end = end, None
+def _split(table: Table) -> Iterator[Table]:
+    """Several budgets may stand under one line of headings."""
+    lines, start = table.lines, 0
+    rows = [at for at, line in enumerate(lines) if line.kind == "row"]
+    leads_to_scu = any("scu" in words(line.text).split() for line in table.of_kind(*TOTALS))
+    for before, at in zip([-1, *rows], rows, strict=False) if not table.panel.exported else ():
+        gap = range(before + 1, at)
+        titles = [each for each in gap if lines[each].kind in ("section", "title")]
+        totals = [each for each in gap if lines[each].kind in TOTALS]
+        if before < 0:
+            # A band that heads all the rows is what the budget is for.
+            for each in titles[:1]:
+                if variant_in(lines[each].text) and not lines[each].chosen:
+                    lines[each].kind = "title"
+            continue
+        if not (titles or totals):
+            continue
+        names = {table.name(line) for line in lines[start:at] if line.kind == "row"}
+        repeats = all(table.name(lines[each]) in names for each in [row for row in rows if row >= at][:2])
+        banded = (
+            titles
+            and variant_in(lines[titles[0]].text)
+            and any(line.kind == "title" for line in lines[start:at])
+        )
+        closed = any(lines[each].kind == "expanded" for each in totals) and not leads_to_scu
+        if closed or (repeats and (totals or banded)) or any(lines[each].kind == "title" for each in titles):
+            end = totals[-1] + 1 if totals else titles[0]
+            yield Table(table.panel, table.key, table.columns, lines[start:end])
+            start = end
+            for each in [each for each in titles if each >= end][:1]:
+                lines[each].kind = lines[each].chosen or "title"
     yield Table(table.panel, table.key, table.columns, lines[start:])

@@ -12,8 +12,14 @@ _RECEIVER = r"(receiver|analy[sz]|empfanger|recepteur)"
 # The first that matches counts, so "mismatch, antenna to cable" is neither antenna nor cable.
 _QUANTITIES = [
     ("mismatch", r"mismatch|fehlanpassung|desadaptation|^(?!.*(site|\bs ?vswr)).*\b(vswr|swr|ros|tos)\b"),
-    ("pulse-repetition", r"repetition (rate|freq)|pulse? ?rep|\bprf\b|puls\w*(folge|frequenz|wiederhol|rate)"),
-    ("pulse-repetition", r"(frequence|taux) de (repetition|recurrence)|wiederhol(frequenz|rate)|repetition des imp"),
+    (
+        "pulse-repetition",
+        r"repetition (rate|freq)|pulse? ?rep|\bprf\b|puls\w*(folge|frequenz|wiederhol|rate)",
+    ),
+    (
+        "pulse-repetition",
+        r"(frequence|taux) de (repetition|recurrence)|wiederhol(frequenz|rate)|repetition des imp",
+    ),
     ("pulse-amplitude", r"puls.*amplitud|amplitud.*puls|pulse response|pulsbewertung"),
     ("sine-wave-accuracy", r"\bsine|sinus|\bcw\b"),
     ("noise-floor", r"noise|rausch|bruit|\bsnr\b"),
@@ -22,9 +28,18 @@ _QUANTITIES = [
     ("phase-centre", r"phase ?cent|phasenzentrum|centre de phase"),
     ("directivity", r"directivit|richtwirkung|richtcharakter|direktivit"),
     ("antenna-balance", r"balance|symm?etri|equilibr"),
-    ("table-height", r"(table|eut|tisch|prufling).*(height|hohe)|(height|hohe|hauteur).*(table|eut|tisch|\best\b)"),
-    ("table-material", r"(table|tisch).*materia|materia.*(table|tisch)|(set ?up|positioning) table|einfluss.*tisch"),
-    ("antenna-height", r"(factor|faktor|\baf\b).*(height|hohe|hauteur)|height (dep|dev|var)|hohenabh|avec la hauteur"),
+    (
+        "table-height",
+        r"(table|eut|tisch|prufling).*(height|hohe)|(height|hohe|hauteur).*(table|eut|tisch|\best\b)",
+    ),
+    (
+        "table-material",
+        r"(table|tisch).*materia|materia.*(table|tisch)|(set ?up|positioning) table|einfluss.*tisch",
+    ),
+    (
+        "antenna-height",
+        r"(factor|faktor|\baf\b).*(height|hohe|hauteur)|height (dep|dev|var)|hohenabh|avec la hauteur",
+    ),
     ("ae-impedance", rf"{_AE}.*impedan|impedan.*{_AE}"),
     ("ae-disturbance", _AE),
     ("insertion-impedance", r"insertion impedance|einfug\w*impedanz|impedance d insertion"),
@@ -34,13 +49,25 @@ _QUANTITIES = [
     ("distance", r"distance|separation|abstand|entfernung"),
     ("environment", r"environ|umgebung"),
     ("cable-attenuation", r"(cable|kabel|leitung).*(loss|atten|dampf|calib|kalib|verlust)|^(cables?|kabel)$"),
-    ("cable-attenuation", r"(perte|attenuation|affaiblissement|dampfung|loss).*(cable|kabel|" + _RECEIVER + ")"),
-    ("transducer-factor", r"antenna (factor|cal)|antennen(faktor|kalib)|facteur d(e l)? antenne|^af\b|transducer"),
-    ("transducer-factor", r"division|teilung|wandlungsma|transfer (imp|adm)|probe factor|(clamp|zange|pince)"),
+    (
+        "cable-attenuation",
+        r"(perte|attenuation|affaiblissement|dampfung|loss).*(cable|kabel|" + _RECEIVER + ")",
+    ),
+    (
+        "transducer-factor",
+        r"antenna (factor|cal)|antennen(faktor|kalib)|facteur d(e l)? antenne|^af\b|transducer",
+    ),
+    (
+        "transducer-factor",
+        r"division|teilung|wandlungsma|transfer (imp|adm)|probe factor|(clamp|zange|pince)",
+    ),
     ("transducer-factor", rf"{_AMN}.*(factor|faktor|loss|dampfung|calib)|(facteur|perte).*{_AMN}"),
     ("receiver-reading", r"reading|indication|ablesung|anzeige|lecture"),
     ("sine-wave-accuracy pulse-amplitude pulse-repetition", rf"{_RECEIVER}.*(spe[cz]|accuracy|genauigkeit)"),
-    ("sine-wave-accuracy pulse-amplitude pulse-repetition", rf"(specification|precision|exactitude).*{_RECEIVER}"),
+    (
+        "sine-wave-accuracy pulse-amplitude pulse-repetition",
+        rf"(specification|precision|exactitude).*{_RECEIVER}",
+    ),
 ]
 _IMMUNITY = r"immunit|storfestigkeit|susceptib"
 _TYPES = [
@@ -48,7 +75,10 @@ _TYPES = [
     ("reverberation", r"reverb|modenverwirbel"),
     ("conducted-immunity", rf"(condu|leitungs).*({_IMMUNITY})|({_IMMUNITY}).*(condu|leitungs)|61000 4 6\b"),
     ("radiated-immunity", rf"{_IMMUNITY}|61000 4 3\b|field (probe|uniformity)"),
-    ("disturbance-power", r"disturbance power|storleistung|puissance perturbatrice|absorbing clamp|absorberzange"),
+    (
+        "disturbance-power",
+        r"disturbance power|storleistung|puissance perturbatrice|absorbing clamp|absorberzange",
+    ),
     ("conducted-cdne", r"\bcdne\b"),
     ("conducted-aan", r"\b(aan|isn)\b"),
     ("conducted-cvp", r"\bcvp\b|capacitive voltage probe"),
@@ -57,7 +87,10 @@ _TYPES = [
     ("radiated-llas", r"\bllas\b|large loop"),
     ("conducted-mains-amn", rf"{_AMN}|conducted|storspannung|leitungsgef|conduite"),
     ("radiated-far-below-1ghz", r"\bfar\b|fully anechoic"),
-    ("radiated-oats-sac", r"radiated|\b(oats|sac)\b|feldstarke|gestrahlt|rayonne|antenna factor|antennenfaktor|d antenne"),
+    (
+        "radiated-oats-sac",
+        r"radiated|\b(oats|sac)\b|feldstarke|gestrahlt|rayonne|antenna factor|antennenfaktor|d antenne",
+    ),
     ("site-attenuation", r"site attenuation|\bnsa\b"),
 ]
 
@@ -67,7 +100,9 @@ def propose_covers(name: str, section: str, catalogue: Catalogue) -> list[str]:
     own = [key for key, title in catalogue.quantities.items() if words(title) == words(name)]
     if own:
         return own[:1]
-    return _matched(name) or [key for key in _matched(section) if key in ("mismatch", "cable-attenuation", "site")]
+    return _matched(name) or [
+        key for key in _matched(section) if key in ("mismatch", "cable-attenuation", "site")
+    ]
 
 
 def names_a_quantity(text: str, *, unlike: str = "") -> bool:

@@ -14,7 +14,7 @@ from budgets.readers.budget_sheet.draft import Draft, Entry
 from budgets.readers.budget_sheet.layout import TOTALS, Line, Table
 from budgets.readers.budget_sheet.quantities import propose_covers, propose_type
 from budgets.readers.budget_sheet.rows import read_row
-from budgets.readers.budget_sheet.scope import fact_in, scope_in, variant_in
+from budgets.readers.budget_sheet.scope import fact_in, scope_in, variant_in, without_scope
 from budgets.readers.budget_sheet.totals import totals_of
 from budgets.readers.budget_sheet.vocabulary import ROLES, VALUE_ROLES, unit_in
 from budgets.readers.errors import ReadError
@@ -23,7 +23,18 @@ HOW_TO_STORE = (
     "Open the file in Excel or LibreOffice, let it recalculate (F9), save it, and import it again; "
     "or copy the cells there and paste them here."
 )
-_INPUTS = ("name", "limits", "plus", "minus", "distribution", "k", "sensitivity", "estimate", "uncorrected", "dof")
+_INPUTS = (
+    "name",
+    "limits",
+    "plus",
+    "minus",
+    "distribution",
+    "k",
+    "sensitivity",
+    "estimate",
+    "uncorrected",
+    "dof",
+)
 _FIGURES = (*VALUE_ROLES, "divisor", "k", "sensitivity", "estimate", "variance")
 _UNNAMED_SHEET = re.compile(r"(sheet|tabelle|feuille?|blatt|table) ?\d*|")
 
@@ -37,7 +48,7 @@ def drafts_of(table: Table, catalogue: Catalogue, file_name: str) -> list[Draft]
     for variant in variants or [""]:
         columns = [column for column in table.columns if column.variant in ("", variant)]
         first = next((table.panel.letter(c.index) for c in columns if variant and c.variant), "")
-        opening = next(line for line in table.lines if line.kind in ("heading", "about", "row"))
+        opening = next(line for line in table.lines if line.kind in ("heading", "about", "title", "row"))
         place = f"lines {rows[0].number} to {rows[-1].number}"
         source = ", ".join(filter(None, (table.panel.name and f"sheet “{table.panel.name}”", place, variant)))
         draft = Draft(f"{opening.key}/{first or 'all'}", source[0].upper() + source[1:], {}, [])
@@ -167,7 +178,13 @@ def _settle_unit(draft: Draft, columns: Sequence[Column], units: Sequence[str]) 
     of_limits = headed.get("limits") or headed.get("plus") or ""
     totals = next((unit for total in draft.totals if (unit := total.figure.unit or unit_in(total.label))), "")
     common = Counter(filter(None, units)).most_common(1)
-    unit = headed.get("contribution") or totals or headed.get("u") or of_limits or (common[0][0] if common else "")
+    unit = (
+        headed.get("contribution")
+        or totals
+        or headed.get("u")
+        or of_limits
+        or (common[0][0] if common else "")
+    )
     for entry, own in zip(draft.entries, units, strict=True):
         own = own or of_limits
         if own and own != unit and entry.row["plus"] and abs(entry.row.get("sensitivity", 1)) == 1:
@@ -177,7 +194,7 @@ def _settle_unit(draft: Draft, columns: Sequence[Column], units: Sequence[str]) 
 
 def _describe(draft: Draft, table: Table, variant: str, unit: str, file_name: str) -> None:
     facts, texts = {}, []
-    for line in table.of_kind("about"):
+    for line in table.of_kind("about", "title"):
         if fact := fact_in(line.cells, exported=False):
             facts[fact[0]] = fact[1]
         texts.append(re.sub(r"[\x00-\x20]+", " ", line.text.replace(" | ", " ")))
@@ -185,8 +202,19 @@ def _describe(draft: Draft, table: Table, variant: str, unit: str, file_name: st
     stem = re.sub(r"^.*[/\\]|\.\w{2,4}$|[\x00-\x1f]", "", file_name)
     nearest = texts[::-1]
     titles = [text for text in nearest if ":" not in text[:20] or variant_in(text)]
-    telling = (text for text in titles if re.search("budget|bilan", words(text)) or propose_type([text], [], None) != "general")
-    title = facts.get("title") or next(telling, None) or next(iter(titles), None) or sheet or stem or "Imported budget"
+    telling = (
+        text
+        for text in titles
+        if re.search("budget|bilan", words(text)) or propose_type([text], [], None) != "general"
+    )
+    title = (
+        facts.get("title")
+        or next(telling, None)
+        or next(iter(titles), None)
+        or sheet
+        or stem
+        or "Imported budget"
+    )
     headings = [column.heading for column in table.columns if column.role in VALUE_ROLES and not variant]
     labels = [variant, *headings, *nearest, sheet]
     draft.hints = [title, *nearest, sheet, stem]
@@ -206,7 +234,9 @@ def _describe(draft: Draft, table: Table, variant: str, unit: str, file_name: st
 
 
 def _coverage(draft: Draft) -> dict[str, Any] | None:
-    total = next((total for total in draft.totals if total.kind != "combined" and (total.k or total.probability)), None)
+    total = next(
+        (total for total in draft.totals if total.kind != "combined" and (total.k or total.probability)), None
+    )
     if total is None or total.k == 2:
         return None
     if total.probability and any("dof" in entry.row for entry in draft.entries):
@@ -219,10 +249,28 @@ def _left_out(table: Table, columns: Sequence[Column]) -> list[str]:
     if table.panel.exported:
         return notes
     rows = table.of_kind("row")
+    alike: dict[str, list[int]] = {}
+    for line in rows:
+        alike.setdefault(words(without_scope(text_of(cells_by_role(line, columns).get("name")))), []).append(
+            line.number
+        )
+    notes += [
+        f"Lines {', '.join(map(str, numbers))} name the same quantity, and all count. If they "
+        "are alternatives, "
+        "as for different bands, import only one or part them into budgets."
+        for name, numbers in alike.items()
+        if name and len(numbers) > 1
+    ]
     for column in columns:
         if not column.recognised and any(line.cells[column.index] is not None for line in rows):
-            name = f"Column {table.panel.letter(column.index)}" + (f" (“{column.heading[:40]}”)" if column.heading else "")
-            use = "was not used" if column.role == "ignore" else f"was taken, by its contents, as: {ROLES[column.role]}"
+            name = f"Column {table.panel.letter(column.index)}" + (
+                f" (“{column.heading[:40]}”)" if column.heading else ""
+            )
+            use = (
+                "was not used"
+                if column.role == "ignore"
+                else f"was taken, by its contents, as: {ROLES[column.role]}"
+            )
             notes.append(f"{name} {use}.")
     if not any(column.role in VALUE_ROLES for column in columns):
         notes.append("No column was found for the limits.")

@@ -64,7 +64,9 @@ def read_row(entry: Entry, cells: Cells, decimal: str) -> str:
         if "distribution" not in row:
             entry.notes.setdefault("distribution", "it gives no distribution; choose one")
         elif row["distribution"] == "normal" and "k" not in row:
-            entry.notes["k"] = "it is normal but gives no k; a certificate usually has 2, a standard deviation 1"
+            entry.notes["k"] = (
+                "it is normal but gives no k; a certificate usually has 2, a standard deviation 1"
+            )
     unit = text_of(cells.get("unit")).strip("[]()")
     return (limits[0].unit if limits else "") or ("dB" if unit.lower().startswith("db") else unit.strip("-–"))
 
@@ -123,7 +125,9 @@ def _limits(entry: Entry, cells: Cells, decimal: str) -> tuple[Figure, Figure] |
             return side(upper), side(lower)
         if both is None and (one := lower if upper is None else upper) is not None:
             if not re.search("±|/", text_of(one)) and side(one).value:
-                raise ValueError(f"only one side has a limit, {text_of(one)}; give ±a, or +a/-0 if it is one-sided")
+                raise ValueError(
+                    f"only one side has a limit, {text_of(one)}; give ±a, or +a/-0 if it is one-sided"
+                )
             both = one
         if both is None:
             return None
@@ -162,9 +166,13 @@ def _shape(entry: Entry, cells: Cells) -> Shape | None:
         return shape_of_divisor(divisor) if divisor else None
     if named.distribution != "normal":
         return Shape(named.distribution)
-    factor_k = named.k or (k and k.value) or (divisor and divisor.value) or coverage_factor_in(cells.get("heading"))
+    factor_k = (
+        named.k or (k and k.value) or (divisor and divisor.value) or coverage_factor_in(cells.get("heading"))
+    )
     if not factor_k and named.probability:
-        factor_k = {68: 1, 95: 2, 99: 3 if named.probability > 0.995 else 2.58}.get(int(named.probability * 100))
+        factor_k = {68: 1, 95: 2, 99: 3 if named.probability > 0.995 else 2.58}.get(
+            int(named.probability * 100)
+        )
         if factor_k:
             entry.notes["k"] = f"k = {factor_k} was taken for {format_number(named.probability * 100)} %"
     return Shape("normal", factor_k or None)
@@ -202,7 +210,8 @@ def _shape_from_u(entry: Entry, shape: Shape | None) -> Shape | None:
         each
         for each in _USUAL_SHAPES
         if (not shape or each.distribution == "normal")
-        and abs(half_width / (divisor_of(each.distribution, each.k) or 1) - u.value) <= min(u.step, 0.1) * 0.501
+        and abs(half_width / (divisor_of(each.distribution, each.k) or 1) - u.value)
+        <= min(u.step, 0.1) * 0.501
     ]
     if len(fitting) != 1:
         return shape

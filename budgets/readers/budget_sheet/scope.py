@@ -9,14 +9,19 @@ from budgets.readers.budget_sheet.cells import Cell, text_of, words
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _BAND = re.compile(
-    rf"(?<![\d.,]){_NUMBER}\s*([kMG]?Hz)?\s*(?:[-–—−…~]|\.{{2,3}}|to|bis|à|a)\s*{_NUMBER}\s*([kMG]?Hz)", re.IGNORECASE
+    rf"(?<![\d.,]){_NUMBER}\s*([kMG]?Hz)?\s*(?:[-–—−…~]|\.{{2,3}}|to|bis|à|a)\s*{_NUMBER}\s*([kMG]?Hz)",
+    re.IGNORECASE,
 )
-_OPEN_BAND = re.compile(rf"(?:[<>≤≥]|below|above|up to|bis|ab|über|unter)?\s*{_NUMBER}\s*[kMG]Hz", re.IGNORECASE)
+_OPEN_BAND = re.compile(
+    rf"(?:[<>≤≥]|below|above|up to|bis|ab|über|unter)?\s*{_NUMBER}\s*[kMG]Hz", re.IGNORECASE
+)
 # CISPR 16-1-1's bands, by which labs often head their columns.
 _LETTERED = {"a": (9e3, 150e3), "b": (150e3, 30e6), "c": (30e6, 300e6), "d": (300e6, 1e9), "c d": (30e6, 1e9)}
 _LETTERED_BAND = re.compile(r"\bbande? (C/D|[A-E1-9])\b", re.IGNORECASE)
 _DISTANCE = re.compile(rf"(?<![\w.,±]){_NUMBER} ?m\b(?!/)")
-_POLARISATION = re.compile(r"\b(?:(hor(?:iz(?:ontale?)?)?|h-?pol)|(ver(?:t(?:i[ck]ale?)?)|v-?pol))\b\.?", re.IGNORECASE)
+_POLARISATION = re.compile(
+    r"\b(?:(hor(?:iz(?:ontale?)?)?|h-?pol)|(ver(?:t(?:i[ck]ale?)?)|v-?pol))\b\.?", re.IGNORECASE
+)
 _PATTERNS = {
     "band_hz": (_BAND, _OPEN_BAND, _LETTERED_BAND),
     "distance_m": (_DISTANCE,),
@@ -99,7 +104,10 @@ def _bands(text: str) -> set[tuple[float, float] | None]:
     bands: set[tuple[float, float] | None] = set()
     for low, low_unit, high, unit in _BAND.findall(text):
         try:
-            ends = parse_frequency(f"{low} {(low_unit or unit).upper()}"), parse_frequency(f"{high} {unit.upper()}")
+            ends = (
+                parse_frequency(f"{low} {(low_unit or unit).upper()}"),
+                parse_frequency(f"{high} {unit.upper()}"),
+            )
         except ValueError:
             bands.add(None)
         else:

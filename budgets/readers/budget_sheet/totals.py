@@ -41,7 +41,11 @@ def _statements(line: Line) -> Iterator[tuple[str, int, int]]:
     for index, cell in enumerate(line.cells):
         if figure_in(cell):
             has_figure = True
-        elif has_figure and (following := total_named(cell)) in TOTALS and any(map(figure_in, line.cells[index:])):
+        elif (
+            has_figure
+            and (following := total_named(cell)) in TOTALS
+            and any(map(figure_in, line.cells[index:]))
+        ):
             yield kind, start, index
             kind, start, has_figure = str(following), index, False
     yield kind, start, len(line.cells)
@@ -54,7 +58,8 @@ def _figure(
     figures = {
         column.index: figure
         for column in shared
-        if (figure := figure_in(line.cells[column.index])) and not (figure.unit == "%" and figure.value in (95, 100))
+        if (figure := figure_in(line.cells[column.index]))
+        and not (figure.unit == "%" and figure.value in (95, 100))
     }
     k = coverage_factor_in(label)
     if kind == "expanded" and len(figures) > 1:
@@ -64,7 +69,9 @@ def _figure(
         first = min(figures, default=0)
         if not k and len(figures) == 2 and figures[first].value in (1.96, 2, 3):
             k = figures.pop(first).value
-    columns = [column for column in own if column.index in figures] or [c for c in shared if c.index in figures]
+    columns = [column for column in own if column.index in figures] or [
+        c for c in shared if c.index in figures
+    ]
     if len(columns) > 1:
         columns = [column for column in columns if column.role not in _NEVER]
     for role in _PREFERENCE:

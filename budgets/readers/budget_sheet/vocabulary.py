@@ -3,6 +3,7 @@
 import re
 
 from budgets.readers.budget_sheet.cells import Cell, text_of, words
+from budgets.readers.budget_sheet.scope import without_scope
 
 ROLES = {
     "ignore": "Not used",
@@ -40,17 +41,37 @@ _UI = r"u ?(?:i|x ?i?|i ?x ?i?)?"
 # In order of precedence. A heading may match several; the column's contents choose among them.
 _HEADINGS = [
     ("data_key", r"data key"),
-    ("ignore", r"no|nr|n|pos|lfd nr|index|rang|rank|.*\b(share|anteil|percent\w*|prozent\w*|pourcent\w*|poids)\b.*"),
+    (
+        "ignore",
+        r"no|nr|n|pos|lfd nr|index|rang|rank|.*\b(share|anteil|percent\w*|prozent\w*|pourcent\w*|poids)\b.*",
+    ),
     ("uncorrected", r"uncorrected( deviation)?"),
     ("scope", r"miu (or )?scu|scu only|counts in"),
     ("covers", r"covers|required quantit\w+"),
-    ("variance", rf"(c ?i? ?x? ?)?{_UI}( ?y)? ?2( ?(x ?i?|y|i( y)?))?|c ?i? ?2 .*|.*(varian[cz]|square|quadrat|carre).*"),
-    ("dof", r"[vν] ?(i|eff)?( or [vν] ?eff)?|dof|df|ddl|.*(degrees? of freedom|freiheitsgrad|degres? de liberte).*"),
+    (
+        "variance",
+        rf"(c ?i? ?x? ?)?{_UI}( ?y)? ?2( ?(x ?i?|y|i( y)?))?|c ?i? ?2 .*|.*(varian[cz]|square|"
+        r"quadrat|carre).*",
+    ),
+    (
+        "dof",
+        r"[vν] ?(i|eff)?( or [vν] ?eff)?|dof|df|ddl|.*(degrees? of freedom|freiheitsgrad|"
+        r"degres? de liberte).*",
+    ),
     ("contribution", rf"c ?i? ?x? ?{_UI}|{_UI} ?x? ?c ?i?|u ?i? ?y|.*\bc ?i? ?{_UI}"),
-    ("sensitivity", r"c ?i?|coeff?\w*( c ?i?)?|(.* )?(sens|sensitiv\w+|sensibilite|empfindlichkeit\w*)( .*)?"),
+    (
+        "sensitivity",
+        r"c ?i?|coeff?\w*( c ?i?)?|(.* )?(sens|sensitiv\w+|sensibilite|empfindlichkeit\w*)( .*)?",
+    ),
     ("sensitivity", r"weight\w*( factor)?|gewicht\w*"),
-    ("divisor", r"div|(.* )?(divisor|divider|diviseur|teiler|divided by|division factor|teilungsfaktor)( .*)?"),
-    ("k", r"k( ?(factor|faktor|value|wert))?|(factor|faktor|facteur) k|(coverage factor|erweiterungsfaktor).*"),
+    (
+        "divisor",
+        r"div|(.* )?(divisor|divider|diviseur|teiler|divided by|division factor|teilungsfaktor)( .*)?",
+    ),
+    (
+        "k",
+        r"k( ?(factor|faktor|value|wert))?|(factor|faktor|facteur) k|(coverage factor|erweiterungsfaktor).*",
+    ),
     ("k", r"facteur d elargissement.*"),
     ("distribution", r"pdf|distr?|distrib|shape|loi( .*)?|.*(distribution|verteilung).*|prob\w*( dist\w*)?"),
     ("divisor", r"factor|faktor|facteur|multiplier|multiplikator"),
@@ -58,26 +79,53 @@ _HEADINGS = [
     ("u", rf"(incertitudes?|ecart) types?( .*)?|incertitude standard.*|{_UNCERTAINTY} u ?(i|x ?i)"),
     ("contribution", r"(.* )?(contributions?|\w*beitrag)( .*)?"),
     ("plus", r"(.* )?(plus|upper|obere?[rs]?|positi[vf]e?|superieure?|sup|obergrenze)( .*)?|pos|max"),
-    ("minus", r"(.* )?(minus|moins|lower|untere?[rs]?|negati[vf]e?|inferieure?|inf|untergrenze)( .*)?|neg|min"),
+    (
+        "minus",
+        r"(.* )?(minus|moins|lower|untere?[rs]?|negati[vf]e?|inferieure?|inf|untergrenze)( .*)?|neg|min",
+    ),
     ("estimate", r"x ?i?|.*(estimat|schatzwert|erwartungswert|best value|nominal value|valeur estimee).*"),
-    ("limits", r"a ?i?|(.* )?(limit\w*|half ?(width|range)|semi ?range|toleran[cz]\w*|\w*grenz\w+|halb\w*)( .*)?"),
-    ("limits", rf"demi .*|(.* )?({_UNCERTAINTY}|\w*abweichung|deviation|error|erreur|ecart|fehler|bounds?)( .*)?"),
+    (
+        "limits",
+        r"a ?i?|(.* )?(limit\w*|half ?(width|range)|semi ?range|toleran[cz]\w*|\w*grenz\w+|halb\w*)( .*)?",
+    ),
+    (
+        "limits",
+        rf"demi .*|(.* )?({_UNCERTAINTY}|\w*abweichung|deviation|error|erreur|ecart|fehler|bounds?)( .*)?",
+    ),
     (VALUE, r"(.* )?(values?|werte?|zahlenwert|valeurs?|betrag|magnitude|amount)( .*)?"),
     ("unit", r"units?|einheit|unites?"),
-    ("evaluation", r"(evaluation )?(type?|art)( of evaluation| d evaluation)?( a (or |ou |oder )?b)?|a b|evaluation"),
+    (
+        "evaluation",
+        r"(evaluation )?(type?|art)( of evaluation| d evaluation)?( a (or |ou |oder )?b)?|a b|evaluation",
+    ),
     ("distribution", r"type?|art|form"),
-    ("symbol", r"x ?i?|sym|symb|symbole?s?|formelzeichen|kurzzeichen|zeichen|abbreviation|abk\w*|notation|variable"),
+    (
+        "symbol",
+        r"x ?i?|sym|symb|symbole?s?|formelzeichen|kurzzeichen|zeichen|abbreviation|abk\w*|notation|variable",
+    ),
     ("category", r"category|kategorie|categorie"),
     ("group", r"section|group|gruppe|groupe|abschnitt|rubrique|category|kategorie|categorie"),
-    ("rationale", r"(rationale|comment|remar[kq]|notes?\b|bemerkung|kommentar|anmerkung|begrundung|justif).*"),
-    ("rationale", r"(referen[cz]|observation|basis|evidence|data source|source of (data|value|info)|hinweis|herkunft).*"),
-    ("name", rf"(.* )?(sources?|quantit(y|ies)|components?|contribut\w+|influences?|causes?|origine)( .*)?"),
+    (
+        "rationale",
+        r"(rationale|comment|remar[kq]|notes?\b|bemerkung|kommentar|anmerkung|begrundung|justif).*",
+    ),
+    (
+        "rationale",
+        r"(referen[cz]|observation|basis|evidence|data source|source of (data|value|info)|"
+        r"hinweis|herkunft).*",
+    ),
+    ("name", r"(.* )?(sources?|quantit(y|ies)|components?|contribut\w+|influences?|causes?|origine)( .*)?"),
     ("name", r"(.* )?(\w*gross?en?|\w*quellen?|\w*komponenten?|\w*beitrage?|einfluss\w*|ursache)( .*)?"),
-    ("name", r"(grandeur|composante|description|designation|bezeichnung|beschreibung|benennung|libelle|paramet).*"),
+    (
+        "name",
+        r"(grandeur|composante|description|designation|bezeichnung|beschreibung|benennung|libelle|paramet).*",
+    ),
     ("name", rf"name|nom|item|term|effect|input|factor|facteur|{_UNCERTAINTY}( factor| term)?"),
 ]
 _COMPILED = [(role, re.compile(pattern)) for role, pattern in _HEADINGS]
-_BRACKETED_UNIT = re.compile(r"(?:[(\[/]|\b(?:in|en)\b|\s|^)\s*±?\s*(dB|db|DB|%|ppm)(?:\s?\(?[µμu]\w(?:/m)?\)?)?\s*[)\]]?")
+_BRACKETED_UNIT = re.compile(
+    r"(?:[(\[/]|\b(?:in|en)\b|\s|^)\s*±?\s*(dB|db|DB|%|ppm)(?:\s?\(?[µμu]\w(?:/m)?\)?)?\s*[)\]]?"
+)
 
 _COMBINED = (
     rf"(combined|comb|total|overall)( standard| std)?( measurement)? {_UNCERTAINTY}|combined|u ?c( y)?|rss"
@@ -86,8 +134,10 @@ _COMBINED = (
     rf"|(standard|std) ?{_UNCERTAINTY}( combined)?"
 )
 _EXPANDED = (
-    rf"(total |overall |combined |reported )?(expanded|extended|exp)( combined| total)?( measurement)?( {_UNCERTAINTY})?"
-    rf"|erw(eiterte)? (gesamt ?|kombinierte )?{_UNCERTAINTY}|incertitude( de mesure| totale)? elargie|u ?(lab|exp|e|95)|u"
+    r"(total |overall |combined |reported )?(expanded|extended|exp)( combined|"
+    rf" total)?( measurement)?( {_UNCERTAINTY})?"
+    rf"|erw(eiterte)? (gesamt ?|kombinierte )?{_UNCERTAINTY}|incertitude( de mesure|"
+    r" totale)? elargie|u ?(lab|exp|e|95)|u"
     rf"|(measurement instrumentation|standards? compliance) {_UNCERTAINTY}|miu|scu"
 )
 _TOTALS = {
@@ -95,12 +145,15 @@ _TOTALS = {
     "combined": _COMBINED,
     "coverage": r"k|coverage factor|erweiterungsfaktor|facteur d elargissement",
     "total": r"total|sum|summe|somme|gesamt|result|ergebnis|resultat|sum of (the )?(squares|variances)"
-    rf"|quadratsumme|summe der \w+|somme (des \w+|quadratique)|(combined|total) variance|(measurement )?{_UNCERTAINTY}",
+    r"|quadratsumme|summe der \w+|somme (des \w+|quadratique)|(combined|total) variance|"
+    rf"(measurement )?{_UNCERTAINTY}",
     "note": r"sub ?total.*|zwischensumme.*|sous total.*|u ?cispr.*|(effective )?degrees of freedom|[vν] ?eff",
 }
 _QUALIFIER = re.compile(
-    r"\b(k ?\d+( \d+)?|\d+|db\w*|μ[va]( m)?|in|en|at|bei|mit|with|for|fur|pour|avec|a|of|the|approx|ca|y|x|u ?c|u ?lab"
-    r"|u|miu|scu|normal|confidence( level)?|level|vertrauens\w+|niveau|de|confiance|coverage factor|rounded|gerundet)\b"
+    r"\b(k ?\d+( \d+)?|\d+|db\w*|μ[va]( m)?|in|en|at|bei|mit|with|for|fur|pour|avec|a|of|the|"
+    r"approx|ca|y|x|u ?c|u ?lab"
+    r"|u|miu|scu|normal|confidence( level)?|level|vertrauens\w+|niveau|de|confiance|"
+    r"coverage factor|rounded|gerundet)\b"
 )
 
 
@@ -133,7 +186,10 @@ def total_named(label: Cell, *, loosely: bool = False) -> str | None:
     """The kind of total that this labels. `loosely` allows more words, as a row's name might have."""
     if not isinstance(label, str):
         return None
-    head = re.split(r"[=:]", re.sub(r"\(.*?\)|\[.*?\]", " ", label[:300]))[0]
+    text = re.sub(r"\(.*?\)|\[.*?\]", " ", without_scope(label[:300]))
+    if equation := re.search(r"(\b(?:[23]|k) ?[×x*·]? ?)?\bu_?c *=", text.replace("2uc", "2 uc")):
+        return "expanded" if equation[1] else "combined"
+    head = re.split(r"[=:]", text)[0]
     plain = words(head)
     forms = (plain, " ".join(_QUALIFIER.sub(" ", plain).split()), words(_BRACKETED_UNIT.sub(" ", head)))
     for kind, pattern in _TOTALS.items():

@@ -14,7 +14,11 @@ def read():
     """The preview of a file, or of a table written with bars between its cells."""
 
     def preview(table, corrections=None):
-        content = textwrap.dedent(table).strip("\n").replace("|", "\t").encode() if isinstance(table, str) else table
+        content = (
+            textwrap.dedent(table).strip("\n").replace("|", "\t").encode()
+            if isinstance(table, str)
+            else table
+        )
         return preview_file(
             content, name="", catalogue=shipped_catalogue(), edition="", corrections=Corrections(corrections)
         ).as_dict()

@@ -31,7 +31,9 @@ def kinds(preview):
 )
 def test_one_mistake_gives_one_finding_though_the_totals_carry_it(read, line, kind):
     u_c = math.hypot(0.5, float(line.split("|")[-1]))
-    table = f"{HEADINGS}\n{line}\nB|1|normal|2|0.50|1|0.50\nCombined||||||{u_c:.2f}\nExpanded||||||{2 * u_c:.2f}"
+    table = (
+        f"{HEADINGS}\n{line}\nB|1|normal|2|0.50|1|0.50\nCombined||||||{u_c:.2f}\nExpanded||||||{2 * u_c:.2f}"
+    )
     assert kinds(read(table)) == [(kind, 2)]
 
 
@@ -47,18 +49,27 @@ def test_findings_name_their_cause_and_gaps_stand_apart(read, faulty_sheet):
 
 
 def test_a_plain_sum_is_named_as_such(read):
-    (finding,) = read("Source|Value|Distribution|u\nA|6|k=2|3\nB|8|k=2|4\nCombined uncertainty|||7.00")["findings"]
+    (finding,) = read("Source|Value|Distribution|u\nA|6|k=2|3\nB|8|k=2|4\nCombined uncertainty|||7.00")[
+        "findings"
+    ]
     assert (finding["recomputed"], "plain sum" in finding["message"]) == (5, True)
 
 
 def test_a_wrong_expanded_uncertainty_is_found_under_a_right_combined_one(read):
-    table = "Source|Value|Distribution|u\nA|6|k=2|3\nB|8|k=2|4\nCombined uncertainty|||5.00\nExpanded (k=2)|||9.80"
+    table = (
+        "Source|Value|Distribution|u\nA|6|k=2|3\nB|8|k=2|4\nCombined "
+        "uncertainty|||5.00\nExpanded (k=2)|||9.80"
+    )
     assert kinds(read(table)) == [("total", 5)]
 
 
 @quick
 @given(
-    rows=st.lists(st.tuples(st.integers(1, 60), st.sampled_from(list(DIVISORS)), st.sampled_from([1, 0.5, 2])), min_size=1, max_size=15),
+    rows=st.lists(
+        st.tuples(st.integers(1, 60), st.sampled_from(list(DIVISORS)), st.sampled_from([1, 0.5, 2])),
+        min_size=1,
+        max_size=15,
+    ),
     decimals=st.integers(1, 3),
     carried=st.booleans(),
 )
@@ -71,7 +82,10 @@ def test_rounding_alone_is_never_a_finding(read, rows, decimals, carried):
         divisor = round(DIVISORS[distribution], 2)
         u = rounded(tenths / 10 / (divisor if carried else DIVISORS[distribution]))
         sizes.append(rounded(u * weight))
-        lines.append(f"Row {at}|{tenths / 10}|{distribution}|{divisor}|{u:.{decimals}f}|{weight}|{sizes[-1]:.{decimals}f}")
+        lines.append(
+            "Row "
+            f"{at}|{tenths / 10}|{distribution}|{divisor}|{u:.{decimals}f}|{weight}|{sizes[-1]:.{decimals}f}"
+        )
     u_c = rounded(math.hypot(*sizes))
     lines += [f"Combined||||||{u_c:.{decimals}f}", f"Expanded||||||{2 * u_c:.{decimals}f}"]
     assert read("\n".join(lines))["findings"] == []
@@ -104,10 +118,62 @@ def test_a_correction_that_cannot_be_read_is_a_problem_of_its_row(read):
 
 
 PIECES = [
-    *("Source", "Value", "Distribution", "Divisor", "u", "ci", "k", "+", "-", "Unit", "dof", "Symbol", "Factor", "Covers"),
-    *("30-200 MHz", "3 m", "H", "", "", "0", "1", "-1", "1e30", "1e-99", "0,5", "1/0", "√0", "±", "5 %", "n/a", "k=0"),
-    *("normal", "R", "U", "Mismatch", "Total", "Expanded uncertainty (SCU)", "MIU", "Combined", "U = 3", "Title: x"),
-    *("Format", "emclab-budget/1", "Data key", "emclab: details", "emclab: readings", "normal 200 %", "k=0 99.99999 %"),
+    *(
+        "Source",
+        "Value",
+        "Distribution",
+        "Divisor",
+        "u",
+        "ci",
+        "k",
+        "+",
+        "-",
+        "Unit",
+        "dof",
+        "Symbol",
+        "Factor",
+        "Covers",
+    ),
+    *(
+        "30-200 MHz",
+        "3 m",
+        "H",
+        "",
+        "",
+        "0",
+        "1",
+        "-1",
+        "1e30",
+        "1e-99",
+        "0,5",
+        "1/0",
+        "√0",
+        "±",
+        "5 %",
+        "n/a",
+        "k=0",
+    ),
+    *(
+        "normal",
+        "R",
+        "U",
+        "Mismatch",
+        "Total",
+        "Expanded uncertainty (SCU)",
+        "MIU",
+        "Combined",
+        "U = 3",
+        "Title: x",
+    ),
+    *(
+        "Format",
+        "emclab-budget/1",
+        "Data key",
+        "emclab: details",
+        "emclab: readings",
+        "normal 200 %",
+        "k=0 99.99999 %",
+    ),
 ]
 
 

@@ -19,7 +19,9 @@ def assert_usable(page):
 def test_a_sheet_is_checked_corrected_and_stored(page, live_server, sign_in, engineer, faulty_sheet):
     sign_in(page, live_server, engineer)
     page.goto(f"{live_server.url}/budgets/import/")
-    page.get_by_label("File").set_input_files({"name": "Chamber.csv", "mimeType": "text/csv", "buffer": faulty_sheet.encode()})
+    page.get_by_label("File").set_input_files(
+        {"name": "Chamber.csv", "mimeType": "text/csv", "buffer": faulty_sheet.encode()}
+    )
     expect(page.get_by_text("2 findings in the sheet")).to_be_visible()
     page.get_by_label("Distribution of Mismatch").select_option("rectangular")
     expect(page.get_by_text("1 finding in the sheet")).to_be_visible()

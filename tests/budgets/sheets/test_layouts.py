@@ -13,7 +13,7 @@ from budgets.shipped import templates
 
 U = 2 * math.sqrt(0.5**2 + 1.5**2 / 3 + 0.9**2 / 2)
 WIDER = 2 * math.sqrt(1**2 + 1.5**2 / 3 + 0.9**2 / 2)
-SAMPLES = settings.BASE_DIR.parent / "shared" / "samples"
+SAMPLES = settings.ASSETS_DIR.parent / "shared" / "samples"
 
 LAYOUTS = {
     "german": """
@@ -237,6 +237,17 @@ TWO_BUDGETS = {
         Pulse|1.5|Rectangular
         Mismatch|0.9|U-shaped
         Expanded uncertainty|2.94""",
+    "in sections with nothing between": """
+        Source|Value|Distribution
+        Biconical, 30 MHz to 200 MHz
+        Antenna factor|1|k=2
+        Pulse|1.5|Rectangular
+        Mismatch|0.9|U-shaped
+        Log-periodic, 200 MHz to 1 GHz
+        Antenna factor|2|k=2
+        Pulse|1.5|Rectangular
+        Mismatch|0.9|U-shaped
+        U|2.94""",
     "side by side": """
         Radiated 30-200 MHz||||Radiated 200-1000 MHz
         Source|Value|Distribution||Source|Value|Distribution
@@ -256,7 +267,9 @@ def test_a_layout_gives_its_three_rows_and_no_finding(read, layout):
     assert preview["findings"] == []
 
 
-@pytest.mark.parametrize("layout", [name for name, table in LAYOUTS.items() if "2.37" in table or "2,37" in table])
+@pytest.mark.parametrize(
+    "layout", [name for name, table in LAYOUTS.items() if "2.37" in table or "2,37" in table]
+)
 def test_a_layout_has_its_total_checked(read, layout):
     findings = read(LAYOUTS[layout].replace("2.37", "2.71").replace("2,37", "2,71"))["findings"]
     assert [(finding["kind"], finding["stated"]) for finding in findings] == [("total", 2.71)]
@@ -279,7 +292,10 @@ def test_columns_for_polarisations_under_distances_give_four_budgets(read):
         Source|Distribution|3 m||10 m|
         ||H|V|H|V
         Antenna factor|k=2|1|2|3|4""")["budgets"]
-    found = [(each["document"]["distance_m"], each["document"]["polarisation"], each["result"]["miu"]["U"]) for each in budgets]
+    found = [
+        (each["document"]["distance_m"], each["document"]["polarisation"], each["result"]["miu"]["U"])
+        for each in budgets
+    ]
     assert found == [(3, "horizontal", 1), (3, "vertical", 2), (10, "horizontal", 3), (10, "vertical", 4)]
 
 
@@ -294,7 +310,10 @@ SHEET = [
 def test_each_sheet_of_a_workbook_is_read_and_one_with_no_budget_is_named(read, workbook):
     preview = read(workbook(Cover=[["Issue", 3], ["Pages", 2]], Horizontal_3m=SHEET, Vertical_10m=SHEET))
     documents = [budget["document"] for budget in preview["budgets"]]
-    assert [(each["polarisation"], each["distance_m"]) for each in documents] == [("horizontal", 3), ("vertical", 10)]
+    assert [(each["polarisation"], each["distance_m"]) for each in documents] == [
+        ("horizontal", 3),
+        ("vertical", 10),
+    ]
     assert any("“Cover” holds no budget" in warning for warning in preview["warnings"])
 
 
@@ -303,7 +322,9 @@ def test_each_sheet_of_a_workbook_is_read_and_one_with_no_budget_is_named(read, 
 def test_older_and_open_workbooks_are_read_with_their_formulas_values(read, workbook, tmp_path, kind):
     (tmp_path / "a.xlsx").write_bytes(workbook(Budget=[*SHEET[:3], ["Mismatch", "=0.45*2", "U", "=SQRT(2)"]]))
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    subprocess.run(["soffice", profile, "--headless", "--convert-to", kind, "a.xlsx"], cwd=tmp_path, check=True)
+    subprocess.run(
+        ["soffice", profile, "--headless", "--convert-to", kind, "a.xlsx"], cwd=tmp_path, check=True
+    )
     assert read((tmp_path / f"a.{kind}").read_bytes())["result"]["miu"]["U"] == pytest.approx(U)
 
 
@@ -342,9 +363,18 @@ def test_a_line_that_cannot_be_read_is_kept_as_a_blank_row_with_its_reason(read,
 
 
 def test_lines_and_columns_that_are_left_out_are_named(read):
-    warnings = read("Source|Value|Distribution|Owner\nPulse|1.5|R|QM\nExpanded uncertainty|1.73\nDrift|0.4")["warnings"]
+    warnings = read("Source|Value|Distribution|Owner\nPulse|1.5|R|QM\nExpanded uncertainty|1.73\nDrift|0.4")[
+        "warnings"
+    ]
     assert "Line 4 was not imported: “Drift | 0.4”." in warnings
     assert "Column D (“Owner”) was not used." in warnings
+
+
+def test_rows_that_look_like_alternatives_are_pointed_out_and_can_be_parted(read):
+    table = "Source|Value|Distribution\nAntenna 30-200 MHz|1|k=2\nSecond\nAntenna 200-1000 MHz|2|k=2"
+    assert any("Lines 2, 4 name the same quantity" in warning for warning in read(table)["warnings"])
+    parted = read(table, {"1:3.kind": "title"})["budgets"]
+    assert [budget["result"]["miu"]["U"] for budget in parted] == [1, 2]
 
 
 def test_rows_between_the_miu_and_the_scu_count_in_the_scu_alone(read):
@@ -381,7 +411,9 @@ def test_the_sheets_coverage_factor_is_kept_except_for_an_emission(read):
     ],
 )
 def test_a_rows_name_proposes_its_required_quantity(read, name, covers):
-    assert read(f"Source|Value|Distribution\n{name}|1|R")["document"]["contributions"][0].get("covers") == covers
+    assert (
+        read(f"Source|Value|Distribution\n{name}|1|R")["document"]["contributions"][0].get("covers") == covers
+    )
 
 
 @pytest.mark.parametrize("key", [key for key in templates() if key.startswith("cispr-16-4-2")])
@@ -389,7 +421,9 @@ def test_the_standards_own_rows_get_the_quantities_and_type_that_they_have_there
     document = templates()[key].document
     lines = [f"{row['name']}|1|R" for row in document["contributions"]]
     (budget,) = read("\n".join(["Source|Value|Distribution", *lines]))["budgets"]
-    assert [row["covers"] for row in budget["document"]["contributions"]] == [row["covers"] for row in document["contributions"]]
+    assert [row["covers"] for row in budget["document"]["contributions"]] == [
+        row["covers"] for row in document["contributions"]
+    ]
     assert (budget["proposed_type"], budget["gaps"]) == (document["measurement_type"], [])
 
 

@@ -49,7 +49,9 @@ def test_a_preview_stores_nothing_and_its_keys_correct_the_import(api, engineer,
     assert not Budget.objects.exists()
     key = preview["budgets"][0]["key"]
     corrections = json.dumps({f"{key}.low": "30 MHz", f"{key}.high": "1 GHz"})
-    (made,) = rest.post("/api/v1/budgets/import/", {"file": upload(faulty_sheet), "corrections": corrections}).json()
+    (made,) = rest.post(
+        "/api/v1/budgets/import/", {"file": upload(faulty_sheet), "corrections": corrections}
+    ).json()
     assert made["budget"]["result"]["miu"]["U"] == pytest.approx(2 * math.sqrt(1 + 1 / 2 + 16 / 6))
     assert (made["budget"]["result"]["u_cispr"], len(made["findings"])) == (5.2, 2)
 
@@ -82,7 +84,11 @@ def test_a_json_document_is_imported_and_says_where_the_lab_differs(api, enginee
 
 def test_variants_are_every_combination_but_the_budgets_own(api, engineer, budget_in):
     url = f"/api/v1/budgets/{budget_in('approved', BICONICAL).pk}/variants/"
-    made = api(engineer).post(url, {"distances_m": [3, 10], "polarisations": ["horizontal", "vertical"]}, format="json").json()
+    made = (
+        api(engineer)
+        .post(url, {"distances_m": [3, 10], "polarisations": ["horizontal", "vertical"]}, format="json")
+        .json()
+    )
     assert [each["budget"]["document"]["title"] for each in made] == [
         "Radiated, biconical, 3 m, vertical",
         "Radiated, biconical, 10 m, horizontal",
@@ -93,14 +99,23 @@ def test_variants_are_every_combination_but_the_budgets_own(api, engineer, budge
 
 
 def test_a_distance_calculator_follows_its_variant(api, engineer, budget_in):
-    row = {"symbol": "dd", "name": "Distance", "calculator": {"name": "distance", "distance": 3, "error": 0.1}}
+    row = {
+        "symbol": "dd",
+        "name": "Distance",
+        "calculator": {"name": "distance", "distance": 3, "error": 0.1},
+    }
     url = f"/api/v1/budgets/{budget_in('draft', BICONICAL, contributions=[row]).pk}/variants/"
     (made,) = api(engineer).post(url, {"distances_m": [10]}, format="json").json()
     assert made["budget"]["result"]["contributions"][0]["plus"] == pytest.approx(20 * math.log10(10 / 9.9))
 
 
 def test_one_impossible_variant_makes_none(api, engineer, budget_in):
-    row = {"symbol": "AF", "name": "AF", "distribution": "rectangular", "by_frequency": [[30e6, 1, 1], [200e6, 2, 2]]}
+    row = {
+        "symbol": "AF",
+        "name": "AF",
+        "distribution": "rectangular",
+        "by_frequency": [[30e6, 1, 1], [200e6, 2, 2]],
+    }
     url = f"/api/v1/budgets/{budget_in('draft', BICONICAL, contributions=[row]).pk}/variants/"
     response = api(engineer).post(url, {"bands_hz": [[30e6, "100MHz"], ["100MHz", "1GHz"]]}, format="json")
     assert (response.status_code, Budget.objects.count()) == (400, 1)
@@ -109,7 +124,15 @@ def test_one_impossible_variant_makes_none(api, engineer, budget_in):
 
 @pytest.mark.parametrize(
     "body",
-    [{}, [], {"distances_m": [3]}, {"distances_m": [-1]}, {"distances_m": ["nan"]}, {"bands_hz": [[2, 1]]}, {"bands_hz": [["x", 1]]}],
+    [
+        {},
+        [],
+        {"distances_m": [3]},
+        {"distances_m": [-1]},
+        {"distances_m": ["nan"]},
+        {"bands_hz": [[2, 1]]},
+        {"bands_hz": [["x", 1]]},
+    ],
 )
 def test_bad_variants_are_refused(api, engineer, budget_in, body):
     url = f"/api/v1/budgets/{budget_in('draft', BICONICAL).pk}/variants/"
@@ -127,7 +150,11 @@ def test_the_page_splits_a_band_and_shows_the_halves_side_by_side(client, engine
 
 
 def test_a_comparison_lines_rows_up_and_marks_what_differs(api, auditor, budget_in):
-    budgets = [budget_in("approved", "cispr-16-4-2-a1").pk, budget_in("draft").pk, budget_in("draft", BICONICAL).pk]
+    budgets = [
+        budget_in("approved", "cispr-16-4-2-a1").pk,
+        budget_in("draft").pk,
+        budget_in("draft", BICONICAL).pk,
+    ]
     two = api(auditor).get("/api/v1/budgets/compare/", {"budget": budgets[:2]}).json()
     assert [each["miu"]["reported"] for each in two["budgets"]] == ["3.96", "3.59"]
     assert [row["symbol"] for row in two["rows"] if row["differs"]] == ["dZ"]
@@ -137,10 +164,15 @@ def test_a_comparison_lines_rows_up_and_marks_what_differs(api, auditor, budget_
     assert [None, None, "dSA"] in symbols
 
 
-@pytest.mark.parametrize(("choice", "status"), [("x", 400), ("99999", 404), ("{pk}:7", 404), ("{pk}", 400), ("9" * 30, 400)])
+@pytest.mark.parametrize(
+    ("choice", "status"), [("x", 400), ("99999", 404), ("{pk}:7", 404), ("{pk}", 400), ("9" * 30, 400)]
+)
 def test_a_bad_comparison_is_refused(api, auditor, budget_in, choice, status):
     pk = budget_in("draft").pk
-    assert api(auditor).get("/api/v1/budgets/compare/", {"budget": [pk, choice.format(pk=pk)]}).status_code == status
+    assert (
+        api(auditor).get("/api/v1/budgets/compare/", {"budget": [pk, choice.format(pk=pk)]}).status_code
+        == status
+    )
 
 
 def test_comparing_takes_the_same_queries_for_more_budgets(client, auditor, budget_in):
@@ -150,6 +182,8 @@ def test_comparing_takes_the_same_queries_for_more_budgets(client, auditor, budg
         budget_in("draft"), budget_in("approved")
         chosen = list(Revision.objects.values_list("budget", flat=True))
         with CaptureQueriesContext(connection) as queries:
-            assert len(client.get(reverse("budget-compare"), {"budget": chosen}).context["sides"]) == len(chosen)
+            assert len(client.get(reverse("budget-compare"), {"budget": chosen}).context["sides"]) == len(
+                chosen
+            )
         counts.append(len(queries))
     assert counts[0] == counts[1]

@@ -1,11 +1,11 @@
 import json
 
 import pytest
+from django.conf import settings
 
 from budgets.metrology import BlankError, evaluate, parse_document
 from budgets.metrology.operations import FUNCTIONS
 from budgets.shipped import shipped_catalogue
-from django.conf import settings
 from reports.spreadsheets.sheets import budget_sheets
 
 
@@ -20,7 +20,20 @@ def general(*rows, **more):
 
 READINGS = [45.2, 45.6, 44.9, 45.4, 45.1]
 RISING = [[10e6, 1, 1], [100e6, 1, 1], [100e6, 2, 3], [150e6, 1.5, 1.5], [400e6, 1, 1]]
-AWKWARD = ["=1+1", "+a", "-b", "@SUM(A1)", "'quoted", "007", "1,5", "<r>x</r>", 'a;b|"c",\td', "two\nlines", "Total", "µ & <b>"]
+AWKWARD = [
+    "=1+1",
+    "+a",
+    "-b",
+    "@SUM(A1)",
+    "'quoted",
+    "007",
+    "1,5",
+    "<r>x</r>",
+    'a;b|"c",\td',
+    "two\nlines",
+    "Total",
+    "µ & <b>",
+]
 OWN_CASES = {
     "readings": general(
         {"symbol": "a", "name": "a", "readings": READINGS, "of": "single"},
@@ -29,16 +42,45 @@ OWN_CASES = {
         coverage={"probability": 0.95},
     ),
     "tables": general(
-        {"symbol": "AF", "name": "AF", "distribution": "normal", "k": 2, "by_frequency": RISING, "uncorrected": 0.4},
-        {"symbol": "L", "name": "L", "distribution": "u-shaped", "by_frequency": [[30e6, 1, 1], [120e6, 0.2, 0.2], [300e6, 0.5, 0.5]]},
+        {
+            "symbol": "AF",
+            "name": "AF",
+            "distribution": "normal",
+            "k": 2,
+            "by_frequency": RISING,
+            "uncorrected": 0.4,
+        },
+        {
+            "symbol": "L",
+            "name": "L",
+            "distribution": "u-shaped",
+            "by_frequency": [[30e6, 1, 1], [120e6, 0.2, 0.2], [300e6, 0.5, 0.5]],
+        },
         {"symbol": "S", "name": "S", "distribution": "triangular", "scu_only": True, "category": "eut"}
         | {"by_frequency": [[30e6, 0, 0], [200e6, 0, 0], [300e6, 9, 9]]},
         band_hz=[30e6, 300e6],
     ),
     "calculators": general(
-        {"symbol": "d", "name": "d", "calculator": {"name": "distance", "distance": 3, "error": 0.1}, "group": "Site"},
-        {"symbol": "x", "name": "x", "calculator": {"name": "cross-polarisation", "rejection": 20}, "estimate": 1},
-        plain("L", 0.2, "normal", k=2, basis="U of a certificate", link={"kind": "tolerance", "instrument": "rx", "tolerance": "Level"}),
+        {
+            "symbol": "d",
+            "name": "d",
+            "calculator": {"name": "distance", "distance": 3, "error": 0.1},
+            "group": "Site",
+        },
+        {
+            "symbol": "x",
+            "name": "x",
+            "calculator": {"name": "cross-polarisation", "rejection": 20},
+            "estimate": 1,
+        },
+        plain(
+            "L",
+            0.2,
+            "normal",
+            k=2,
+            basis="U of a certificate",
+            link={"kind": "tolerance", "instrument": "rx", "tolerance": "Level"},
+        ),
         plain("n", 0, None),
     ),
     "correlated": general(
@@ -55,7 +97,9 @@ OWN_CASES = {
         plain("x", 0.01, estimate=0.4),
         plain("y", 0.02, estimate=1.7),
         plain("unused", 1),
-        model=" + ".join(f"{name}({', '.join('xy'[: len(each.partials)])})" for name, each in FUNCTIONS.items())
+        model=" + ".join(
+            f"{name}({', '.join('xy'[: len(each.partials)])})" for name, each in FUNCTIONS.items()
+        )
         + " - (-x)^2 / y^x * +pi * 1e-05",
         coverage={"k": 3},
     ),
@@ -66,7 +110,9 @@ OWN_CASES = {
         measurand={"symbol": "U", "unit": "dB(µV)", "definition": "Expanded uncertainty"},
         review_by="2031-02-03",
     ),
-    "blanks": general(plain("a", 1), plain("b", None), plain("c", 1, "normal"), {"symbol": "r", "name": "r", "readings": []}),
+    "blanks": general(
+        plain("a", 1), plain("b", None), plain("c", 1, "normal"), {"symbol": "r", "name": "r", "readings": []}
+    ),
 }
 
 

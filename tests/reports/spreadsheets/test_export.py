@@ -32,8 +32,19 @@ def saved(book):
 def recalculated(books, folder):
     for name, book in books.items():
         (folder / f"{name}.xlsx").write_bytes(saved(book))
-    command = ["soffice", f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless", "--convert-to", "xlsx"]
-    subprocess.run([*command, "--outdir", "out", *(f"{name}.xlsx" for name in books)], cwd=folder, check=True)
+    command = [
+        "soffice",
+        f"-env:UserInstallation={(folder / 'profile').as_uri()}",
+        "--headless",
+        "--convert-to",
+        "xlsx",
+    ]
+    subprocess.run(
+        [*command, "--outdir", "out", *(f"{name}.xlsx" for name in books)],
+        cwd=folder,
+        check=True,
+        capture_output=True,
+    )
     return {name: (folder / "out" / f"{name}.xlsx").read_bytes() for name in books}
 
 
@@ -63,7 +74,17 @@ def test_every_csv_and_json_export_imports_again_unchanged(cases):
 
 
 @pytest.mark.parametrize(
-    "name", ["cispr-16-4-1-e1", "readings", "tables", "calculators", "correlated", "every function", "awkward text", "blanks"]
+    "name",
+    [
+        "cispr-16-4-1-e1",
+        "readings",
+        "tables",
+        "calculators",
+        "correlated",
+        "every function",
+        "awkward text",
+        "blanks",
+    ],
 )
 def test_a_workbook_imports_again_unchanged(cases, name):
     document, result, sheets = cases[name]
@@ -73,7 +94,9 @@ def test_a_workbook_imports_again_unchanged(cases, name):
 def test_a_workbook_holds_both_the_formula_and_the_published_value(cases):
     sheets = cases["cispr-16-4-2-a2"][2]
     assert cell(opened(sheets), "Expanded uncertainty", "Contribution").value.startswith("=")
-    assert cell(opened(sheets, data_only=True), "Expanded uncertainty", "Contribution").value == pytest.approx(3.591193)
+    assert cell(
+        opened(sheets, data_only=True), "Expanded uncertainty", "Contribution"
+    ).value == pytest.approx(3.591193)
 
 
 @needs_libreoffice
@@ -86,7 +109,11 @@ def test_libreoffice_recalculates_every_formula_to_the_products_value(cases, tmp
                 for column, formula in enumerate(line, 1):
                     if isinstance(formula, Formula):
                         found = book[sheet.name].cell(row, column)
-                        assert found.value == pytest.approx(formula.value, rel=1e-8, abs=1e-13), (name, found, formula)
+                        wanted = formula.value
+                        wanted = (
+                            wanted if isinstance(wanted, str) else pytest.approx(wanted, rel=1e-8, abs=1e-13)
+                        )
+                        assert found.value == wanted, (name, found, formula)
         if result:
             label = "Expanded uncertainty" + " (MIU)" * bool(result["scu"])
             assert cell(book, label, "Contribution").value == pytest.approx(result["miu"]["U"], rel=1e-8)
@@ -112,14 +139,20 @@ def assert_edits_came_through(files):
     rows = {name: preview["document"]["contributions"] for name, preview in previews.items()}
     readings = rows["readings"][0]["readings"]
     assert readings[-1] == 47
-    assert previews["readings"]["result"]["contributions"][0]["u"] == pytest.approx(statistics.stdev(readings) * math.sqrt(5 / 3))
+    assert previews["readings"]["result"]["contributions"][0]["u"] == pytest.approx(
+        statistics.stdev(readings) * math.sqrt(5 / 3)
+    )
     assert rows["tables"][0]["by_frequency"][2] == [100e6, 4, 3]
     overtyped, renamed, *_ = rows["calculators"]
     assert (overtyped["plus"], "calculator" in overtyped) == (0.9, False)
     assert any("overtyped" in warning for warning in previews["calculators"]["warnings"])
     assert (renamed["name"], renamed["sensitivity"], renamed["calculator"]["rejection"]) == ("Renamed", 2, 20)
     document = previews["correlated"]["document"]
-    assert (document["title"], document["correlations"][0], rows["correlated"][2]["distribution"]) == ("A new title", ["a", "b", 0.1], "u-shaped")
+    assert (document["title"], document["correlations"][0], rows["correlated"][2]["distribution"]) == (
+        "A new title",
+        ["a", "b", 0.1],
+        "u-shaped",
+    )
     assert [(preview["problems"], preview["findings"]) for preview in previews.values()] == [([], [])] * 4
     return previews
 
@@ -141,7 +174,9 @@ def test_rows_added_to_and_deleted_from_an_export_are_imported(cases):
     lines = write_csv(cases["cispr-16-4-2-a2"][2]).decode().splitlines()
     lines[5] = ",Drift,,0.3,0.3,rectangular"
     preview = preview_budget("\n".join(lines).encode())
-    assert preview["result"]["miu"]["u_c"] == pytest.approx(math.sqrt((3.591193 / 2) ** 2 - 0.1**2 + 0.3**2 / 3))
+    assert preview["result"]["miu"]["u_c"] == pytest.approx(
+        math.sqrt((3.591193 / 2) ** 2 - 0.1**2 + 0.3**2 / 3)
+    )
 
 
 def test_an_export_that_lost_its_other_sheets_says_so(cases):
@@ -165,7 +200,10 @@ def test_users_text_never_becomes_a_formula(cases):
 
 @pytest.mark.parametrize("kind", ["xlsx", "csv", "json"])
 def test_a_download_imports_to_the_same_result(api, engineer, published, kind):
-    rest, pk = api(engineer), workflow.create_budget(user=engineer, document=published("cispr-16-4-1-e1")).budget_id
+    rest, pk = (
+        api(engineer),
+        workflow.create_budget(user=engineer, document=published("cispr-16-4-1-e1")).budget_id,
+    )
     download = rest.get(f"/api/v1/budgets/{pk}/export.{kind}", {"revision": 1}, HTTP_ACCEPT="text/csv")
     assert f"-R1.{kind}" in download["Content-Disposition"]
     (made,) = rest.post("/api/v1/budgets/import/", {"file": io.BytesIO(download.content)}).json()
