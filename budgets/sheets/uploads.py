@@ -15,7 +15,7 @@ from emclab.accounts.models import Laboratory, User
 
 
 def preview_upload(data: Mapping[str, Any], *, strict: bool) -> Preview:
-    """From `file` or `text`, and `corrections`. Unless `strict`, a correction that fits nothing is let pass."""
+    """From `file` or `text`, and `corrections`. `strict` refuses a correction that fits nothing."""
     file, text = data.get("file"), data.get("text") or ""
     if bool(file) == bool(text.strip()):
         raise InputError(Problem("file", "Give either a file or pasted cells."))
@@ -31,9 +31,7 @@ def preview_upload(data: Mapping[str, Any], *, strict: bool) -> Preview:
         corrections=corrections,
     )
     if strict and corrections.unused:
-        raise InputError(
-            Problem("corrections", f"{corrections.unused[0][:80]!a} names nothing in this file")
-        )
+        raise InputError(Problem("corrections", f"{corrections.unused[0][:80]!a} names nothing in this file"))
     for budget in preview.budgets:
         if budget.result and not budget.problems and budget.draft.hints is None:
             budget.draft.notes += changes_on_storing(budget.draft.document, budget.result)

@@ -48,7 +48,7 @@ def budget_sheets(data: Mapping[str, Any], result: Mapping[str, Any] | None, ori
     )
     estimate = (
         f'=SUMPRODUCT(--({columns.span("scope")}<>"{SCU_ONLY}"),{columns.span("estimate")},'
-        f'{columns.span("sensitivity")})'
+        f"{columns.span('sensitivity')})"
     )
     if document.model and result:
         estimate = _add_model(document, lines, columns, others)

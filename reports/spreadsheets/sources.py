@@ -69,7 +69,7 @@ def readings_sheet(number: int, row: Row, term: Term | None) -> tuple[Sheet, dic
 
 
 def frequency_sheet(number: int, row: Row, places: Sequence[tuple[str, float]]) -> Sheet:
-    """Columns B and C look the limits up at each of `places`, a reference and its hertz: B6 is plus, B7 minus."""
+    """B6 and B7 are the limits at the first of `places` (a reference, and its hertz), C6 and C7 the next."""
     table = row.by_frequency
     assert table is not None
     sheet = Sheet(_name("Table", number, row), [44, 16, 16])

@@ -8,7 +8,7 @@ from reports.spreadsheets.cells import Formula, Sheet
 
 
 def safe_cell(text: str) -> str:
-    """An apostrophe goes before what could start a formula, and before an apostrophe, so that it can be undone."""
+    """Puts an apostrophe before what could start a formula; and before an apostrophe, to be reversible."""
     return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@", "'") or text[:1] in ("\t", "\r") else text
 
 

@@ -26,7 +26,7 @@ _NEGLIGIBLE = re.compile(r"negl(igi?e?a?ble)?|vernachl(assigbar)?")
 _SHAPES = {
     "rectangular": r"r|re[ck]t\w*|rech\w*|uniform\w*|gleich\w*|square",
     "triangular": r"t|d|tri|trian\w*|dreieck\w*",
-    "u-shaped": r"u|u ?(shape|form|vert|dist|type)\w*|(en )?forme (de |en )?u|en u|(derivee d )?ar[ck]\w* ?sin\w*",
+    "u-shaped": r"u|u ?(shape|form|vert|type)\w*|(en )?(forme )?(de |en )?u|(derivee d )?ar[ck]\w* ?sin\w*",
     "normal": r"n|g|norm|normal\w*|gauss\w*|std dev|standard deviation|standardabweichung|ecart type",
 }
 _FILLER = re.compile(r"\b(distribution|distr?|verteilung|loi|de probabilite|pdf|type [ab]|typ [ab])\b")

@@ -7,7 +7,7 @@ from budgets.metrology.fields import shown
 
 
 class Corrections:
-    """Typed text by `<key>.<field>`, where the key is that of a line, column, budget or row in the preview."""
+    """Typed text by `<key>.<field>`, with the key of a line, column, budget or row in the preview."""
 
     def __init__(self, given: object = None) -> None:
         given = {} if given is None else given

@@ -1,7 +1,7 @@
 """Reading back an export: its table is read like any sheet, and this adds what a table cannot hold.
 
 Readings, frequency tables and correlations follow in blocks that the user may edit. A last block keeps
-each row as it was stored and as it was shown, so that a cell that was overtyped can be told from one that was not.
+each row as it was stored and as it was shown, so that an overtyped cell can be told from the others.
 """
 
 import json

@@ -1,4 +1,4 @@
-"""Labs' layouts. Unless it says otherwise, each holds ±1 normal (k = 2), ±1.5 rectangular and ±0.9 U-shaped."""
+"""Labs' layouts. Most hold ±1 normal (k = 2), ±1.5 rectangular and ±0.9 U-shaped."""
 
 import json
 import math
@@ -18,14 +18,14 @@ SAMPLES = settings.ASSETS_DIR.parent / "shared" / "samples"
 LAYOUTS = {
     "german": """
         Messunsicherheitsbudget Störspannung 0,15 - 30 MHz
-        Nr.|Eingangsgröße|Formelzeichen|Wert in dB|Verteilung|Teiler|Sensitivitätskoeffizient|Unsicherheitsbeitrag
+        Nr.|Eingangsgröße|Formelzeichen|Wert in dB|Verteilung|Teiler|Sensitivität|Unsicherheitsbeitrag
         1|Sinusspannung|dVsw|1,0|Normalverteilung|2|1|0,50
         2|Pulsamplitude|dVpa|1,5|Rechteck|Wurzel(3)|1|0,87
         3|Fehlanpassung|dM|0,9|U-förmig|√2|1|0,64
         |Kombinierte Standardunsicherheit||||||1,19
         |Erweiterte Messunsicherheit (k=2)||||||2,37""",
     "french": """
-        Source d'incertitude|Valeur (dB)|Loi de probabilité|Diviseur|Incertitude-type|Coefficient de sensibilité
+        Source d'incertitude|Valeur (dB)|Loi de probabilité|Diviseur|Incertitude-type|Sensibilité
         Tension sinusoïdale|1|normale|2|0,5|1
         Réponse en amplitude|1,5|uniforme|racine(3)|0,87|1
         Désadaptation|0,9|en U|1,41|0,64|1
@@ -99,7 +99,7 @@ LAYOUTS = {
         uc(y)|Combined standard uncertainty||normal|||1.19|1.405|>1000
         U|Expanded uncertainty||normal k=2|||2.37||>1000""",
     "estimates and standard uncertainties": """
-        Quantity|Value|Standard uncertainty|Distribution|Sensitivity coefficient|Uncertainty contribution|Index
+        Quantity|Value|Standard uncertainty|Distribution|Sensitivity coefficient|Contribution|Index
         Reading|54.2|0.5|normal|1|0.5|18 %
         Pulse|0|0.8660254|rectangular|1|0.87|53 %
         Mismatch|0.3|0.6363961|U-distribution|1|0.64|29 %""",
