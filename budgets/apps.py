@@ -1,6 +1,14 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate, pre_migrate
 
 
 class BudgetsConfig(AppConfig):
     name = "budgets"
     default_auto_field = "django.db.models.BigAutoField"
+
+    def ready(self) -> None:
+        from budgets import guards, tracking
+
+        tracking.track_all()
+        pre_migrate.connect(guards.lift_guards_to_migrate, sender=self)
+        post_migrate.connect(guards.install_guards, sender=self)

@@ -58,6 +58,7 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
     "emclab",
     "emclab.accounts",
+    "emclab.history",
     "budgets",
     "reports",
 ]
@@ -72,6 +73,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "emclab.middleware.laboratory_time_zone",
+    "emclab.history.recording.attribution",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "emclab.urls"
@@ -98,7 +100,7 @@ TIME_ZONE = "UTC"
 DATA_UPLOAD_MAX_MEMORY_SIZE = 10_000_000
 
 AUTH_USER_MODEL = "accounts.User"
-AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "emclab.accounts.backends.AccessBackend"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
@@ -115,6 +117,11 @@ AXES_VERBOSE = False
 if env.bool("EMCLAB_HTTPS", default=False):
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in ALLOWED_HOSTS]
+
+_mail = env.email_url("EMCLAB_EMAIL_URL", default="smtp://localhost:25")
+globals().update({name: value for name, value in _mail.items() if value not in (None, "")})
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL = env.str("EMCLAB_EMAIL_FROM", default="emclab@localhost")
 
 SIGNING_FILE = env.str("EMCLAB_SIGNING_FILE", default="")
 SIGNING_PASSWORD = env.str("EMCLAB_SIGNING_PASSWORD", default="")

@@ -10,6 +10,7 @@ from emclab.accounts.api import MeView
 FEATURES = [
     import_module(f"{package}.urls")
     for package in (
+        "emclab.history",
         "budgets.equipment",
         "budgets.imports",
         "budgets.toolbox",

@@ -4,9 +4,11 @@ import shutil
 
 import pytest
 from django.conf import settings
+from django.db import connection
 from playwright.sync_api import sync_playwright
 from rest_framework.test import APIClient
 
+from budgets.guards import lift_guards
 from emclab.accounts.models import Laboratory
 from emclab.accounts.services import create_token, create_user
 
@@ -100,3 +102,16 @@ def sign_in(password):
         page.wait_for_url(f"{live_server.url}/")
 
     return through_the_form
+
+
+@pytest.fixture(scope="session", autouse=True)
+def emptying_past_the_guards():
+    """Django empties the database after a browser test, which the triggers exist to refuse."""
+    operations = type(connection.ops)
+    flush = operations.execute_sql_flush
+
+    def lift_and_flush(self, statements):
+        lift_guards()
+        flush(self, statements)
+
+    operations.execute_sql_flush = lift_and_flush

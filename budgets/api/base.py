@@ -1,9 +1,8 @@
 """What the budget routes share: parsing, roles and the translation of the engine's errors."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import IO, Any
 
-from django.http import QueryDict
 from rest_framework import serializers
 from rest_framework.parsers import BaseParser
 from rest_framework.permissions import SAFE_METHODS, BasePermission
@@ -14,6 +13,8 @@ from rest_framework.views import APIView
 from budgets.document_files import MAX_BYTES, load_document_json
 from budgets.metrology import InputError
 from budgets.services.refusals import as_refusal
+from emclab.api import CanRead as CanRead
+from emclab.api import check_names
 
 
 class DocumentParser(BaseParser):
@@ -23,13 +24,6 @@ class DocumentParser(BaseParser):
 
     def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
         return load_document_json(stream.read(MAX_BYTES + 1))
-
-
-class CanRead(BasePermission):
-    message = "A client may use U_lab and approved reports only."
-
-    def has_permission(self, request: Request, view: APIView) -> bool:
-        return getattr(request.user, "can_read", False)
 
 
 class CanEditOrOnlyReads(BasePermission):
@@ -48,19 +42,6 @@ class DownloadView(BudgetsAPIView):
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         # A client that accepts only the file's type must not be turned away for want of a JSON match.
         return super().perform_content_negotiation(request, force=True)
-
-
-def check_names(data: Mapping[str, Any], known: Collection[str]) -> None:
-    """A misspelt or repeated selector, if ignored, would give the answer to another question."""
-    faults = {
-        name: [f"Unknown field. Known here: {', '.join(known) or 'none'}."]
-        for name in data
-        if name not in known
-    }
-    if isinstance(data, QueryDict):
-        faults |= {name: ["Given more than once."] for name, values in data.lists() if len(values) > 1}
-    if faults:
-        raise serializers.ValidationError(faults)
 
 
 class StrictSerializer(serializers.Serializer):

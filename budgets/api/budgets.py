@@ -28,11 +28,11 @@ from budgets.services import workflow
 from budgets.services.assessment import lab_rounding
 from budgets.services.catalogue import current_catalogue
 from budgets.services.linking import Register
-from budgets.services.reading import contents_of, find_revision
+from budgets.services.reading import changes_of, contents_of, find_revision
 from budgets.services.refusals import problem_fields
 from budgets.services.reporting import report_for
 from emclab.accounts.models import User
-from emclab.errors import ErrorSerializer
+from emclab.errors import ErrorSerializer, NotFound
 
 IF_MATCH = OpenApiParameter("If-Match", str, OpenApiParameter.HEADER, description="The ETag you last saw.")
 REFUSALS = dict.fromkeys((400, 403, 404, 409, 412), ErrorSerializer)
@@ -166,6 +166,27 @@ class ActionView(BudgetsAPIView):
             expected=_expected(request, body.get("revision")),
         )
         return _answer(revision) if revision else Response(status=204)
+
+
+class ChangesQuerySerializer(RevisionChoiceSerializer):
+    against = serializers.IntegerField(
+        required=False, min_value=1, max_value=2**31 - 1, help_text="By default, the revision before."
+    )
+
+
+class ChangesView(BudgetsAPIView):
+    permission_classes = [CanRead]
+
+    @extend_schema(
+        parameters=[ChangesQuerySerializer], responses={200: OpenApiTypes.OBJECT, 404: ErrorSerializer}
+    )
+    def get(self, request: Request, pk: int) -> Response:
+        """What changed since an earlier revision, row by row, with each change's effect on U_lab."""
+        query = ChangesQuerySerializer.read(request.query_params)
+        revision = find_revision(get_object_or_404(Budget, pk=pk), query.get("revision"))
+        if changes := changes_of(revision, contents_of(revision, monte_carlo=False), query.get("against")):
+            return Response(changes)
+        raise NotFound(f"{revision} has no result yet, or no revision before it.")
 
 
 class ReportView(DownloadView):

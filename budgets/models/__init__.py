@@ -13,6 +13,7 @@ from budgets.models.equipment import (
 )
 from budgets.models.evidence import Comparison
 from budgets.models.files import StoredFile
+from budgets.models.ledger import LedgerEntry
 from budgets.models.standing import Reliance, Standing
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "LabMeasurementType",
     "LabQuantity",
     "LabUCispr",
+    "LedgerEntry",
     "Reliance",
     "Revision",
     "Setup",

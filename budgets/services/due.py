@@ -1,11 +1,13 @@
 """When instruments are due for calibration."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from budgets.models import Certificate, Instrument
 from budgets.models.equipment import USABLE
+
+NOTICE = timedelta(days=30)
 
 
 def instruments_with_due_date() -> QuerySet[Instrument]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from budgets.metrology import Catalogue, InputError, Problem, Rounding, evaluate, parse_document
 from budgets.models import Budget, Certificate, Instrument, Revision, Status
+from budgets.revision_changes import Side, revision_changes
 from budgets.services.assessment import assess
 from budgets.services.linking import Register
 from emclab.errors import NotFound
@@ -58,3 +59,23 @@ def contents_of(
     return Contents(
         now.document.as_dict(), now.result, now.obstacles, now.notes, list(now.resolution.equipment)
     )
+
+
+def changes_since(
+    earlier: Revision | None, document: dict[str, Any], result: dict[str, Any] | None
+) -> dict[str, Any] | None:
+    """From an approved revision to a document, once that has a result."""
+    if not (earlier and earlier.record and result):
+        return None
+    before = Side(str(earlier), earlier.frozen["document"], earlier.frozen["result"])
+    return revision_changes(before, Side("", document, result))
+
+
+def changes_of(revision: Revision, contents: Contents, against: int | None = None) -> dict[str, Any] | None:
+    """Since the revision before, as frozen with it if it was; or since revision `against`."""
+    if against is None and revision.record and "changes" in revision.frozen:
+        return revision.frozen["changes"]
+    earlier = revision.budget.revisions.filter(number__lt=revision.number)
+    if against is not None and not (earlier := earlier.filter(number=against)):
+        raise NotFound(f"{revision} has no earlier revision {against}.")
+    return changes_since(earlier.first(), contents.document, contents.result)

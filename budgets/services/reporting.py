@@ -5,15 +5,15 @@ from typing import Any
 
 from django.conf import settings
 from django.utils import timezone
-from django.utils.module_loading import import_string
 
-from budgets.canonical import canonical_json, sha256
-from budgets.models import Budget, EditionConfirmation, Revision, StoredFile
+from budgets.models import Budget, EditionConfirmation, Revision
 from budgets.records import build_record
 from budgets.services.assessment import Assessment, assess
 from budgets.services.catalogue import current_catalogue
 from budgets.services.evidence import comparisons_for
-from budgets.services.files import store_file
+from budgets.services.fingerprints import certificate_hash
+from budgets.services.issuing import issue, render
+from budgets.services.reading import changes_since
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import Forbidden, NotFound
 
@@ -22,13 +22,6 @@ def freeze(revision: Revision, assessment: Assessment) -> None:
     """Give a revision that is being approved its record, hash and PDF. The caller saves it."""
     record = _record(revision, assessment)
     revision.record, revision.content_hash, revision.report = issue(record, settings.REPORT_RENDERER)
-
-
-def issue(record: dict[str, Any], renderer: str) -> tuple[str, str, StoredFile]:
-    """The one way that a report is issued: its record as canonical text, that text's hash, and its PDF."""
-    text = canonical_json(record)
-    content_hash = sha256(text.encode())
-    return text, content_hash, store_file(_render(record, content_hash, renderer))
 
 
 def report_for(*, user: User, budget: Budget, number: int | None) -> tuple[str, bytes]:
@@ -46,12 +39,7 @@ def report_for(*, user: User, budget: Budget, number: int | None) -> tuple[str, 
     if not user.can_read:
         raise Forbidden("A client may download approved reports only.")
     record = _record(revision, assess(revision.document, monte_carlo=True))
-    return f"{revision.report_number}-draft.pdf", _render(record, None, settings.REPORT_RENDERER)
-
-
-def _render(record: dict[str, Any], content_hash: str | None, renderer: str) -> bytes:
-    # The one seam to `reports`, which this package may not import.
-    return import_string(renderer)(record | {"content_hash": content_hash})
+    return f"{revision.report_number}-draft.pdf", render(record, None, settings.REPORT_RENDERER)
 
 
 def _record(revision: Revision, assessment: Assessment) -> dict[str, Any]:
@@ -76,6 +64,7 @@ def _record(revision: Revision, assessment: Assessment) -> dict[str, Any]:
             if check
             else None
         )
+    certificates = [certificate for _, certificate in assessment.resolution.equipment if certificate]
     return build_record(
         assessment.document,
         current_catalogue(),
@@ -83,7 +72,12 @@ def _record(revision: Revision, assessment: Assessment) -> dict[str, Any]:
         laboratory=lab.identity(),
         report=report,
         edition_confirmation=confirmation,
-    ) | {"notes": assessment.notes, "comparisons": comparisons_for(revision.budget, assessment.result)}
+    ) | {
+        "notes": assessment.notes,
+        "certificate_hashes": [[each.pk, each.number, certificate_hash(each)] for each in certificates],
+        "changes": changes_since(earlier, assessment.document.as_dict(), assessment.result),
+        "comparisons": comparisons_for(revision.budget, assessment.result),
+    }
 
 
 def _signature(user: User | None) -> str | None:

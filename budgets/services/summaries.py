@@ -1,6 +1,8 @@
 """The columns of a revision that repeat its document and result, for lists and look-ups."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import Any
 
 from budgets.metrology import Catalogue
 from budgets.models import Revision, Status
@@ -8,17 +10,25 @@ from budgets.services.assessment import Assessment, assess, lab_rounding
 from budgets.services.linking import Register
 
 
+def summary_of(document: Mapping[str, Any], result: Mapping[str, Any] | None) -> dict[str, Any]:
+    texts = ("title", "unit", "measurement_type", "setup", "polarisation", "reference_edition")
+    low_hz, high_hz = document.get("band_hz") or (None, None)
+    return {name: document.get(name) or "" for name in texts} | {
+        "low_hz": low_hz,
+        "high_hz": high_hz,
+        "distance_m": document.get("distance_m"),
+        "review_by": date.fromisoformat(document["review_by"]) if "review_by" in document else None,
+        "u_cispr": document.get("u_cispr"),
+        "reported": result["miu"]["reported"] if result else "",
+        "k": result["miu"]["k"] if result else None,
+        "excess": result["excess"] if result else None,
+    }
+
+
 def copy_summary(revision: Revision, assessment: Assessment) -> None:
-    document, result = assessment.document, assessment.result
-    revision.title, revision.unit = document.title, document.unit
-    revision.measurement_type = document.measurement_type
-    revision.low_hz, revision.high_hz = document.band_hz or (None, None)
-    revision.setup, revision.polarisation = document.setup or "", document.polarisation or ""
-    revision.distance_m, revision.review_by = document.distance_m, document.review_by
-    revision.reference_edition, revision.u_cispr = document.reference_edition or "", document.u_cispr
-    revision.reported = result["miu"]["reported"] if result else ""
-    revision.k = result["miu"]["k"] if result else None
-    revision.excess = result["excess"] if result else None
+    document = assessment.typed | {"u_cispr": assessment.document.u_cispr}
+    for column, value in summary_of(document, assessment.result).items():
+        setattr(revision, column, value)
 
 
 def with_current_drafts(revisions: Iterable[Revision], catalogue: Catalogue) -> list[Revision]:

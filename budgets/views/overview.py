@@ -1,6 +1,5 @@
 """The home page and the list of budgets."""
 
-from datetime import timedelta
 from typing import cast
 
 from django import forms
@@ -13,13 +12,12 @@ from django.views.decorators.http import require_safe
 from budgets.filters import BudgetFilter
 from budgets.models import OPEN, Revision, Status
 from budgets.services.catalogue import current_catalogue
-from budgets.services.due import instruments_due
+from budgets.services.due import NOTICE, instruments_due
 from budgets.services.standing import outlook, refresh_reason, stale_reasons
 from budgets.services.summaries import with_current_drafts
 from emclab.accounts.access import reader_required, signed_in
 from emclab.accounts.models import Laboratory, User
 
-NOTICE = timedelta(days=30)
 PAGE_SIZE = 50
 
 

@@ -13,7 +13,7 @@ from budgets.models import Budget, Revision, Status
 from budgets.services import workflow
 from budgets.services.catalogue import current_catalogue
 from budgets.services.evidence import comparisons_for
-from budgets.services.reading import contents_of, find_revision
+from budgets.services.reading import changes_of, contents_of, find_revision
 from budgets.services.reporting import report_for
 from budgets.services.standing import outlook, refresh_reason, stale_reasons
 from budgets.services.summaries import with_current_drafts
@@ -92,6 +92,14 @@ def _page(
     history = with_current_drafts(
         revision.budget.revisions.summaries().select_related("approved_by"), catalogue
     )
+    against = next(
+        (
+            each.number
+            for each in history
+            if str(each.number) == request.GET.get("against") and each.number < revision.number
+        ),
+        None,
+    )
     stale = stale_reasons(revision, timezone.localdate()) if revision.status == Status.APPROVED else []
     reliances = revision.reliances.filter(instrument__isnull=False, tolerance=None).order_by("pk")
     used: Any = (
@@ -99,6 +107,8 @@ def _page(
     )
     context = {
         "stale": stale,
+        "changes": changes_of(revision, contents, against),
+        "against": against or revision.number - 1,
         "comparisons": revision.frozen.get("comparisons", [])
         if revision.record
         else comparisons_for(revision.budget, contents.result),

@@ -14,7 +14,7 @@ class BearerAuthentication(TokenAuthentication):
     def authenticate_credentials(self, key: str) -> tuple[User, Token]:
         token = working_token(key)
         if token is None:
-            raise AuthenticationFailed("This token is unknown or revoked, or its user is inactive.")
+            raise AuthenticationFailed("This token is unknown or revoked, or its user’s access has ended.")
         return token.user, token
 
 

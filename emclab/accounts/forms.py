@@ -80,7 +80,8 @@ class FirstManagerForm(forms.ModelForm):
 
     class Meta:
         model = User
-        fields = ["username", "display_name"]
+        fields = ["username", "display_name", "email"]
+        widgets = {"access_until": forms.DateInput({"type": "date"}, "%Y-%m-%d")}
 
     def clean_repeated(self) -> str:
         if self.cleaned_data["repeated"] != self.cleaned_data.get(
@@ -105,7 +106,7 @@ class NewUserForm(FirstManagerForm):
     repeated = _password("Password again", required=False)
 
     class Meta(FirstManagerForm.Meta):
-        fields = ["username", "display_name", "role"]
+        fields = ["username", "display_name", "email", "role", "access_until"]
 
 
 class UserForm(NewUserForm):
@@ -117,7 +118,7 @@ class UserForm(NewUserForm):
     )
 
     class Meta(FirstManagerForm.Meta):
-        fields = ["display_name", "role", "is_active"]
+        fields = ["display_name", "email", "role", "access_until", "is_active"]
 
 
 class TokenForm(forms.ModelForm):

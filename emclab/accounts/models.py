@@ -5,7 +5,9 @@ from typing import Any
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils import timezone
 
 
 class Role(models.TextChoices):
@@ -27,6 +29,13 @@ class User(AbstractBaseUser):
         "active", default=True, help_text="An inactive user’s password and tokens stop working."
     )
 
+    email = models.EmailField("e-mail address", blank=True, help_text="Managers get their reminders here.")
+    access_until = models.DateField(
+        null=True,
+        blank=True,
+        help_text="The last day on which the password and tokens work, as for an auditor’s visit.",
+    )
+
     USERNAME_FIELD = "username"
     objects = BaseUserManager["User"]()
 
@@ -35,6 +44,17 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.display_name or self.username
+
+    def clean(self) -> None:
+        super().clean()
+        if self.access_until and self.can_manage:
+            raise ValidationError(
+                {"access_until": "A manager has no end date, so that the lab is never locked out."}
+            )
+
+    @property
+    def has_access(self) -> bool:
+        return self.is_active and not (self.access_until and self.access_until < timezone.localdate())
 
     @property
     def can_manage(self) -> bool:

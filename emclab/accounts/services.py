@@ -25,9 +25,15 @@ def set_up_laboratory(*, laboratory: Laboratory, **manager: Any) -> User:
     return create_user(role=Role.MANAGER, **manager)
 
 
-def create_user(*, username: str, role: str, password: str | None = None, display_name: str = "") -> User:
+@transaction.atomic
+def change_laboratory(*, laboratory: Laboratory) -> None:
+    laboratory.save()
+
+
+@transaction.atomic
+def create_user(*, username: str, role: str, password: str | None = None, **details: Any) -> User:
     """Without a password the user cannot sign in, and works by token alone."""
-    user = User(username=username, role=role, display_name=display_name)
+    user = User(username=username, role=role, **details)
     user.set_password(password or None)
     user.full_clean()
     user.save()
@@ -45,11 +51,13 @@ def change_user(*, user: User, password: str = "") -> None:
     user.save()
 
 
+@transaction.atomic
 def create_token(*, user: User, name: str) -> tuple[Token, str]:
     secret = f"emclab_{secrets.token_urlsafe(32)}"
     return Token.objects.create(user=user, name=name, digest=_digest(secret)), secret
 
 
+@transaction.atomic
 def revoke_token(*, token: Token) -> None:
     token.revoked_at = token.revoked_at or timezone.now()
     token.save()
@@ -57,7 +65,8 @@ def revoke_token(*, token: Token) -> None:
 
 def working_token(secret: str) -> Token | None:
     tokens = Token.objects.select_related("user")
-    return tokens.filter(digest=_digest(secret), revoked_at=None, user__is_active=True).first()
+    token = tokens.filter(digest=_digest(secret), revoked_at=None).first()
+    return token if token and token.user.has_access else None
 
 
 def _digest(secret: str) -> str:

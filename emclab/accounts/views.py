@@ -27,7 +27,7 @@ def first_run(request: HttpRequest, key: str) -> HttpResponse:
     lab, manager = forms.NewLaboratoryForm(*_posted(request)), forms.FirstManagerForm(*_posted(request))
     if lab.is_valid() and manager.is_valid():
         user = services.set_up_laboratory(laboratory=lab.instance, **manager.details())
-        login(request, user, backend="django.contrib.auth.backends.ModelBackend")
+        login(request, user, backend="emclab.accounts.backends.AccessBackend")
         return redirect("home")
     return render(request, "accounts/first_run.html", {"lab": lab, "manager": manager})
 
@@ -53,10 +53,14 @@ def laboratory(request: HttpRequest) -> HttpResponse:
     logo = lab.identity()["logo"]
     form = forms.LaboratoryForm(*_posted(request), instance=lab)
     if form.is_valid():
-        form.save()
+        services.change_laboratory(laboratory=form.instance)
         messages.success(request, "Saved. Approved reports stay as they are.")
         return redirect("laboratory")
-    return render(request, "accounts/form.html", {"heading": "Laboratory", "form": form, "logo": logo})
+    return render(
+        request,
+        "accounts/form.html",
+        {"heading": "Laboratory", "subject": "laboratory", "form": form, "logo": logo},
+    )
 
 
 @manager_required
@@ -84,7 +88,11 @@ def change_user(request: HttpRequest, pk: int) -> HttpResponse:
                 update_session_auth_hash(request, user)
             messages.success(request, f"{user} was changed.")
             return redirect("home" if user == request.user else "users")
-    return render(request, "accounts/form.html", {"heading": f"User {user.username}", "form": form})
+    return render(
+        request,
+        "accounts/form.html",
+        {"heading": f"User {user.username}", "form": form, "subject": f"user/{pk}"},
+    )
 
 
 @manager_required

@@ -13,8 +13,8 @@ form.addEventListener("table-preview", ({ detail }) => {
       if (!asked.has(key)) asked.set(key, proposed(trace));
       const fieldset = asked.get(key);
       fieldset.querySelector("legend").textContent = trace.unit ? `${trace.name} (${trace.unit})` : trace.name;
-      fieldset.querySelector("[data-from-file]").hidden = !(trace.uncertainty || trace.uncertainty_ranges?.length);
-      field(fieldset, "k_text").placeholder = trace.k ? "as in the file" : "";
+      fieldset.querySelector("[data-from-file]").hidden = !(trace.has_uncertainty || trace.uncertainty_ranges?.length);
+      field(fieldset, "k_text").placeholder = trace.has_k ? "as in the file" : "";
       return fieldset;
     }),
   );

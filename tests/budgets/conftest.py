@@ -23,8 +23,10 @@ def budget_in(lab, manager, engineer, published, quick_reports):
         budget = workflow.create_budget(user=engineer, document=published(key, **changes)).budget
         if status != "draft":
             workflow.submit(user=engineer, budget=budget)
-        if status == "approved":
+        if status in ("approved", "revised"):
             workflow.approve(user=manager, budget=budget)
+        if status == "revised":
+            workflow.revise(user=engineer, budget=budget, reason="Test")
         return budget
 
     return make

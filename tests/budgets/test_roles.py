@@ -43,6 +43,7 @@ API = [
     ("api-budget-list", "get", None, READERS),
     ("api-budget-list", "post", None, EDITORS),
     ("api-budget", "get", "approved", READERS),
+    ("api-budget-changes", "get", "revised", READERS),
     ("api-budget", "put", "draft", EDITORS),
     ("api-budget-report", "get", "approved", EVERYONE),
     ("api-budget-report", "get", "draft", READERS),

@@ -1,7 +1,9 @@
 from datetime import UTC, datetime
 
 import pytest
+from django.db import connection
 
+from budgets.guards import lift_guards
 from budgets.services import catalogue, workflow
 
 LATER_EDITION = "CISPR 16-4-2:2011+A1:2014+A2:2018"
@@ -89,6 +91,8 @@ def test_on_answers_from_the_revision_in_force_at_the_end_of_the_labs_day(ask, b
     workflow.submit(user=manager, budget=budget)
     workflow.approve(user=manager, budget=budget)
     change = datetime(2024, 6, 1, 20, tzinfo=UTC)  # 2 June in Tokyo
+    connection.check_constraints()
+    lift_guards()  # to move the approvals into the past
     budget.revisions.filter(number=1).update(
         approved_at=datetime(2024, 1, 10, 3, tzinfo=UTC), ended_at=change
     )

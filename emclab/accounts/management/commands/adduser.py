@@ -16,6 +16,8 @@ class Command(BaseCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("name")
         parser.add_argument("--role", required=True, choices=Role.values)
+        parser.add_argument("--email", default="")
+        parser.add_argument("--until", metavar="DATE", help="The last day of access, such as 2027-01-31.")
         parser.add_argument(
             "--token", action="store_true", help="Ask for no password, and print an API token."
         )
@@ -23,7 +25,13 @@ class Command(BaseCommand):
     def handle(self, *args: Any, name: str, role: str, token: bool, **options: Any) -> None:
         call_command("migrate", verbosity=0)  # so that it also works before the first `serve`
         try:
-            user = create_user(username=name, role=role, password=None if token else _asked_password())
+            user = create_user(
+                username=name,
+                role=role,
+                password=None if token else _asked_password(),
+                email=options["email"],
+                access_until=options["until"],
+            )
         except ValidationError as error:
             raise CommandError(" ".join(error.messages), returncode=2) from error
         self.stdout.write(f"Created {name} with the role {role}.")

@@ -1,0 +1,67 @@
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import Any
+
+from django.core.mail import send_mail
+from django.core.management import BaseCommand, CommandError, CommandParser
+from django.utils import timezone
+
+from budgets.models import Revision
+from budgets.services.due import NOTICE, instruments_due
+from budgets.services.standing import outlook, stale_reasons
+from emclab.accounts.models import Laboratory, Role, User
+from emclab.database import require_current_database
+
+MOST_DAYS = 3660
+
+
+class Command(BaseCommand):
+    help = "E-mail the managers the certificates and reviews that are coming due."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--days", type=int, default=NOTICE.days, help="How far ahead to look.")
+        parser.add_argument("--dry-run", action="store_true", help="Print the message and send nothing.")
+
+    def handle(self, *args: Any, days: int, dry_run: bool, **options: Any) -> None:
+        if not 0 <= days <= MOST_DAYS:
+            raise CommandError(f"--days must lie between 0 and {MOST_DAYS}.", returncode=2)
+        require_current_database()
+        lab = Laboratory.current()
+        with timezone.override(lab.time_zone):
+            today = timezone.localdate()
+        body = "\n\n".join(_sections(today, today + timedelta(days=days)))
+        if dry_run or not body:
+            self.stdout.write(body or "Nothing is coming due, so nothing is sent.")
+            return
+        managers = User.objects.filter(role=Role.MANAGER, is_active=True)
+        if not (addresses := [each.email for each in managers if each.email]):
+            raise CommandError("No manager has an e-mail address. Enter one on the Users page.", returncode=2)
+        try:
+            send_mail(" ".join(f"Coming due at {lab.name or 'the lab'}".split()), body, None, addresses)
+        except OSError as error:
+            raise CommandError(f"The message could not be sent: {error}. Check EMCLAB_EMAIL_URL.") from error
+        self.stdout.write(f"Sent to {', '.join(addresses)}.")
+        for manager in managers.filter(email=""):
+            self.stdout.write(f"{manager} has no e-mail address, and was not told.")
+
+
+def _sections(today: date, horizon: date) -> Iterator[str]:
+    in_force = Revision.objects.in_force().summaries().select_related("standing").order_by("review_by")
+    sections = {
+        "Calibrations": [
+            f"{each}: {'expired' if due < today else 'due'} on {due}"
+            for each in instruments_due(horizon)
+            for due in [vars(each)["due_on"]]
+        ],
+        "Reviews": [
+            f"{each} {each.title}: due on {each.review_by}"
+            for each in in_force
+            if each.review_by and today <= each.review_by <= horizon
+        ],
+        "Budgets that need a look": [
+            f"{each} {each.title}: {' '.join([*reasons, outlook(each)]).strip()}"
+            for each in in_force
+            if (reasons := stale_reasons(each, today))
+        ],
+    }
+    return ("\n- ".join([heading, *lines]) for heading, lines in sections.items() if lines)

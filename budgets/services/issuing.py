@@ -1,0 +1,36 @@
+"""The one way that a report is issued, be it a budget's or a statement of conformity."""
+
+from typing import Any
+
+from django.db import connection
+from django.utils.module_loading import import_string
+
+from budgets.canonical import canonical_json, sha256
+from budgets.models import LedgerEntry, StoredFile
+from budgets.services.files import store_file
+
+LEDGER_LOCK = 0x656D636C
+
+
+def issue(record: dict[str, Any], renderer: str) -> tuple[str, str, StoredFile]:
+    """The record as canonical text, that text's hash, and its PDF. Call it inside the issuing transaction."""
+    if connection.vendor == "postgresql":  # SQLite's writers already take turns
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [LEDGER_LOCK])
+    last = LedgerEntry.objects.last() or LedgerEntry(sequence=0)
+    record = record | {"previous_hash": last.chain_hash}
+    text = canonical_json(record)
+    content_hash = sha256(text.encode())
+    report = store_file(render(record, content_hash, renderer))
+    number = record.get("number") or record["report"]["number"]
+    entry = LedgerEntry(
+        sequence=last.sequence + 1, number=number, content_hash=content_hash, report_sha256=report.pk
+    )
+    entry.chain_hash = entry.hash_after(last.chain_hash)
+    entry.save(force_insert=True)
+    return text, content_hash, report
+
+
+def render(record: dict[str, Any], content_hash: str | None, renderer: str) -> bytes:
+    # The one seam to `reports`, which this package may not import.
+    return import_string(renderer)(record | {"content_hash": content_hash})

@@ -1,0 +1,218 @@
+"""Checking that everything issued is still there, unaltered, and still computes as it did."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from budgets.canonical import canonical_json, sha256
+from budgets.guards import missing_guards
+from budgets.metrology import ENGINE_VERSION, InputError, evaluate, parse_document
+from budgets.models import Certificate, LedgerEntry, Revision, Status, StoredFile
+from budgets.models.compliance import Statement
+from budgets.services.compliance import statements
+from budgets.services.fingerprints import certificate_hash
+from budgets.services.summaries import summary_of
+from emclab.errors import Refusal
+from emclab.history.models import Change
+
+ALTERED, REMOVED, RECOMPUTED, UNGUARDED = "altered", "removed", "computed differently", "unguarded"
+# Wording and drawing, which a later version may improve without changing a figure.
+PRESENTATION = {
+    "warnings",
+    "sentence",
+    "working",
+    "formula",
+    "model",
+    "curve",
+    "histogram",
+    "density",
+    "split",
+    "notes",
+}
+DIFFERENCES_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Finding:
+    kind: str
+    subject: str
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.kind.upper()}: {self.subject}: {self.detail}"
+
+
+def result_differences(stored: Any, recomputed: Any, path: str = "") -> list[str]:
+    """Where the figures of two results differ. A field that either lacks is passed over."""
+    if isinstance(stored, Mapping) and isinstance(recomputed, Mapping):
+        pairs = [
+            (name, stored[name], recomputed[name])
+            for name in stored
+            if name in recomputed and name not in PRESENTATION
+        ]
+    elif (
+        isinstance(stored, list | tuple)
+        and isinstance(recomputed, list | tuple)
+        and len(stored) == len(recomputed)
+    ):
+        pairs = [(str(index), *pair) for index, pair in enumerate(zip(stored, recomputed, strict=True))]
+    elif _same(stored, recomputed) or (stored is None and path in ("exact", "monte_carlo")):
+        return []
+    else:
+        return [f"{path or 'the result'} is recorded as {stored!s:.60}, and computed as {recomputed!s:.60}"]
+    return [
+        each
+        for name, was, now in pairs
+        for each in result_differences(was, now, f"{path}.{name}".lstrip("."))
+    ]
+
+
+def verify(expected_hash: str = "") -> Iterator[Finding]:
+    """`expected_hash` is a chain hash noted earlier, outside the database."""
+    ledger = {entry.number: entry for entry in LedgerEntry.objects.all()}
+    yield from _chain(list(ledger.values()), expected_hash)
+    files = set[str]()
+    for stored in StoredFile.objects.iterator(chunk_size=1):
+        files.add(stored.pk)
+        if sha256(bytes(stored.content)) != stored.pk:
+            yield Finding(ALTERED, _file_name(stored.pk), "its content does not have its hash")
+    yield from _missing_files(files)
+    before = {entry.sequence + 1: entry.chain_hash for entry in ledger.values()} | {1: ""}
+    revisions = Revision.objects.exclude(record="", approved_at=None).select_related("budget")
+    for issued in (
+        each for kind in (revisions, Statement.objects.all()) for each in kind.iterator(chunk_size=5)
+    ):
+        entry = ledger.pop(str(issued), None)
+        if fault := _hash_fault(issued, entry, before):
+            yield Finding(ALTERED, str(issued), fault)
+        else:
+            yield from _revision(issued) if isinstance(issued, Revision) else _statement(issued)
+    yield from (Finding(REMOVED, number, "it was issued, but is no longer on record") for number in ledger)
+    for guard in missing_guards():
+        detail = f"the database does not refuse {guard.event}; `manage.py migrate` puts the trigger back"
+        yield Finding(UNGUARDED, guard.model._meta.db_table, detail)
+
+
+def _same(stored: Any, recomputed: Any) -> bool:
+    try:
+        return stored == recomputed or math.isclose(stored, recomputed, rel_tol=1e-6, abs_tol=1e-12)
+    except (TypeError, OverflowError):
+        return False
+
+
+def _chain(entries: list[LedgerEntry], expected_hash: str) -> Iterator[Finding]:
+    last = LedgerEntry(sequence=0)
+    for entry in entries:
+        if entry.sequence != last.sequence + 1:
+            yield Finding(
+                REMOVED,
+                "the ledger",
+                f"{entry.sequence - last.sequence - 1} of the reports issued before {entry} are missing",
+            )
+        elif entry.chain_hash != entry.hash_after(last.chain_hash):
+            yield Finding(ALTERED, "the ledger", f"the entry of {entry} does not follow from the one before")
+        last = entry
+    if expected_hash and expected_hash.lower() not in {entry.chain_hash for entry in entries}:
+        yield Finding(
+            ALTERED, "the ledger", "no entry has the hash that was expected, so it was cut short or rewritten"
+        )
+
+
+def _file_holders() -> Iterator[Any]:
+    fields = StoredFile._meta.get_fields(include_hidden=True)
+    return (relation.remote_field for relation in fields if relation.one_to_many and relation.remote_field)
+
+
+def _file_name(key: str) -> str:
+    holders = (field.model._base_manager.filter(**{field.attname: key}).first() for field in _file_holders())
+    named = (f"{each._meta.verbose_name} {each}" for each in holders if each)
+    return f"the file of {next(named, f'hash {key}')}"
+
+
+def _missing_files(files: set[str]) -> Iterator[Finding]:
+    wanted = {
+        key
+        for field in _file_holders()
+        for key in field.model._base_manager.values_list(field.attname, flat=True)
+        if key
+    }
+    return (Finding(REMOVED, _file_name(key), "it is no longer stored") for key in sorted(wanted - files))
+
+
+def _hash_fault(
+    issued: Revision | Statement, entry: LedgerEntry | None, before: dict[int, str]
+) -> str | None:
+    if entry is None:
+        return "the ledger has no such report"
+    if not sha256(issued.record.encode()) == issued.content_hash == entry.content_hash:
+        return "its record is not the one that was issued"
+    if issued.report_id != entry.report_sha256:
+        return "its PDF is not the one that was issued"
+    # Reports from before there was a ledger name no predecessor.
+    named = issued.frozen.get("previous_hash")
+    if named is not None and before.get(entry.sequence, named) != named:
+        return "the reports before it are not those that it names"
+    return None
+
+
+def _revision(revision: Revision) -> Iterator[Finding]:
+    record, name = revision.frozen, str(revision)
+    columns = summary_of(record["document"], record["result"])
+    wrong = [column for column, value in columns.items() if getattr(revision, column) != value]
+    approved_at = revision.approved_at and revision.approved_at.replace(microsecond=0)
+    wrong += ["approved_at"] if approved_at != datetime.fromisoformat(record["report"]["approved_at"]) else []
+    wrong += ["document"] if revision.document != record["document"] else []
+    wrong += ["status"] if not _status_holds(revision) else []
+    if wrong:
+        yield Finding(ALTERED, name, f"these no longer agree with its record or history: {', '.join(wrong)}")
+    held = set(revision.reliances.values_list("certificate", flat=True))
+    for key, number, fingerprint in record.get("certificate_hashes", ()):
+        if not (certificate := Certificate.objects.filter(pk=key).first()) or key not in held:
+            yield Finding(
+                REMOVED, f"certificate {number}", f"{name} relied on it, but is no longer linked to it"
+            )
+        elif certificate_hash(certificate) != fingerprint:
+            yield Finding(ALTERED, f"certificate {number}", f"it is not as it was when {name} relied on it")
+    try:
+        differences = result_differences(
+            record["result"], evaluate(parse_document(record["document"])).as_dict()
+        )
+    except InputError as error:
+        differences = [f"it is now refused: {error}"]
+    yield from _recomputed(name, differences, record.get("engine_version"))
+
+
+def _status_holds(revision: Revision) -> bool:
+    log = Change.objects.filter(subject=f"budget/{revision.budget_id}/revision/{revision.pk}/")[:1]
+    logged = next(
+        (after for change in log for name, _, after in change.fields if name == "status"), revision.status
+    )
+    later = revision.budget.revisions.filter(number__gt=revision.number, approved_at__isnull=False)
+    in_force = revision.status == Status.APPROVED
+    return (
+        logged == revision.status
+        and in_force == (revision.ended_at is None)
+        and not (in_force and later.exists())
+    )
+
+
+def _statement(statement: Statement) -> Iterator[Finding]:
+    assessment = statement.frozen["assessment"]
+    if canonical_json(json.loads(statement.assessment.record)) != canonical_json(assessment):
+        yield Finding(ALTERED, str(statement), "its assessment is not the one that it was issued from")
+    try:
+        differences = result_differences(
+            assessment["result"], json.loads(canonical_json(statements.recompute(statement)))
+        )
+    except (InputError, Refusal, StoredFile.DoesNotExist, KeyError) as error:
+        differences = [f"it can no longer be decided: {error}"]
+    yield from _recomputed(str(statement), differences, assessment.get("engine_version"))
+
+
+def _recomputed(name: str, differences: list[str], engine: str | None) -> Iterator[Finding]:
+    if differences:
+        detail = f"its record is intact and was made by engine {engine}; with engine {ENGINE_VERSION}, "
+        yield Finding(RECOMPUTED, name, detail + "; ".join(differences[:DIFFERENCES_NAMED]))
