@@ -67,7 +67,7 @@ class AssessmentSummarySerializer(serializers.Serializer):
     rule = one_of(RULES)
     verdict = verdict_field()
     created_at = serializers.DateTimeField()
-    statements = serializers.SlugRelatedField(slug_field="number", many=True, read_only=True)  # type: ignore[var-annotated]
+    statements: Any = serializers.StringRelatedField(many=True)
 
 
 def _entries(source: str, text: str) -> serializers.ListField:
