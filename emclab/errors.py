@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from django.core.exceptions import RequestDataTooBig
+from django.conf import settings
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from drf_spectacular.utils import inline_serializer
 from rest_framework import serializers
 from rest_framework.response import Response
@@ -51,6 +52,10 @@ CODES = {
     412: "stale-edit",
     413: "too-large",
     415: "unsupported-media-type",
+    429: "too-many-requests",
+    500: "server-error",
+    503: "unavailable",
+    507: "disk-full",
 }
 
 
@@ -76,11 +81,18 @@ def error_body(status: int, message: str, fields: Iterable[dict[str, Any]] = ())
     return {"error": {"code": CODES.get(status, "error"), "message": message, "fields": list(fields)}}
 
 
+def over_django_limit(error: Exception) -> TooLarge | None:
+    if isinstance(error, RequestDataTooBig):
+        return TooLarge(f"The request has over {settings.DATA_UPLOAD_MAX_MEMORY_SIZE // 10**6} MB of text.")
+    if isinstance(error, TooManyFieldsSent | TooManyFilesSent):
+        return TooLarge("The request has too many fields or files.")
+    return None
+
+
 def api_error(error: Exception, context: dict[str, Any]) -> Response | None:
     from rest_framework.views import exception_handler  # which itself loads this module's importers
 
-    if isinstance(error, RequestDataTooBig):
-        error = TooLarge("The request is too large.")
+    error = over_django_limit(error) or error
     if isinstance(error, Refusal):
         return Response(error_body(error.status, error.message, error.fields), error.status)
     response = exception_handler(error, context)

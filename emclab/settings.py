@@ -2,8 +2,10 @@
 
 import sys
 from datetime import timedelta
+from ipaddress import ip_network
 from pathlib import Path
 from secrets import token_urlsafe
+from typing import NoReturn
 
 import environ
 
@@ -11,6 +13,12 @@ from emclab import __version__
 from emclab.secret_key import stored_secret_key
 
 env = environ.Env()
+
+
+def _stop(message: str) -> NoReturn:
+    print(message, file=sys.stderr)
+    sys.exit(2)
+
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 INSTALLED = (PACKAGE_DIR / "_assets").is_dir()
@@ -26,10 +34,14 @@ if DEMO:
 
 # These commands need no database, so they leave no data folder behind.
 STATELESS = sys.argv[1:2] in (["evaluate"], ["read"], ["validate"], ["check_report"])
-SECRET_KEY = env.str("EMCLAB_SECRET_KEY", default="") or (
-    token_urlsafe(50) if STATELESS else stored_secret_key(DATA_DIR)
-)
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.list("EMCLAB_HOSTS", default=[])]
+try:
+    SECRET_KEY = env.str("EMCLAB_SECRET_KEY", default="") or (
+        token_urlsafe(50) if STATELESS else stored_secret_key(DATA_DIR)
+    )
+except OSError as error:
+    _stop(f"The data folder {DATA_DIR} cannot be used: {error.strerror}. Check EMCLAB_DATA_DIR.")
+_hosts = [host.strip() for host in env.list("EMCLAB_HOSTS", default=[])]
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *_hosts]
 
 if env.str("DATABASE_URL", default="") and not DEMO:
     DATABASES = {"default": env.db("DATABASE_URL")}
@@ -40,8 +52,14 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 30,
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+        "init_command": (
+            "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA journal_size_limit=16000000"
+        ),
     }
+else:
+    # A database that has gone silent gives an error, not a request that never ends.
+    _patience = {"connect_timeout": 5, "tcp_user_timeout": 30_000}
+    DATABASES["default"]["OPTIONS"] = _patience | DATABASES["default"].get("OPTIONS", {})
 DATABASES["default"] |= {"CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -63,9 +81,13 @@ INSTALLED_APPS = [
     "reports",
 ]
 MIDDLEWARE = [
+    "emclab.gate.behind_proxy",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "emclab.middleware.content_security_policy",
+    "emclab.gate.RateLimits",
+    "emclab.gate.size_limits",
+    "emclab.gate.sqlite_in_place",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -94,10 +116,21 @@ TEMPLATES = [
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS_DIR / "static"]
 WHITENOISE_USE_FINDERS = True
+WHITENOISE_ALLOW_ALL_ORIGINS = False
 
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"
-DATA_UPLOAD_MAX_MEMORY_SIZE = 10_000_000
+
+# The readers take tables and documents of 50 MB and scans of 200 MB. The rest is for the form around them.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 50_500_000
+MAX_UPLOAD_BYTES = 200_500_000
+# Requests a minute from one address; 0 for no limit.
+RATE_LIMITS = {"read": 30_000, "write": 6_000, "sign-in": 120}
+for _entry in env.list("EMCLAB_RATE_LIMITS", default=[]):
+    _kind, _, _count = _entry.strip().partition("=")
+    if _kind not in RATE_LIMITS or not _count.isdecimal():
+        _stop(f"EMCLAB_RATE_LIMITS takes read=N,write=N,sign-in=N, and has “{_entry}”.")
+    RATE_LIMITS[_kind] = int(_count)
 
 AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "emclab.accounts.backends.AccessBackend"]
@@ -114,8 +147,20 @@ AXES_RESET_ON_SUCCESS = True
 AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
 AXES_VERBOSE = False
 
-if env.bool("EMCLAB_HTTPS", default=False):
-    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+_https = env.bool("EMCLAB_HTTPS", default=False)
+try:
+    PROXIES = [
+        ip_network(each.strip(), strict=False)
+        for each in env.list("EMCLAB_PROXIES", default=["127.0.0.1", "::1"] if _https else [])
+    ]
+except ValueError as error:
+    _stop(f"EMCLAB_PROXIES: {error}.")
+PUBLIC_ADDRESS = f"https://{_hosts[0]}" if _https and _hosts and _hosts[0][:1].isalnum() else ""
+if _https:
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in ALLOWED_HOSTS]
 
 _mail = env.email_url("EMCLAB_EMAIL_URL", default="smtp://localhost:25")

@@ -1,13 +1,16 @@
+import os
+import socket
 from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser, call_command
-from django.core.wsgi import get_wsgi_application
+from django.db import connection
 from django.urls import reverse
-from waitress.server import create_server
 
 from emclab.accounts.models import Laboratory
 from emclab.accounts.services import first_run_key
+from emclab.servers import run_gunicorn, run_waitress
+from emclab.upgrading import upgrade_database
 
 
 class Command(BaseCommand):
@@ -22,24 +25,42 @@ class Command(BaseCommand):
         parser.add_argument(
             "--demo", action="store_true", help="Serve an example lab from a folder of its own."
         )
+        parser.add_argument(
+            "--workers", type=int, metavar="N", help="Serve with gunicorn, in N processes. Not on Windows."
+        )
 
-    def handle(self, *args: Any, host: str, port: int, demo: bool, **options: Any) -> None:
-        try:
-            server = create_server(get_wsgi_application(), host=host, port=port, threads=8)
-        except (OSError, OverflowError, ValueError) as error:
-            raise CommandError(
-                f"Cannot listen on {host}:{port}: {error}. Try --port.", returncode=2
-            ) from error
-        settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
-        call_command("migrate", verbosity=0)
+    def handle(
+        self, *args: Any, host: str, port: int, demo: bool, workers: int | None, **options: Any
+    ) -> None:
+        if workers is not None and (workers < 1 or os.name == "nt"):
+            raise CommandError("--workers takes 1 or more, and does not work on Windows.", returncode=2)
+        listener = _listen(host, port)
+        upgrade_database(self.stdout.write)
         if demo:
             call_command("load_demo", stdout=self.stdout)
-        address = (
-            f"http://{'127.0.0.1' if host == '0.0.0.0' else host}:{getattr(server, 'effective_port', port)}"
-        )
+        address = _local_address(listener, host)
         if not Laboratory.objects.exists():
-            link = address + reverse("first-run", args=[first_run_key()])
+            site = settings.PUBLIC_ADDRESS or address
+            link = site + reverse("first-run", args=[first_run_key()])
             self.stdout.write(f"Set up your lab with this one-time link:\n  {link}")
-        self.stdout.write(f"emclab is at {address}/ with its data in {settings.DATA_DIR}. Ctrl+C stops it.")
+        where = settings.DATA_DIR if connection.vendor == "sqlite" else connection.display_name
+        self.stdout.write(f"emclab is at {address}/ with its data in {where}. Ctrl+C stops it.")
         self.stdout.flush()
-        server.run()
+        if workers:
+            run_gunicorn(listener, workers)
+        else:
+            run_waitress(listener)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    name = "0.0.0.0" if host == "*" else host.strip("[]")
+    try:
+        return socket.create_server((name, port), family=socket.AF_INET6 if ":" in name else socket.AF_INET)
+    except (OSError, OverflowError, ValueError, TypeError) as error:
+        raise CommandError(f"Cannot listen on {host}:{port}: {error}. Try --port.", returncode=2) from error
+
+
+def _local_address(listener: socket.socket, host: str) -> str:
+    bound, port = listener.getsockname()[:2]
+    name = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(bound, host.strip("[]"))
+    return f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}"

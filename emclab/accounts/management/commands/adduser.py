@@ -4,10 +4,11 @@ from typing import Any
 
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
-from django.core.management import BaseCommand, CommandError, CommandParser, call_command
+from django.core.management import BaseCommand, CommandError, CommandParser
 
 from emclab.accounts.models import Role
 from emclab.accounts.services import create_token, create_user
+from emclab.upgrading import upgrade_database
 
 
 class Command(BaseCommand):
@@ -23,7 +24,7 @@ class Command(BaseCommand):
         )
 
     def handle(self, *args: Any, name: str, role: str, token: bool, **options: Any) -> None:
-        call_command("migrate", verbosity=0)  # so that it also works before the first `serve`
+        upgrade_database(self.stdout.write)  # so that it also works before the first `serve`
         try:
             user = create_user(
                 username=name,

@@ -1,0 +1,56 @@
+"""Writing one moment of the database to a backup."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from django.db import connection
+from django.utils import timezone
+
+from emclab import __version__
+from emclab.backup import tables
+from emclab.backup.archive import BackupError, Writer, writing
+from emclab.database import LIBRARY_APPS, applied_migrations, snapshot
+
+
+def back_up(path: Path) -> dict[str, Any]:
+    """Returns the manifest."""
+    with writing(path) as writer, snapshot():
+        migrations = sorted(key for key in applied_migrations() if key[0] not in LIBRARY_APPS)
+        if not migrations:
+            raise BackupError("The database is empty. Check EMCLAB_DATA_DIR and DATABASE_URL.")
+        writer.manifest |= {
+            "version": __version__,
+            "made_at": timezone.now().isoformat(timespec="seconds"),
+            "database": connection.vendor,
+            "migrations": migrations,
+            "tables": {
+                tables.label(table): _write_table(writer, table)
+                for table in tables.kept(tables.tables_after(migrations))
+            },
+        }
+    return writer.manifest
+
+
+def _write_table(writer: Writer, table: tables.Table) -> dict[str, Any]:
+    plain, binary = tables.split_fields(table)
+    rows = table._base_manager.order_by("pk")
+
+    def lines() -> Iterator[bytes]:
+        # One row can hold a budget of many megabytes. `str` keeps a timestamp's microseconds.
+        for row in rows.values_list(*(field.attname for field in plain)).iterator(chunk_size=10):
+            yield json.dumps(row, default=str, separators=(",", ":")).encode() + b"\n"
+
+    writer.add(tables.rows_member(table), lines())
+    for field in binary:
+        for number, key in enumerate(rows.values_list("pk", flat=True)):
+            content = rows.values_list(field.attname, flat=True).get(pk=key)
+            if content is not None:
+                writer.add(tables.binary_member(table, number, field), [content])
+            del content  # before the next is fetched, so that one file is held at a time
+    return {
+        "columns": [field.column for field in plain],
+        "rows": rows.count(),
+        "last_key": tables.last_key(table),
+    }

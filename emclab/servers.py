@@ -1,0 +1,78 @@
+"""The two ways of serving on a socket that is already listening."""
+
+import json
+import socket
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+from django.db import connections
+from waitress.channel import HTTPChannel
+from waitress.server import create_server
+from waitress.task import ErrorTask
+
+from emclab.errors import error_body
+from emclab.gate import too_large
+
+THREADS = 8
+# Most clients see an answer only once they have sent everything, so a request somewhat too large is received.
+_RECEIVED_BYTES = 256_000_000
+
+
+class _JsonErrorTask(ErrorTask):
+    """What waitress refuses by itself has the shape of every other error."""
+
+    def execute(self) -> None:
+        request: Any = self.request
+        error = request.error
+        message = too_large(settings.MAX_UPLOAD_BYTES).message if error.code == 413 else error.body
+        body = json.dumps(error_body(error.code, message)).encode()
+        answer = (f"{error.code} {error.reason}", [("Content-Type", "application/json")], body)
+        request.error = SimpleNamespace(to_response=lambda ident=None: answer)
+        super().execute()
+
+
+class _Channel(HTTPChannel):
+    error_task_class = _JsonErrorTask
+
+
+def run_waitress(listener: socket.socket) -> None:
+    server: Any = create_server(
+        get_wsgi_application(),
+        sockets=[listener],
+        threads=THREADS,
+        max_request_body_size=_RECEIVED_BYTES,
+        # Answers stay in memory, so that reports can still be downloaded when the disk is full.
+        outbuf_overflow=_RECEIVED_BYTES,
+        # emclab.gate decides whose to believe.
+        clear_untrusted_proxy_headers=False,
+    )
+    server.channel_class = _Channel
+    server.run()
+
+
+def run_gunicorn(listener: socket.socket, workers: int) -> None:
+    from gunicorn.app.base import BaseApplication  # which cannot be imported on Windows
+
+    options = {
+        "bind": f"fd://{listener.detach()}",
+        "workers": workers,
+        "threads": THREADS,
+        "timeout": 120,
+        "loglevel": "warning",
+        "control_socket_disable": True,
+        "worker_tmp_dir": "/dev/shm" if Path("/dev/shm").is_dir() else None,
+    }
+
+    class Application(BaseApplication):
+        def load_config(self) -> None:
+            for name, value in options.items():
+                self.cfg.set(name, value)
+
+        def load(self) -> Any:
+            return get_wsgi_application()
+
+    connections.close_all()  # or the workers would share this one
+    Application().run()
