@@ -45,7 +45,7 @@ def disk_is_full() -> bool:
     """That of the SQLite file, or the one where uploads wait."""
     database = sqlite_file()
     try:
-        folders = [tempfile.gettempdir(), *([database.parent] if database else [])]
+        folders = [tempfile.gettempdir(), *([str(database.parent)] if database else [])]
         return any(shutil.disk_usage(folder).free < _FULL_BELOW_BYTES for folder in folders)
     except OSError:
         return False

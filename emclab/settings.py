@@ -200,6 +200,7 @@ SPECTACULAR_SETTINGS = {
         "StatusEnum": "budgets.models.Status",
         "InstrumentStatusEnum": "budgets.models.InstrumentStatus",
         "InstrumentKindEnum": "budgets.models.InstrumentKind",
+        "PolarisationEnum": "budgets.metrology.document.POLARISATIONS",
         "QuantityEnum": "budgets.models.equipment.QUANTITY_CHOICES",
     },
     "SWAGGER_UI_DIST": "SIDECAR",

@@ -28,7 +28,7 @@ class Writer:
     def add(self, name: str, parts: Iterable[bytes]) -> None:
         digest = hashlib.sha256()
         with self._archive.open(name, "w", force_zip64=True) as member:
-            for part in map(memoryview, parts):
+            for part in parts:
                 digest.update(part)
                 for start in range(0, len(part), _PIECE):
                     member.write(part[start : start + _PIECE])

@@ -40,7 +40,7 @@ def restore(backup: Reader) -> None:
         # Unlike the command, the executor sends no signal, so no trigger is there yet to refuse a row.
         executor = MigrationExecutor(connection)
         targets = [key for key in migrations if key in executor.loader.graph.nodes]
-        executor.migrate(targets)  # type: ignore[arg-type]
+        executor.migrate(targets)
         for table in saved:
             _load_table(backup, table)
         connection.check_constraints()

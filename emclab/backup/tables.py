@@ -17,7 +17,7 @@ Table = type[models.Model]
 
 def tables_after(migrations: Collection[MigrationKey]) -> list[Table]:
     loader = MigrationLoader(None)
-    state = loader.project_state([key for key in migrations if key in loader.graph.nodes])  # type: ignore[arg-type]
+    state = loader.project_state([key for key in migrations if key in loader.graph.nodes])
     return sorted(state.apps.get_models(include_auto_created=True), key=label)
 
 
@@ -31,7 +31,7 @@ def label(table: Table) -> str:
 
 def split_fields(table: Table) -> tuple[list[Any], list[Any]]:
     """Those written in the table's rows, and the binary ones, each of whose values is a member by itself."""
-    fields = table._meta.local_concrete_fields  # type: ignore[attr-defined]
+    fields = table._meta.local_concrete_fields
     binary = [field for field in fields if isinstance(field, models.BinaryField)]
     return [field for field in fields if field not in binary], binary
 
