@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from django.utils.html import format_html_join
 
+from budgets.charts import ranked_chart
 from budgets.metrology import Document, Rounding, Row, evaluate_rows, format_frequency, parse_document, state
-from budgets.metrology.stating import state_beside
+from budgets.metrology.stating import NEGLIGIBLE, state_beside
 from budgets.templatetags.uncertainty import NO_VALUE, figure, limits, number, symbol
 
 WATERMARKS = {"approved": "", "submitted": "NOT APPROVED"}
@@ -39,6 +40,12 @@ def documentation_set(record: dict[str, Any]) -> dict[str, Any]:
         "warnings": list(dict.fromkeys([*record["notes"], *(result["warnings"] if result else ())])),
         "model": _typeset(result["model"] if result else document.model or "", document),
         "totals": _totals(result, bool(worked)),
+        "rankings": {
+            scope: ranked_chart(result, scope=scope, wide=True)
+            for scope in ("miu", "scu")
+            if result and result[scope]
+        },
+        "long_figures": any(map(_has_long_figures, rows)),
         "rounding": document.rounding or Rounding(),
         "probability": (document.coverage.probability or 0) * 100,
         # Where a sensitivity converts a unit, the row's limits are not in the budget's unit.
@@ -77,6 +84,15 @@ def _rows(document: Document, result: dict[str, Any] | None) -> list[dict[str, A
         row["limits"] = limits(row).split("/")
         rows.append(row)
     return rows
+
+
+def _has_long_figures(row: dict[str, Any]) -> bool:
+    """Whether the budget table's columns must be fitted to their content, which is slow."""
+    room = {"stated_estimate": 3, "stated_sensitivity": 3, "formula": 5}
+    stated = (row.get(name) or "" for name in ("reported_u", "reported_contribution"))
+    return any(len(row.get(name) or "") > most for name, most in room.items()) or any(
+        len(text) > 7 and text != NEGLIGIBLE for text in (*stated, *row["limits"])
+    )
 
 
 def _points(row: Row) -> str | None:

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from budgets.charts.labels import shorten, width
+from budgets.charts.labels import shorten
 
-WIDTH, SPINE_END, RIB, SLANT = 680, 606, 15, 26
+SPINE_END, RIB, SLANT = 594, 15, 26
 MOST_BONES, MOST_RIBS = 6, 14
 # The ribs' font size against the one that labels are measured in.
 _SCALE = 10 / 12
@@ -20,8 +20,7 @@ CATEGORY_NAMES = {
 
 def fishbone(result: dict[str, Any], measurand: str) -> dict[str, Any]:
     """Context for budgets/chart_fishbone.svg."""
-    rows = [row | ((row["scu_only"] and row.get("at_scu_worst")) or {}) for row in result["contributions"]]
-    bones = _bones(rows)
+    bones = _bones(result["contributions"])
     columns = math.ceil(len(bones) / 2)
     room = SPINE_END // columns
     above, below = (
@@ -34,10 +33,10 @@ def fishbone(result: dict[str, Any], measurand: str) -> dict[str, Any]:
         left, down = 4 + room * (place // 2), place % 2
         tip = height - 18 if down else 18
         ribs = []
-        for step, (text, value) in enumerate(_ribs(rows, (room - SLANT - 22) / _SCALE)):
+        for step, text in enumerate(_ribs(rows, (room - SLANT - 10) / _SCALE)):
             y = spine + 14 + RIB * step if down else tip + 10 + RIB * step
             x = round(left + 4 + SLANT * (y - tip) / (spine - tip))
-            ribs.append({"x": x, "y": y, "text": f"{text}{value}"})
+            ribs.append({"x": x, "y": y, "text": text})
         drawn.append(
             {
                 "name": name,
@@ -56,10 +55,10 @@ def _bones(rows: list[dict[str, Any]]) -> list[tuple[str, list[dict[str, Any]]]]
         key: own for key in CATEGORY_NAMES if (own := [row for row in ranked if row["category"] == key])
     }
     counts = dict.fromkeys(members, 1)
-    # A long category spreads over more bones: to balance the two sides, or so that no row is left off.
+    # A long category spreads over more bones: to balance the drawing, or so that no row is left off.
     while (total := sum(counts.values())) < MOST_BONES:
         longest = max(members, key=lambda key: len(members[key]) / counts[key])
-        if len(members[longest]) / counts[longest] <= (3 if total % 2 else MOST_RIBS):
+        if len(members[longest]) / counts[longest] <= (3 if total % 2 else 6 if total < 4 else MOST_RIBS):
             break
         counts[longest] += 1
     bones = []
@@ -70,10 +69,7 @@ def _bones(rows: list[dict[str, Any]]) -> list[tuple[str, list[dict[str, Any]]]]
     return bones
 
 
-def _ribs(rows: list[dict[str, Any]], room: float) -> list[tuple[str, str]]:
+def _ribs(rows: list[dict[str, Any]], room: float) -> list[str]:
     shown = rows if len(rows) <= MOST_RIBS else rows[: MOST_RIBS - 1]
-    values = [f" · {row['reported_contribution']}{'*' * row['scu_only']}" for row in shown]
-    ribs = [
-        (shorten(row["name"], room - width(value)), value) for row, value in zip(shown, values, strict=True)
-    ]
-    return ribs + [(f"{len(rows) - len(shown)} smaller rows", "")] * (len(shown) < len(rows))
+    ribs = [shorten(row["name"], room) + "*" * row["scu_only"] for row in shown]
+    return ribs + [f"{len(rows) - len(shown)} smaller rows"] * (len(shown) < len(rows))

@@ -135,5 +135,5 @@ def readings_chart(working: Mapping[str, Any]) -> dict[str, Any]:
 
 
 @register.inclusion_tag("budgets/chart_fishbone.svg")
-def fishbone_chart(result: dict[str, Any], measurand: str) -> dict[str, Any]:
-    return fishbone(result, measurand or "Y")
+def fishbone_chart(result: dict[str, Any], measurand: str, in_report: bool) -> dict[str, Any]:
+    return fishbone(result, measurand or "Y") | {"in_report": in_report}

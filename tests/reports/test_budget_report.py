@@ -4,9 +4,12 @@ import json
 import re
 
 import pytest
+from django.core.management import call_command
 from PIL import Image
 from pypdf import PdfReader
 
+from budgets.metrology import evaluate, parse_document
+from budgets.shipped import reference_cases
 from reports.budget_report import render_pdf
 
 
@@ -115,3 +118,54 @@ def test_markup_is_printed_as_text_and_a_logo_is_never_read_from_a_file(record, 
     report = Report(given)
     assert "<b>Mains</b> & more" in report.pages[0]
     assert not report.reader.pages[0].images
+
+
+def test_a_reader_finds_all_that_is_needed_to_redo_the_whole_method(record, full_budget):
+    comparison = {
+        "title": "Round robin",
+        "date": "2025-02-01",
+        "facts": [["E_n", "0.4"]],
+        "verdict": "Satisfactory",
+    }
+    report = Report(record(full_budget) | {"comparisons": [comparison]})
+    text = report.text.replace("\u00a0", " ")
+    assert "found at 100 MHz" in report.pages[0]
+    for words in (
+        "30 MHz: ±1; 100 MHz: ±1; 100 MHz: ±3; 200 MHz: ±3",
+        "√((a/k)² + b²/3) 1.51",  # √(1.5² + 0.25²/3)
+        "0.5 0.15069",  # 2 × 0.5 × 0.1 × 1.5069
+        "Cable layout ±9 5.20 5.20",  # 9/√3, where the SCU is largest
+        *("Certificate C-17, antenna factor", "45.2; 45.6; 44.9; 45.4; 45.1", "a = half of one digit"),
+        *("seed 7", "The GUM result is", "Cause and effect", "A split of the band at 99.9 MHz"),
+        *(
+            "8 Traceability",
+            "SN-42 C-17",
+            "2025-01-10 2027-01-10",
+            "9 Interlaboratory",
+            "E_n 0.4 Satisfactory",
+        ),
+    ):
+        assert words in text
+
+
+def test_a_model_is_printed_with_its_derivatives_and_u_is_not_called_u_lab(record):
+    data = next(case.document for case in reference_cases() if case.key == "gum-h1")
+    text = Report(record(data)).text
+    assert "exact partial derivative" in text
+    assert "−575.01 16.6" in text  # −l_s α_s, and its contribution in JCGM 100 Table H.1
+    assert not re.search(r"U ?lab", text)
+    data = data | {"contributions": [data["contributions"][0] | {"plus": None}, *data["contributions"][1:]]}
+    assert "No result yet" in Report(record(data)).text
+
+
+def test_the_attached_document_evaluates_alone_with_the_largest_tables(record, template, tmp_path, capsys):
+    data = template("cispr-16-4-2-a4-3m")
+    table = [[30e6 + n * 1700.1, a := 1 + n * 7919 % 100_003 / 30_011, a] for n in range(100_000)]
+    data["contributions"][2] |= {"plus": None, "minus": None, "by_frequency": table}
+    given = record(data)
+    report = Report(given)
+    assert "Too long to print" in report.text
+    (tmp_path / "budget.json").write_bytes(report.reader.attachments["budget.json"][0])
+    call_command("evaluate", str(tmp_path / "budget.json"), "--json")
+    assert json.loads(capsys.readouterr().out)["miu"] == given["result"]["miu"]
+    assert evaluate(parse_document(data)).contributions[2].row.plus == max(point[1] for point in table)

@@ -50,3 +50,28 @@ def test_unusable_paths_exit_with_2(saved, template, tmp_path):
         with pytest.raises(CommandError, match=message) as caught:
             call_command("evaluate", *arguments)
         assert caught.value.returncode == 2
+
+
+def test_it_names_the_worst_frequency_or_evaluates_at_another(saved, full_budget, capsys):
+    call_command("evaluate", saved(full_budget))
+    assert "U is largest at 100 MHz.\nA split at 99.9 MHz" in capsys.readouterr().out
+    call_command("evaluate", saved(full_budget), "--json", "--at=60MHz", "--monte-carlo=1000", "--seed=3")
+    result = json.loads(capsys.readouterr().out)
+    assert (result["at_hz"], result["contributions"][2]["plus"]) == (60e6, 1)
+    assert (result["monte_carlo"]["trials"], result["monte_carlo"]["seed"]) == (1000, 3)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--at=high"], "not a frequency"),
+        (["--at=1GHz"], "outside the budget’s band"),
+        (["--at=1MHz", "--pdf=out.pdf"], "whole band"),
+        (["--monte-carlo=99999999"], "the limit is"),
+        (["--seed=1"], "seed"),
+    ],
+)
+def test_a_bad_flag_exits_with_2(saved, template, flags, message):
+    with pytest.raises(CommandError, match=message) as caught:
+        call_command("evaluate", saved(template()), *flags)
+    assert caught.value.returncode == 2
