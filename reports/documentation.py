@@ -25,6 +25,7 @@ def documentation_set(record: dict[str, Any]) -> dict[str, Any]:
         "required": record["quantities"],
         "traceability": document.traceability,
         "comparisons": record.get("comparisons"),
+        "changes": record.get("changes"),
     }
     worked = document.model or any(row.get("working") for row in rows)
     return record | {

@@ -64,11 +64,13 @@ class _Search:
 
     def factor(self, index: int, rows: Combination) -> float | None:
         """Mends the worst frequency, then whichever is worst after that, until none is over the target."""
-        factor: float | None = 1.0
-        while factor is not None and (factor := self._largest_at_one_frequency(index, rows, factor)):
+        high = 1.0
+        while factor := self._largest_at_one_frequency(index, rows, high):
             largest, rows = self.worst(index, factor)
             if largest <= self.target * (1 + 1e-10):
                 return factor
+            # Strictly lower, so that rounding at a jump of Student's k cannot stall the search.
+            high = factor * (1 - 1e-9)
         return None
 
     def _largest_at_one_frequency(self, index: int, rows: Combination, high: float) -> float | None:

@@ -13,7 +13,8 @@ from budgets.metrology.fields import LARGEST, SMALLEST, Field, OverLimitError, n
 from budgets.metrology.notation import format_frequency
 
 MAX_POINTS = MAX_READINGS = 100_000
-_IN_ALL_ROWS = {"by_frequency": (2_000_000, "table points"), "readings": (1_000_000, "readings")}
+MAX_DOCUMENT_POINTS = 2_000_000
+_IN_ALL_ROWS = {"by_frequency": (MAX_DOCUMENT_POINTS, "table points"), "readings": (1_000_000, "readings")}
 _MAX_CALCULATOR_CHARACTERS = 3_000_000
 _NUMBER, _MAGNITUDE = number(), number(minimum=0)
 _POINT = ("frequency", "plus", "minus")

@@ -79,10 +79,10 @@ def unit(name: str) -> str:
     return "" if name == "1" else name
 
 
-@register.filter
-def worked_out(rows: Sequence[Mapping[str, Any]] | None) -> list[Mapping[str, Any]]:
-    """The rows of a result whose limits were not simply typed."""
-    origins = ("working", "basis", "table_points", "uncorrected")
+@register.simple_tag
+def worked_out(rows: Sequence[Mapping[str, Any]] | None, in_report: bool) -> list[Mapping[str, Any]]:
+    """The rows of a result whose limits were not simply typed. A report gives `basis` with the rationale."""
+    origins = ("working", "table_points", "uncorrected", *([] if in_report else ["basis"]))
     return [row for row in rows or () if any(row.get(name) for name in origins)]
 
 

@@ -1,6 +1,6 @@
 """The engine beside GTC, Suncal and MetroloPy, on CISPR 16-4-2 Table A.6 at 3 m.
 
-Needs no Django, so it runs in an environment made from requirements.txt in this folder.
+The peers are listed in requirements.txt in this folder.
 Every tool starts from its own form of the budget, already read, and must agree on the answer.
 """
 
@@ -61,7 +61,7 @@ def with_gtc(uncertainties: list[float]) -> float:
     return 2 * total.u if total.df else math.nan
 
 
-def with_suncal(rows: Rows) -> Callable[[], float]:
+def suncal_model(rows: Rows) -> Any:
     import suncal
 
     model = suncal.Model("y = " + " + ".join(f"x{index}" for index in range(len(rows))))
@@ -69,6 +69,11 @@ def with_suncal(rows: Rows) -> Callable[[], float]:
     for index, (shape, a, divisor) in enumerate(rows):
         error = {"dist": names[shape], "a": a} if shape in names else {"dist": "normal", "std": a / divisor}
         model.var(f"x{index}").measure(0).typeb(**error)
+    return model
+
+
+def with_suncal(rows: Rows) -> Callable[[], float]:
+    model = suncal_model(rows)
     return lambda: float(model.monte_carlo(samples=TRIALS).expand("y", conf=0.95).high)
 
 
@@ -149,13 +154,18 @@ def coverage(document: Document, rows: Rows) -> None:
     print(f"Monte Carlo allocates at most {peak:.0f} MB (target 100 MB, {'met' if peak < 100 else 'MISSED'})")
 
 
-def main() -> None:
-    warnings.simplefilter("ignore")
+def table_a6() -> tuple[Document, Rows]:
     document = parse_document(json.loads(CASE.read_text(encoding="utf-8"))["document"])
     rows = [
         (row.distribution, (row.plus + row.minus) / 2, DIVISORS.get(row.distribution, row.k))
         for row in document.contributions
     ]
+    return document, rows
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    document, rows = table_a6()
     if installed("GTC"):
         plain(document, rows)
         swept(document, rows)

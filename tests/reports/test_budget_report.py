@@ -127,12 +127,16 @@ def test_a_reader_finds_all_that_is_needed_to_redo_the_whole_method(record, full
         "facts": [["E_n", "0.4"]],
         "verdict": "Satisfactory",
     }
-    report = Report(record(full_budget) | {"comparisons": [comparison]})
+    changes = {"against": "UB-0001-R1", "before": "5.00 dB", "after": "5.55 dB"}
+    report = Report(
+        record(full_budget) | {"comparisons": [comparison], "changes": changes, "previous_hash": "ab" * 32}
+    )
     text = report.text.replace("\u00a0", " ")
     assert "found at 100 MHz" in report.pages[0]
     for words in (
         "30 MHz: ±1; 100 MHz: ±1; 100 MHz: ±3; 200 MHz: ±3",
         "√((a/k)² + b²/3) 1.51",  # √(1.5² + 0.25²/3)
+        *("10 Changes since UB-0001-R1", "ab" * 32),
         "0.5 0.15069",  # 2 × 0.5 × 0.1 × 1.5069
         "Cable layout ±9 5.20 5.20",  # 9/√3, where the SCU is largest
         *("Certificate C-17, antenna factor", "45.2; 45.6; 44.9; 45.4; 45.1", "a = half of one digit"),

@@ -70,8 +70,5 @@ def test_the_parts_fit_a_phone_and_are_accessible(page, full_budget, template, s
     )
     for name in ("site", "result"):
         page.add_style_tag(path=settings.ASSETS_DIR / f"static/css/{name}.css")
-    page.screenshot(path=f"/tmp/engine/{scheme}390.png", full_page=True)  # TMP
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert [fault["id"] for fault in Axe().run(page).response["violations"]] == []
-    page.set_viewport_size({"width": 900, "height": 800})  # TMP
-    page.screenshot(path=f"/tmp/engine/{scheme}900.png", full_page=True)  # TMP
