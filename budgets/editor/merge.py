@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from textwrap import shorten
 
 from budgets.editor.sheet import DETAIL_LABELS, ROW_LABELS, Cells, Sheet
+from budgets.editor.sources import SOURCE_LABELS, SOURCES
 
 Groups = dict[str, tuple[str, ...]]
 
 # Fields that only mean something together are taken from one person, or the merge could
 # give a figure that nobody entered: one's limits under the other's distribution.
-_LIMITS = ("distribution", "limits", "k")
+_LIMITS = ("distribution", "limits", "k", "uncorrected", "source", "carried", *SOURCE_LABELS)
 _BAND = ("band_low", "band_high")
 _MARKS = ("mark", "example_source")
 _VALUES = (*_LIMITS, "sensitivity", "estimate")
@@ -21,7 +23,9 @@ def _groups(labels: Mapping[str, str], together: Groups) -> Groups:
     return together | {label: (name,) for name, label in labels.items() if name not in grouped}
 
 
-_DETAIL_GROUPS = _groups(DETAIL_LABELS, {"Band": _BAND})
+_DETAIL_GROUPS = _groups(
+    DETAIL_LABELS, {"Band": _BAND, "Monte Carlo": ("monte_carlo_trials", "monte_carlo_seed")}
+)
 _ROW_GROUPS = _groups(ROW_LABELS, {"Limits": _LIMITS, "Example": _MARKS})
 
 
@@ -66,19 +70,19 @@ class Merge:
     def _cells(self, key: str, of: str, groups: Groups, base: Cells, mine: Cells, theirs: Cells) -> Cells:
         merged = dict(mine)
         for label, names in groups.items():
-            old, my, their = ({name: cells[name] for name in names} for cells in (base, mine, theirs))
+            old, my, their = (_part(cells, names) for cells in (base, mine, theirs))
             if their == old:
                 continue
             clash = my not in (old, their) and names != _MARKS  # marks follow the values: see _row
             my_text = _text(my) if clash else None
             if self._takes_theirs(f"{key}.{names[0]}", label + of, _text(old), _text(their), my_text):
-                merged |= their
+                merged = {name: text for name, text in merged.items() if name not in names} | their
         return merged
 
     def _row(self, key: str, base: Cells | None, mine: Cells | None, theirs: Cells | None) -> Cells | None:
         if base and mine and theirs:
             row = self._cells(key, f" of {mine['symbol']}", _ROW_GROUPS, base, mine, theirs)
-            if any(row[name] != base[name] for name in _VALUES):
+            if _part(row, _VALUES) != _part(base, _VALUES):
                 row |= dict.fromkeys(_MARKS, "")
             return row
         if theirs == base:
@@ -125,13 +129,26 @@ def aligned(base: Sheet, theirs: Sheet, prefix: str) -> Sheet:
     return Sheet(details=theirs["details"], rows=rows)
 
 
+def _part(cells: Cells, names: tuple[str, ...]) -> Cells:
+    return {name: cells[name] for name in names if cells.get(name) or (name in cells and "." not in name)}
+
+
 def _text(cells: Cells) -> str:
+    if cells.get("source"):
+        source = SOURCES[cells["source"]]
+        given = ((each.label, cells.get(source.cell(each.name), "")) for each in source.inputs)
+        inputs = [f"{label}: {shorten(text, 120, placeholder=' …')}" for label, text in given if text]
+        own = (
+            [] if "distribution" in source.computes else [_text(cells | {"source": "", "limits": "Taken as"})]
+        )
+        return "\n".join([source.title, *inputs, *own])
     if "distribution" in cells:
         k = f", k = {cells['k']}" if cells["distribution"] == "normal" and cells["k"] else ""
-        return f"{cells['limits'] or '(blank)'} {cells['distribution']}{k}"
+        uncorrected = f", uncorrected {cells['uncorrected']}" if cells["uncorrected"] else ""
+        return f"{cells['limits'] or '(blank)'} {cells['distribution']}{k}{uncorrected}"
     if "mark" in cells:
         return _MARK_NAMES.get(cells["mark"], "the lab's own value")
-    return " to ".join(text or "(blank)" for text in cells.values())
+    return (" to " if "band_low" in cells else ", seed ").join(text or "(blank)" for text in cells.values())
 
 
 def _row_text(row: Cells | None, base: Cells | None) -> str:
@@ -140,7 +157,7 @@ def _row_text(row: Cells | None, base: Cells | None) -> str:
     if base is None:
         return f"{row['name']}: {_text(row)}"
     return "; ".join(
-        f"{label}: {_text({name: row[name] for name in names})}"
+        f"{label}: {_text(_part(row, names))}"
         for label, names in _ROW_GROUPS.items()
-        if any(row[name] != base[name] for name in names)
+        if _part(row, names) != _part(base, names)
     )

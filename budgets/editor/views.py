@@ -15,15 +15,19 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils.http import urlencode
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from budgets.editor.inputs import page_inputs
+from budgets.editor.analysis import analysis, simulation
+from budgets.editor.inputs import page_inputs, script_inputs
 from budgets.editor.merge import Merge, aligned
-from budgets.editor.preview import preview, read
-from budgets.editor.sheet import Sheet, checked_sheet, row_cells, to_sheet
+from budgets.editor.preview import preview
+from budgets.editor.reading import read
+from budgets.editor.sheet import Sheet, checked_sheet, to_sheet
 from budgets.models import Budget, Revision, Status
 from budgets.services import workflow
+from budgets.services.linking import link_choices
 from emclab.accounts.access import editor_required
 from emclab.accounts.models import User
 from emclab.errors import BadInput, NotFound, Refusal, StaleEdit, WrongState, error_body
@@ -42,6 +46,9 @@ class Edit:
     submit: bool
     choices: dict[str, str]
     compared_with: str
+    opened: frozenset[str]
+    target: str
+    split: str
 
 
 def _script_view(view: Callable[..., Answer]) -> Callable[..., HttpResponse]:
@@ -68,6 +75,9 @@ def _edit_in(request: HttpRequest) -> Edit:
             submit=body.get("submit") is True,
             choices=dict(body.get("choices", {})),
             compared_with=str(body.get("compared_with", "")),
+            opened=frozenset(body.get("open", ())),
+            target=str(body.get("target", "")),
+            split=str(body.get("split", "")),
         )
     except RequestDataTooBig as error:
         raise BadInput("The budget is too large to send. Shorten its longest texts.") from error
@@ -84,14 +94,26 @@ def edit_page(request: HttpRequest, pk: int) -> HttpResponse:
     if revision.status != Status.DRAFT:
         messages.warning(request, f"{revision} is {revision.status}, and only a draft can be edited.")
         return redirect(budget)
-    state = _stored(revision) | {"blank_row": row_cells({})}
+    register = link_choices()
+    state = _stored(revision) | script_inputs(register)
+    state["preview"] = preview(state["sheet"])
     context = {"budget": budget, "revision": revision, "state": state}
-    return render(request, "budgets/editor/edit.html", context | page_inputs(state["sheet"]))
+    return render(request, "budgets/editor/edit.html", context | page_inputs(state["sheet"], register))
 
 
 @_script_view
 def preview_sheet(request: HttpRequest, edit: Edit) -> Answer:
-    return {"preview": preview(edit.sheet)}
+    return {"preview": preview(edit.sheet, opened=edit.opened)}
+
+
+@_script_view
+def analyse(request: HttpRequest, edit: Edit) -> Answer:
+    return analysis(edit.sheet, edit.target)
+
+
+@_script_view
+def simulate(request: HttpRequest, edit: Edit) -> Answer:
+    return {"html": simulation(edit.sheet)}
 
 
 @_script_view
@@ -104,7 +126,7 @@ def save(request: HttpRequest, edit: Edit, pk: int) -> Answer:
         return _conflict(edit, current)
     reading = read(edit.sheet)
     if reading.errors:
-        return {"outcome": "invalid", "preview": preview(edit.sheet, reading)}
+        return {"outcome": "invalid", "preview": preview(edit.sheet, reading, edit.opened)}
     budget = current.budget
     try:
         expected = workflow.Expected(etag=current.etag)
@@ -114,6 +136,9 @@ def save(request: HttpRequest, edit: Edit, pk: int) -> Answer:
     except (StaleEdit, WrongState, NotFound):
         return _conflict(edit, _latest(pk))
     answer = {"outcome": "saved"} | _stored(saved, ids_from=edit.sheet)
+    if edit.split:
+        variants = reverse("budget-variants", args=[pk])
+        return {"outcome": "left", "url": f"{variants}?{urlencode({'split': edit.split})}"}
     if not edit.submit:
         return answer
     try:
@@ -138,7 +163,6 @@ def merge(request: HttpRequest, edit: Edit, pk: int) -> Answer:
         "sheet": sheet,
         "base": theirs,
         "etag": current.etag,
-        "preview": preview(sheet),
     }
 
 
@@ -147,7 +171,7 @@ def save_as_new(request: HttpRequest, edit: Edit) -> Answer:
     """The way out when the draft being edited is no longer there to be saved."""
     reading = read(edit.sheet)
     if reading.errors:
-        return {"outcome": "invalid", "preview": preview(edit.sheet, reading)}
+        return {"outcome": "invalid", "preview": preview(edit.sheet, reading, edit.opened)}
     revision = workflow.create_budget(user=edit.user, document=reading.document)
     messages.success(request, f"Your version is saved as the new budget {revision.budget}.")
     return {"outcome": "left", "url": reverse("budget-edit", args=[revision.budget_id])}
@@ -162,7 +186,7 @@ def _stored(revision: Revision, ids_from: Sheet | None = None) -> Answer:
     if ids_from:
         for row, typed in zip(sheet["rows"], ids_from["rows"], strict=True):
             row["id"] = typed["id"]
-    return {"sheet": sheet, "base": sheet, "etag": revision.etag, "preview": preview(sheet)}
+    return {"sheet": sheet, "etag": revision.etag}
 
 
 def _merged(

@@ -9,6 +9,7 @@ from budgets.metrology.stating import denoised
 
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?")
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_TRAILING_UNIT = re.compile(r"[-−+±/ 0-9.,]{0,100}[0-9] ?((?![eE][-−+]?$)[^\W\d_]\D*|%|°\D*)")
 _MINUS_SIGNS = str.maketrans("−–‐", "---")
 _LOWEST_CISPR_HZ = 9000
 _PREFIXES = {"g": 9, "m": 6, "k": 3, "": 0}
@@ -37,9 +38,21 @@ def parse_number(text: str) -> float:
     return _float(_decimal(text))
 
 
-def parse_limits(text: str) -> tuple[float, float]:
-    """The magnitudes (plus, minus) of “1,5”, “±1.5” or “+0.7/-0.8”."""
-    plain = re.sub(r"^\+\s*/?\s*-", "±", text.strip().translate(_MINUS_SIGNS))
+def without_unit(text: str, unit: str) -> str:
+    """A typed value without the `unit` that it is known to be in. Another unit is refused."""
+    if not unit:
+        return text
+    # Letter case tells mV from MV, but nothing from dB.
+    own = re.compile(rf"(?<=[0-9.,])\s*{re.escape(unit)}(?=\s*(/|$))", re.IGNORECASE if unit == "dB" else 0)
+    plain = own.sub("", text.strip()) if unit[0] not in "0123456789.," else text
+    if other := _TRAILING_UNIT.fullmatch(plain):
+        raise ValueError(f"“{text.strip()[:40]}” is in {other[1][:20]}, but {unit} is needed here")
+    return plain
+
+
+def parse_limits(text: str, unit: str = "") -> tuple[float, float]:
+    """The magnitudes (plus, minus) of “1,5”, “±1.5” or “+0.7/-0.8”, with or without their `unit`."""
+    plain = re.sub(r"^\+\s*/?\s*-", "±", without_unit(text, unit).strip().translate(_MINUS_SIGNS))
     if "/" not in plain:
         value = parse_number(plain.removeprefix("±"))
         if value < 0:

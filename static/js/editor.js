@@ -1,293 +1,189 @@
-// The draft editor. `sheet` holds what is typed; the server reads it, evaluates it and merges it.
+// The draft editor: what each control does.
+import { typedCorrelations } from "./editor-correlations.js";
 import {
-  bodyOf, coveredBy, details, drawDetails, drawPreview, drawRow, drawRows, dropFigures, goTo, table, unfold,
-} from "./editor-table.js";
+  change, copy, draft, endStep, forgetSteps, isUnsaved, onChange, rowAt, rowById, steps, travel,
+} from "./editor-draft.js";
+import { listenForKeys } from "./editor-keys.js";
+import { byId, editor, lines, loaded, say } from "./editor-page.js";
+import "./editor-paste.js";
+import { dropWork, findWork, keepWork } from "./editor-recovery.js";
+import { analyse, askAgain, outdate, showPreview, simulate } from "./editor-results.js";
+import { addRow, duplicateRow, moveRow, restoreExample, sectionFrom, setCell } from "./editor-rows.js";
+import { adopt, send } from "./editor-saving.js";
+import { listedIn } from "./editor-sources.js";
+import { bodyOf, drawSheet, goTo, isOpen, unfold } from "./editor-table.js";
 
-const PAUSE_MS = 150;
-const PATIENCE_MS = 30000;
-const VALUE_FIELDS = ["distribution", "limits", "k", "sensitivity", "estimate"];
-
-const byId = (id) => document.getElementById(id);
-const editor = byId("editor");
-const conflict = byId("conflict");
-const loaded = JSON.parse(byId("editor-state").textContent);
-
-let sheet, base, etag;
-let edits = 0; // an answer that was asked for before the latest edit is out of date
-let timer;
-let busy = false;
-let leaving = false;
-let rowsAdded = 0;
-const examples = new Map(); // row id → the example row as it was before its value was edited
-const deleted = [];
-
-const isEdited = (row) => examples.has(row.id);
-const rowAt = (node) => sheet.rows.find((row) => row.id === node.closest("tbody")?.dataset.id);
-const same = (a, b) => Object.keys(a).every((name) => a[name] === b[name]);
-const isUnsaved = () => !same(sheet.details, base.details) || sheet.rows.length !== base.rows.length
-  || sheet.rows.some((row, index) => !same(row, base.rows[index]));
-
-// Talking to the server
-
-async function ask(url, body) {
-  // Signing in again in another tab changes the token, and the cookie has the new one.
-  const token = document.cookie.match(/(?:^|; )\w*csrftoken=([^;]+)/)?.[1] ?? editor.dataset.csrf;
-  const response = await fetch(url, {
-    method: "POST",
-    headers: { "Content-Type": "application/json", "X-CSRFToken": token },
-    body: JSON.stringify(body),
-    redirect: "manual",
-    signal: AbortSignal.timeout(PATIENCE_MS),
-  }).catch(() => {
-    throw new Error("The server cannot be reached.");
-  });
-  if (response.ok) return response.json();
-  if (response.type === "opaqueredirect" || response.status === 403) {
-    throw new Error("You are signed out, or may no longer edit. Sign in again in another tab.");
-  }
-  const refusal = await response.json().catch(() => null);
-  throw new Error(refusal?.error?.message ?? `The server failed (HTTP ${response.status}).`);
-}
-
-function warn(text) {
-  byId("alert").textContent = text;
-  byId("alert").hidden = !text;
-}
-
-function showPreview(preview) {
-  drawPreview(preview);
-  editor.classList.remove("pending");
-}
-
-async function refresh() {
-  const askedAt = edits;
-  try {
-    const { preview } = await ask(editor.dataset.preview, { sheet });
-    if (askedAt !== edits) return;
-    showPreview(preview);
-    warn("");
-  } catch (error) {
-    if (askedAt !== edits) return;
-    dropFigures();
-    warn(`${error.message} Your typing is still on this page.`);
-    byId("status").textContent = error.message;
-  }
-}
-
-function drawSummary() {
-  const count = sheet.rows.filter((row) => row.mark === "example").length;
+function draw() {
+  drawSheet();
+  const count = draft.sheet.rows.filter((row) => row.mark === "example").length;
   byId("examples").hidden = !count;
   byId("example-count").textContent = count === 1 ? "1 value is an example." : `${count} values are examples.`;
-  byId("undelete").hidden = !deleted.length;
-  byId("undelete").textContent = `Bring back ${deleted.at(-1)?.row.symbol ?? ""}`;
-  byId("status").textContent = isUnsaved() ? "Unsaved changes" : "";
+  for (const direction of ["undo", "redo"]) byId(direction).ariaDisabled = String(!steps[direction].length);
+  say(isUnsaved() ? "Unsaved changes" : "");
 }
 
-// Call after any change to `sheet`, with the row if no other is affected.
-function changed(row) {
-  if (row) drawRow(row, isEdited(row));
-  else drawRows(sheet.rows, isEdited);
-  drawSummary();
-  edits += 1;
-  editor.classList.add("pending");
-  clearTimeout(timer);
-  timer = setTimeout(refresh, PAUSE_MS);
+function redraw({ changed = true } = {}) {
+  if (changed) outdate();
+  draw();
+  askAgain();
+  keepWork();
 }
 
-function adopt(answer) {
-  ({ sheet, base, etag } = answer);
-  edits += 1;
-  examples.clear();
-  drawDetails(sheet.details);
-  drawRows(sheet.rows, isEdited);
-  drawSummary();
-  showPreview(answer.preview);
+// The rows under a heading are settled when it is entered: typing may pass through a neighbour's name.
+let section = [];
+editor.addEventListener("focusin", ({ target }) => {
+  endStep();
+  if (target.dataset.field === "group") section = sectionFrom(rowAt(target)).map((row) => row.id);
+});
+
+function typedInRow(row, input) {
+  const { field } = input.dataset;
+  if (field === "group") for (const id of section) setCell(rowById(id) ?? row, field, input.value);
+  else if (field === "covers") row.covers = [...new Set([...lines(row.covers), input.value])].filter(Boolean).join("\n");
+  else if (input.type === "checkbox") setCell(row, field, input.checked ? "yes" : "");
+  else setCell(row, field, input.closest(".list") ? listedIn(input.closest(".list")) : input.value);
 }
 
-async function send(url, more = {}) {
-  if (busy) return;
-  busy = true;
-  clearTimeout(timer);
-  const askedAt = (edits += 1);
-  let status = "Not saved";
-  byId("status").textContent = "Working…";
-  warn("");
-  try {
-    const answer = await ask(url, { sheet, base, etag, ...more });
-    status = receive(answer, askedAt === edits) ?? status;
-  } catch (error) {
-    dropFigures();
-    warn(`Not saved. ${error.message} Your typing is still on this page.`);
-    byId("alert").focus();
-  }
-  byId("status").textContent = status;
-  busy = leaving;
-}
-
-// `current` is false if typing went on meanwhile: the answer must not overwrite that.
-function receive(answer, current) {
-  if (answer.outcome === "left") {
-    leaving = true;
-    location.assign(answer.url);
-    return "Saved";
-  }
-  if (answer.outcome === "conflict") {
-    conflict.innerHTML = answer.html;
-    conflict.hidden = false;
-    conflict.focus();
-    refresh();
-  } else if (answer.outcome === "invalid" && current) {
-    showPreview(answer.preview);
-    goTo(answer.preview.errors[0].row, answer.preview.errors[0].field);
-  } else if (answer.outcome === "merged" && current) {
-    adopt(answer);
-    conflict.hidden = true;
-    return "Merged. Check, then save.";
-  } else if (answer.outcome === "saved") {
-    conflict.hidden = true;
-    if (current) adopt(answer);
-    else ({ base, etag } = answer);
-    if (answer.not_submitted) {
-      warn(`Saved, but not submitted. ${answer.not_submitted}`);
-      byId("obstacles")?.querySelector("button")?.focus();
-      return "Saved, not submitted";
-    }
-    return current ? "Saved" : "Unsaved changes";
-  }
-  return null;
-}
-
-// Editing
-
-// The lab's own figure must never be credited to the template's source.
-function disown(row) {
-  const credit = base.rows.find((stored) => stored.id === row.id && stored.mark)?.rationale ?? row.rationale;
-  examples.set(row.id, { ...row });
-  Object.assign(row, { mark: "", example_source: "", rationale: row.rationale.replace(credit, "").trim() });
-}
-
-function typed({ target }) {
-  const field = target.dataset.field;
+editor.addEventListener("input", ({ target }) => {
+  if (target.id === "target") return analyse();
+  const field = target.closest("#correlations") ? "correlations" : target.dataset.field;
   if (!field) return;
-  if (details.contains(target)) {
-    sheet.details[field] = target.value;
-    drawDetails(sheet.details);
-    changed();
-    return;
-  }
   const row = rowAt(target);
-  if (row.mark && VALUE_FIELDS.includes(field)) disown(row);
-  if (field === "covers") row.covers = [...new Set([...coveredBy(row), target.value])].filter(Boolean).join("\n");
-  else if (target.type === "checkbox") row[field] = target.checked ? "yes" : "";
-  else row[field] = target.value;
-  changed(row);
-}
+  change(({ details }) => {
+    if (row) typedInRow(row, target);
+    else details[field] = field === "correlations" ? typedCorrelations() : target.value;
+  }, { input: target.matches("select, [type=checkbox]") ? null : target, place: [row?.id, field] });
+});
 
-function insert(cells, stem, index) {
-  let number = 1;
-  while (sheet.rows.some((row) => row.symbol === stem + number)) number += 1;
-  const row = { ...cells, id: `new${(rowsAdded += 1)}`, symbol: stem + number };
-  sheet.rows.splice(index, 0, row);
-  changed();
-  goTo(row.id, "symbol");
+// An edit made by a button: `field` is where the focus belongs afterwards, and after undoing it.
+function edit(row, field, act) {
+  let focused = row;
+  change(() => {
+    focused = act() ?? row;
+  }, { place: [row?.id, field] });
+  goTo(focused?.id, field);
 }
 
 function move(row, step) {
-  const index = sheet.rows.indexOf(row);
-  if (!sheet.rows[index + step]) return;
-  sheet.rows.splice(index + step, 0, ...sheet.rows.splice(index, 1));
-  changed();
+  change(() => moveRow(row, step), { place: [row.id, "symbol"] });
 }
 
 function mark(row, value, nextButton) {
-  row.mark = value;
-  changed(row);
+  change(() => setCell(row, "mark", value), { place: [row.id, "limits"] });
   bodyOf(row.id).querySelector(`[data-action=${nextButton}]`).focus();
 }
 
-const actions = {
-  save: () => send(editor.dataset.save),
-  submit: () => send(editor.dataset.save, { submit: true }),
-  "save-as-new": () => send(editor.dataset.saveAsNew),
-  merge(_, button) {
-    const chosen = [...conflict.querySelectorAll(":checked")].map((radio) => [radio.name, radio.value]);
-    send(editor.dataset.merge, { choices: Object.fromEntries(chosen), compared_with: button.dataset.etag });
-  },
-  go: (_, button) => goTo(button.dataset.row, button.dataset.input),
-  more: (row, button) => unfold(bodyOf(row.id), button.getAttribute("aria-expanded") !== "true"),
-  add: () => insert({ ...loaded.blank_row, name: "New contribution" }, "d_new", sheet.rows.length),
-  duplicate: (row) => insert(row, row.symbol.includes("_") ? row.symbol : `${row.symbol}_`, sheet.rows.indexOf(row) + 1),
-  up: (row) => move(row, -1),
-  down: (row) => move(row, 1),
-  delete(row) {
-    const index = sheet.rows.indexOf(row);
-    deleted.push({ row, index });
-    sheet.rows.splice(index, 1);
-    changed();
-    goTo((sheet.rows[index] ?? sheet.rows.at(-1))?.id, "symbol");
-  },
-  undelete() {
-    const { row, index } = deleted.pop();
-    if (!sheet.rows.some(({ id }) => id === row.id)) sheet.rows.splice(index, 0, row);
-    changed();
-    goTo(row.id, "symbol");
-  },
-  keep: (row) => mark(row, "example_kept", "unkeep"),
-  unkeep: (row) => mark(row, "example", "keep"),
-  "keep-all"() {
-    for (const row of sheet.rows) if (row.mark === "example") row.mark = "example_kept";
-    changed();
-    editor.querySelector("[data-action=save]").focus();
-  },
-  restore(row) {
-    for (const name of [...VALUE_FIELDS, "mark", "example_source", "rationale"]) row[name] = examples.get(row.id)[name];
-    examples.delete(row.id);
-    changed(row);
-    goTo(row.id, "limits");
-  },
-  uncover(row, button) {
-    row.covers = coveredBy(row).filter((key) => key !== button.dataset.quantity).join("\n");
-    changed(row);
-    goTo(row.id, "covers");
-  },
-};
+function step(direction) {
+  const taken = travel(direction);
+  if (!taken) return say(`Nothing to ${direction}`);
+  // The button keeps the focus, so that it can be pressed again.
+  if (taken.place && document.activeElement !== byId(direction)) goTo(...taken.place);
+}
 
-function keyInTable(event) {
-  const { key, target } = event;
-  const row = rowAt(target);
-  const step = { ArrowUp: -1, ArrowDown: 1, Enter: event.shiftKey ? -1 : 1 }[key];
-  if (!row || !step || !target.dataset.field || event.isComposing) return;
-  const isArrow = key !== "Enter";
-  // Lists keep their arrows, and a rationale keeps Shift + Enter and its arrows until the caret is at an end.
-  if (target.matches("select") && isArrow) return;
-  if (target.matches("textarea") && !event.altKey) {
-    if (isArrow ? target.selectionStart !== (step < 0 ? 0 : target.value.length) : event.shiftKey) return;
-  }
-  event.preventDefault();
-  if (event.altKey && isArrow) return move(row, step);
-  for (let index = sheet.rows.indexOf(row) + step; sheet.rows[index]; index += step) {
-    const next = bodyOf(sheet.rows[index].id).querySelector(`[data-field=${target.dataset.field}]`);
-    if (next.hidden) continue;
-    if (next.closest(".more")) unfold(next.closest("tbody"), true);
-    next.focus();
-    if (next.type === "text") next.select();
-    return;
+const work = findWork();
+
+function restoreWork() {
+  if (isUnsaved()) return say("Save or undo your present changes first");
+  adopt(work);
+  forgetSteps();
+  redraw();
+  if (byId("unprotected").hidden) dropWork(work.entry);
+  offerWork("restored");
+}
+
+function offerWork(state) {
+  byId("recovered").hidden = false;
+  for (const part of byId("recovered").querySelectorAll("[data-state]")) part.hidden = part.dataset.state !== state;
+  for (const time of byId("recovered").querySelectorAll("time")) {
+    time.textContent = new Date(work.at).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
   }
 }
 
-editor.addEventListener("input", typed);
+const actions = {
+  save: () => send(editor.dataset.save, {}, redraw),
+  submit: () => send(editor.dataset.save, { submit: true }, redraw),
+  "save-as-new": () => send(editor.dataset.saveAsNew, {}, redraw),
+  split: (_, button) => send(editor.dataset.save, { split: button.dataset.frequency }, redraw),
+  merge(_, button) {
+    const chosen = [...byId("conflict").querySelectorAll(":checked")].map((radio) => [radio.name, radio.value]);
+    send(editor.dataset.merge, { choices: Object.fromEntries(chosen), compared_with: button.dataset.etag }, redraw);
+  },
+  undo: () => step("undo"),
+  redo: () => step("redo"),
+  "restore-work": restoreWork,
+  "discard-work"(_, button) {
+    dropWork(work.entry);
+    byId("recovered").hidden = true;
+    if (!button.closest("[data-state=restored]")) return;
+    // Work on an older state leaves nothing to go back to but the stored draft.
+    if (work.etag !== loaded.etag) {
+      draft.sheet = copy(draft.base);
+      dropWork();
+      location.reload();
+    } else change((sheet) => Object.assign(sheet, copy(draft.base)));
+  },
+  go: (_, button) => goTo(button.dataset.row, button.dataset.input),
+  more: (row) => unfold(row.id, "more", !isOpen(row.id, "more")),
+  source(row) {
+    const open = !isOpen(row.id, "source");
+    unfold(row.id, "source", open);
+    goTo(row.id, open ? "source" : "limits");
+    if (open && row.source) askAgain();
+  },
+  add: () => edit(draft.sheet.rows.at(-1), "symbol", () => addRow()),
+  insert: (row) => edit(row, "symbol", () => addRow(draft.sheet.rows.indexOf(row) + 1)),
+  duplicate: (row) => edit(row, "symbol", () => duplicateRow(row)),
+  up: (row) => move(row, -1),
+  down: (row) => move(row, 1),
+  delete(row) {
+    edit(row, "symbol", () => {
+      const { rows } = draft.sheet;
+      const index = rows.indexOf(row);
+      rows.splice(index, 1);
+      return rows[index] ?? rows.at(-1);
+    });
+    say(`${row.symbol} deleted. Undo brings it back.`);
+  },
+  section: (row) => edit(row, "group", () => sectionFrom(row).forEach((each) => setCell(each, "group", "New section"))),
+  keep: (row) => mark(row, "example_kept", "unkeep"),
+  unkeep: (row) => mark(row, "example", "keep"),
+  "keep-all"() {
+    change(({ rows }) => rows.forEach((row) => row.mark === "example" && setCell(row, "mark", "example_kept")));
+    editor.querySelector("[data-action=save]").focus();
+  },
+  restore: (row) => edit(row, "limits", () => restoreExample(row)),
+  uncover: (row, button) => edit(row, "covers", () => {
+    row.covers = lines(row.covers).filter((key) => key !== button.dataset.quantity).join("\n");
+  }),
+  correlate() {
+    change(({ details }) => {
+      details.correlations = [...lines(details.correlations), "\t\t"].join("\n");
+    }, { place: ["", "correlations"] });
+    byId("correlations").lastChild.querySelector("select").focus();
+  },
+  uncorrelate: (_, button) => edit(null, "correlations", () => {
+    draft.sheet.details.correlations = typedCorrelations(button.closest("li"));
+  }),
+  simulate(_, button) {
+    if (button.ariaDisabled) return;
+    change(({ details }) => {
+      for (const [name, text] of Object.entries(loaded.monte_carlo)) details[name] = details[name].trim() || text;
+    }, { place: ["", "monte_carlo_trials"] });
+    simulate(button);
+  },
+};
+
 editor.addEventListener("click", ({ target }) => {
   const button = target.closest("[data-action]");
   if (button) actions[button.dataset.action](rowAt(button), button);
+  else if (target.matches(".limits [readonly]") && !isOpen(rowAt(target).id, "source")) actions.source(rowAt(target));
 });
-table.addEventListener("keydown", keyInTable);
-document.addEventListener("keydown", (event) => {
-  if (event.key !== "s" || !(event.ctrlKey || event.metaKey)) return;
-  event.preventDefault();
-  actions.save();
-});
-window.addEventListener("beforeunload", (event) => {
-  if (!leaving && isUnsaved()) event.preventDefault();
-});
+listenForKeys(actions);
+onChange(redraw);
 
 adopt(loaded);
+draw();
+showPreview(loaded.preview);
+// Work typed into an older state of the draft is only offered: it would hide what was stored since.
+if (work?.etag === loaded.etag) restoreWork();
+else if (work) offerWork("offered");

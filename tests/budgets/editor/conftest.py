@@ -1,4 +1,6 @@
 import pytest
+from django.urls import reverse
+from playwright.sync_api import expect
 
 from budgets.services import workflow
 from budgets.shipped import templates
@@ -6,7 +8,7 @@ from budgets.shipped import templates
 
 @pytest.fixture
 def draft(lab, manager):
-    """CISPR 16-4-2 Table A.2, whose U is 3.59 dB."""
+    """CISPR 16-4-2 Table A.2: U is 3.59 dB, and u_c² is 3.2242 dB², of which dV_sw gives 0.25 dB²."""
     return workflow.create_budget(user=manager, document=templates()["cispr-16-4-2-a2"].document)
 
 
@@ -17,3 +19,50 @@ def stored_row(draft):
         return next(row for row in draft.document["contributions"] if row["symbol"] == symbol)
 
     return find
+
+
+class Editor:
+    def __init__(self, page, site):
+        self.page, self.site = page, site
+        self.u_lab = page.locator("#u-lab")
+
+    def open(self, revision):
+        self.page.goto(self.site + reverse("budget-edit", args=[revision.budget_id]))
+
+    def field(self, name):
+        return self.page.get_by_label(name, exact=True)
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def save(self, status="Saved"):
+        self.press("Save")
+        expect(self.page.locator("#status")).to_have_text(status)
+
+    def row(self, symbol):
+        return self.page.locator("#rows > tbody").filter(has=self.field(f"Name of {symbol}"))
+
+    def u(self, symbol):
+        return self.row(symbol).locator("[data-u]")
+
+    def choose_source(self, symbol, title):
+        """Returns the row's panel."""
+        self.page.get_by_role("button", name=f"source of {symbol}").click()
+        self.field(f"Value comes from, for {symbol}").select_option(label=title)
+        return self.row(symbol).locator(".source")
+
+    def paste(self, name, text):
+        self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.field(name).focus()
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self.page.keyboard.press("Control+v")
+
+
+@pytest.fixture
+def editor(page, live_server, sign_in, engineer, draft):
+    """The draft, open in the browser."""
+    sign_in(page, live_server, engineer)
+    opened = Editor(page, live_server.url)
+    opened.open(draft)
+    expect(opened.u_lab).to_have_text("3.59")
+    return opened

@@ -53,3 +53,11 @@ def test_deleting_a_row_that_the_other_edited_needs_a_choice():
 
 def test_their_keeping_an_example_does_not_mark_my_own_figure():
     assert merged(sheet(a={"limits": "2", "mark": ""}), sheet(a={"mark": "example_kept"}))["a"]["mark"] == ""
+
+
+def test_my_calculator_inputs_are_never_mixed_with_theirs():
+    mine = sheet(a={"source": "calculator-temperature", "calculator-temperature.coefficient": "0.01"})
+    theirs = sheet(a={"source": "calculator-temperature", "calculator-temperature.excursion": "2"})
+    assert merged(mine, theirs) is None
+    row = merged(mine, theirs, a_distribution="theirs")["a"]
+    assert [name for name in row if "." in name] == ["calculator-temperature.excursion"]

@@ -1,7 +1,12 @@
+import json
+
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from budgets.editor.sheet import to_sheet
+from budgets.editor.sources import SOURCES
 from budgets.editor.urls import urlpatterns
 from budgets.models import Budget
 from budgets.services import workflow
@@ -113,3 +118,35 @@ def test_work_on_a_discarded_draft_can_become_a_new_budget(post, draft, manager)
 def test_a_merge_takes_in_no_change_that_was_not_shown(post, draft):
     post("editor-save", body(draft, {"title": "Theirs"}))
     assert post("editor-merge", body(draft) | {"compared_with": draft.etag}).json()["outcome"] == "conflict"
+
+
+@pytest.mark.parametrize("key", sorted(SOURCES))
+@pytest.mark.parametrize("text", ["", "1", "a|b|c|d", "1e999\n\t;", "\x00\ud800", "1 2\n3 4"])
+def test_no_text_in_a_source_is_more_than_an_error_beside_its_row(post, draft, key, text):
+    source = SOURCES[key]
+    cells = {source.cell(each.name): text for each in source.inputs} | {"source": key, "carried": text}
+    request = json.dumps(body(draft, **cells) | {"open": ["r3"]})
+    for error in post("editor-preview", request).json()["preview"]["errors"]:
+        assert error["row"] == "r3"
+        assert error["field"] in cells
+
+
+@pytest.mark.parametrize("field", ["model", "correlations", "monte_carlo_trials", "monte_carlo_seed"])
+@pytest.mark.parametrize("text", ["-1", "a\tb\t1", "(", "1e99"])
+def test_a_fault_of_the_whole_budget_leads_to_its_input(post, draft, field, text):
+    text = f"{text} +" if field == "model" else text
+    errors = post("editor-preview", body(draft, {field: text})).json()["preview"]["errors"]
+    assert [error["field"] for error in errors] == [field]
+    assert "Not run" in post("editor-simulate", body(draft, {field: text})).json()["html"]
+
+
+def test_a_keystroke_costs_as_many_queries_with_many_linked_rows_as_with_one(post, draft, antenna):
+    counts = []
+    for linked_rows in (1, 9):
+        request = body(draft, {"band_low": "30 MHz", "band_high": "200 MHz"})
+        for row in request["sheet"]["rows"][:linked_rows]:
+            row |= {"source": "link-interpolation", "link-interpolation.table": "antenna|antenna-factor"}
+        with CaptureQueriesContext(connection) as queries:
+            assert post("editor-preview", request).json()["preview"]["rows"]["r0"]["u"] == "0.779"  # 2.7/2/√3
+        counts.append(len(queries))
+    assert counts[0] == counts[1]
