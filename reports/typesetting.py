@@ -1,7 +1,9 @@
 """HTML to PDF/A-3b, for every kind of report."""
 
+import gc
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from django.conf import settings
@@ -24,9 +26,19 @@ def hashed_record(record: Mapping[str, Any]) -> Attached:
     return Attached("record.json", "The text whose SHA-256 is the content hash", "Data", text)
 
 
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """The garbage collector would walk the growing tree of boxes again and again."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
 def typeset(html: str, attachments: Iterable[Attached], *more_styles: str) -> bytes:
     """With report.css, and `more_styles` from the same folder."""
-    with _RENDERING:
+    with _RENDERING, _without_collector():
         # Imported here because it is slow to load and needs Pango, which nothing else does.
         from weasyprint import CSS, HTML, Attachment
         from weasyprint.urls import URLFetcher

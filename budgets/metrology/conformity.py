@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,8 @@ from budgets.metrology.peaks import (
     uncovered,
 )
 
-PEAKS_LISTED = 10
+# Beyond the first few, only peaks that do not pass are listed: they are the ones to measure or to mend.
+PEAKS_LISTED, MOST_PEAKS = 10, 50
 _GAPS_KEPT = 50
 _SUMMARIES = {
     "pass": "The item conforms to the limit under the decision rule stated.",
@@ -48,6 +50,7 @@ class Measured:
     """One trace's levels in the limit's unit, at those of its rising frequencies where a limit applies.
 
     `swept` is what the whole trace covered; it is None for measurements at single frequencies.
+    `conductor` tells apart what must be measured separately on one port, such as L and N.
     """
 
     name: str
@@ -56,6 +59,7 @@ class Measured:
     frequency_hz: Floats
     levels: Floats
     swept: list[Span] | None
+    conductor: str | None = None
 
     @cached_property
     def spans(self) -> list[Span]:
@@ -101,13 +105,14 @@ def budgets_at(
 def assess_traces(
     traces: Sequence[Measured], limit: Limit, budgets: Sequence[Uncertainty], rule: Rule
 ) -> dict[str, Any]:
-    """The result as plain JSON. It has a part for each line of the limit and each polarisation."""
+    """The result as plain JSON. It has a part for each limit line, polarisation and conductor."""
     chosen = [budgets_at(trace.frequency_hz, budgets, rule, trace.polarisation) for trace in traces]
-    measured = {trace.polarisation for trace in traces}
+    positions = {(trace.polarisation, trace.conductor) for trace in traces}
+    positions |= {(polarisation, None) for polarisation in limit.polarisations}
     parts = [
-        _part(line, polarisation, traces, chosen, budgets, rule)
+        _part(line, position, traces, chosen, budgets, rule)
         for line in limit.lines
-        for polarisation in sorted({*limit.polarisations, *measured}, key=str)
+        for position in sorted(positions, key=str)
     ]
     for part in parts:
         # A polarisation that the limit does not ask for can fail, but is never missed.
@@ -121,8 +126,29 @@ def assess_traces(
         "summary": _SUMMARIES[verdict],
         "missing": [_missing(part) for part in parts if part["gaps"]],
         "parts": parts,
+        "sharing_finals": list(dict.fromkeys(_sharing_finals(traces))),
         "budgets_used": [index for index in range(len(budgets)) if any((c == index).any() for c in chosen)],
     }
+
+
+def _sharing_finals(traces: Sequence[Measured]) -> list[str]:
+    """Overlapping prescans that one set of final measurements settles, though they may be of L and N."""
+    names = []
+    for one, other in combinations((trace for trace in traces if trace.swept), 2):
+        alike = [
+            each
+            for each in traces
+            if (each.polarisation, each.conductor) == (one.polarisation, one.conductor)
+        ]
+        if (
+            any(each is other for each in alike)
+            and one.detector == other.detector
+            and one.frequency_hz[0] < other.frequency_hz[-1]
+            and other.frequency_hz[0] < one.frequency_hz[-1]
+            and any(detector_above(one.detector, each.detector) > 0 for each in alike)
+        ):
+            names += [one.name, other.name]
+    return names
 
 
 def overall(verdicts: Sequence[str]) -> str:
@@ -130,19 +156,24 @@ def overall(verdicts: Sequence[str]) -> str:
 
 
 def _missing(part: dict[str, Any]) -> str:
-    polarisation = f", {part['polarisation']}" if part["polarisation"] else ""
-    return f"Not measured for the {part['detector']} limit{polarisation}: {listed_spans(part['gaps'])}."
+    position = part["polarisation"] or part["conductor"]
+    where = f", {position}" if position else ""
+    return f"Not measured for the {part['detector']} limit{where}: {listed_spans(part['gaps'])}."
 
 
 def _part(
     line: LimitLine,
-    polarisation: str | None,
+    position: tuple[str | None, str | None],
     traces: Sequence[Measured],
     chosen: Sequence[NDArray[np.int16]],
     budgets: Sequence[Uncertainty],
     rule: Rule,
 ) -> dict[str, Any]:
-    own = [(place, trace) for place, trace in enumerate(traces) if trace.polarisation == polarisation]
+    own = [
+        (place, trace)
+        for place, trace in enumerate(traces)
+        if (trace.polarisation, trace.conductor) == position
+    ]
     able = [trace for _, trace in own if detector_above(trace.detector, line.detector) >= 0]
     counts, peaks = np.zeros(len(VERDICTS), dtype=int), []
     for place, trace in own:
@@ -179,7 +210,8 @@ def _part(
     gaps = uncovered(line.spans, (span for trace in able for span in trace.spans))
     return {
         "detector": line.detector,
-        "polarisation": polarisation,
+        "polarisation": position[0],
+        "conductor": position[1],
         "verdict": overall(["pass", *found]),
         "counts": found,
         "gaps": [list(gap) for gap in gaps[:_GAPS_KEPT]],
@@ -189,9 +221,9 @@ def _part(
 
 def _worst(trace: Measured, excess: Floats, verdicts: NDArray[np.int8]) -> list[int]:
     if trace.swept is None:
-        found = np.argsort(-excess, kind="stable")[:PEAKS_LISTED]
+        found = np.argsort(-excess, kind="stable")[:MOST_PEAKS]
     else:
-        found = distinct_peaks(trace.frequency_hz, excess, PEAKS_LISTED)
+        found = distinct_peaks(trace.frequency_hz, excess, MOST_PEAKS)
     # Where the guard band changes with the budget, the point that decides need not have the least margin.
     counted = np.isfinite(excess)
     gravest = verdicts.max(where=counted, initial=0)
@@ -204,7 +236,8 @@ def _distinct(peaks: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """An emission that several traces show is listed once, at its worst."""
     listed: list[dict[str, Any]] = []
     for peak in sorted(peaks, key=lambda each: (-VERDICTS.index(each["verdict"]), each["margin"])):
-        reach = bandwidth(np.array([peak["frequency_hz"]]))[0] / 2
+        reach = float(bandwidth(np.array([peak["frequency_hz"]]))[0]) / 2
         if all(abs(peak["frequency_hz"] - other["frequency_hz"]) > reach for other in listed):
             listed.append(peak)
-    return listed[:PEAKS_LISTED]
+    further = [peak for peak in listed[PEAKS_LISTED:MOST_PEAKS] if peak["verdict"] != "pass"]
+    return listed[:PEAKS_LISTED] + further

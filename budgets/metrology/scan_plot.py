@@ -30,6 +30,7 @@ def trace_curve(trace: Measured, band: Span, columns: int, keep_hz: Sequence[flo
         "name": trace.name,
         "detector": trace.detector,
         "polarisation": trace.polarisation,
+        "conductor": trace.conductor,
         "dots": trace.swept is None,
         "x": np.insert(x, places, holes).tolist(),
         "y": _plain(np.insert(y, places, np.nan)),

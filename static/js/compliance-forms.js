@@ -23,6 +23,8 @@ function showWhatApplies() {
   offer(fields.measurement_type, Boolean(limit));
   for (const trace of document.querySelectorAll("fieldset.trace")) {
     const used = trace.querySelector("[data-name=role]").value !== "skip";
+    const conductor = trace.querySelector("[data-name=conductor]");
+    offer(conductor, used && !limit?.polarised, conductor.closest("label"));
     for (const select of trace.querySelectorAll("[data-needed]")) {
       select.required = true;
       offer(select, used && (select.dataset.name === "detector" || limit?.polarised), select.closest("label"));
@@ -34,12 +36,12 @@ function askAbout(section, traces) {
   const choices = traces.map((trace, place) => {
     const choice = document.getElementById("trace-choice").content.cloneNode(true);
     choice.querySelector("legend").textContent = `${trace.name} (${trace.unit})`;
-    for (const select of choice.querySelectorAll("select")) {
-      const { name } = select.dataset;
+    for (const control of choice.querySelectorAll("[data-name]")) {
+      const { name } = control.dataset;
       // Of several lines for one detector, such as a standard's classes, none is taken unasked.
-      const rivalled = "once" in select.dataset && traces.some((other) => other !== trace && other[name] === trace[name]);
-      select.name = `${section.dataset.file}-${name}-${place}`;
-      select.value = (!rivalled && trace[name]) || "";
+      const rivalled = "once" in control.dataset && traces.some((other) => other !== trace && other[name] === trace[name]);
+      control.name = `${section.dataset.file}-${name}-${place}`;
+      control.value = (!rivalled && trace[name]) || "";
     }
     return choice;
   });

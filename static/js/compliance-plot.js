@@ -47,7 +47,7 @@ function curves({ traces, limits }) {
   });
   const levels = traces.map((trace, place) => ({
     ...trace,
-    group: `${place + 1}. ${trace.name} (${[trace.detector, trace.polarisation].filter(Boolean).join(", ")})`,
+    group: `${place + 1}. ${trace.name} (${[trace.detector, trace.polarisation, trace.conductor].filter(Boolean).join(", ")})`,
     mark: place + 1,
     stroke: palette[place % palette.length],
     width: trace.dots ? 0 : 1,

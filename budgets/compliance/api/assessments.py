@@ -52,7 +52,7 @@ class NewAssessmentSerializer(ConditionsSerializer):
     traces = serializers.CharField(
         required=False,
         help_text="JSON: a list of `file` and `trace` (from 0) "
-        "with `detector`, `polarisation`, `finals` or `skip`.",
+        "with `detector`, `polarisation`, `conductor`, `finals` or `skip`.",
     )
     frequency_unit = serializers.CharField(required=False)
     unit = serializers.CharField(required=False)
@@ -79,7 +79,9 @@ class AssessmentSerializer(AssessmentSummarySerializer):
     missing = serializers.ListField(source="frozen.result.missing", child=serializers.CharField())
     warnings = serializers.ListField(source="frozen.warnings", child=serializers.CharField())
     conditions = serializers.DictField(source="frozen.conditions")
-    parts = _entries("result.parts", "For each limit line and polarisation: verdict, counts, gaps, peaks.")
+    parts = _entries(
+        "result.parts", "For each limit line, polarisation and conductor: verdict, counts, gaps, peaks."
+    )
     traces = _entries("result.traces", "What was assessed.")
     scans = _entries("scans", "The stored files.")
     corrections = _entries("corrections", "The calibration tables applied.")

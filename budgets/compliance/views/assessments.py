@@ -65,15 +65,10 @@ def new_assessment(request: HttpRequest) -> HttpResponse:
 
 
 def _choice(request: HttpRequest, prefix: str, trace: int) -> dict[str, Any]:
-    detector, polarisation, role = (
-        request.POST.get(f"{prefix}-{name}-{trace}") or None for name in ("detector", "polarisation", "role")
-    )
-    return {
-        "detector": detector,
-        "polarisation": polarisation,
-        "finals": role == "finals",
-        "skip": role == "skip",
-    }
+    names = ("detector", "polarisation", "conductor")
+    role = request.POST.get(f"{prefix}-role-{trace}")
+    chosen = {name: request.POST.get(f"{prefix}-{name}-{trace}") or None for name in names}
+    return chosen | {"finals": role == "finals", "skip": role == "skip"}
 
 
 @editor_required

@@ -1,7 +1,6 @@
 """Making an assessment: everything that its verdict rests on is copied into its record."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from zoneinfo import ZoneInfo
@@ -11,12 +10,12 @@ from django.db.models import Prefetch, ProtectedError, QuerySet
 from django.utils import timezone
 
 from budgets.canonical import canonical_json, sha256
-from budgets.metrology import InputError, Problem, format_number
+from budgets.metrology import ENGINE_VERSION, InputError, Problem, format_number
 from budgets.metrology.conformity import Measured
 from budgets.metrology.decision import Rule
 from budgets.metrology.levels import distance_conversion
 from budgets.metrology.limits import Limit
-from budgets.models import InstrumentKind, Reliance, Revision, Setup, StoredFile
+from budgets.models import InstrumentKind, Reliance, Revision, Setup
 from budgets.models.compliance import ScanAssessment, Statement
 from budgets.services.catalogue import current_catalogue
 from budgets.services.compliance import deciding, scans
@@ -101,7 +100,7 @@ def assess_again(*, user: User, assessment: ScanAssessment, conditions: Conditio
     choices = [
         {"file": file, "trace": trace}
         | (
-            {name: earlier[file, trace][name] for name in ("detector", "polarisation", "finals")}
+            {name: earlier[file, trace][name] for name in ("detector", "polarisation", "conductor", "finals")}
             if (file, trace) in earlier
             else {"skip": True}
         )
@@ -136,15 +135,10 @@ def budgets_used(record: Record) -> list[Record]:
 @transaction.atomic
 def discard_assessment(*, user: User, assessment: ScanAssessment) -> None:
     require_editor(user)
-    keys = [assessment.levels_id, *assessment.files.values_list("pk", flat=True)]
     try:
         assessment.delete()
     except ProtectedError:
         raise WrongState(f"{assessment} has a statement of conformity, so it is kept.") from None
-    for file in StoredFile.objects.filter(pk__in=keys, assessments=None).only("pk"):
-        # The same content may also be another assessment's levels, or a certificate's file.
-        with suppress(ProtectedError):
-            file.delete()
 
 
 def measurement_of(record: Record) -> Measurement:
@@ -254,6 +248,11 @@ def _warnings(record: Record) -> list[str]:
     ]
     if not record["corrections"] and any(each["unit"] == "dBm" for each in result["traces"]):
         warnings.append("Readings in dBm were taken as corrected already: no calibration table was applied.")
+    if names := " and ".join(result["sharing_finals"]):
+        warnings.append(
+            f"The same final measurements were taken to settle the peaks of {names}, "
+            "as if all were made on one conductor or with the item in one position."
+        )
     return warnings + record["scan_warnings"]
 
 
@@ -268,6 +267,7 @@ def _store(
     used = [matches[index] for index in record["result"]["budgets_used"]]
     record["warnings"] = deciding.budget_warnings(measurement, matches, used, scans.rule_of(record))
     record["warnings"] += _warnings(record)
+    record["engine_version"] = ENGINE_VERSION
     with transaction.atomic():
         assessment = ScanAssessment.objects.create(
             record=canonical_json(record),

@@ -63,6 +63,7 @@ def stated_figures(revision: Revision) -> dict[str, Any]:
         "u_cispr": revision.u_cispr,
         "reference_edition": revision.reference_edition or None,
         "scu": float(scu["reported"]) if scu and scu["U"] else None,
+        "reported_scu": scu["reported"] if scu and scu["U"] else None,
         "scu_k": scu["k"] if scu else 2,
         "band_hz": revision.band_hz and list(revision.band_hz),
         "polarisation": revision.polarisation or None,

@@ -19,6 +19,7 @@ from budgets.metrology.limits import Limit, parse_limit
 from budgets.models.compliance import LabLimit, LimitConfirmation
 from budgets.readers import Trace
 from budgets.services.catalogue import current_catalogue
+from budgets.services.checking import bad_field
 from budgets.services.files import store_file
 from budgets.services.permissions import require_editor, require_manager
 from emclab.accounts.models import User
@@ -109,7 +110,10 @@ def find_limit(key: str) -> LimitEntry:
 
 
 def confirmed_limit(key: str) -> LimitEntry:
-    entry = find_limit(key)
+    try:
+        entry = find_limit(key)
+    except NotFound as error:
+        raise bad_field("limit", error.message) from None
     if not entry.confirmed:
         message = (
             f"{entry.limit.name} is unconfirmed and cannot back a verdict until a manager has checked it "

@@ -26,8 +26,10 @@ _CHOICE = {
     **dict.fromkeys(("file", "trace"), fields.choice(range(256))),
     "detector": fields.choice(DETECTORS),
     "polarisation": fields.choice((*POLARISATIONS, BOTH)),
+    "conductor": fields.text(20),
     **dict.fromkeys(("finals", "skip"), fields.FLAG),
 }
+_IDENTITY = ("name", "detector", "polarisation", "conductor")
 Record = dict[str, Any]
 
 
@@ -84,7 +86,8 @@ def described_traces(
                     warnings.append(
                         f"{name} is labelled {stated} in its file, and was entered as {entry[what]}."
                     )
-            described.append(entry | {"finals": choice.get("finals", False)})
+            conductor = None if limit.polarisations else choice.get("conductor", "").upper() or None
+            described.append(entry | {"conductor": conductor, "finals": choice.get("finals", False)})
     if not described:
         raise InputError(Problem("traces", "Every trace is left out."))
     return described, warnings
@@ -141,7 +144,7 @@ def decided(
             levels = corrected(frequency_hz, readings, offset, factors)
             if not -1000 < levels.min() <= levels.max() < 1000:
                 raise BadInput(f"{entry['name']} holds levels beyond ±1000 dB, which are no measurements.")
-            identity = {"name": entry["name"], "detector": entry["detector"], "polarisation": polarisation}
+            identity = {name: entry[name] for name in _IDENTITY} | {"polarisation": polarisation}
             measured.append(Measured(**identity, frequency_hz=frequency_hz, levels=levels, swept=swept))
             listed.append(
                 identity
@@ -187,7 +190,7 @@ def plot_of(
     for place, each in enumerate(result["traces"]):
         frequency_hz, values, swept = (np.load(buffer) for _ in range(3))
         trace = Measured(
-            **{name: each[name] for name in ("name", "detector", "polarisation")},
+            **{name: each[name] for name in _IDENTITY},
             frequency_hz=frequency_hz,
             levels=values,
             swept=swept.tolist() if each["sweep"] else None,

@@ -8,16 +8,16 @@ from django.db import transaction
 from django.db.models import Max
 from django.utils import timezone
 
-from budgets.metrology import ENGINE_VERSION, InputError, Problem, fields
+from budgets.metrology import InputError, Problem, fields
 from budgets.metrology.limits import read_object
 from budgets.models import Certificate, Reliance, Setup
 from budgets.models.compliance import ScanAssessment, Statement, StatementInstrument
-from budgets.services import reporting
 from budgets.services.checking import checked_reason
 from budgets.services.compliance import assessments, deciding, scans
 from budgets.services.compliance.limits import confirmed_limit
 from budgets.services.compliance.scans import Record
 from budgets.services.corrections import certificates_on, traced
+from budgets.services.issuing import issue
 from budgets.services.permissions import require_manager
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import Refusal, WrongState
@@ -194,9 +194,8 @@ def _issue(
             "assessed_by": str(assessment.created_by),
             "authorised_by": str(user),
             "issued_at": timezone.localtime(now).isoformat(timespec="seconds"),
-            "engine_version": ENGINE_VERSION,
         } | more
-    text, content_hash, report = reporting.issue(record, settings.STATEMENT_RENDERER)
+    text, content_hash, report = issue(record, settings.STATEMENT_RENDERER)
     statement = Statement.objects.create(
         serial=serial,
         number=number,

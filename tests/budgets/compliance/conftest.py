@@ -4,8 +4,10 @@ from datetime import timedelta
 import numpy as np
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
 from django.utils import timezone
 
+from budgets.guards import lift_guards
 from budgets.models import Revision
 from budgets.services import instruments, workflow
 
@@ -32,6 +34,8 @@ def mains_budget(manager, published, quick_reports):
         revision = workflow.approve(user=manager, budget=budget)
         if days_ago:
             then = timezone.now() - timedelta(days=days_ago)
+            connection.check_constraints()
+            lift_guards()
             Revision.objects.filter(pk=revision.pk).update(approved_at=then)
         return budget
 

@@ -9,8 +9,6 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from budgets.models import StoredFile
-
 SAMPLES = Path(__file__).parents[4] / "shared/samples/scans"
 AVERAGE, PEAK, FIELD = "Average (dBµV)", "Peak (dBµV)", "Quasi-peak (dBµV/m)"
 RADIATED = {"limit": "cispr-32-2015-b-oats-sac-10m"}
@@ -73,6 +71,30 @@ def test_final_measurements_settle_only_the_peaks_they_were_made_on(
         assess(prescan, finals("Quasi-peak (dBµV)", quasi_peak), finals(AVERAGE, average))["verdict"]
         == verdict
     )
+
+
+def test_final_measurements_on_one_conductor_settle_nothing_on_another(mains_budget, assess, scan):
+    mains_budget(3)
+
+    def run(*conductors):
+        files = (scan({1e6: 50}, heading=PEAK), scan({1e6: 52}, heading=PEAK), finals(AVERAGE, {1e6: 40}))
+        traces = [{"file": file, "trace": 0, "conductor": each} for file, each in enumerate(conductors)]
+        return assess(*files, traces=json.dumps(traces))
+
+    averages = [part for part in run("L", "N", "l")["parts"] if part["detector"] == "average"]
+    assert [(part["conductor"], part["verdict"]) for part in averages] == [
+        ("L", "pass"),
+        ("N", "needs-final"),
+    ]
+    assert "as if all were made on one conductor" in run()["warnings"][0]
+
+
+def test_every_peak_that_needs_a_final_measurement_is_listed(mains_budget, assess, scan):
+    mains_budget(3)
+    harmonics = {n * 1e6: 55 for n in range(1, 26)}
+    quasi_peak, average = assess(scan(harmonics, heading=PEAK))["parts"]
+    assert len(quasi_peak["peaks"]) == 10
+    assert {peak["frequency_hz"] for peak in average["peaks"]} == set(harmonics)
 
 
 def test_a_coarse_sweep_does_not_settle_a_peak_that_it_stepped_over(mains_budget, assess, scan):
@@ -196,6 +218,7 @@ def test_only_an_open_ended_limit_may_end_sooner(mains_budget, assess, scan):
     ("change", "field"),
     [
         ({"test_date": "2999-01-01"}, "test_date"),
+        ({"limit": "none"}, "limit"),
         ({"setup": "nowhere"}, "setup"),
         ({"apply_corrections": True}, "setup"),
         ({"measurement_type": "radiated-oats-sac"}, "measurement_type"),
@@ -244,15 +267,15 @@ def test_the_plot_keeps_a_peak_and_zooming_gives_every_point(api, auditor, mains
 
 def test_scans_are_assessed_again_and_discarded(api, engineer, mains_budget, assess, scan):
     mains_budget(3)
-    before, rest = StoredFile.objects.count(), api(engineer)
+    rest = api(engineer)
     first = assess(scan({1e6: 45}, heading="Level (dBµV)"), detector="peak", rule="maximum", u_max=3)
     second = rest.post(
         f"/api/v1/assessments/{first['id']}/again/", {"rule": "guard-band"}, format="json"
     ).json()
     assert (first["verdict"], second["verdict"]) == ("pass", "needs-final")
-    for each, files_left in ((first, 2), (second, 0)):
-        assert rest.delete(f"/api/v1/assessments/{each['id']}/").status_code == 204
-        assert StoredFile.objects.count() == before + files_left
+    assert rest.delete(f"/api/v1/assessments/{first['id']}/").status_code == 204
+    assert [each["id"] for each in rest.get("/api/v1/assessments/").json()["results"]] == [second["id"]]
+    assert rest.get(f"/api/v1/assessments/{second['id']}/plot/").status_code == 200
 
 
 @pytest.mark.skipif(not SAMPLES.exists(), reason="needs the sample files")

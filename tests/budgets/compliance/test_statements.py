@@ -20,6 +20,7 @@ from budgets.models.compliance import ScanAssessment, Statement
 from budgets.services import instruments, workflow
 from budgets.services.compliance.reliance import statements_relying_on
 from budgets.services.compliance.statements import recompute
+from budgets.services.verification import verify
 from emclab.errors import WrongState
 
 YESTERDAY = timedelta(days=1)
@@ -181,6 +182,28 @@ class TestWithoutTypesetting:
             ({"verdict": "fail"}, 0),
         ):
             assert api(auditor).get("/api/v1/statements/", query).json()["count"] == count
+
+    def test_issued_and_replaced_statements_pass_verification(
+        self, mains_budget, bench, assess, scan, issue, replace, revise
+    ):
+        budget = mains_budget(3.5)
+        first = issue(assess(scan({1e6: 45.3}), setup="bench", apply_corrections=True, rule="cispr"))
+        revise(budget, 4.1)
+        replace(first, reason="The budget lacked a term", later_budgets=True)
+        assert list(verify()) == []
+
+    def test_an_instrument_behind_the_budget_counts_as_relied_on(
+        self, published, approve, quick_reports, instrument, table, bench, assess, scan, issue
+    ):
+        limiter = instrument("attenuator", table("loss", [10, 10], [0.1, 30], uncertainty=[0.2, 0.2], k=2))
+        link = {"kind": "certificate", "instrument": limiter.key, "quantity": "loss", "corrected": True}
+        document = published()
+        document["contributions"].append(
+            {"symbol": "x", "name": "Limiter", "rationale": "Test", "link": link}
+        )
+        approve(document)
+        issue(assess(scan(), setup="bench"))
+        assert [str(each) for each in statements_relying_on(instrument=limiter)] == ["SC-0001"]
 
     def test_its_page_tells_of_a_later_withdrawal(self, client, manager, marginal, issue, budget):
         statement = issue(marginal())
