@@ -126,7 +126,9 @@ class ConditionsForm(forms.Form):
         }
 
     def conditions(self) -> Conditions:
-        given = {name: None if value == "" else value for name, value in self.cleaned_data.items()}
+        given: dict[str, Any] = {
+            name: None if value == "" else value for name, value in self.cleaned_data.items()
+        }
         return Conditions(**given | {"item": self.cleaned_data["item"]})
 
 

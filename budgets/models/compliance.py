@@ -8,6 +8,9 @@ from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
+from budgets.models.budgets import Revision
+from budgets.models.files import StoredFile
+
 
 def _user() -> Any:
     return models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
@@ -52,8 +55,8 @@ class ScanAssessment(models.Model):
     # The corrected levels, from which the plot is drawn at any zoom.
     levels = models.ForeignKey("StoredFile", models.PROTECT, related_name="+")
     # The scans as uploaded, and the calibration tables applied to them.
-    files = models.ManyToManyField("StoredFile", related_name="assessments")
-    revisions = models.ManyToManyField("Revision", related_name="assessments")
+    files = models.ManyToManyField(StoredFile, related_name="assessments")
+    revisions = models.ManyToManyField(Revision, related_name="assessments")
     created_by = _user()
     created_at = models.DateTimeField(auto_now_add=True)
 
@@ -88,7 +91,7 @@ class Statement(models.Model):
     customer = models.CharField(max_length=300)
     item = models.CharField(max_length=300)
     # Those of the set-up, and those behind its budgets.
-    instruments = models.ManyToManyField("Instrument", through="StatementInstrument", related_name="+")
+    instruments: Any = models.ManyToManyField("Instrument", through="StatementInstrument", related_name="+")
     issued_by = _user()
     issued_at = models.DateTimeField()
 

@@ -135,7 +135,7 @@ class AssessmentListView(ComplianceView):
         assessment = assessments.create_assessment(
             user=user,
             conditions=assessments.Conditions(
-                **{name: given[name] for name in ConditionsSerializer().fields if name in given}
+                **{name: given[name] for name in map(str, ConditionsSerializer().fields) if name in given}
             ),
             files=scans_from(read_upload(data, {"file": file}, "scan") for file in files),
             traces=json_field("traces", given.get("traces"), []),
