@@ -51,11 +51,17 @@ def _guards(vendor: str) -> Iterator[Guard]:
         return held("certificate_id", key, Reliance, StatementInstrument)
 
     for event in ("UPDATE", "DELETE"):
-        for model in (StoredFile, LedgerEntry, Reliance, Statement, StatementInstrument, Change):
+        for model in (LedgerEntry, Reliance, Statement, StatementInstrument, Change):
             yield Guard(model, event)
         yield Guard(ScanAssessment, event, held("assessment_id", "OLD.id", Statement))
         yield Guard(Budget, event, held("approved_at IS NOT NULL AND budget_id", "OLD.id", Revision))
         yield Guard(CalibrationTable, event, relied_on("OLD.certificate_id"))
+    yield Guard(StoredFile, "UPDATE")
+    yield Guard(
+        StoredFile,
+        "DELETE",
+        " OR ".join(held(key.column, "OLD.sha256", key.model) for key in StoredFile.holders()),
+    )
     yield Guard(CalibrationTable, "INSERT", relied_on("NEW.certificate_id"))
     yield Guard(Certificate, "DELETE", relied_on("OLD.id"))
     yield Guard(

@@ -1,11 +1,12 @@
 """GET u-lab/: the approved figure for a measurement."""
 
 from datetime import date, datetime, time
+from functools import lru_cache
 from typing import Any
 
 from django.urls import reverse
 from django.utils import timezone
-from drf_spectacular.utils import extend_schema, extend_schema_field
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -92,7 +93,7 @@ class MatchSerializer(serializers.Serializer):
 
     def get_report_url(self, revision: Revision) -> str:
         path = reverse("api-budget-report", args=[revision.budget_id])
-        return self.context["request"].build_absolute_uri(f"{path}?revision={revision.number}")
+        return f"{self.context['site']}{path}?revision={revision.number}"
 
 
 class AtFrequencySerializer(serializers.Serializer):
@@ -102,30 +103,27 @@ class AtFrequencySerializer(serializers.Serializer):
 
 
 class ULabSerializer(MatchSerializer):
-    at_frequency = serializers.SerializerMethodField()
-    statement = serializers.SerializerMethodField()
-    warnings = serializers.SerializerMethodField()
-    matches = serializers.SerializerMethodField()
+    at_frequency = AtFrequencySerializer(allow_null=True)
+    statement = serializers.CharField()
+    warnings = serializers.ListField(child=serializers.CharField())
+    matches = MatchSerializer(many=True)
 
-    @extend_schema_field(AtFrequencySerializer(allow_null=True))
-    def get_at_frequency(self, revision: Revision) -> dict[str, Any] | None:
-        if (frequency := self.context["frequency"]) is None:
-            return None
-        reported = reported_at(revision, frequency)
-        return {
-            "frequency_hz": frequency,
-            "u_lab": 0.0 if reported == NEGLIGIBLE else float(reported),
-            "reported": reported,
-        }
 
-    def get_statement(self, revision: Revision) -> str:
-        return statement(revision)
+@lru_cache(maxsize=4096)
+def _described(revision: Revision, content_hash: str, site: str) -> dict[str, Any]:
+    """None of it changes once approved, and serialising costs more than the look-up."""
+    return dict(MatchSerializer(revision, context={"site": site}).data)
 
-    def get_warnings(self, revision: Revision) -> list[str]:
-        return self.context["answer"].warnings
 
-    def get_matches(self, revision: Revision) -> list[dict[str, Any]]:
-        return list(MatchSerializer(self.context["answer"].matches, many=True, context=self.context).data)
+def _at_frequency(revision: Revision, frequency: float | None) -> dict[str, Any] | None:
+    if frequency is None:
+        return None
+    reported = reported_at(revision, frequency)
+    return {
+        "frequency_hz": frequency,
+        "u_lab": 0.0 if reported == NEGLIGIBLE else float(reported),
+        "reported": reported,
+    }
 
 
 class ULabView(BudgetsAPIView):
@@ -136,6 +134,14 @@ class ULabView(BudgetsAPIView):
     def get(self, request: Request) -> Response:
         """U_lab from the revisions in force. Where several match, the largest is given."""
         measurement = Measurement(**MeasurementSerializer.read(request.query_params))
-        answer = find_u_lab(measurement)
-        context = {"request": request, "answer": answer, "frequency": measurement.frequency}
-        return Response(ULabSerializer(answer.revision, context=context).data)
+        answer, site = find_u_lab(measurement), f"{request.scheme}://{request.get_host()}"
+        matches = [_described(each, each.content_hash, site) for each in answer.matches]
+        return Response(
+            matches[0]
+            | {
+                "at_frequency": _at_frequency(answer.revision, measurement.frequency),
+                "statement": statement(answer.revision),
+                "warnings": answer.warnings,
+                "matches": matches,
+            }
+        )

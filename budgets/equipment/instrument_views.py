@@ -14,6 +14,7 @@ from budgets.equipment.pages import posted, press, submit
 from budgets.equipment.plots import histories
 from budgets.models import Instrument, Revision, Setup, Tolerance
 from budgets.services import instruments as service
+from budgets.services.compliance.reliance import statements_relying_on
 from budgets.services.due import instruments_with_due_date
 from budgets.services.usage import is_relied_on, revisions_relying_on
 from emclab.accounts.access import editor_required, reader_required
@@ -136,6 +137,7 @@ def _instrument_page(request: HttpRequest, instrument: Instrument, form: Toleran
         "tolerance_form": form,
         "setups": Setup.objects.filter(places__instrument=instrument),
         "revisions": revisions_relying_on(instrument),
+        "statements": statements_relying_on(instrument=instrument),
         "is_fixed": is_relied_on(instrument),
         "today": timezone.localdate(),
     }

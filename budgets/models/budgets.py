@@ -100,7 +100,12 @@ class Revision(models.Model):
 
     class Meta:
         ordering = ["budget_id", "-number"]
-        indexes = [models.Index(fields=["measurement_type", "status"])]
+        indexes = [
+            models.Index(fields=["status"]),
+            # The second serves a look-up that names no set-up.
+            models.Index(fields=["measurement_type", "status", "setup", "low_hz", "high_hz"]),
+            models.Index(fields=["measurement_type", "status", "low_hz", "high_hz"]),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["budget", "number"], name="revision_numbered_once"),
             models.UniqueConstraint(

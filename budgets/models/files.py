@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import models
 
 
@@ -9,3 +11,8 @@ class StoredFile(models.Model):
 
     def __str__(self) -> str:
         return self.sha256
+
+    @classmethod
+    def holders(cls) -> list[Any]:
+        """Every foreign key to a stored file."""
+        return [each.remote_field for each in cls._meta.get_fields(include_hidden=True) if each.one_to_many]

@@ -1,5 +1,7 @@
 """What an approved revision relied on, and how that has moved since."""
 
+from uuid import uuid4
+
 from django.db import models
 
 
@@ -24,9 +26,12 @@ class Standing(models.Model):
     changes = models.JSONField(default=list)
     # [ISO date, the certificate's name] of each certificate that has to stay valid.
     expiries = models.JSONField(default=list)
+    expires_on = models.DateField(null=True)
     # The newest certificate of each instrument at approval, against which a newer one is told.
     newest_certificates = models.JSONField(default=list)
     reported_now = models.TextField(blank=True)
+    # New with each change, so that a process can tell whether its copy still holds.
+    stamp = models.UUIDField(default=uuid4)
 
     def __str__(self) -> str:
         return str(self.revision)

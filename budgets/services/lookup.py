@@ -1,10 +1,14 @@
 """Which approved U_lab applies to a measurement."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from django.db import connection
 from django.db.models import Q
 from django.utils import timezone
 
@@ -21,6 +25,10 @@ from budgets.metrology import (
 from budgets.models import Revision
 from budgets.services.standing import outlook, stale_reasons
 from emclab.errors import NotFound, WrongState
+
+MOST_SCOPES_NAMED = 100
+# Stands for the frequency in a compiled query. No distance or frequency can have this value.
+ANY_FREQUENCY = -math.inf
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,13 +52,13 @@ class Answer:
 
 
 def find_u_lab(measurement: Measurement) -> Answer:
-    in_force = Revision.objects.in_force(measurement.on).summaries().select_related("standing")
-    of_type = in_force.filter(measurement_type=measurement.measurement_type)
     matches = sorted(
-        of_type.filter(_applies_to(measurement)),
+        _matching(measurement),
         key=lambda revision: (-float(revision.reported), -(revision.excess or 0), revision.budget_id),
     )
     if not matches:
+        in_force = Revision.objects.in_force(measurement.on).summaries()
+        of_type = in_force.filter(measurement_type=measurement.measurement_type)[: MOST_SCOPES_NAMED + 1]
         types = in_force.order_by("measurement_type").values_list("measurement_type", flat=True).distinct()
         raise NotFound(_what_is_covered(measurement, list(of_type), list(types)))
     if len({revision.unit for revision in matches}) > 1:
@@ -104,6 +112,31 @@ def statement(revision: Revision) -> str:
     return f"{text} It does not exceed {u_cispr}, so measured levels are compared with the limit as they are."
 
 
+def _matching(measurement: Measurement) -> Sequence[Revision]:
+    """The database always says which revisions match; only building the query and its objects is saved."""
+    has_frequency = measurement.frequency is not None
+    sql, parameters = _query(replace(measurement, frequency=ANY_FREQUENCY if has_frequency else None))
+    with connection.cursor() as cursor:
+        cursor.execute(sql, [measurement.frequency if each == ANY_FREQUENCY else each for each in parameters])
+        return _loaded(tuple(cursor.fetchall()))
+
+
+@lru_cache(maxsize=1024)
+def _query(measurement: Measurement) -> tuple[str, Sequence[Any]]:
+    of_type = Revision.objects.in_force(measurement.on).filter(measurement_type=measurement.measurement_type)
+    states = of_type.filter(_applies_to(measurement)).values_list(
+        "pk", "content_hash", "ended_at", "standing__stamp"
+    )
+    return states.order_by().query.sql_with_params()
+
+
+@lru_cache(maxsize=256)
+def _loaded(states: tuple[tuple[Any, ...], ...]) -> Sequence[Revision]:
+    """A state holds all that can change about an approved revision, and never returns."""
+    revisions = Revision.objects.filter(pk__in=[pk for pk, *_ in states])
+    return tuple(revisions.summaries().select_related("standing"))
+
+
 def _applies_to(measurement: Measurement) -> Q:
     condition = Q(low_hz=None)
     if measurement.frequency is not None:
@@ -149,7 +182,8 @@ def _what_is_covered(measurement: Measurement, of_type: list[Revision], types: l
         scopes = (
             f"{scope_of(revision)} ({revision.reference_edition or 'no edition'})" for revision in of_type
         )
-        return f"{message} Covered: {'; '.join(dict.fromkeys(scopes))}."
+        more = " The list of budgets has more." if len(of_type) > MOST_SCOPES_NAMED else ""
+        return f"{message} Covered: {'; '.join(dict.fromkeys(scopes))}.{more}"
     if types:
         return f"{message} Measurement types covered: {', '.join(types)}."
     return f"{message} No budget {'was in force then' if measurement.on else 'is in force'}."

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from datetime import date
 from textwrap import shorten
+from uuid import uuid4
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from budgets.metrology import InputError, Rounding
 from budgets.models import Budget, Certificate, Instrument, Reliance, Revision, Standing
@@ -28,6 +29,7 @@ def record_reliances(revision: Revision, assessment: Assessment) -> None:
         expiries=[
             [each.due_on.isoformat(), _named(each)] for each in dict.fromkeys(used.current_certificates)
         ],
+        expires_on=min((each.due_on for each in used.current_certificates), default=None),
         newest_certificates=sorted({_newest(instrument) for instrument, _ in used.equipment} - {0}),
         reported_now=revision.reported,
     )
@@ -58,7 +60,19 @@ def refresh_standings(*, instrument: Instrument | None = None, budget: Budget | 
                 standing.changes += [str(problem) for problem in now.resolution.obstacles]
             elif not standing.changes and _limits(now.document.as_dict()) != _limits(approved):
                 standing.changes = ["The tables or tolerances behind its linked rows have changed."]
+        standing.stamp = uuid4()
         standing.save()
+
+
+def stale_revisions(today: date) -> QuerySet[Revision]:
+    """Those in force for which `stale_reasons` has one."""
+    flagged = Standing.objects.filter(~Q(changes=[]) | Q(expires_on__lt=today)).values("revision")
+    stale = Revision.objects.in_force().filter(Q(pk__in=flagged) | Q(review_by__lt=today))
+    return stale.summaries().select_related("standing")
+
+
+def reviews_due(today: date, by: date) -> QuerySet[Revision]:
+    return Revision.objects.in_force().filter(review_by__range=(today, by)).summaries().order_by("review_by")
 
 
 def stale_reasons(revision: Revision, today: date) -> list[str]:

@@ -121,13 +121,10 @@ def _chain(entries: list[LedgerEntry], expected_hash: str) -> Iterator[Finding]:
         )
 
 
-def _file_holders() -> Iterator[Any]:
-    fields = StoredFile._meta.get_fields(include_hidden=True)
-    return (relation.remote_field for relation in fields if relation.one_to_many and relation.remote_field)
-
-
 def _file_name(key: str) -> str:
-    holders = (field.model._base_manager.filter(**{field.attname: key}).first() for field in _file_holders())
+    holders = (
+        field.model._base_manager.filter(**{field.attname: key}).first() for field in StoredFile.holders()
+    )
     named = (f"{each._meta.verbose_name} {each}" for each in holders if each)
     return f"the file of {next(named, f'hash {key}')}"
 
@@ -135,7 +132,7 @@ def _file_name(key: str) -> str:
 def _missing_files(files: set[str]) -> Iterator[Finding]:
     wanted = {
         key
-        for field in _file_holders()
+        for field in StoredFile.holders()
         for key in field.model._base_manager.values_list(field.attname, flat=True)
         if key
     }

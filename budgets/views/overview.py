@@ -1,9 +1,13 @@
 """The home page and the list of budgets."""
 
-from typing import cast
+from datetime import date
+from itertools import groupby
+from operator import attrgetter
+from typing import Any, cast
 
 from django import forms
 from django.core.paginator import Paginator
+from django.db.models import Case, Exists, OuterRef, QuerySet, When
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -13,12 +17,14 @@ from budgets.filters import BudgetFilter
 from budgets.models import OPEN, Revision, Status
 from budgets.services.catalogue import current_catalogue
 from budgets.services.due import NOTICE, instruments_due
-from budgets.services.standing import outlook, refresh_reason, stale_reasons
+from budgets.services.standing import outlook, refresh_reason, reviews_due, stale_reasons, stale_revisions
 from budgets.services.summaries import with_current_drafts
 from emclab.accounts.access import reader_required, signed_in
 from emclab.accounts.models import Laboratory, User
 
 PAGE_SIZE = 50
+SCOPE_PAGE_SIZE = 100
+TASKS_SHOWN = 15
 
 
 @signed_in
@@ -26,40 +32,47 @@ PAGE_SIZE = 50
 def home(request: HttpRequest) -> HttpResponse:
     if not cast(User, request.user).can_read:
         return render(request, "budgets/client_home.html")
-    catalogue, today = current_catalogue(), timezone.localdate()
-    in_force = list(
-        Revision.objects.in_force().summaries().select_related("standing").order_by("low_hz", "budget_id")
+    catalogue, today, lab = current_catalogue(), timezone.localdate(), Laboratory.current()
+    as_catalogued = Case(
+        *(When(measurement_type=key, then=place) for place, key in enumerate(catalogue.types))
     )
-    unfinished = list(Revision.objects.filter(status__in=OPEN).summaries().order_by("-edited_at"))
-    scope = [
-        (kind.name, [revision for revision in in_force if revision.measurement_type == key])
-        for key, kind in catalogue.types.items()
-    ]
-    open_budgets = {revision.budget_id for revision in unfinished}
-    lab = Laboratory.current()
+    in_force = Revision.objects.in_force().summaries().order_by(as_catalogued, "low_hz", "budget_id")
+    page = Paginator(in_force, SCOPE_PAGE_SIZE).get_page(request.GET.get("page"))
     edition = catalogue.editions.get(lab.default_edition)
     context = {
-        "scope": [(name, revisions) for name, revisions in scope if revisions],
-        "submitted": [revision for revision in unfinished if revision.status == Status.SUBMITTED],
-        "drafts": [revision for revision in unfinished if revision.status == Status.DRAFT],
-        "stale": [
-            {
-                "revision": revision,
-                "reasons": reasons,
-                "outlook": outlook(revision),
-                "reason": refresh_reason(reasons),
-                "is_open": revision.budget_id in open_budgets,
-            }
-            for revision in in_force
-            if (reasons := stale_reasons(revision, today))
+        "page": page,
+        "scope": [
+            (catalogue.types[key].name, list(group))
+            for key, group in groupby(page, attrgetter("measurement_type"))
         ],
-        "reviews": [r for r in in_force if r.review_by and today <= r.review_by <= today + NOTICE],
-        "calibrations": instruments_due(today + NOTICE),
         "unconfirmed_edition": edition.name if edition and not edition.confirmed else None,
         "unnamed_lab": not lab.name,
         "today": today,
     }
-    return render(request, "budgets/home.html", context)
+    return render(
+        request, "budgets/home.html", context | _tasks(today, None if "all" in request.GET else TASKS_SHOWN)
+    )
+
+
+def _tasks(today: date, most: int | None) -> dict[str, Any]:
+    unfinished = Revision.objects.filter(status__in=OPEN).summaries().order_by("-edited_at")
+    kinds: dict[str, QuerySet] = {
+        "stale": stale_revisions(today).annotate(
+            has_draft=Exists(unfinished.filter(budget=OuterRef("budget")))
+        ),
+        "submitted": unfinished.filter(status=Status.SUBMITTED),
+        "reviews": reviews_due(today, today + NOTICE),
+        "calibrations": instruments_due(today + NOTICE),
+        "drafts": unfinished.filter(status=Status.DRAFT),
+    }
+    tasks = {name: list(records[:most]) for name, records in kinds.items()}
+    more = sum(records.count() - len(tasks[name]) for name, records in kinds.items())
+    flags = [
+        {"revision": each, "reasons": reasons, "outlook": outlook(each), "reason": refresh_reason(reasons)}
+        for each in tasks["stale"]
+        for reasons in [stale_reasons(each, today)]
+    ]
+    return tasks | {"stale": flags, "more_tasks": more}
 
 
 @reader_required

@@ -9,9 +9,11 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from budgets.downloads import pdf_response
+from budgets.metrology import improvements, parse_document
 from budgets.models import Budget, Revision, Status
 from budgets.services import workflow
 from budgets.services.catalogue import current_catalogue
+from budgets.services.compliance.reliance import statements_relying_on
 from budgets.services.evidence import comparisons_for
 from budgets.services.reading import changes_of, contents_of, find_revision
 from budgets.services.reporting import report_for
@@ -107,6 +109,10 @@ def _page(
     )
     context = {
         "stale": stale,
+        "improvements": improvements(parse_document(contents.document))
+        if contents.result and contents.result["excess"]
+        else [],
+        "statements": statements_relying_on(budget=revision.budget),
         "changes": changes_of(revision, contents, against),
         "against": against or revision.number - 1,
         "comparisons": revision.frozen.get("comparisons", [])

@@ -6,9 +6,8 @@ from django.core.mail import send_mail
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
-from budgets.models import Revision
 from budgets.services.due import NOTICE, instruments_due
-from budgets.services.standing import outlook, stale_reasons
+from budgets.services.standing import outlook, reviews_due, stale_reasons, stale_revisions
 from emclab.accounts.models import Laboratory, Role, User
 from emclab.database import require_current_database
 
@@ -46,22 +45,16 @@ class Command(BaseCommand):
 
 
 def _sections(today: date, horizon: date) -> Iterator[str]:
-    in_force = Revision.objects.in_force().summaries().select_related("standing").order_by("review_by")
     sections = {
         "Calibrations": [
             f"{each}: {'expired' if due < today else 'due'} on {due}"
             for each in instruments_due(horizon)
             for due in [vars(each)["due_on"]]
         ],
-        "Reviews": [
-            f"{each} {each.title}: due on {each.review_by}"
-            for each in in_force
-            if each.review_by and today <= each.review_by <= horizon
-        ],
+        "Reviews": [f"{each} {each.title}: due on {each.review_by}" for each in reviews_due(today, horizon)],
         "Budgets that need a look": [
-            f"{each} {each.title}: {' '.join([*reasons, outlook(each)]).strip()}"
-            for each in in_force
-            if (reasons := stale_reasons(each, today))
+            f"{each} {each.title}: {' '.join([*stale_reasons(each, today), outlook(each)]).strip()}"
+            for each in stale_revisions(today)
         ],
     }
     return ("\n- ".join([heading, *lines]) for heading, lines in sections.items() if lines)
