@@ -31,7 +31,7 @@ def has_upload(data: Mapping[str, Any], files: Mapping[str, Any], prefix: str = 
 
 
 def read_upload(data: Mapping[str, Any], files: Mapping[str, Any], kind: Kind, prefix: str = "") -> Upload:
-    """From `file` or `text`, with `read_options`, `frequency_unit` and `unit`. Raises BadInput or TooLarge."""
+    """From `file` or `text`, `read_options`, `frequency_unit` and `unit`. Raises BadInput or TooLarge."""
     try:
         return parse_upload(data, files, kind, prefix)
     except InputError as error:

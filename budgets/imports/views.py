@@ -11,7 +11,7 @@ from budgets.imports.uploads import parse_upload
 from budgets.metrology import InputError, LimitError
 from budgets.metrology.notation import format_band, format_number
 from budgets.readers import Trace
-from budgets.readers.columns import FREQUENCY_ROLES
+from budgets.readers.layout import FREQUENCY_ROLES
 from budgets.readers.reading import MAX_BYTES
 from budgets.readers.text import SEPARATORS
 from budgets.readers.traces import ROLES, Kind
@@ -38,6 +38,7 @@ def preview(request: HttpRequest) -> HttpResponse:
     if (kind := request.POST.get("kind", "")) not in MAX_BYTES:
         return HttpResponseBadRequest("Unknown kind.")
     context: dict[str, Any] = {"hertz": list(HERTZ), "units": UNITS[kind], "separators": list(SEPARATORS)}
+    context["asked"] = []
     traces: list[Trace] = []
     try:
         reading = parse_upload(request.POST, request.FILES, cast(Kind, kind)).reading
@@ -52,9 +53,7 @@ def preview(request: HttpRequest) -> HttpResponse:
             "plots": _plots(traces),
         }
     context["columns"] = [_controls(column, kind) for column in columns]
-    context["has_workbook"] = any(
-        each.name and each.name.lower().endswith((".xlsx", ".xls", ".ods")) for each in request.FILES.values()
-    )
+    context["has_workbook"] = str(request.FILES.get("file")).lower().endswith((".xlsx", ".xls", ".ods"))
     context["has_uncertainty"] = any(trace.uncertainty is not None for trace in traces)
     html = render_to_string("imports/preview.html", context)
     return JsonResponse({"html": html, "traces": list(map(_facts, traces))}, status=status)

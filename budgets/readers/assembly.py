@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 
 from budgets.readers import axis, points, settings, uncertainties, words
-from budgets.readers.columns import Column, Layout
 from budgets.readers.errors import ReadError
+from budgets.readers.layout import Column, Layout
 from budgets.readers.points import Mask
 from budgets.readers.rows import Row
 from budgets.readers.touchstone import decibels
 from budgets.readers.traces import Floats, Kind, ReadOptions, Trace
+
+# Analysers mark a gap in a limit line with this level.
+_NO_LIMIT_DB = 1000
 
 
 @dataclass
@@ -101,6 +104,16 @@ class Assembly:
                 )
             values = np.hypot(values, points.cell_values(layout, following[0], rows))
             values = decibels(values) if column.unit == "dB" else values
+        if (
+            self.kind == "limit"
+            and (unlimited := np.abs(values) >= _NO_LIMIT_DB).any()
+            and (column.unit or "").startswith("dB")
+        ):
+            self.warnings.append(
+                f"{points.listed(layout, unlimited)}: a level of ±{_NO_LIMIT_DB} or more was taken as no "
+                f"limit."
+            )
+            values = np.where(unlimited, np.nan, values)
         return values if self._sign(column) == 1 else 0.0 - values
 
     def _end_values(
@@ -138,7 +151,8 @@ class Assembly:
             return replace(trace, segments=list(map(tuple, bands[rows].tolist())))
         if (apart := hertz[2::2] != hertz[1:-1:2]).any():
             raise ReadError(
-                f"{layout.table.place(int(rising[apart.argmax() + 1]))}: the range does not start where the one before ends."
+                f"{layout.table.place(int(rising[apart.argmax() + 1]))}: the range does not start where the "
+                f"one before ends."
             )
         return self._with_uncertainty(layout, trace, None, spreads, np.repeat(rising, 2), kept)
 
@@ -262,7 +276,9 @@ def _described(layout: Layout, column: Column, labels: list[str], kind: Kind) ->
         column.unit or "",
         np.empty(0),
         np.empty(0),
-        quantity=column.quantity if kind == "calibration" else None,
+        quantity=(column.quantity or {"dB/m": "antenna-factor"}.get(column.unit or ""))
+        if kind == "calibration"
+        else None,
         detector=detector if kind != "calibration" else None,
         polarisation=polarisation,
         column=column.id,

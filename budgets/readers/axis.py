@@ -5,14 +5,16 @@ import math
 import numpy as np
 
 from budgets.readers import settings
-from budgets.readers.columns import FREQUENCY_ROLES, Column, Layout
 from budgets.readers.errors import ReadError
+from budgets.readers.layout import FREQUENCY_ROLES, Column, Layout
 from budgets.readers.rows import Number
 from budgets.readers.traces import Floats, ReadOptions
 from budgets.readers.units import HERTZ
 
 HIGHEST_HZ = 1e13
-_LOWEST_SWEEP_END_HZ = 9000
+# The end of CISPR band A. A smaller number could as well be kilohertz or megahertz.
+_LOWEST_SWEEP_END_HZ = 150e3
+_TAKEN_AS_HERTZ = "The file names no frequency unit. Its sweep settings were taken to be in Hz."
 
 
 def settle_frequency_units(layout: Layout, options: ReadOptions, warnings: list[str]) -> None:
@@ -57,7 +59,7 @@ def _unit_of_bare_sweep(layout: Layout, column: Column, warnings: list[str]) -> 
     """An instrument that writes its settings with no unit writes them, as SCPI does, in hertz."""
     band, highest = _band(layout), float(layout.numbers(column).max())
     if band and highest >= _LOWEST_SWEEP_END_HZ and math.isclose(highest, band[1].value, rel_tol=0.05):
-        warnings.append("The file names no frequency unit. Its sweep settings were taken to be in Hz.")
+        warnings.append(_TAKEN_AS_HERTZ)
         return "Hz"
     return None
 
@@ -143,6 +145,9 @@ def swept_hertz(layout: Layout, options: ReadOptions, warnings: list[str]) -> Fl
     ends = []
     for end in band:
         unit = end.unit or settings.stated_frequency_unit(layout.lines) or options.frequency_unit
+        if not unit and band[1].value >= _LOWEST_SWEEP_END_HZ:
+            warnings.append(_TAKEN_AS_HERTZ)
+            unit = "Hz"
         if unit not in HERTZ:
             raise missing_frequency_unit()
         if end.doubtful and end.mark == ",":

@@ -9,7 +9,9 @@ from budgets.readers.text import SPACES
 from budgets.readers.traces import Floats
 
 
-def read_like(model: bytes, row: Row, chunk: bytes, separator: str, mark: str) -> tuple[Floats, int] | None:
+def read_like(
+    model: bytes, row: Row, chunk: bytes, separator: str, mark: str, free: set[int]
+) -> tuple[Floats, int] | None:
     """The numbers of the chunk's first lines that are like `model`, and those lines' length in bytes.
 
     Lines are alike if they are the same without their numbers, so a changed unit or a stray letter ends
@@ -29,9 +31,10 @@ def read_like(model: bytes, row: Row, chunk: bytes, separator: str, mark: str) -
     text = model + chunk
     letters = bytes(set(frame) - {ord("\n"), ord(separator)})
     if letters or mark == ",":
-        text = text.translate(bytes.maketrans(b",", b".") if mark == "," else None, letters)
+        comma = b"," if mark == "," else b""
+        text = text.translate(bytes.maketrans(letters + comma, b" " * len(letters) + b"." * len(comma)))
     try:
-        numbers = _load(text, row, separator)
+        numbers = _load(text, row, separator, free)
     except ValueError:
         return None
     expected = [number.value for number in row.numbers.values()]
@@ -50,7 +53,7 @@ def _like_lines(chunk: bytes, frame: bytes, numerals: bytes) -> tuple[int, bytes
     return count, chunk[: len(chunk) - len(chunk.split(b"\n", count)[-1])]
 
 
-def _load(text: bytes, row: Row, separator: str) -> Floats:
+def _load(text: bytes, row: Row, separator: str, free: set[int]) -> Floats:
     cells = text[: text.index(b"\n")].split(separator.encode())
     delimiter = None if separator == SPACES else separator
     if separator == SPACES or len(cells) == len(row.numbers):
@@ -64,6 +67,6 @@ def _load(text: bytes, row: Row, separator: str) -> Floats:
     ]
     records = np.loadtxt(io.BytesIO(text), layout, delimiter=delimiter, comments=None, encoding="ascii")
     for name, kind in layout:
-        if kind != "f8" and (records[name] != records[name][0]).any():
+        if kind != "f8" and int(name) not in free and (records[name] != records[name][0]).any():
             raise ValueError("a cell that holds no number differs")
     return np.column_stack([records[str(index)] for index in row.numbers])

@@ -3,15 +3,15 @@
 import numpy as np
 
 from budgets.metrology.notation import format_frequency
-from budgets.readers import settings
-from budgets.readers.columns import Layout, letters
+from budgets.readers import settings, words
 from budgets.readers.errors import UNSTORED, ReadError, unstored
+from budgets.readers.layout import Layout, letters
 from budgets.readers.points import Mask
 from budgets.readers.traces import Kind, Trace
 from budgets.readers.units import RATIO, unit_in
 
 
-def check_shape(layout: Layout, separator: str, warnings: list[str]) -> None:
+def check_shape(layout: Layout, kind: Kind, separator: str, warnings: list[str]) -> None:
     """Refuses rows whose cells may stand in the wrong columns."""
     table = layout.table
     for index, heading in layout.headings.items():
@@ -25,10 +25,17 @@ def check_shape(layout: Layout, separator: str, warnings: list[str]) -> None:
         filled = (~np.isnan(table.values) | (table.tags > 0))[:, : table.numeric[-1] + 1].sum(axis=1)
         if (short := (filled > 1) & (filled < filled.max())).any():
             raise ReadError(
-                f"{table.place(int(short.argmax()))} has fewer cells than others, and spaces do not show which is "
+                f"{table.place(int(short.argmax()))} has fewer cells than others, and spaces do not show "
+                f"which is "
                 "empty. Write “-” in its place."
             )
-    if separator == "," and len(table.numeric) > 2 and not any("." in cell for cell in table.first_row.cells):
+    is_plausible = kind == "limit" and not layout.headings
+    if (
+        separator == ","
+        and not is_plausible
+        and len(table.numeric) > 2
+        and not any("." in cell for cell in table.first_row.cells)
+    ):
         unnamed = [column for column in layout.columns if column.why_skipped == "it has no heading"]
         numbers = table.values[~np.isnan(table.values)] if unnamed else np.empty(0)
         if unnamed and (numbers == numbers.round()).all() and layout.numbers(unnamed[-1]).min() >= 0:
@@ -37,10 +44,17 @@ def check_shape(layout: Layout, separator: str, warnings: list[str]) -> None:
                 "with semicolons or decimal points, or say what the columns without a heading are.",
                 field="columns",
             )
+    if kind == "limit" and any(
+        words.says(r"^(freq\w* interpolation|x ?axis( ?scal\w*)?) lin", row.text) for row in layout.own
+    ):
+        warnings.append(
+            "The file says that its slopes are linear in f, where a limit's are usually linear in lg f."
+        )
     announced = settings.sweep(layout.own, "points")
     if announced and announced.value != len(table.lines):
         warnings.append(
-            f"The file announces {announced.value:g} points, but the table has {len(table.lines)}. Is it complete?"
+            f"The file announces {announced.value:g} points, but the table has {len(table.lines)}. Is it "
+            f"complete?"
         )
 
 

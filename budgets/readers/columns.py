@@ -1,84 +1,28 @@
 """What each column of a table holds: as its heading, its cells and the settings say, or as corrected."""
 
 import re
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from budgets.readers import settings, words
+from budgets.readers.frequency_columns import find_corner_pairs, find_frequency, find_range_ends
 from budgets.readers.headings import find_headings
-from budgets.readers.rows import Row
+from budgets.readers.layout import Column, Layout, letters
 from budgets.readers.tables import Table
-from budgets.readers.traces import ColumnOptions, Floats, Kind, ReadOptions
+from budgets.readers.traces import Kind, ReadOptions
 from budgets.readers.units import HERTZ, RATIO, unit_in
 
-FREQUENCY_ROLES = ("frequency", "frequency-to")
-_COUNTER = r"^(no|nr|n|num|number|index|idx|pos|point|pt|item|row|step|sample|bin|id|marker|signal)( no| nr| number)?$"
+_COUNTER = (
+    r"^(no|nr|n|num|number|index|idx|pos|point|pt|item|row|step|sample|bin|id|marker|signal)( no| nr|"
+    r" number)?$"
+)
 _SURROUNDINGS = (
-    r"\b(time|date|zeit|datum|temp\w*|humidity|azimuth|turntable|[rv]bw|ifbw|bandwidth|margin|toleran\w*|comment|remarks?)\b"
+    r"\b(time|date|zeit|datum|temp\w*|humidity|azimuth|turntable|[rv]bw|ifbw|bandwidth|margin|toleran\w*|"
+    r"comment|remarks?)\b"
     r"|^(ant\w* )?(height|hohe|distance|position)\b"
 )
 _BESIDE_A_SCAN = r"\b(limit|grenzwert|delta|diff\w*|over|angle|phase|factor|loss|gain|corr|transd\w*)\b"
-_IMPLIED_UNITS = {"vswr": RATIO}
-
-
-@dataclass
-class Column:
-    id: str
-    index: int
-    heading: str
-    name: str
-    unit: str | None
-    role: str = "value"
-    why_skipped: str = ""
-    quantity: str | None = None
-    detector: str | None = None
-    polarisation: str | None = None
-    chosen: ColumnOptions = field(default_factory=ColumnOptions)
-
-    def __str__(self) -> str:
-        return f"column {self.id}" + (f" (“{self.heading[:60]}”)" if self.heading else "")
-
-    def skip(self, why: str = "") -> None:
-        if not self.chosen.role:
-            self.role, self.why_skipped = "skip", why
-
-
-@dataclass
-class Layout:
-    """`own` are the lines above this table alone; `lines` also has those above the tables before it."""
-
-    table: Table
-    headings: dict[int, str]
-    own: list[Row]
-    lines: list[Row]
-    columns: list[Column]
-
-    def having(self, *roles: str) -> list[Column]:
-        return [column for column in self.columns if column.role in roles]
-
-    def numbers(self, column: Column) -> Floats:
-        values = self.table.values[:, column.index]
-        missing = np.isnan(values)
-        return values[~missing] if missing.any() else values
-
-    def described(self) -> list[dict[str, Any]]:
-        return [
-            {
-                "id": column.id,
-                "heading": column.heading,
-                "role": column.role,
-                "unit": column.unit,
-                "sign": column.chosen.sign or 1,
-                "first": self.numbers(column)[:3].tolist(),
-            }
-            for column in self.columns
-        ]
-
-
-def letters(index: int) -> str:
-    return (letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
 
 
 def lay_out(table: Table, kind: Kind, options: ReadOptions, earlier: list[Layout]) -> Layout:
@@ -99,8 +43,10 @@ def lay_out(table: Table, kind: Kind, options: ReadOptions, earlier: list[Layout
         )
         column.role = column.chosen.role or _role(column, kind, table)
         layout.columns.append(column)
-    _find_frequency(layout, kind)
-    _find_range_ends(layout, kind)
+    find_frequency(layout, kind)
+    find_range_ends(layout, kind)
+    if kind == "limit":
+        find_corner_pairs(layout)
     _apply_settings(layout)
     _skip_extras(layout, kind)
     return layout
@@ -139,101 +85,15 @@ def _role(column: Column, kind: Kind, table: Table) -> str:
             return "real"
         if words.says(r"\b(im|imag|imaginary)\b|^im ?s\d\d", name):
             return "imaginary"
-    beside = {"scan": _BESIDE_A_SCAN, "calibration": r"\b(limit|spec\w*)\b", "limit": r"^$ "}[kind]
+    beside = {"scan": _BESIDE_A_SCAN, "calibration": r"\b(limit|spec\w*)\b"}.get(kind)
     if (
         words.says(_SURROUNDINGS, name)
         or column.unit in HERTZ
-        or (words.says(beside, name) and len(table.numeric) > 2)
+        or (beside and words.says(beside, name) and len(table.numeric) > 2)
     ):
         column.why_skipped = "its heading names something else"
         return "skip"
     return "value"
-
-
-def is_monotonic(values: Floats) -> bool:
-    return bool(
-        values[0] != values[-1] and ((values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all())
-    )
-
-
-def _find_frequency(layout: Layout, kind: Kind) -> None:
-    """Where no heading names it. Having none is left for the sweep's settings to make good, or to be asked."""
-    candidates = [each for each in layout.having("value") if not each.chosen.role and each.unit is None]
-    if layout.having("frequency") or not candidates or len(layout.columns) == 1:
-        return
-    first = layout.numbers(candidates[0])
-    start = settings.sweep(layout.lines, "start") or settings.sweep(layout.lines, "centre")
-    if first[0] in (0, 1) and len(first) > 2 and (np.diff(first) == 1).all():
-        following = layout.numbers(candidates[1]) if len(candidates) > 1 else first[:1]
-        counts_points = start and first[0] not in (
-            start.value,
-            start.value / 1e3,
-            start.value / 1e6,
-            start.value / 1e9,
-        )
-        if counts_points or (len(layout.columns) > 2 and is_monotonic(following) and following.min() >= 0):
-            candidates.pop(0).skip("it counts the rows")
-    possible = [each for each in candidates if layout.numbers(each).min() >= 0]
-    ordered = [each for each in possible if is_monotonic(layout.numbers(each))]
-    # No level in decibels reaches a thousand.
-    large = [each for each in possible if 1000 < layout.numbers(each).max() < 1e30]
-    if large and (large[0] in ordered or large[0] is candidates[0]):
-        large[0].role = "frequency"
-    elif ordered and (ordered[0] is candidates[0] or candidates[0] not in possible):
-        if not (start and ordered[0] is not candidates[0]):
-            ordered[0].role = "frequency"
-    elif (
-        possible
-        and possible[0] is candidates[0]
-        and not start
-        and (kind == "limit" or _mostly_ordered(first))
-    ):
-        possible[0].role = "frequency"
-
-
-def _mostly_ordered(values: Floats) -> bool:
-    return len(values) == 1 or (np.diff(values) < 0).sum() <= len(values) // 4
-
-
-def _find_range_ends(layout: Layout, kind: Kind) -> None:
-    columns = [column for column in layout.columns if column.role != "skip"]
-    start: Column | None = None
-    for before, column in zip([None, *columns], columns, strict=False):
-        follows = before is not None and before is start
-        if column.chosen.role:
-            pass
-        elif (
-            start
-            and column.role == "frequency"
-            and words.says(words.TO, column.name)
-            and (follows or words.says(words.FROM, start.name))
-        ) or (
-            start
-            and follows
-            and column.role in ("frequency", "value")
-            and _ends_ranges(layout, start, column, kind)
-        ):
-            column.role = "frequency-to"
-        elif kind == "limit" and column.role == "value" and words.says(r"\b(to|stop|end|bis)\b", column.name):
-            column.role = "value-to"
-        if column.role == "frequency":
-            start = column
-
-
-def _ends_ranges(layout: Layout, start: Column, column: Column, kind: Kind) -> bool:
-    if (column.heading and column.role == "value") or len(layout.columns) < 3 or kind == "scan":
-        return False
-    low, high = (layout.table.values[:, each.index] for each in (start, column))
-    rows = ~np.isnan(low)
-    joins = (
-        column.role == "frequency"
-        or bool(start.heading)
-        or (high[rows][:-1] <= low[rows][1:]).all()
-        or np.isin(high, low).any()
-    )
-    return bool(
-        (high[rows] > low[rows]).all() and joins and (kind == "limit" or layout.having("uncertainty"))
-    )
 
 
 def _apply_settings(layout: Layout) -> None:
@@ -247,31 +107,35 @@ def _apply_settings(layout: Layout) -> None:
         return [stated[0] if stated and shared and len(set(stated)) == 1 else None] * len(values)
 
     names = settings.trace_names(layout.own)
-    names = each(names, shared=False) if len(names) > 1 else [*names, *[None] * len(values)]
+    names = each(names, shared=False) if len(names) > 1 else names + [""] * len(values)
     units = each(settings.stated_units(layout.lines), shared=True)
     detectors = each(settings.detectors(layout.own), shared=True)
     title = settings.title(layout.own)
     polarisation = settings.polarisation(layout.own) or words.polarisation(layout.table.sheet)
+    # Beside “Max hold”, “Average” is a mean of sweeps. Alone, H and V are more often a field and a voltage.
+    has_trace_modes = any(words.says(r"hold|clear ?write|^sa |^(act|max)$", each.heading) for each in values)
+    has_both = all(any(words.says(rf"\b{letter}\b", each.heading) for each in values) for letter in "hv")
     for column, name, unit, detector in zip(values, names, units, detectors, strict=False):
         column.name = column.name or name or ""
-        if column.unit == "V" and any(words.says(r"\bh\b", other.name) for other in values):
+        if column.unit == "V" and has_both:
             column.unit, column.name = column.chosen.unit, column.heading
         column.quantity = words.quantity(column.name)
         if column.unit is None:
-            column.unit = _IMPLIED_UNITS.get(column.quantity or "", unit)
+            column.unit = RATIO if column.quantity == "vswr" else unit
         if column.unit == "°":
             column.quantity = "phase"
-        elif column.unit == "dB/m" and column.quantity in (None, "correction"):
-            column.quantity = column.quantity or "antenna-factor"
         elif len(values) == 1:
             column.quantity = column.quantity or words.quantity(title)
         named = words.detector(column.name)
+        if named == "average" and has_trace_modes:
+            named = ""
         if named is None and detector is None and not layout.table.above[:-6]:
             named = words.detector(title)
         column.detector = (
             (named or detector or None) if None in (named, detector) or named == detector else None
         )
-        column.polarisation = words.polarisation(column.name, letters=True) or polarisation
+        by_letter = has_both or (column.unit in ("dB/m", "dBµV/m") and not words.says("field", column.name))
+        column.polarisation = words.polarisation(column.name, letters=by_letter) or polarisation
 
 
 def _skip_extras(layout: Layout, kind: Kind) -> None:

@@ -3,17 +3,21 @@
 import re
 from dataclasses import dataclass, field
 
+from budgets.metrology import LimitError
 from budgets.readers import settings, text, words
 from budgets.readers.errors import UNSTORED, ReadError, over_limit, unstored
+from budgets.readers.grids import MAX_TEXT_CELLS
 from budgets.readers.rows import Row
 from budgets.readers.tables import Table, TableBuilder, place
-from budgets.readers.units import unit_in
+from budgets.readers.units import HERTZ, unit_in
 
 MAX_TEXT_ROWS = 30_000
 MAX_TABLES = 500
-MAX_COLUMNS = 20_000
+MAX_COLUMNS = 256
+MAX_CELLS_IN_ROW = 110_000
 _MISTYPED = re.compile(
-    r"(?=.{1,60}$)(?:#[A-Z/0]+[!?]?|[\d.,:+ -]*\d[^\d\s]?[\d.,:;+\s-]*|[^\d\s][\d.,]+|[\d.,]+ ?\w{1,3})"
+    r"(?=.{1,60}$)(?:#[A-Z/0]+[!?]?|(?i:nan|[+-]?inf(?:inity)?|n/a)|[\d.,:+ -]*\d[^\d\s]?[\d.,:;+\s-]*|"
+    r"[^\d\s][\d.,]+|[\d.,]+ ?\w{1,3})"
 )
 
 
@@ -24,6 +28,7 @@ class Found:
     tables: list[Table] = field(default_factory=list)
     notes: list[Row] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    note_cells: int = 0
 
 
 class Finder:
@@ -39,8 +44,8 @@ class Finder:
 
     def take(self, row: Row) -> bool:
         """Whether the row went into a table."""
-        if len(row.cells) > MAX_COLUMNS:
-            raise over_limit(f"{place(self.sheet, row.line)} has over {MAX_COLUMNS:,} cells.")
+        if len(row.cells) > MAX_CELLS_IN_ROW:
+            raise over_limit(f"{place(self.sheet, row.line)} has over {MAX_CELLS_IN_ROW:,} cells.")
         if self.table and self._continues(self.table, row):
             for inside in self.gap:
                 self._check_inside(self.table, inside)
@@ -61,6 +66,9 @@ class Finder:
     def _note(self, row: Row) -> None:
         self.gap.append(row)
         self.found.notes.append(row)
+        self.found.note_cells += len(row.cells)
+        if self.found.note_cells > MAX_TEXT_CELLS:
+            raise over_limit(f"The file has over {MAX_TEXT_CELLS:,} cells outside its tables.")
         if len(self.found.notes) > MAX_TEXT_ROWS:
             raise ReadError(
                 f"Over {MAX_TEXT_ROWS:,} lines are not rows of numbers. The last is {row.quoted}."
@@ -69,12 +77,18 @@ class Finder:
     def check_size(self) -> None:
         if self.table and self.table.count > self.max_rows:
             raise over_limit(f"The table has over {self.max_rows:,} points.")
+        if self.table and len(self.table.columns) > MAX_COLUMNS:
+            raise too_many_columns()
 
     def _key_of_new_table(self, row: Row) -> int | None:
         """The column in which every row of the table that starts here has a number."""
         if lone := row.numbers.get(row.first):
             is_alone = sum(map(bool, row.cells)) == 1 and not lone.to
             return row.first if len(row.numbers) > 1 or is_alone or self._headed(row) is not None else None
+        if re.fullmatch(r"[A-Za-z]+_[01]", row.cell(0)) and any(
+            each.unit in HERTZ for each in row.numbers.values()
+        ):
+            return min(row.numbers) if len(row.numbers) > 1 else None  # numbered points: P_0, P_1
         return self._headed(row) if len(row.numbers) > 1 and not settings.is_setting(row) else None
 
     def _headed(self, row: Row) -> int | None:
@@ -132,21 +146,30 @@ class Finder:
         if table.count == 1 and len(table.columns) == 1:
             self.gap = [*table.above, table.first_row, *self.gap]
             return
-        under_heading = any(_heads_frequency(row, table.key) for row in table.above[-3:-1])
-        for row in [*(table.above[-1:] if under_heading else []), *self.gap[:1]]:
-            key = row.cell(table.key)
-            if key == UNSTORED or (_has_values(table, row) and _MISTYPED.fullmatch(key)):
-                raise self._damaged(table, row)
-        for row in [*table.above[-1:], *self.gap[:3]]:
-            mistyped = _MISTYPED.fullmatch(row.cell(table.key)) or re.match(r"[<>≤≥~]|\d.*\d.*\d", row.text)
-            after = row.line > table.first_row.line
-            if (after and _has_values(table, row)) or (mistyped and (after or _has_values(table, row))):
-                self.found.warnings.append(
-                    f"{place(self.sheet, row.line)} was not read as data: {row.quoted}."
-                )
+        self._check_edges(table)
         self.found.tables.append(table.build(self.found.warnings))
         if len(self.found.tables) > MAX_TABLES:
             raise over_limit(f"The file has over {MAX_TABLES} tables.")
+
+    def _check_edges(self, table: TableBuilder) -> None:
+        """A damaged first or last row looks like a title or a footer, and must not vanish as one."""
+        above = table.above[-15:]
+        headings = [index for index, row in enumerate(above) if _heads_frequency(row, table.key)]
+        within = (
+            [row for row in above[headings[-1] + 1 :] if not settings.is_setting(row)] if headings else []
+        )
+        for row in [*within, *self.gap[:1]]:
+            key = row.cell(table.key)
+            if key == UNSTORED or (_has_values(table, row) and _MISTYPED.fullmatch(key)):
+                raise self._damaged(table, row)
+        for row in [*(within or above[-1:]), *self.gap[:3]]:
+            is_title = not within and row.line < table.first_row.line
+            numeric = _MISTYPED.fullmatch(row.cell(table.key)) or re.match(r"[<>≤≥~]|\d.*\d.*\d", row.text)
+            signs = [bool(numeric), _has_values(table, row)]
+            if all(signs) if is_title else any(signs):
+                self.found.warnings.append(
+                    f"{place(self.sheet, row.line)} was not read as data: {row.quoted}."
+                )
 
     def finish(self) -> None:
         self._close()
@@ -156,6 +179,10 @@ class Finder:
             self.found.warnings.append(
                 f"{where} is text inside the table and was skipped{more}: {first.quoted}."
             )
+
+
+def too_many_columns() -> LimitError:
+    return over_limit(f"The file has over {MAX_COLUMNS} columns of numbers.")
 
 
 def _heads_frequency(row: Row, column: int) -> bool:

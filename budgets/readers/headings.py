@@ -130,6 +130,17 @@ def _main_row(table: Table, rows: list[Row], cells: list[dict[int, str]]) -> int
         if has_numbers and not (near and len(row.numbers) > 1):
             continue
         if any(words.names_frequency(text, alone=has_numbers or not near) for text in texts):
+            is_units = any(map(any_unit, texts))
+            for upper in range(max(index - 3, 0), index) if is_units else ():
+                names = _over_numbers(table, cells[upper])
+                is_named = any(words.names_frequency(name, alone=True) for name in names)
+                if (
+                    is_named
+                    and len(names) > 1
+                    and not rows[upper].numbers
+                    and not settings.is_setting(rows[upper])
+                ):
+                    return upper
             return index
     if rows and not rows[-1].numbers and not settings.is_setting(rows[-1]):
         needed = min(2, len(table.numeric))

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from budgets.metrology.notation import format_frequency
 from budgets.readers import words
-from budgets.readers.columns import Column, Layout
 from budgets.readers.errors import UNSTORED, ReadError, unstored
+from budgets.readers.layout import Column, Layout
+from budgets.readers.tables import MAX_LABELS
 from budgets.readers.traces import Floats, Kind
 
 Mask = NDArray[np.bool_]
@@ -57,7 +58,7 @@ def check_frequencies(layout: Layout, column: Column, hertz: Floats, values: Flo
 
 
 def categories(layout: Layout, rows: Mask) -> Iterator[tuple[list[str], Mask]]:
-    """The rows of each trace, where columns of text say to which polarisation, detector or line each belongs."""
+    """The rows of each trace, where columns of text name their polarisation, detector or line."""
     table, keys = layout.table, []
     for index in range(table.values.shape[1]):
         if index in table.numeric or not table.tags[:, index].any():
@@ -69,9 +70,9 @@ def categories(layout: Layout, rows: Mask) -> Iterator[tuple[list[str], Mask]]:
         )
         known = all(
             len(text) < 20 and (words.polarisation(text, letters=True) or words.detector(text))
-            for text in texts[:20]
+            for text in texts[:MAX_LABELS]
         )
-        if texts and len(texts) <= 20 and (named or known):
+        if texts and len(texts) <= MAX_LABELS and (named or known):
             if len(texts) > 1 and (blank := rows & (table.tags[:, index] == 0)).any():
                 raise ReadError(
                     f"{listed(layout, blank)}: it does not say which of {', '.join(texts)} it is."

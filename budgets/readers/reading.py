@@ -6,16 +6,16 @@ from dataclasses import replace
 from budgets.metrology import Problem
 from budgets.readers import axis, checks, finding, settings, sources, text, touchstone, uncertainties, words
 from budgets.readers.assembly import Assembly
-from budgets.readers.columns import FREQUENCY_ROLES, Layout, lay_out
+from budgets.readers.columns import lay_out
 from budgets.readers.errors import ReadError, over_limit, unstored
 from budgets.readers.grids import is_workbook, read_grids
 from budgets.readers.headings import find_headings
+from budgets.readers.layout import FREQUENCY_ROLES, Layout
 from budgets.readers.tables import place
 from budgets.readers.traces import Kind, Reading, ReadOptions, Trace
 
 MAX_BYTES = {"calibration": 50_000_000, "scan": 200_000_000, "limit": 50_000_000}
 MAX_POINTS = {"calibration": 100_000, "scan": 5_000_000, "limit": 100_000}
-MAX_COLUMNS = 256
 _MAX_LINES = 5_000_000 + finding.MAX_TEXT_ROWS
 _MAX_WARNINGS = 50
 _AS_SAVED = ReadOptions()
@@ -71,14 +71,14 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
             and not find_headings(table)[0]
         ):
             table = table.upright()
-        if len(table.numeric) + sum(len(layout.columns) for layout in layouts) > MAX_COLUMNS:
-            raise over_limit(f"The file has over {MAX_COLUMNS} columns of numbers.")
+        if len(table.numeric) + sum(len(layout.columns) for layout in layouts) > finding.MAX_COLUMNS:
+            raise finding.too_many_columns()
         layouts.append(lay_out(table, kind, options, layouts))
     assembly = Assembly(kind, options, found.notes, warnings)
     try:
-        tables = _without_asides(layouts, warnings)
+        tables = _without_asides(layouts, kind, warnings)
         for layout in tables:
-            checks.check_shape(layout, separator, warnings)
+            checks.check_shape(layout, kind, separator, warnings)
         _settle_units(tables, options, warnings)
         for layout in tables:
             assembly.add(layout)
@@ -100,7 +100,7 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
     return Reading(traces, warnings, [column for layout in layouts for column in layout.described()])
 
 
-def _without_asides(layouts: list[Layout], warnings: list[str]) -> list[Layout]:
+def _without_asides(layouts: list[Layout], kind: Kind, warnings: list[str]) -> list[Layout]:
     """Sets aside lists of markers, and stray numbers among the settings, where there is a real table."""
     longest = max(len(layout.table.lines) for layout in layouts)
     headed = [each for each in layouts if any(column.heading for column in each.having("frequency"))]
@@ -108,12 +108,13 @@ def _without_asides(layouts: list[Layout], warnings: list[str]) -> list[Layout]:
     for layout in layouts:
         rows = len(layout.table.lines)
         labels = [settings.title(layout.own), *layout.headings.values()]
-        is_markers = rows < longest and any(words.says(r"marker|peak (list|table)", each) for each in labels)
+        listing = r"marker|peak (list|table)" + (r"|\b(delta|margin)\b" if kind == "scan" else "")
+        is_markers = rows < longest and any(words.says(listing, each) for each in labels)
         is_stray = (rows == 1 and rows < longest and layout not in headed) or (
             not layout.having("frequency") and any(each.having("frequency") for each in layouts)
         )
         if (is_markers or is_stray) and not any(column.chosen.role for column in layout.columns):
-            what = "a list of markers" if is_markers else "no table against frequency"
+            what = "a list of markers or peaks" if is_markers else "no table against frequency"
             warnings.append(
                 f"{layout.table.place(0)}: {layout.table.first_row.quoted} starts {what}, and was skipped."
             )
@@ -139,7 +140,8 @@ def _settle_units(layouts: list[Layout], options: ReadOptions, warnings: list[st
                 stated.append(column.unit)
     if options.unit is not None and stated and not unitless and options.unit not in stated:
         warnings.append(
-            f"The file gives its values in {stated[0] or 'no unit'}, so {options.unit or 'ratio'} was not used."
+            f"The file gives its values in {stated[0] or 'no unit'}, so {options.unit or 'ratio'} was not "
+            f"used."
         )
     problems: list[Problem] = []
     if any(column.unit is None for layout in layouts for column in layout.having(*FREQUENCY_ROLES)):
@@ -157,6 +159,7 @@ def _named_apart(traces: list[Trace], layouts: list[Layout]) -> list[Trace]:
     homes = {column.id: layout for layout in layouts for column in layout.columns}
     for mark in (
         lambda trace: homes[trace.column].table.sheet,
+        lambda trace: trace.unit,
         lambda trace: trace.polarisation or trace.detector,
         lambda trace: settings.title(homes[trace.column].own),
         lambda trace: trace.column,

@@ -14,9 +14,11 @@ _DIGITS = r"[+-]? ?[.,]?\d[\d.,']*(?: \d{3}(?!\d)[\d.,]*)*(?:[eE][+-]?\d+)?"
 _UNIT = r"[^\d\s.,+±*…→~-][^\s±*…→~-]*?(?:-1\)?)?|dB ?[(\[][^)\]]*[)\]]"
 _RICH = re.compile(
     rf"(?:[A-Za-z]+_?\d+=|')?(?P<spread>±|\+/-)? ?(?P<open>[>≥] ?)?(?P<first>{_DIGITS}) ?(?P<unit>{_UNIT})?"
-    rf"(?: ?(?P<joint>-|—|to|bis|\.\.\.?|…|→|->|~|±|\+/-) ?(?P<second>{_DIGITS}) ?(?P<second_unit>{_UNIT})?)?\**",
+    rf"(?: ?(?P<joint>-|—|to|bis|\.\.\.?|…|→|->|~|±|"
+    rf"\+/-) ?(?P<second>{_DIGITS}) ?(?P<second_unit>{_UNIT})?)?\**",
     re.IGNORECASE,
 )
+_PREFIXES = {"k": "kHz", "M": "MHz", "G": "GHz"}
 _LEADING_RANGE = re.compile(
     r"(?i)^(\s*[\d.,]+ ?(?:[kmg]?hz)?) +(?:–|to|bis|…|\.\.\.|-(?= +[\d.,]+ ?[kmg]?hz)) +(?=\d)"
 )
@@ -43,7 +45,8 @@ class Row:
 
     @cached_property
     def text(self) -> str:
-        return "\t".join(self.cells).strip()[:2000]
+        """For searching. Long runs of padding are cut short, as patterns would take cubic time on them."""
+        return re.sub(r"([\s_.-]{3})[\s_.-]*([\s_.-])", r"\1\2", "\t".join(self.cells[:300]).strip()[:4000])
 
     @property
     def quoted(self) -> str:
@@ -70,7 +73,7 @@ def _bare(text: str) -> Number | None:
 
 def _with_unit(digits: str, unit: str | None) -> Number | None:
     number = _bare(re.sub(r"^([+-]?) ", r"\1", digits))
-    spelt = any_unit(unit) if unit else ""
+    spelt = (_PREFIXES.get(unit) or any_unit(unit)) if unit else ""
     return None if number is None or spelt is None else number._replace(unit=spelt)
 
 

@@ -12,14 +12,16 @@ _GAP = r"[\s_.-]*"
 _IS = r"(?![a-z])[\s:=,;\"]*"
 _X_UNIT = re.compile(rf"(?i)(?<![a-z])(?:x{_GAP}(?:axis)?|f|freq\w*?){_GAP}(?:units?|einheit){_IS}")
 _Y_UNIT = re.compile(
-    rf"(?i)(?:^|[\t(:,]|(?<=[!#]))\s*(?:y{_GAP}(?:axis)?|data|level|ampl?\w*?|trace|value|vertical|display|default)?"
-    rf"{_GAP}(?:units?|einheit){_IS}"
+    rf"(?i)(?:^|[\t(:,]|(?<=[!#]))\s*(?:y{_GAP}(?:axis)?|data|level|ampl?\w*?|trace|value|vertical|display|"
+    rf"default)?"
+    rf"{_GAP}(?:units?|einheit)(?! under){_IS}"
 )
 _NAME = re.compile(rf"{_LEAD}(?:trace{_GAP}names?{_IS}|(?:names?|columns)\s*=\s*)")
-_TRACE = re.compile(rf"{_LEAD}((?:trace|spur){_GAP}(?:\d+|[a-f]))(?![a-z0-9])")
+_TRACE = re.compile(rf"{_LEAD}(?:begin )?((?:trace|spur){_GAP}(?:\d+|[a-f]))(?![a-z0-9])")
 _DETECTOR = re.compile(rf"{_LEAD}(?:trace{_GAP}\w?{_GAP})?dete[ck]t(?:ors?|ion)(?:{_GAP}(?:type|mode))?{_IS}")
 _OTHER = re.compile(
-    rf"{_LEAD}(?:trace{_GAP}(?:type|mode|data|math)|sweep{_GAP}(?:type|mode)|[xy]{_GAP}axis{_GAP}(?:scal|\t(?:lin|log))"
+    rf"{_LEAD}(?:trace{_GAP}(?:type|mode|data|math)|sweep{_GAP}(?:type|mode)|[xy]{_GAP}axis{_GAP}(?:scal|"
+    rf"\t(?:lin|log))"
     r"|\w+\s*=|[^\t]{2,30}:\t)"
 )
 _SWEEP = {
@@ -73,10 +75,8 @@ def stated_units(rows: Sequence[Row]) -> list[str | None]:
                 return stated
             if stated:
                 return []  # an unknown unit is asked for, not looked for further up
-        if _TRACE.match(row.text) and (
-            stated := [unit for cell in row.cells[1:] if (unit := level_unit(cell))]
-        ):
-            return stated[:1]
+        if unit := _unit_of_trace(row):
+            return [unit]
     for row in reversed(rows[-8:]):
         unit, rest = unit_in(row.text)
         is_title = not row.numbers and (
@@ -93,12 +93,25 @@ def stated_units(rows: Sequence[Row]) -> list[str | None]:
     return []
 
 
+def _unit_of_trace(row: Row) -> str | None:
+    """As in “Scan 1,,dBuV”: a name and a level's unit, with no number that the unit could belong to."""
+    cells = [cell for cell in row.cells if cell]
+    unit = (
+        level_unit(cells[1])
+        if len(cells) > 1 and words.says(r"^(trace|spur|scan|sweep|spectrum)", cells[0])
+        else None
+    )
+    return unit or None
+
+
 def trace_names(rows: Sequence[Row]) -> list[str]:
     for row in reversed(rows):
         if names := next(_listed([row], _NAME), None):
             return names
         if found := _TRACE.match(row.text):
             return [found[1]]
+        if _unit_of_trace(row) and not _Y_UNIT.match(row.text):
+            return [row.cells[row.first]]
     return []
 
 

@@ -1,6 +1,7 @@
 """Feeds the rows of a workbook or a text file to the finder of tables."""
 
 import re
+from itertools import takewhile
 
 from budgets.readers import bulk, text, words
 from budgets.readers.cells import Cell
@@ -8,7 +9,6 @@ from budgets.readers.errors import UNSTORED
 from budgets.readers.finding import Finder, Found
 from budgets.readers.grids import Grid
 from budgets.readers.rows import joined_for_spaces, parse_row
-from budgets.readers.units import HERTZ
 
 _ROWS_BEFORE_BULK = 40
 _FIRST_CHUNK, _LARGEST_CHUNK = 1 << 13, 1 << 20
@@ -64,12 +64,11 @@ def _take_bulk(finder: Finder, content: bytes, model: bytes, position: int) -> t
     table, lines, size = finder.table, 0, _FIRST_CHUNK
     if table is None or (mark := table.plain_mark()) is None:
         return 0, position
-    while (end := content.rfind(b"\n", position, position + max(size, 4 * len(model))) + 1) > position:
-        run = bulk.read_like(model, table.last_row, content[position:end], finder.separator, mark)
+    free = table.free_columns()
+    while (end := content.rfind(b"\n", position, position + size) + 1) > position:
+        run = bulk.read_like(model, table.last_row, content[position:end], finder.separator, mark, free)
         if run is None:
-            if size == _FIRST_CHUNK:
-                break
-            size = _FIRST_CHUNK
+            size //= 8
             continue
         numbers, length = run
         table.add_like_last(numbers)
@@ -77,7 +76,7 @@ def _take_bulk(finder: Finder, content: bytes, model: bytes, position: int) -> t
         lines, position = lines + len(numbers), position + length
         if position < end:
             break
-        size = min(4 * size, _LARGEST_CHUNK)
+        size = min(2 * size, _LARGEST_CHUNK)
     return lines, position
 
 
@@ -89,20 +88,20 @@ def turned(found: Found, decimal: str | None, max_rows: int) -> Found:
             and row.first not in row.numbers
             and words.names_frequency(row.cells[row.first])
         ):
-            if len({number.unit for number in row.numbers.values()} - {"", *HERTZ}):
-                continue
-            rows = [row]
-            for below in found.notes[index + 1 : index + 100]:
-                if not below.numbers:
-                    break
-                rows.append(below)
+            rows = [row, *takewhile(lambda below: below.numbers, found.notes[index + 1 : index + 20])]
+            width = max(len(each.cells) for each in rows)
             cells: list[list[Cell]] = [
-                [each.cell(column) or None for each in rows]
-                for column in range(max(len(each.cells) for each in rows))
+                [each.cell(column) or None for each in rows] for column in range(width)
             ]
             other = find_in_grids([Grid("the table turned upright", cells)], decimal, max_rows)
             if len(rows) > 1 and other.tables:
                 other.tables[0].above[:0] = found.notes[:index]
-                other.notes += [each for each in found.notes if each not in rows]
+                following = found.notes[index + len(rows) :]
+                other.notes += [*found.notes[:index], *following]
+                if more := next((each for each in following if len(each.numbers) > 1), None):
+                    other.warnings.append(
+                        f"Line {more.line} and those after it were not read: {more.quoted}."
+                    )
                 return other
+            break
     return found

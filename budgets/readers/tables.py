@@ -10,11 +10,12 @@ from budgets.readers.rows import Number, Row
 from budgets.readers.traces import Floats
 
 MAX_CELLS = 30_000_000
+MAX_LABELS = 20
 _ROWS_AT_ONCE = 2000
 _MAX_TAGS = 60_000
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     """`values` is (rows, columns), NaN where a cell holds no number.
 
@@ -75,6 +76,7 @@ class TableBuilder:
         self._examples: dict[tuple[int, str], Row] = {}
         self._seconds: list[tuple[int, int, Number, bool]] = []
         self._signed: set[int] = set()
+        self._labels: dict[int, set[str]] = {}
         self.add(first_row)
 
     def add(self, row: Row) -> None:
@@ -88,6 +90,9 @@ class TableBuilder:
                 self._seconds.append((column, self.count, second, bool(number.to)))
             if number.spread:
                 self._signed.add(column)
+        if self.count < 2 * MAX_LABELS:
+            for column, cell in enumerate(row.cells):
+                self._labels.setdefault(column, set()).add(cell)
         self.columns.update(row.numbers)
         self._pending.append(row)
         self.last_row, self.width = row, max(self.width, len(row.cells))
@@ -111,6 +116,12 @@ class TableBuilder:
         if not self._pending:
             return float(self._parts[-1][0][-1, self.key])
         return self.last_row.numbers[self.key].value if self.key in self.last_row.numbers else np.nan
+
+    def free_columns(self) -> set[int]:
+        """Columns of text that differs from row to row, such as a time, and so tells nothing."""
+        return {
+            column for column, labels in self._labels.items() if len(labels) > MAX_LABELS + 1
+        } - self.columns
 
     def plain_mark(self) -> str | None:
         """The decimal mark, "" if none was met, or None if numbers so far were not all written plainly."""
@@ -148,6 +159,12 @@ class TableBuilder:
         """Whether the mark in “1,234” is decimal: as the column's other cells show, or else the table's."""
         if self.decimal:
             return mark == self.decimal
+        if (
+            any("db" in row.cell(column).lower() for row in self.above[-2:])
+            and column != self.key
+            and not self.spaced
+        ):
+            return True  # no value in decibels runs into thousands
         own = self._marks.get(column, set())
         for shown in (own - {""}, set().union(*self._marks.values()) - {""}):
             if shown:
@@ -162,7 +179,8 @@ class TableBuilder:
         if decimal is None:
             digits = row.cell(column)
             raise ReadError(
-                f"{place(self.sheet, row.line)}: “{digits}” may have a decimal mark or a thousands separator. "
+                f"{place(self.sheet, row.line)}: “{digits}” may have a decimal mark or a thousands "
+                f"separator. "
                 "Say whether the decimal mark is a point or a comma.",
                 field="decimal",
             )

@@ -143,7 +143,8 @@ def _sample(text: bytes) -> list[bytes]:
     if len(text) <= 12_000:
         return text.split(b"\n")
     starts = range(0, len(text), len(text) // 6)
-    return [line for start in starts for line in text[start : start + 2000].split(b"\n")[bool(start) : -1]]
+    pieces = [text[start : start + 2000].split(b"\n")[bool(start) : -1] for start in starts]
+    return [line for piece in (*pieces, text[-500:].split(b"\n")[1:]) for line in piece]
 
 
 def _fit(line: str, separator: str) -> float:

@@ -4,6 +4,7 @@ import io
 import math
 import re
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from budgets.readers.errors import ReadError, over_limit
 from budgets.readers.traces import ColumnOptions, Floats, Reading, ReadOptions, Trace
 from budgets.readers.units import HERTZ, frequency_unit
 
-Matrices = NDArray[np.complex128]
+Matrices = NDArray[Any]
 
 MAX_PORTS = 8
 FLOOR_DB = -300.0

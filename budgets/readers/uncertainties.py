@@ -7,8 +7,8 @@ import numpy as np
 
 from budgets.metrology.notation import format_frequency
 from budgets.readers import words
-from budgets.readers.columns import Column, Layout
 from budgets.readers.errors import ReadError
+from budgets.readers.layout import Column, Layout
 from budgets.readers.points import Mask, Rows, cell_values, listed
 from budgets.readers.rows import Row, parse_cell
 from budgets.readers.traces import Floats, Trace
@@ -18,6 +18,7 @@ _AMOUNT = re.compile(r"(?<![\w.,+/-])(?:±|\+/-)?\s*(\d+(?:[.,]\d+)?)\s*dB(?![a-
 _RANGE = re.compile(
     r"(?i)(?<![\d.,])\d[\d.,]*\s*(?:[kmg]?hz)?\s*(?:-|–|to|bis|…|\.\.\.)\s*\d[\d.,]*\s*[kmg]?hz"
 )
+_REFLECTIONS = ("return-loss", "s11", "s22")
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,11 @@ def pair_columns(columns: list[Column], warnings: list[str]) -> dict[str, list[C
                 if len(spreads) > 1 or spread.unit is None
                 else free
             )
+            served = [
+                each
+                for each in served
+                if (each.quantity in _REFLECTIONS) == (served[-1].quantity in _REFLECTIONS)
+            ]
             served = served or before[-1:]
         if len(served) > 1:
             warnings.append(f"The uncertainty in {spread} was taken for {' and '.join(map(str, served))}.")

@@ -46,7 +46,7 @@ def frequency_unit(text: str) -> str | None:
 @lru_cache(maxsize=4096)
 def level_unit(text: str) -> str | None:
     """The unit that the whole text is, or None."""
-    if len(text) > 40:
+    if len(text) > 40 or re.search("[02-9]", text):
         return None
     key = unicodedata.normalize("NFKC", text).lower().strip()
     for pattern, spelling in _SPELLINGS:

@@ -22,8 +22,8 @@ _QUANTITIES = {
 }
 _DETECTORS = {
     "": r"\b(min|neg)\w* ?(peak|pk)|^min(imum)?\b",
-    "rms-average": r"rms ?av|\bcrms\b|cispr ?rms",
-    "quasi-peak": r"quasi|\bq ?p(k|eak)?\b|cispr ?qp",
+    "rms-average": r"rms ?av\w*|\bcrms\b|cispr ?rms",
+    "quasi-peak": r"quasi ?\w*|\bq ?p(k|eak)?\b|cispr ?qp",
     "average": r"average|\b(c|cispr|emi)? ?av(g|er|e)?\b|mittelwert|moyenne",
     "peak": r"peak|\b(cispr|max)? ?pk\b|\bpos(itive)?\b|spitzenwert|crete",
 }
@@ -34,10 +34,6 @@ _POLARISATIONS = {
 _FREQUENCY = r"fre[qck]\w*|frq|stimulus|czestotl\w*|частота|频率|周波数"
 FROM = r"\b(from|start|low(er)?|min|von|begin|f ?(min|low|start|1))\b"
 TO = r"\b(to|stop|high(er)?|upper|max|bis|end|f ?(max|high|stop|2))\b"
-
-QUANTITIES = tuple(_QUANTITIES)
-DETECTORS = tuple(filter(None, _DETECTORS))
-POLARISATIONS = tuple(_POLARISATIONS)
 
 
 def folded(text: str) -> str:
@@ -57,8 +53,12 @@ def quantity(text: str) -> str | None:
 
 
 def detector(text: str) -> str | None:
-    """None if none is named; the empty text for one that no limit refers to, such as the minimum."""
-    return next((key for key, pattern in _DETECTORS.items() if says(pattern, text)), None)
+    """None if none is named; the empty text for several, or for one that no limit refers to."""
+    rest, named = folded(text), []
+    for key, pattern in _DETECTORS.items():
+        rest, count = re.subn(pattern, "", rest)
+        named += [key] * bool(count)
+    return (named[0] if len(named) == 1 else "") if named else None
 
 
 def polarisation(text: str, *, letters: bool = False) -> str | None:
@@ -90,5 +90,8 @@ def names_uncertainty(heading: str) -> bool:
 
 
 def coverage_factors(text: str) -> set[float]:
-    pattern = r"(?i)(?:\bk\s*[=:]|(?:coverage factor|erweiterungsfaktor)[\s,(]*(?:k\b\)?|of)?\s*[=:]?|^k\t)\s*(\d(?:[.,]\d+)?)(?!\d)"
+    pattern = (
+        r"(?i)(?:\bk\s*[=:]|(?:coverage factor|erweiterungsfaktor)[\s,(]*(?:k\b\)?|of)?\s*[=:]?|"
+        r"^k\t)\s*(\d(?:[.,]\d+)?)(?!\d)"
+    )
     return {k for found in re.findall(pattern, text) if 1 <= (k := float(found.replace(",", "."))) <= 5}

@@ -107,3 +107,15 @@ def test_the_command_exits_with_2_and_the_cause(tmp_path, name, cause):
     with pytest.raises(CommandError, match=cause) as refused:
         call_command("read", "scan", tmp_path / name)
     assert refused.value.returncode == 2
+
+
+def test_a_budget_is_previewed_as_a_document_with_findings(api, engineer, tmp_path, capsys):
+    sheet = b"Source of uncertainty,Value (dB),Distribution\nMismatch,0.7,U-shaped\nSite,4,Triangular\n"
+    (path := tmp_path / "table.csv").write_bytes(sheet)
+    call_command("read", "budget", path)
+    for preview in (
+        json.loads(capsys.readouterr().out),
+        api(engineer).post(URL, form(sheet, kind="budget")).json(),
+    ):
+        assert [row["plus"] for row in preview["document"]["contributions"]] == [0.7, 4]
+        assert "findings" in preview

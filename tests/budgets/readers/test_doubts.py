@@ -1,6 +1,7 @@
 """What is ambiguous is asked, an empty cell is never zero, and no row is dropped in silence."""
 
 import io
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -22,6 +23,7 @@ HEAD = "Frequency (MHz);Loss (dB)\n"
         (HEAD + "30;1\n4O;2\n50;3\n", "file", "Line 3: “4O”"),
         (HEAD + "30;1\n40;2\n5O;3\n", "file", "Line 4: “5O”"),
         (HEAD + "3O;1\n40;2\n50;3\n", "file", "Line 2: “3O”"),
+        (HEAD + "NaN;1\n40;2\n50;3\n", "file", "Line 2: “NaN”"),
         (HEAD + "30;1\n40,2.5\n50;3\n", "file", "Line 3"),
         (HEAD + "30;1\n40;2.x\n50;3\n", "file", "Line 3: “2.x”"),
         (HEAD + "30;1\n40;2026-05-01\n", "file", "Line 3"),
@@ -64,6 +66,7 @@ def test_an_empty_cell_is_left_out_and_named(read, blank):
         (HEAD + "30;1\n40;2\nMean;1.5\n", "Line 4 was not read"),
         (HEAD + "30;1\n40;2\n# 45;2\n50;3\n", "Line 4 is text inside"),
         (HEAD + "30;1;7\n40;2.5;8\n", "Skipped column C"),
+        (HEAD + "about 30;1\n40;2\n", "Line 2 was not read"),
         (HEAD + "30;-1\n40;-2\n", "reverse its sign"),
         ("Points;3\n" + HEAD + "30;1\n40;2\n", "announces 3"),
         ("f/MHz;S11 (dB)\n30;-1\n40;0\n", "|Γ| ≥ 1"),
@@ -142,3 +145,21 @@ def test_a_file_or_scan_over_the_limit_is_refused(read):
         read("calibration", bytes(reading.MAX_BYTES["calibration"] + 1))
     with pytest.raises(LimitError, match="5,000,000 points"):
         read("scan", b"1,2\n" * 6_000_000)
+
+
+def test_whole_gigahertz_are_not_taken_for_a_count_of_rows(read):
+    units = {"frequency_unit": "GHz", "unit": "dB"}
+    (trace,) = read("calibration", "1,0.1,0.2\n2,0.2,0.2\n3,0.3,0.2\n", **units).traces
+    assert trace.frequency_hz.tolist() == [1e9, 2e9, 3e9]
+    with pytest.raises(ReadError, match="no column is plainly the frequency"):
+        read("calibration", "1,30,0.5\n2,40,0.6\n3,50,0.7\n", **units)
+
+
+def test_three_decimals_in_decibels_are_not_thousands(read):
+    assert read("calibration", HEAD + "30;1,125\n100;2\n").traces[0].values.tolist() == [1.125, 2]
+
+
+@pytest.mark.parametrize("suffix", ["xls", "ods"])
+def test_older_and_open_workbooks_are_read(read, suffix):
+    (trace,) = read("calibration", Path(__file__).with_name(f"cable.{suffix}").read_bytes()).traces
+    assert (trace.frequency_hz.tolist(), trace.values.tolist()) == ([30e6, 100e6], [0.5, 0.9])

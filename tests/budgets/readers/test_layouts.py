@@ -8,7 +8,8 @@ VALUES = [12.5, -3.25, 20.0]
 SCANS = {
     "settings, then a trace per column": (
         "Swept SA\nStart Frequency,30000000\nMarker,1,2,3\nDetector,Peak,Normal\nTrace Name,Trace1,Trace2\n"
-        "X Axis Units,Hz\nY Axis Units,dBuV\nDATA\n30000000,12.5,-893.01\n40000000,-3.25,-893.01\n50000000,20,-893.01\n",
+        "X Axis Units,Hz\nY Axis Units,dBuV\nDATA\n30000000,12.5,-893.01\n40000000,-3.25,-893.01\n"
+        "50000000,20,-893.01\n",
         "dBµV",
         "peak",
     ),
@@ -19,25 +20,32 @@ SCANS = {
         None,
     ),
     "level before frequency, in sections": (
-        "[Global]\nFrequency,40000000,Hz\n,40000000,Hz\nLevel,90,dBm\n[Trace Parameters]\nDetection,CISPRQPk,\n[Trace]\n"
-        "Trace 1,,dBuVPerMeter,-1,-1\nNumberPoints,3\nXStart,30000000,Hz\nXStop,50000000,Hz\n12.5,30000000\n-3.25,40000000\n20,50000000\n",
+        "[Global]\nFrequency,40000000,Hz\n,40000000,Hz\nLevel,90,dBm\n[Trace Parameters]\n"
+        "Detection,CISPRQPk,\n[Trace]\n"
+        "Trace 1,,dBuVPerMeter,-1,-1\nNumberPoints,3\nXStart,30000000,Hz\nXStop,50000000,Hz\n12.5,30000000\n"
+        "-3.25,40000000\n20,50000000\n",
         "dBµV/m",
         "quasi-peak",
     ),
     "bare sweep settings and blank traces after": (
-        "Y Axis Unit,dBm\nStart Frequency,+3.0E+07\nStop Frequency,+5.0E+07\nTrace Name,Trace A\nTrace Type,Average\n"
-        "Trace Detector,Pos Peak\nTrace Data\n30000000,12.5\n40000000,-3.25\n50000000,20\nTrace Name,Trace B\nTrace Type,Blank\n",
+        "Y Axis Unit,dBm\nStart Frequency,+3.0E+07\nStop Frequency,+5.0E+07\nTrace Name,Trace A\n"
+        "Trace Type,Average\n"
+        "Trace Detector,Pos Peak\nTrace Data\n30000000,12.5\n40000000,-3.25\n50000000,20\n"
+        "Trace Name,Trace B\nTrace Type,Blank\n",
         "dBm",
         "peak",
     ),
     "handheld with decimal commas": (
-        "Name;Sweep;;\nDate;01.02.2026;;\nCenter Frequency;40000000;Hz;\nFrequency Offset;0;Hz;\nRef Level;-20;dBm;\n"
-        "Trace Detector;Max Peak;;\n\nFreq. [Hz];Magnitude [dBµV];;\n30000000;12,5;;\n40000000;-3,25;;\n50000000;20;;\n",
+        "Name;Sweep;;\nDate;01.02.2026;;\nCenter Frequency;40000000;Hz;\nFrequency Offset;0;Hz;\n"
+        "Ref Level;-20;dBm;\n"
+        "Trace Detector;Max Peak;;\n\nFreq. [Hz];Magnitude [dBµV];;\n30000000;12,5;;\n40000000;-3,25;;\n"
+        "50000000;20;;\n",
         "dBµV",
         "peak",
     ),
     "comments, BEGIN and END": (
-        "! FILETYPE CSV\n! VERSION 1.0,1\n! TIMESTAMP Monday, 02 March 2026 10:11:12\n! DATA Freq,SA Clear-Write\n"
+        "! FILETYPE CSV\n! VERSION 1.0,1\n! TIMESTAMP Monday, 02 March 2026 10:11:12\n"
+        "! DATA Freq,SA Clear-Write\n"
         "! FREQ UNIT Hz\n! DATA UNIT dBm\nBEGIN\n30000000,12.5\n40000000,-3.25\n50000000,20\nEND\n",
         "dBm",
         None,
@@ -63,12 +71,20 @@ SCANS = {
         None,
     ),
     "numbered keys": (
-        "UNITS=dBm\nDETECTION=Peak\n# Begin TRACE A Data\nP_0=12.5 , 30.000000 MHz\nP_1=-3.25 , 40.000000 MHz\nP_2=20 , 50.000000 MHz\n# Data Done\n",
+        "UNITS=dBm\nDETECTION=Peak\n# Begin TRACE A Data\nP_0=12.5 , 30.000000 MHz\n"
+        "P_1=-3.25 , 40.000000 MHz\nP_2=20 , 50.000000 MHz\n# Data Done\n",
         "dBm",
         "peak",
     ),
+    "numbered labels": (
+        "UNITS,dBm\n# Begin TRACE A Data\nP_0, 12.5 , 30.0 , MHz\nP_1, -3.25 , 40.0 , MHz\n"
+        "P_2, 20 , 50.0 , MHz\n# Data Done\n",
+        "dBm",
+        None,
+    ),
     "tabs, and units in the keys": (
-        "Fmin [Hz]\t30000000\nFmax [Hz]\t50000000\nRBW [Hz]\t100000\nUnit\tdBµV/m\n\nFrequency [Hz]\tValue\n30000000\t12.5\n40000000\t-3.25\n50000000\t20\n",
+        "Fmin [Hz]\t30000000\nFmax [Hz]\t50000000\nRBW [Hz]\t100000\nUnit\tdBµV/m\n\nFrequency [Hz]\tValue\n"
+        "30000000\t12.5\n40000000\t-3.25\n50000000\t20\n",
         "dBµV/m",
         None,
     ),
@@ -93,28 +109,42 @@ SCANS = {
         None,
     ),
     "a marker list first": (
-        "Marker,Frequency (MHz),Level (dBm)\n1,30,12.5\n2,50,20\n\nFrequency (MHz),Level (dBm)\n30,12.5\n40,-3.25\n50,20\n",
+        "Marker,Frequency (MHz),Level (dBm)\n1,30,12.5\n2,50,20\n\nFrequency (MHz),Level (dBm)\n30,12.5\n"
+        "40,-3.25\n50,20\n",
         "dBm",
         None,
     ),
+    "a list of peaks, then a named trace": (
+        "Threshold,,15,dBm,\n[Results]\n,Range,Freq Abs,,Ampl,,Delta,,Spot,\n"
+        "1,C,5e7,Hz,20,dBuV,-4,dBuV,--,dBuV\n"
+        "2,C,3e7,Hz,12.5,dBuV,-9,dBuV,--,dBuV\n[Trace]\nScan1 ,,dBuV,-0.1,0.1\nNumberPoints,3\nXUnits,Hz\n"
+        "30000000,12.5\n40000000,-3.25\n50000000,20\n",
+        "dBµV",
+        None,
+    ),
     "a list of final results": (
-        "No.\tFrequency\tQuasiPeak\tLimit\tMargin\tBandwidth\tHeight\tPol\tAzimuth\tCorr.\n\t(MHz)\t(dBµV/m)\t(dBµV/m)\t(dB)\t(kHz)\t(cm)\t\t(deg)\t(dB)\n"
-        "1\t30\t12.5\t40\t27.5\t120\t100\tV\t10\t14\n2\t40\t-3.25\t40\t43.25\t120\t150\tV\t20\t13\n3\t50\t20\t40\t20\t120\t200\tV\t30\t12\n",
+        "No.\tFrequency\tQuasiPeak\tLimit\tMargin\tBandwidth\tHeight\tPol\tAzimuth\tCorr.\n"
+        "\t(MHz)\t(dBµV/m)\t(dBµV/m)\t(dB)\t(kHz)\t(cm)\t\t(deg)\t(dB)\n"
+        "1\t30\t12.5\t40\t27.5\t120\t100\tV\t10\t14\n2\t40\t-3.25\t40\t43.25\t120\t150\tV\t20\t13\n"
+        "3\t50\t20\t40\t20\t120\t200\tV\t30\t12\n",
         "dBµV/m",
         "quasi-peak",
     ),
     "a time before each row": (
-        "Time,Frequency_MHz,Avg_dBuV\n2026-01-02 10:00:01,30,12.5\n2026-01-02 10:00:02,40,-3.25\n2026-01-02 10:00:03,50,20\n",
+        "Time,Frequency_MHz,Avg_dBuV\n2026-01-02 10:00:01,30,12.5\n2026-01-02 10:00:02,40,-3.25\n"
+        "2026-01-02 10:00:03,50,20\n",
         "dBµV",
         "average",
     ),
     "settings beside the data": (
-        "Frequency (Hz),Level (dBm),,RBW,9000\n30e6,12.5,,Points,3\n40e6,-3.25,,Operator,lab\n50e6,20,,,\n,,,Sweeps,10\n",
+        "Frequency (Hz),Level (dBm),,RBW,9000\n30e6,12.5,,Points,3\n40e6,-3.25,,Operator,lab\n50e6,20,,,\n"
+        ",,,Sweeps,10\n",
         "dBm",
         None,
     ),
     "settings to the left of the data": (
-        "Model,Analyser,,Frequency (Hz),Level (dBm)\nRBW,9000,,30e6,12.5\nMode,Sweep,,40e6,-3.25\n,,,50e6,20\n",
+        "Model,Analyser,,Frequency (Hz),Level (dBm)\nRBW,9000,,30e6,12.5\nMode,Sweep,,40e6,-3.25\n"
+        ",,,50e6,20\n",
         "dBm",
         None,
     ),
@@ -131,22 +161,27 @@ TABLES = {
         "dB/m",
     ),
     "fixed width with a rule": (
-        "  Frequency    Cable loss\n    (MHz)         (dB)\n  ---------    ----------\n   30,0    12,5\n   40,0    -3,25\n   50,0    20\n",
+        "  Frequency    Cable loss\n    (MHz)         (dB)\n  ---------    ----------\n   30,0    12,5\n"
+        "   40,0    -3,25\n   50,0    20\n",
         "dB",
     ),
     "a comment as heading": ("# f/MHz  gain/dBi\n30 12.5\n40 -3.25\n50 20\n", "dBi"),
     "an option line's look-alike": ("# MHz dB\n30 12.5\n40 -3.25\n50 20\n", "dB"),
     "sections with labelled headings": (
-        "[FileInfo]\nAuthor=lab\n[TableSettings]\nTableType= 43 Transducer\nRows= 3\n[TableHeader]\nName=\tFrequency\tCorrection\n"
-        "Unit=\tMHz\tdBµV/m\nDetector=\t0\t0\nIntpol=\tLin\tLin\nColWidth=\t1000\t1000\n[TableValues]\n3.0E+01\t1.25E+01\n4.0E+01\t-3.25E+00\n5.0E+01\t2.0E+01\n",
+        "[FileInfo]\nAuthor=lab\n[TableSettings]\nTableType= 43 Transducer\nRows= 3\n[TableHeader]\n"
+        "Name=\tFrequency\tCorrection\n"
+        "Unit=\tMHz\tdBµV/m\nDetector=\t0\t0\nIntpol=\tLin\tLin\nColWidth=\t1000\t1000\n[TableValues]\n"
+        "3.0E+01\t1.25E+01\n4.0E+01\t-3.25E+00\n5.0E+01\t2.0E+01\n",
         "dBµV/m",
     ),
     "a declared separator": (
-        "sep=;\nType;Transducer;\nXAxisUnit;Hz\nYAxisUnit;LEVEL_DB\nNoOfPoints;3\n30000000;12.5\n40000000;-3.25\n50000000;20\n",
+        "sep=;\nType;Transducer;\nXAxisUnit;Hz\nYAxisUnit;LEVEL_DB\nNoOfPoints;3\n30000000;12.5\n"
+        "40000000;-3.25\n50000000;20\n",
         "dB",
     ),
     "a heading on every page": (
-        "Certificate 17\nf (MHz);AF (dB/m)\n30;12.5\n40;-3.25\nPage 1 of 2\n\nCertificate 17\nf (MHz);AF (dB/m)\n50;20\n",
+        "Certificate 17\nf (MHz);AF (dB/m)\n30;12.5\n40;-3.25\nPage 1 of 2\n\nCertificate 17\n"
+        "f (MHz);AF (dB/m)\n50;20\n",
         "dB/m",
     ),
     "continued to the right": ("f (MHz);AF (dB/m);;f (MHz);AF (dB/m)\n30;12.5;;50;20\n40;-3.25;;;\n", "dB/m"),
@@ -162,13 +197,19 @@ TABLES = {
     ),
     "quoted decimal commas": ('Fréquence (MHz),Facteur (dB/m)\n30,"12,5"\n40,"-3,25"\n50,20\n', "dB/m"),
     "a repeated heading over zeros": (
-        '"# Trace 4"\nFrequency (Hz), Data (dB), Data (dB)\n+3E+007, +1.25E+001, +0E+000\n+4E+007, -3.25E+000, +0E+000\n+5E+007, +2E+001, +0E+000\n',
+        '"# Trace 4"\nFrequency (Hz), Data (dB), Data (dB)\n'
+        "+3E+007, +1.25E+001, +0E+000\n+4E+007, -3.25E+000, +0E+000\n+5E+007, +2E+001, +0E+000\n",
         "dB",
     ),
     "units in the title": (
         "Antenna factor in dB/m\nAll frequencies in MHz\n30,12.5\n40,-3.25\n50,20\n",
         "dB/m",
     ),
+    "headings over three rows": (
+        "Frequency\tAntenna\n\tfactor\nMHz\tdB/m\n30\t12.5\n40\t-3.25\n50\t20\n",
+        "dB/m",
+    ),
+    "prefixes for units": ("Frequency,Loss (dB)\n30000k,12.5\n40M,-3.25\n0.05G,20\n", "dB"),
     "bars": ("| f (MHz) | Loss (dB) |\n|---|---|\n| 30 | 12.5 |\n| 40 | -3.25 |\n| 50 | 20 |\n", "dB"),
     "tabs for alignment": ("f (MHz)\t\tLoss (dB)\n30\t\t12.5\n40.000000\t-3.25\n50\t\t20\n", "dB"),
     "a footer with a number": ("Freq (MHz),Loss (dB)\n30,12.5\n40,-3.25\n50,20\nTemperature,23\n", "dB"),
@@ -194,9 +235,8 @@ def test_stacked_traces_keep_their_own_detectors(read):
     traces = read(
         "scan",
         "x-Unit;Hz;\ny-Unit;dBµV;\nTRACE 1:\nDetector;MAX PEAK;\nValues;2;\n0;1.5;\n10;2.5;\n"
-        "TRACE 2:\nTrace Mode;BLANK;\nDetector;AVERAGE;\nTRACE 3:\nDetector;QUASI PEAK;\nValues;2;\n0;0.5;\n10;1.5;\n".encode(
-            "cp1252"
-        ),
+        "TRACE 2:\nTrace Mode;BLANK;\nDetector;AVERAGE;\n"
+        "TRACE 3:\nDetector;QUASI PEAK;\nValues;2;\n0;0.5;\n10;1.5;\n".encode("cp1252"),
     ).traces
     assert [(each.name, each.detector, each.values.tolist()) for each in traces] == [
         ("TRACE 1", "peak", [1.5, 2.5]),
@@ -264,6 +304,8 @@ def test_real_and_imaginary_parts_give_the_magnitude(read):
         "Frequency (Hz),QP limit (dBuV)\n150000,66\n500000,56\n5000000,56\n5000000,60\n30000000,60\n",
         "Frequency (Hz),QP limit (dBuV)\n30000000,60\n5000000,60\n5000000,56\n500000,56\n150000,66\n",
         "Band;From;To;QP (dBµV)\nLF;150 kHz;500 kHz;66-56\nMF;500 kHz;5 MHz;56\nHF;5 MHz;30 MHz;60\n",
+        "Frequency Unit=MHz\nAmplitude Unit=dBuV\nDetector=QP\n[DATA]\n0.15 66 0.5 56\n0.5 56 5 56\n"
+        "5 60 30 60\n",
         "Frequency Quasi-peak\nMHz dBuV\n0.15 to 0.5 66→56\n0.5 to 5 56\n5 to 30 60\n",
     ],
 )
@@ -281,6 +323,7 @@ def test_limit_bands_keep_their_order_gaps_and_overlaps(read):
     assert traces[1].segments == [(76e6, 108e6, -16, -16)]
 
 
-def test_an_empty_level_is_a_gap_in_a_limit(read):
-    (trace,) = read("limit", "f/MHz;Limit/dBµV\n1;10\n2;10\n2;-\n5;20\n6;20\n").traces
+@pytest.mark.parametrize("none", ["", "-", "+1000"])
+def test_an_empty_level_is_a_gap_in_a_limit(read, none):
+    (trace,) = read("limit", f"f/MHz;Limit/dBµV\n1;10\n2;10\n2;{none}\n5;20\n6;20\n").traces
     assert trace.segments == [(1e6, 2e6, 10, 10), (5e6, 6e6, 20, 20)]

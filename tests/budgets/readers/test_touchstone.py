@@ -39,23 +39,28 @@ def test_what_scikit_rf_writes_is_read_alike(read, ports, form, version):
         ("a.s2p", "# MHz Z RI R 50\n1 1.2 .1 .4 0 .3 0 .9 -.2\n"),
         (
             "a.ts",
-            "[Version] 2.0\n# MHz Z RI R 50\n[Number of Ports] 1\n[Number of Frequencies] 1\n[Network Data]\n1 70 10\n[End]\n",
+            "[Version] 2.0\n# MHz Z RI R 50\n[Number of Ports] 1\n[Number of Frequencies] 1\n"
+            "[Network Data]\n1 70 10\n[End]\n",
         ),
         (
             "a.ts",
-            "[Version] 2.0\n# MHz Y RI R 50\n[Number of Ports] 1\n[Number of Frequencies] 1\n[Network Data]\n1 .01 .002\n[End]\n",
+            "[Version] 2.0\n# MHz Y RI R 50\n[Number of Ports] 1\n[Number of Frequencies] 1\n"
+            "[Network Data]\n1 .01 .002\n[End]\n",
         ),
         (
             "a.ts",
-            "[Version] 2.0\n#\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n[Number of Frequencies] 1\n[Network Data]\n1 .1 0 .2 0 .3 0 .4 0\n[End]\n",
+            "[Version] 2.0\n#\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n[Number of Frequencies] 1\n"
+            "[Network Data]\n1 .1 0 .2 0 .3 0 .4 0\n[End]\n",
         ),
         (
             "a.ts",
-            "[Version] 2.0\n#\n[Number of Ports] 3\n[Number of Frequencies] 1\n[Matrix Format] Lower\n[Network Data]\n1 .1 0\n.2 0 .3 0\n.4 0 .5 0 .6 0\n[End]\n",
+            "[Version] 2.0\n#\n[Number of Ports] 3\n[Number of Frequencies] 1\n[Matrix Format] Lower\n"
+            "[Network Data]\n1 .1 0\n.2 0 .3 0\n.4 0 .5 0 .6 0\n[End]\n",
         ),
         (
             "a.s2p",
-            "! noise follows\n# GHz S\n1 .1 0 .5 0 .01 0 .2 0 ! first\n2 .1 0 .4 0 .01 0 .2 0\n1 .7 .6 69 .3\n",
+            "! noise follows\n# GHz S\n1 .1 0 .5 0 .01 0 .2 0 ! first\n2 .1 0 .4 0 .01 0 .2 0\n"
+            "1 .7 .6 69 .3\n",
         ),
     ],
 )

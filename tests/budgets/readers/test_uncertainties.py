@@ -8,7 +8,8 @@ POINTS = "f (MHz);AF (dB/m)\n30;10\n100;11\n200;12\n"
 @pytest.mark.parametrize(
     "text",
     [
-        "Frequenz / MHz;Antennenfaktor / dB(1/m);Messunsicherheit (k=2) / dB;VSWR\n30;10;1,2;3\n100;11;1,2;2\n200;12;0,8;2\n",
+        "Frequenz / MHz;Antennenfaktor / dB(1/m);Messunsicherheit (k=2) / dB;VSWR\n30;10;1,2;3\n"
+        "100;11;1,2;2\n200;12;0,8;2\n",
         "f (MHz);AF (dB/m);VSWR;U (dB);k\n30;10;3;1.2;2\n100;11;2;1.2;2\n200;12;2;0.8;2\n",
         "f (MHz);AF (dB/m)\n30;10 ± 1.2\n100;11 ± 1.2\n200;12 ± 0.8\nThe coverage factor is k = 2.\n",
         "k=2\nf/MHz AF/dB/m\n30 10 ± 1.2\n100 11 ± 1.2\n200 12 ± 0.8\n",
@@ -17,7 +18,8 @@ POINTS = "f (MHz);AF (dB/m)\n30;10\n100;11\n200;12\n"
         POINTS + "\nFrequency range;U (k = 2)\n30 MHz - 100 MHz;±1.2 dB\n100 MHz - 200 MHz;±0.8 dB\n",
         POINTS + "Expanded uncertainty (k = 2):\n30 MHz to 100 MHz: ±1.2 dB\n100 MHz to 200 MHz: ±0.8 dB\n",
         POINTS + "Uncertainty (k=2): 1.2 dB from 30 to 100 MHz, 0.8 dB from 100 to 200 MHz\n",
-        "f (MHz);AF (dB/m);;From (MHz);To (MHz);U (dB) k=2\n30;10;;30;100;1.2\n100;11;;100;200;0.8\n200;12;;;;\n",
+        "f (MHz);AF (dB/m);;From (MHz);To (MHz);U (dB) k=2\n30;10;;30;100;1.2\n100;11;;100;200;0.8\n"
+        "200;12;;;;\n",
     ],
 )
 def test_u_is_read_for_each_point_or_range(read, text):
