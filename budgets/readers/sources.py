@@ -6,7 +6,7 @@ from itertools import takewhile
 from budgets.readers import bulk, text, words
 from budgets.readers.cells import Cell
 from budgets.readers.errors import UNSTORED
-from budgets.readers.finding import Finder, Found
+from budgets.readers.finding import MAX_COLUMNS, Finder, Found
 from budgets.readers.grids import Grid
 from budgets.readers.rows import joined_for_spaces, parse_row
 
@@ -20,7 +20,7 @@ def find_in_grids(grids: list[Grid], decimal: str | None, max_rows: int) -> Foun
     for grid in grids:
         finder = Finder(found, grid.name, "", decimal, max_rows)
         for row, column in grid.unstored_formulas:
-            if row < len(grid.rows):
+            if row < len(grid.rows) and column < MAX_COLUMNS:
                 grid.rows[row] += [None] * (column + 1 - len(grid.rows[row]))
                 grid.rows[row][column] = UNSTORED
         for line, cells in enumerate(grid.rows, 1):

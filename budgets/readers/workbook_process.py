@@ -24,6 +24,9 @@ _FORMULA_ALONE = re.compile(
     rb"<(?:\w+:)?c ([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>)\s*"
     rb"(?:<(?:\w+:)?v\s*(?:/>|></(?:\w+:)?v>))?\s*</"
 )
+_ERROR = re.compile(
+    rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)>\s*(?:<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*<[^>]*>))?\s*<(?:\w+:)?v>([^<]+)'
+)
 
 
 def _cell(value: Any) -> str | float | None:
@@ -34,31 +37,42 @@ def _cell(value: Any) -> str | float | None:
     return value.isoformat() if hasattr(value, "isoformat") else str(value)
 
 
-def _unstored_formulas(archive: zipfile.ZipFile) -> dict[str, list[tuple[int, int]]]:
+def _place(attributes: bytes) -> tuple[int, int] | None:
+    if not (place := re.search(rb'\br="([A-Z]+)(\d+)"', attributes)):
+        return None
+    column = sum((letter - 64) * 26**power for power, letter in enumerate(place[1][::-1]))
+    return int(place[2]) - 1, column - 1
+
+
+def _unread_cells(archive: zipfile.ZipFile) -> dict[str, dict[tuple[int, int], str | None]]:
+    """What the library gives as empty: an error such as #REF!, and (None) a formula with no stored value."""
     from defusedxml.ElementTree import fromstring
 
     links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", ""))[1:] for link in links}
-    found: dict[str, list[tuple[int, int]]] = {}
+    found: dict[str, dict[tuple[int, int], str | None]] = {}
     for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
-        places = found[sheet.get("name", "")] = []
-        for attributes in _FORMULA_ALONE.findall(archive.read(paths[link])):
-            place = re.search(rb'\br="([A-Z]+)(\d+)"', attributes)
-            if place and b't="str"' not in attributes:  # whose stored value is the empty text
-                column = sum((letter - 64) * 26**power for power, letter in enumerate(place[1][::-1]))
-                places.append((int(place[2]) - 1, column - 1))
+        cells = found[sheet.get("name", "")] = {}
+        xml = archive.read(paths[link])
+        for attributes in _FORMULA_ALONE.findall(xml):
+            # With t="str" the stored value is the empty text.
+            if b't="str"' not in attributes and (place := _place(attributes)):
+                cells[place] = None
+        for attributes, error in _ERROR.findall(xml) if b't="e"' in xml else ():
+            if place := _place(attributes):
+                cells[place] = error.decode()
     return found
 
 
 def _sheets(content: bytes) -> list[dict[str, Any]]:
-    formulas = {}
+    unread = {}
     if content.startswith(b"PK"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise MemoryError
         if "xl/workbook.xml" in archive.namelist():
-            formulas = _unstored_formulas(archive)
+            unread = _unread_cells(archive)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets, cells = [], 0
     for name in (each.name for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
@@ -68,7 +82,13 @@ def _sheets(content: bytes) -> list[dict[str, Any]]:
         if cells > MAX_CELLS:
             raise MemoryError
         rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
-        sheets.append({"name": name, "rows": rows, "unstored_formulas": formulas.get(name, [])})
+        formulas = []
+        for (row, column), error in unread.get(name, {}).items():
+            if error is None:
+                formulas.append((row, column))
+            else:
+                rows[row][column] = error
+        sheets.append({"name": name, "rows": rows, "unstored_formulas": formulas})
     return sheets
 
 

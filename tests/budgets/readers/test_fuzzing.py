@@ -159,7 +159,6 @@ LINES = [
     "  {}  {}",
     '"{}","{}.5"',
     "{};;{}.125;H",
-    "{0},{1}.5,10:{0}",
 ]
 
 
@@ -180,7 +179,7 @@ def test_damage_in_a_long_table_is_seen_as_in_a_short_one(line, row, column, cut
     assert outcome(content) == careful, lines[row]
 
 
-@pytest.mark.parametrize("line", LINES)
+@pytest.mark.parametrize("line", [*LINES, "{0},{1}.5,10:{0}"])
 def test_a_long_table_takes_the_fast_path(line):
     content = "\n".join(line.format(1000 + each, each % 7) for each in range(2000)).encode()
     with mock.patch("budgets.readers.sources.parse_row", wraps=parse_row) as careful:

@@ -38,6 +38,12 @@ def test_a_workbook_keeps_places_and_names_formulas_with_no_value():
     assert (second.name, second.rows) == ("Dates", [["2026-03-04"]])
 
 
+def test_an_error_cell_is_not_an_empty_one():
+    workbook = openpyxl.Workbook()
+    workbook.active.append([1, "#DIV/0!", None, "#REF!"])
+    assert read_grids(saved(workbook))[0].rows == [[1, "#DIV/0!", None, "#REF!"]]
+
+
 def test_one_far_away_cell_is_refused():
     workbook = openpyxl.Workbook()
     workbook.active["A1"] = workbook.active["XFD1048576"] = 1
