@@ -173,6 +173,7 @@ SIGNING_PASSWORD = env.str("EMCLAB_SIGNING_PASSWORD", default="")
 
 # Named here because the importing package lies below the one that offers them.
 REPORT_RENDERER = "reports.budget_report.render_pdf"
+REPORT_SIGNER = "reports.signing.sign"
 STATEMENT_RENDERER = "reports.statement_report.render_pdf"
 EDITION_CHOICES = "budgets.services.catalogue.edition_choices"
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.db import connection
 from django.utils.module_loading import import_string
 
@@ -21,7 +22,8 @@ def issue(record: dict[str, Any], renderer: str) -> tuple[str, str, StoredFile]:
     record = record | {"previous_hash": last.chain_hash}
     text = canonical_json(record)
     content_hash = sha256(text.encode())
-    report = store_file(render(record, content_hash, renderer))
+    sign = import_string(settings.REPORT_SIGNER)
+    report = store_file(sign(render(record, content_hash, renderer)))
     number = record.get("number") or record["report"]["number"]
     entry = LedgerEntry(
         sequence=last.sequence + 1, number=number, content_hash=content_hash, report_sha256=report.pk

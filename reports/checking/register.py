@@ -1,0 +1,78 @@
+"""What the database knows of a file."""
+
+from collections.abc import Iterator
+
+from django.db.models import CharField, Value
+from django.db.models.functions import Cast, Concat
+from django.utils import timezone
+
+from budgets.models import Revision
+from budgets.models.compliance import Statement
+from budgets.services.compliance.deciding import ending_of
+from budgets.services.standing import stale_reasons
+from emclab.accounts.models import Laboratory
+from reports.checking.claims import Claims
+from reports.checking.outcome import Line, finding
+
+Issued = Revision | Statement
+TOPIC = "Issue"
+
+
+def issued_as(file_sha256: str) -> Issued | None:
+    return _first(report=file_sha256)
+
+
+def resembled(claims: Claims) -> Issued | None:
+    """The report that a file claims to be. Other labs use the same numbers, so a number alone is no claim."""
+    if claims.content_hash and (same_record := _first(content_hash=claims.content_hash)):
+        return same_record
+    name = Concat("budget__reference", Value("-R"), Cast("number", CharField()))
+    revisions = Revision.objects.exclude(report=None).alias(name=name)
+    same_number = (
+        Statement.objects.filter(number=claims.number or "").first()
+        or revisions.filter(name=claims.number or "").first()
+    )
+    if same_number is None:
+        return None
+    names = (same_number.frozen["laboratory"]["name"], Laboratory.current().name)
+    return same_number if claims.laboratory in names else None
+
+
+def on_issued(issued: Issued, claims: Claims | None) -> Iterator[Line]:
+    moment = issued.issued_at if isinstance(issued, Statement) else issued.approved_at
+    yield Line(TOPIC, "passed", f"It is, byte for byte, {issued} as issued on {timezone.localdate(moment)}.")
+    if claims and claims.content_hash != issued.content_hash:
+        yield finding("Record", "altered", "The database’s content hash is not that of the attached record.")
+    if isinstance(issued, Statement):
+        ended = [f"{issued} was replaced by {issued.replaced_by}."] if issued.replaced_by else []
+        notes = [note for each in issued.assessment.revisions.summaries() for note in ending_of(each)]
+    else:
+        ended, notes = ending_of(issued), stale_reasons(issued, timezone.localdate())
+        if ended:
+            current = issued.budget.revisions.in_force().summaries().first()
+            ended += [f"Reason: {issued.withdrawn_reason.rstrip('.')}."] if issued.withdrawn_reason else []
+            ended += [
+                f"{current} is in force." if current else f"No revision of {issued.budget} is in force."
+            ]
+    if ended:
+        yield finding("In force", "not-in-force", " ".join(ended))
+    else:
+        yield Line("In force", "passed", f"{issued} is in force.")
+        yield from (Line("Since its issue", "note", note) for note in notes)
+
+
+def on_unknown(original: Issued | None, claims: Claims | None) -> Line:
+    if original and claims:
+        what = (
+            "Its attached record is the same, so the change is in the pages or in how the file was saved."
+            if original.content_hash == claims.content_hash
+            else "Its attached record differs too."
+        )
+        return finding(TOPIC, "altered", f"It claims to be {original}, but is not the file issued. {what}")
+    if claims and claims.kind == "draft":
+        return Line(TOPIC, "note", "Drafts are not kept, so there is nothing to compare it with.")
+    return finding(TOPIC, "not-issued", "No report issued here has this file’s SHA-256.")
+
+
+def _first(**condition: str) -> Issued | None:
+    return Revision.objects.filter(**condition).first() or Statement.objects.filter(**condition).first()

@@ -1,0 +1,120 @@
+"""The scope summary: U_lab against U_cispr as it stood at the end of one day, and where there was none."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.template.loader import render_to_string
+from django.utils import timezone
+
+from budgets.models import Revision
+from budgets.services.checking import bad_field
+from budgets.services.standing import stale_reasons
+from emclab.accounts.models import Laboratory
+from emclab.csv_text import csv_lines
+from reports.scope_coverage import Coverage, catalogue_at, coverage_of
+from reports.typesetting import typeset
+
+COLUMNS = (
+    *("measurement_type", "status", "low_hz", "high_hz", "setup", "distance_m", "polarisation", "u_lab"),
+    *("unit", "k", "u_cispr", "excess", "reference_edition", "report", "title", "approved_on", "flags"),
+)
+
+
+@dataclass(frozen=True)
+class Entry:
+    revision: Revision
+    approved_on: date
+    flags: list[str]
+
+
+@dataclass(frozen=True)
+class TypeScope:
+    key: str
+    name: str
+    entries: list[Entry]
+    coverage: list[Coverage]
+
+
+@dataclass(frozen=True)
+class Scope:
+    on: date
+    # The end of that day, or the present moment if it is today.
+    until: datetime
+    laboratory: Laboratory
+    types: list[TypeScope]
+    # Names by key.
+    types_without_budget: dict[str, str]
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [entry for kind in self.types for entry in kind.entries]
+
+    @property
+    def gap_count(self) -> int:
+        return sum(len(coverage.gaps_hz) for kind in self.types for coverage in kind.coverage)
+
+    @property
+    def as_of(self) -> str:
+        return f"{self.until:%Y-%m-%d %H:%M} ({self.laboratory.time_zone})"
+
+
+def scope_on(on: date | None = None) -> Scope:
+    lab = Laboratory.current()
+    now = timezone.localtime(timezone=(zone := ZoneInfo(lab.time_zone)))
+    on = on or now.date()
+    if not date(1900, 1, 1) <= on <= now.date():
+        raise bad_field("on", f"The date must lie between 1900 and today, {now.date()}.")
+    # Where clocks go back at midnight, the day ends with the second 23:59.
+    until = now if on == now.date() else datetime.combine(on, time.max.replace(fold=1), zone)
+    entries: dict[str, list[Entry]] = {}
+    in_force = Revision.objects.in_force(until).summaries().select_related("standing")
+    for revision in in_force.order_by("low_hz", "high_hz", "budget_id"):
+        flags = stale_reasons(revision, on)
+        if on < now.date() and hasattr(revision, "standing"):
+            # These are the register's state today, and carry no date.
+            flags = [flag for flag in flags if flag not in revision.standing.changes]
+        entry = Entry(revision, timezone.localdate(revision.approved_at, zone), flags)
+        entries.setdefault(revision.measurement_type, []).append(entry)
+    names, ranges = catalogue_at(until)
+    types = [
+        TypeScope(key, names.get(key, key), own, list(coverage_of([each.revision for each in own], ranges)))
+        for key in names | entries
+        if (own := entries.get(key))
+    ]
+    return Scope(on, until, lab, types, {key: name for key, name in names.items() if key not in entries})
+
+
+def render_scope(scope: Scope) -> bytes:
+    context = {"scope": scope, "laboratory": scope.laboratory.identity()}
+    return typeset(render_to_string("reports/scope.html", context), [], "assessor-report.css")
+
+
+def scope_csv(scope: Scope) -> bytes:
+    rows = ([line.get(name) for name in COLUMNS] for line in _lines(scope))
+    return "".join(csv_lines([COLUMNS, *rows])).encode()
+
+
+def _lines(scope: Scope) -> Iterator[dict[str, Any]]:
+    for kind in scope.types:
+        for entry in kind.entries:
+            yield {name: getattr(entry.revision, name, None) for name in COLUMNS} | {
+                "status": "in force",
+                "u_lab": entry.revision.reported,
+                "report": entry.revision.report_number,
+                "approved_on": entry.approved_on,
+                "flags": " ".join(entry.flags),
+            }
+        for coverage in kind.coverage:
+            selectors = {name: getattr(coverage, name) for name in ("setup", "distance_m", "polarisation")}
+            for low, high in coverage.gaps_hz:
+                yield {
+                    "measurement_type": kind.key,
+                    "status": "gap",
+                    "low_hz": low,
+                    "high_hz": high,
+                } | selectors
+    for key in scope.types_without_budget:
+        yield {"measurement_type": key, "status": "no budget"}

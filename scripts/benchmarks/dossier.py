@@ -1,0 +1,129 @@
+"""The dossier of 200 approved budgets, each with a certificate of its own, against zipping the same files."""
+
+import io
+import json
+import os
+import tempfile
+import time
+import tracemalloc
+import zipfile
+from collections.abc import Callable
+from datetime import timedelta
+from unittest import mock
+
+import django
+import numpy as np
+
+BUDGETS, POINTS, ORIGINAL_BYTES, TARGET_SECONDS, RUNS = 200, 1000, 500_000, 10, 3
+
+
+def fill_lab() -> None:
+    from django.conf import settings
+    from django.core.management import call_command
+    from django.utils import timezone
+
+    from budgets.services import certificates, instruments, workflow
+    from budgets.services.tables import TableInput
+    from emclab.accounts.models import Laboratory
+    from emclab.accounts.services import create_user
+    from reports.budget_report import render_pdf
+
+    call_command("migrate", verbosity=0)
+    Laboratory.objects.create(name="Benchmark", address="Nowhere")
+    user, today = create_user(username="manager", role="manager", password=None), timezone.localdate()
+    path = settings.FIXTURES_DIR / "reference/emc/cispr-16-4-2-a4-3m.json"
+    published = json.loads(path.read_text(encoding="utf-8"))["document"]
+    random, typeset = np.random.default_rng(1), list[bytes]()
+
+    def same_pages(record: dict) -> bytes:
+        # The dossier only copies reports, and typesetting them all would take minutes.
+        typeset[:] = typeset or [render_pdf(record)]
+        return typeset[0] + record["content_hash"].encode()
+
+    for number in range(BUDGETS):
+        antenna = instruments.save_instrument(user=user, kind="antenna", model=f"Antenna {number}")
+        table = TableInput(
+            quantity="antenna-factor",
+            unit="dB/m",
+            frequency_hz=np.linspace(30e6, 200e6, POINTS).round(),
+            values=random.normal(12, 0.1, POINTS).round(2),
+            uncertainty=np.linspace(1, 1.4, POINTS).round(1),
+            k=2,
+        )
+        certificates.add_certificate(
+            user=user,
+            instrument=antenna,
+            original=certificates.NamedFile("certificate.pdf", random.bytes(ORIGINAL_BYTES)),
+            tables=[table],
+            number=f"C-{number}",
+            calibration_lab="Benchmark",
+            calibrated_on=today,
+            due_on=today + timedelta(days=365),
+        )
+        link = {
+            "kind": "certificate",
+            "instrument": antenna.key,
+            "quantity": table.quantity,
+            "corrected": True,
+        }
+        row = {"symbol": "linked", "name": "Antenna factor", "rationale": "Certificate", "link": link}
+        document = published | {
+            "setup": f"site-{number // 8}",
+            "contributions": [*published["contributions"], row],
+        }
+        budget = workflow.create_budget(user=user, document=document).budget
+        workflow.submit(user=user, budget=budget)
+        with mock.patch("reports.budget_report.render_pdf", same_pages):
+            workflow.approve(user=user, budget=budget)
+
+
+def best(work: Callable[[], object]) -> tuple[float, float]:
+    """Seconds on the clock, and of CPU."""
+    laps = []
+    for _ in range(RUNS):
+        clock, cpu = time.perf_counter(), time.process_time()
+        work()
+        laps.append((time.perf_counter() - clock, time.process_time() - cpu))
+    return min(laps)
+
+
+def measure() -> None:
+    from reports.dossier import stream_dossier
+    from reports.scope import render_scope, scope_on
+
+    def send() -> int:
+        return sum(map(len, stream_dossier(scope_on())))
+
+    archive = zipfile.ZipFile(io.BytesIO(b"".join(stream_dossier(scope_on()))))
+    files = {name: archive.read(name) for name in archive.namelist()}
+
+    def zip_ready_files() -> None:
+        with zipfile.ZipFile(io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as plain:
+            for name, content in files.items():
+                plain.writestr(name, content)
+
+    (clock, cpu), (baseline, _) = best(send), best(zip_ready_files)
+    first, _ = best(lambda: next(stream_dossier(scope_on())))
+    summary, _ = best(lambda: render_scope(scope_on()))
+    tracemalloc.start()
+    size, peak = send(), tracemalloc.get_traced_memory()[1]
+    print(f"Dossier of {BUDGETS} budgets: {len(files)} files, {size / 1e6:.0f} MB")
+    print(f"  whole: {clock:.2f} s ({cpu:.2f} s of CPU); target {TARGET_SECONDS} s")
+    print(f"  of which typesetting the scope summary: {summary:.2f} s")
+    print(f"  first byte: {first:.2f} s")
+    print(f"  zipfile on the finished files: {baseline:.2f} s; ratio {clock / baseline:.2f}")
+    print(f"  peak Python memory: {peak / 1e6:.0f} MB, {peak / size:.2f} of the download")
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        for name in ("DATABASE_URL", "EMCLAB_SIGNING_FILE", "EMCLAB_SIGNING_PASSWORD", "EMCLAB_DEMO"):
+            os.environ.pop(name, None)
+        os.environ.update(DJANGO_SETTINGS_MODULE="emclab.settings", EMCLAB_DATA_DIR=folder)
+        django.setup()
+        fill_lab()
+        measure()
+
+
+if __name__ == "__main__":
+    main()
