@@ -61,6 +61,7 @@ def run_gunicorn(listener: socket.socket, workers: int) -> None:
         "workers": workers,
         "threads": THREADS,
         "timeout": 120,
+        "keepalive": 120,  # as waitress, and longer than a proxy keeps an idle connection
         "loglevel": "warning",
         "control_socket_disable": True,
         "worker_tmp_dir": "/dev/shm" if Path("/dev/shm").is_dir() else None,

@@ -12,10 +12,15 @@ from budgets.guards import lift_guards
 from emclab.accounts.models import Laboratory
 from emclab.accounts.services import create_token, create_user
 
-pytest_plugins = ["tests.equipment_fixtures"]
+pytest_plugins = ["tests.equipment_fixtures", "tests.installation"]
 
 # Playwright runs an event loop, beside which Django would refuse to query.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--emclab", help="An installed emclab command to start, in place of manage.py.")
+    parser.addoption("--kills", type=int, default=3, help="How often the fault test kills the server.")
 
 
 @pytest.fixture
