@@ -102,10 +102,10 @@ def too_large(limit: int) -> TooLarge:
 
 def sqlite_in_place(respond: Handler) -> Handler:
     """SQLite would go on writing to a file that has been removed, or start an empty one in its place."""
-    if not (database := sqlite_file()):
-        raise MiddlewareNotUsed
 
     def middleware(request: HttpRequest) -> HttpResponse:
+        if not (database := sqlite_file()):
+            return respond(request)
         try:
             status = database.stat()
         except OSError:

@@ -80,7 +80,7 @@ class Installation:
         inherited = {
             name: value
             for name, value in os.environ.items()
-            if not name.startswith(("EMCLAB", "DJANGO", "DATABASE", "PYTHONPATH"))
+            if not name.startswith(("EMCLAB", "DJANGO", "DATABASE", "PYTHONPATH", "PYTHONDONTWRITEBYTECODE"))
         }
         self.environment = inherited | {"EMCLAB_DATA_DIR": str(self.data), "PYTHONUTF8": "1"} | settings
 
