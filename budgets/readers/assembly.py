@@ -35,6 +35,8 @@ class Assembly:
     def _add_groups(self, layout: Layout) -> None:
         for start, columns in _groups(layout):
             if not any(column.role in ("value", "real", "uncertainty") for column in columns):
+                if start and len(layout.having("frequency")) > 1:
+                    self.warnings.append(f"The frequencies in {start} have no values beside them.")
                 continue
             if start is None:
                 hertz, ends = axis.swept_hertz(layout, self.options, self.warnings), None

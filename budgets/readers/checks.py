@@ -16,7 +16,8 @@ def check_shape(layout: Layout, kind: Kind, separator: str, warnings: list[str])
     table = layout.table
     for index, heading in layout.headings.items():
         if index not in table.numeric and unit_in(heading)[0]:
-            texts = list(table.texts(index, np.ones(len(table.lines), bool)).values())
+            is_within = index < table.values.shape[1]
+            texts = list(table.texts(index, np.ones(len(table.lines), bool)).values()) if is_within else []
             if UNSTORED in texts:
                 raise unstored(f"Column {letters(index)}")
             example = f", but text such as “{texts[0]}”" if texts else ""

@@ -58,6 +58,9 @@ def _mostly_ordered(values: Floats) -> bool:
 
 def find_range_ends(layout: Layout, kind: Kind) -> None:
     columns = [column for column in layout.columns if column.role != "skip"]
+    pair = [column for column in layout.having("frequency") if not column.chosen.role]
+    if len(pair) == 2 and words.says(words.TO, pair[0].name) and words.says(words.FROM, pair[1].name):
+        pair[0].role = "frequency-to"
     start: Column | None = None
     for before, column in zip([None, *columns], columns, strict=False):
         follows = before is not None and before is start

@@ -32,8 +32,9 @@ def find_headings(table: Table) -> tuple[dict[int, str], list[Row]]:
         _spread(upper, lower)
     headings = {
         column: " ".join(" ".join(row[column] for row in stack if column in row).split())
-        for column in range(table.values.shape[1])
+        for column in sorted(set().union(*stack))
     }
+    headings = {column: headings.get(column, "") for column in table.numeric} | headings
     lines = {rows[index].line for index in taken}
     return headings, [row for row in table.above if row.line not in lines]
 

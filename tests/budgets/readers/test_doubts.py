@@ -67,6 +67,7 @@ def test_an_empty_cell_is_left_out_and_named(read, blank):
         (HEAD + "30;1\n40;2\n# 45;2\n50;3\n", "Line 4 is text inside"),
         (HEAD + "30;1;7\n40;2.5;8\n", "Skipped column C"),
         (HEAD + "about 30;1\n40;2\n", "Line 2 was not read"),
+        ("f/MHz;Loss/dB;U/dB\n30;1;\n40;2;\n", "holds no numbers"),
         (HEAD + "30;-1\n40;-2\n", "reverse its sign"),
         ("Points;3\n" + HEAD + "30;1\n40;2\n", "announces 3"),
         ("f/MHz;S11 (dB)\n30;-1\n40;0\n", "|Γ| ≥ 1"),

@@ -306,6 +306,7 @@ def test_real_and_imaginary_parts_give_the_magnitude(read):
         "Band;From;To;QP (dBµV)\nLF;150 kHz;500 kHz;66-56\nMF;500 kHz;5 MHz;56\nHF;5 MHz;30 MHz;60\n",
         "Frequency Unit=MHz\nAmplitude Unit=dBuV\nDetector=QP\n[DATA]\n0.15 66 0.5 56\n0.5 56 5 56\n"
         "5 60 30 60\n",
+        "QP (dBuV),To (MHz),From (MHz)\n66 to 56,0.5,0.15\n56,5,0.5\n60,30,5\n",
         "Frequency Quasi-peak\nMHz dBuV\n0.15 to 0.5 66→56\n0.5 to 5 56\n5 to 30 60\n",
     ],
 )
