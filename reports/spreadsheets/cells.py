@@ -27,6 +27,8 @@ class Sheet:
     # The values allowed in a range of cells.
     choices: dict[str, list[str]] = field(default_factory=dict)
     freeze_at: str = ""
+    # How many fit on a page, if not all.
+    printed_columns: int = 0
 
     def add(self, *cells: Cell, style: str = "") -> int:
         """Returns the line's number."""

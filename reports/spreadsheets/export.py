@@ -3,8 +3,8 @@
 import json
 
 from django.http import HttpResponse
-from django.utils.http import content_disposition_header
 
+from budgets.downloads import download
 from budgets.models import Revision
 from budgets.services.reading import contents_of
 from reports.spreadsheets.sheets import budget_sheets
@@ -34,7 +34,4 @@ def export_response(revision: Revision, kind: str) -> HttpResponse:
         )
         sheets = budget_sheets(contents.document, contents.result, origin)
         content = write_xlsx(sheets, revision.title) if kind == "xlsx" else write_csv(sheets)
-    disposition = content_disposition_header(as_attachment=True, filename=f"{revision}.{kind}")
-    return HttpResponse(
-        content, content_type=CONTENT_TYPES[kind], headers={"Content-Disposition": disposition}
-    )
+    return download(f"{revision}.{kind}", content, CONTENT_TYPES[kind])

@@ -147,6 +147,7 @@ def _add_model(document: Document, lines: Sequence[Line], columns: Columns, shee
 
 def _empty_table(document: Document, origin: str, columns: Columns) -> Sheet:
     sheet = Sheet("Budget", [COLUMNS[name][1] for name in columns.names], freeze_at=f"C{HEADING_LINE + 1}")
+    sheet.printed_columns = columns.names.index("evaluation") + 1
     sheet.add(FACT_LABELS["title"], document.title, style="title")
     sheet.add("Exported from", origin)
     sheet.add("Format", FORMAT)

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
@@ -7,7 +5,7 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 
-from budgets.api.base import BudgetsAPIView, CanRead
+from budgets.api.base import CanRead, DownloadView
 from budgets.api.budgets import RevisionChoiceSerializer
 from budgets.models import Budget
 from budgets.services.reading import find_revision
@@ -27,12 +25,8 @@ def export_budget(request: HttpRequest, pk: int, format: str) -> HttpResponse:
     return export_response(requested_revision(request, get_object_or_404(Budget, pk=pk)), format)
 
 
-class ExportView(BudgetsAPIView):
+class ExportView(DownloadView):
     permission_classes = [CanRead]
-
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        # The address names the format, whatever the client says that it accepts.
-        return super().perform_content_negotiation(request, force=True)
 
     @extend_schema(
         operation_id="budgets_export",

@@ -31,7 +31,7 @@ def write_xlsx(sheets: Sequence[Sheet], title: str) -> bytes:
 
     @cache
     def look(style: str, kind: type, number_format: str, left: bool) -> Any:
-        align = {"align": "left"} if left else {"align": "right"} if kind is Formula else {}
+        align = {"align": "left" if left or kind is str else "right", "indent": 1}
         return book.add_format(
             _STYLES[style] | _KINDS[kind] | align | {"num_format": number_format, "valign": "top"}
         )
@@ -43,12 +43,16 @@ def write_xlsx(sheets: Sequence[Sheet], title: str) -> bytes:
         page.fit_to_pages(1, 0)
         for column, width in enumerate(sheet.widths):
             page.set_column(column, column, width)
+        if sheet.printed_columns:
+            page.print_area(0, 0, len(sheet.lines) - 1, sheet.printed_columns - 1)
         if sheet.freeze_at:
             page.freeze_panes(sheet.freeze_at)
         for cells, allowed in sheet.choices.items():
             page.data_validation(cells, {"validate": "list", "source": allowed})
         for row, line in enumerate(sheet.lines):
             style = sheet.styles.get(row + 1, "")
+            if style == "heading":
+                page.set_row(row, 32)
             for column, cell in enumerate(line):
                 left = column < 2 and sheet.widths[column] > 25
                 if isinstance(cell, Formula):

@@ -136,6 +136,6 @@ def _amend_row(draft: Draft, entry: Entry, corrections: Corrections) -> None:
             f"in {draft.head.get('unit')}. Give a sensitivity that converts it, or the converted limits"
         )
         row["plus"] = row["minus"] = None
-    elif "sensitivity" in entry.notes and entry.line:
+    elif entry.lacks_sensitivity and "sensitivity" in entry.notes:
         entry.notes["sensitivity"] += ", so its limits are left blank until you give one"
         row["plus"] = row["minus"] = None

@@ -10,8 +10,8 @@ from functools import lru_cache
 
 from budgets.metrology.document import SQUARED_DIVISORS
 from budgets.metrology.fields import LARGEST, SMALLEST
-
-Cell = str | float | None
+from budgets.readers.cells import Cell as Cell
+from budgets.readers.cells import plain
 
 _SIGNS = str.maketrans("−–—‐‑＋", "-----+", "\u200b\ufeff\u00ad")
 _DIGITS = r"(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
@@ -69,13 +69,13 @@ def words(cell: Cell) -> str:
 
 @lru_cache(maxsize=4096)
 def _words(text: str) -> str:
-    plain = unicodedata.normalize("NFKD", text.translate(_SIGNS).casefold())
-    return " ".join(re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c))))
+    parted = unicodedata.normalize("NFKD", text.translate(_SIGNS).casefold())
+    return " ".join(re.findall(r"[^\W_]+", "".join(c for c in parted if not unicodedata.combining(c))))
 
 
 def _tidy(cell: Cell) -> str:
     text = text_of(cell)
-    return " ".join(text.translate(_SIGNS).split()).lstrip("'=").strip() if len(text) < 100 else "?"
+    return " ".join(plain(text.translate(_SIGNS)).split()).lstrip("'=").strip() if len(text) < 100 else "?"
 
 
 def decimal_mark(cells: Iterable[Cell]) -> str:

@@ -85,7 +85,7 @@ def spans_heading(cells: Cells) -> bool:
 
 
 def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -> list[Column]:
-    headings = [_with_polarisations(cells) for cells in headings]
+    headings = [_spelt_out(cells) for cells in headings]
     body = [cells for cells in body if sum(cell is not None for cell in cells) > 1]
     body = [cells for cells in body if not any(len(text_of(c)) > 4 and total_named(c) for c in cells)] or body
     contents = [
@@ -116,11 +116,12 @@ def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -
     return columns
 
 
-def _with_polarisations(cells: Cells) -> Cells:
-    """A “V” is volts or degrees of freedom, unless an “H” stands beside it."""
-    spelt = {"H": "horizontal", "V": "vertical"}
-    if not spelt.keys() <= {*map(text_of, cells)}:
-        return cells
+def _spelt_out(cells: Cells) -> Cells:
+    """A “V” is a polarisation only beside an “H”, and a dash is a lower limit only beside a “+”."""
+    texts = {*map(text_of, cells)}
+    spelt: dict[str, Cell] = {"H": "horizontal", "V": "vertical"} if texts >= {"H", "V"} else {}
+    if not any("+" in text for text in texts):
+        spelt |= dict.fromkeys(("-", "–", "−", "[-]", "(-)"))
     return [spelt.get(text_of(cell), cell) for cell in cells]
 
 

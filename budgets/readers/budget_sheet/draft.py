@@ -21,6 +21,8 @@ class Entry:
     notes: dict[str, str] = field(default_factory=dict)
     # The limits' unit, where it is not the budget's and nothing converts it.
     foreign_unit: str = ""
+    # Its cell holds something that is no number.
+    lacks_sensitivity: bool = False
 
 
 @dataclass(frozen=True)

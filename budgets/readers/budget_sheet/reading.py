@@ -100,7 +100,7 @@ def _read_entries(draft: Draft, table: Table, columns: Sequence[Column], catalog
     section, run, units = "", 0, []
     for line in table.lines:
         if line.kind == "section":
-            section, run = line.text.replace(" | ", " ").rstrip(": "), 0
+            section, run = " ".join(map(text_of, table.cells(line, "name") or [line.text])).rstrip(": "), 0
         elif line.kind in TOTALS:
             section = ""
         elif line.kind == "row":
@@ -121,6 +121,10 @@ def _read_entries(draft: Draft, table: Table, columns: Sequence[Column], catalog
                 entry.row["covers"] = covers
             run += 1
             draft.entries.append(entry)
+    if any(entry.row.get("sensitivity", 1) != 1 for entry in draft.entries):
+        for entry in draft.entries:
+            if entry.row["plus"] and "sensitivity" not in entry.row | entry.notes:
+                entry.notes["sensitivity"] = "it has no sensitivity, where other rows do, so 1 was taken"
     _mark_scu_rows(draft)
     _pad_decimals(draft)
     _name_rows(draft.entries, catalogue)

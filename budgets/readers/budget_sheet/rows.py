@@ -97,6 +97,7 @@ def _read_numbers(entry: Entry, cells: Cells, decimal: str) -> None:
             entry.row[name] = abs(figure.value) if name == "uncorrected" else figure.value
         else:
             entry.notes[name] = f"its {name} “{text_of(cell)[:40]}” cannot be read"
+            entry.lacks_sensitivity |= name == "sensitivity"
     for name in ("u", "contribution", "variance"):
         if figure := figure_in(cells.get(name), decimal):
             entry.stated[name] = replace(figure, value=abs(figure.value))

@@ -20,19 +20,26 @@ def totals_of(table: Table, columns: Sequence[Column], variant: str) -> list[Tot
     """`columns` are the variant's own and the shared ones."""
     totals, k = [], None
     for line in table.of_kind(*TOTALS):
-        named = variant_in(line.text)
-        if variant and named and words(named) != words(variant):
+        meant = variant_in(line.text) if variant else ""
+        if meant and words(meant) not in words(variant):
             continue
         for kind, start, end in _statements(line):
-            own = [c for c in columns if start <= c.index < end and (named or c.variant == variant)]
-            shared = [c for c in (table.columns if named else columns) if start <= c.index < end]
+            own = [c for c in columns if start <= c.index < end and (meant or c.variant == variant)]
+            shared = [c for c in (table.columns if meant else columns) if start <= c.index < end]
             label = " ".join(text_of(cell) for cell in line.cells[start:end] if not figure_in(cell))
             figure, factor = _figure(line, kind, own, shared, label)
             if kind == "coverage":
                 k = coverage_factor_in(label) or (figure and figure.value) or k
             elif figure:
                 totals.append(_total(kind, line, label, figure, factor or k))
-    return totals
+    # Beside totals that say what they are, a bare "Sum" is a step on the way, or a column's plain sum.
+    named = [total for total in totals if total.kind != "total"]
+    return [
+        total
+        for total in totals
+        if total.kind != "total"
+        or not any(each.kind == "expanded" or each.line > total.line for each in named)
+    ]
 
 
 def _statements(line: Line) -> Iterator[tuple[str, int, int]]:

@@ -160,6 +160,27 @@ LAYOUTS = {
         Total|1.5|Rectangular|1.732
         Mismatch|0.9|U-shaped|1.414
         Expanded uncertainty|2.37|Normal|2""",
+    "names last": """
+        u|Divisor|Distribution|Value|Source
+        0.50|2|Normal|1|Sine wave
+        0.87|1.732|Rectangular|1.5|Pulse
+        0.64|1.414|U-shaped|0.9|Mismatch
+        2.37||Normal (k=2)||Expanded uncertainty""",
+    "a total with no label": """
+        Source|Value|Distribution|u
+        Sine wave|1|k=2|0.50
+        Pulse|1.5|Rectangular|0.87
+        Mismatch|0.9|U-shaped|0.64
+        |||2.37""",
+    "a line of units, remarks, wide digits and a column sum": """
+        Source|Value|Distribution|ci|Remarks
+        |dB||-
+        Receiver:||||checked
+        Sine wave|１|k=2|1|checked
+        Pulse|1.5|Rectangular|1
+        Mismatch|0.9|U-shaped|1
+        Expanded uncertainty|2.37
+        Sum|3.4""",
     "subtotals": """
         Group|Source|Value|Distribution|Divisor|u
         Receiver|Sine wave|1|Normal|2|0.50
