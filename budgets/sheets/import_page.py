@@ -12,7 +12,7 @@ from budgets.metrology import Catalogue, InputError, format_frequency, format_li
 from budgets.metrology.document import DISTRIBUTIONS, POLARISATIONS
 from budgets.readers.budget_sheet.cells import text_of
 from budgets.readers.budget_sheet.draft import Entry
-from budgets.readers.budget_sheet.layout import KINDS, Table
+from budgets.readers.budget_sheet.table import KINDS, Table
 from budgets.readers.budget_sheet.vocabulary import ROLES
 from budgets.services.catalogue import current_catalogue
 from budgets.services.refusals import as_refusal

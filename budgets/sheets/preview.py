@@ -18,7 +18,7 @@ from budgets.readers.budget_sheet.checks import Finding, check
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.draft import Draft
 from budgets.readers.budget_sheet.files import read_budgets
-from budgets.readers.budget_sheet.layout import Table
+from budgets.readers.budget_sheet.table import Table
 from budgets.readers.errors import ReadError
 from budgets.shipped import shipped_catalogue
 

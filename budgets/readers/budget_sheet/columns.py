@@ -92,7 +92,7 @@ def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -
         [cell for cells in body if text_of(cell := cells[index]) and not says_nothing(cell)]
         for index in range(width)
     ]
-    columns = []
+    columns, unreadable = list[Column](), {}
     for index, variant in enumerate(_variants(headings, width)):
         parts = [text for cells in headings if (text := text_of(cells[index]))]
         candidates = [role for text in (*reversed(parts), " ".join(parts)) for role in _heading_roles(text)]
@@ -102,15 +102,21 @@ def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -
         if role is None and variant and parts and _fits("limits", contents[index]):
             role = "limits"
         if role is None and candidates and candidates[0] in _NUMERIC:
-            role = candidates[0]
+            unreadable[index] = candidates[0]
         heading = " ".join(" ".join(parts).split())
+        if "%" in heading and role in ("contribution", "variance", "u") and _are_shares(contents[index]):
+            role = "ignore"
         variant = "" if role in _DESCRIPTIVE else variant
         columns.append(Column(index, heading, role or "ignore", variant, role is not None))
+    for index, role in unreadable.items():
+        # Its cells are then reported one by one.
+        if not any(column.role == role and column.variant == columns[index].variant for column in columns):
+            columns[index].role, columns[index].recognised = role, True
     _inherit_roles(columns, headings)
     if len({column.variant for column in columns if column.role in (*VALUE_ROLES, VALUE)} - {""}) < 2:
         for column in columns:
             column.variant = ""
-    _fill_from_contents(columns, contents)
+    _fill_from_contents(columns, contents, body)
     for variant in dict.fromkeys(column.variant for column in columns):
         _settle([column for column in columns if column.variant == variant], contents, body)
     return columns
@@ -153,6 +159,11 @@ def _share(test: Callable[[Cell], object], cells: Cells) -> float:
     return sum(bool(test(cell)) for cell in cells) / len(cells) if cells else 0
 
 
+def _are_shares(cells: Cells) -> bool:
+    total = sum(figure.value for cell in cells if (figure := figure_in(cell)))
+    return abs(total - 100) < 3 or abs(total - 1) < 1e-6
+
+
 def _fits(role: str, cells: Cells) -> bool:
     if not cells:
         return True
@@ -166,7 +177,7 @@ def _fits(role: str, cells: Cells) -> bool:
     return role not in ("name", "symbol") or numeric < 0.5
 
 
-def _fill_from_contents(columns: list[Column], contents: Sequence[Cells]) -> None:
+def _fill_from_contents(columns: list[Column], contents: Sequence[Cells], body: Sequence[Cells]) -> None:
     def take(role: str, unless: Sequence[str], score: Callable[[Cells], float]) -> None:
         free = [
             c for c in columns if c.role == "ignore" and not c.recognised and score(contents[c.index]) > 0.5
@@ -175,7 +186,7 @@ def _fill_from_contents(columns: list[Column], contents: Sequence[Cells]) -> Non
             max(free, key=lambda column: score(contents[column.index])).role = role
 
     def is_count(cells: Cells) -> bool:
-        return len(cells) > 2 and [text_of(cell) for cell in cells] == [str(n + 1) for n in range(len(cells))]
+        return len(cells) > 1 and [text_of(cell) for cell in cells] == [str(n + 1) for n in range(len(cells))]
 
     def usual(cell: Cell) -> bool:
         divisor = divisor_in(cell)
@@ -194,6 +205,19 @@ def _fill_from_contents(columns: list[Column], contents: Sequence[Cells]) -> Non
         ["divisor", "k"],
         lambda cells: _share(usual, cells) > 0.8 and {*map(text_of, cells)} != {"1"},
     )
+    # Values under names such as "Biconical" and "Log-periodic" are a budget each.
+    if first := next((c for c in columns if c.role == "limits" and c.heading and not c.recognised), None):
+        others = [
+            c
+            for c in columns[first.index + 1 :]
+            if c.heading
+            and (c.role, c.recognised) == ("ignore", False)
+            and _share(limits_in, contents[c.index]) > 0.5
+        ]
+        headings_known = any(column.recognised and column.role == "name" for column in columns)
+        if others and headings_known and not _gives_u(first, others[0], body, at_least=0.9):
+            for column in (first, *others):
+                column.role, column.variant = "limits", column.heading
 
 
 def _settle(columns: list[Column], contents: Sequence[Cells], body: Sequence[Cells]) -> None:
@@ -203,10 +227,13 @@ def _settle(columns: list[Column], contents: Sequence[Cells], body: Sequence[Cel
         return [column for column in columns if column.role in roles]
 
     for column in having(VALUE):
-        if having("limits", "plus") or (having("u") and not _gives_u(column, having("u")[0], body)):
-            column.role, column.recognised = "estimate", False
-        else:
+        rivals = [each for each in having("limits", "plus") if contents[each.index]]
+        # Next to a "Value", a plain "Uncertainty" is as often the u that follows from it.
+        derived = having("u") or [each for each in rivals if each.index > column.index]
+        if _gives_u(column, derived[0], body, 0.6 if rivals else 0.33) if derived else not rivals:
             column.role = "limits"
+        else:
+            column.role, column.recognised = "estimate", False
     if having("minus") and not having("plus") and having("limits"):
         having("limits")[0].role = "plus"
     if len(limits := having("limits")) == 2 and not having("u") and _gives_u(limits[0], limits[1], body):
@@ -215,7 +242,10 @@ def _settle(columns: list[Column], contents: Sequence[Cells], body: Sequence[Cel
         short = [
             c
             for c in names
-            if _share(lambda cell: re.fullmatch(r"\S{1,8}", text_of(cell)), contents[c.index]) > 0.8
+            if _share(
+                lambda cell: re.fullmatch(r"\S{1,4}|[δΔd]\S+|\S+_\S+", text_of(cell)), contents[c.index]
+            )
+            > 0.8
         ]
         if short and len(short) < len(names) and not having("symbol"):
             short[0].role = "symbol"
@@ -229,7 +259,7 @@ def _settle(columns: list[Column], contents: Sequence[Cells], body: Sequence[Cel
         if len(stated) > 1 or (weights and weights[0].index < stated[0].index and having("limits", "plus")):
             stated[-1].role = "contribution"
     for column in having("divisor"):
-        factors = [figure.value for cell in contents[column.index] if (figure := figure_in(cell))]
+        factors = [figure.value for cell in contents[column.index] if (figure := divisor_in(cell))]
         if factors and max(factors) <= 1 and min(factors) < 0.8:
             column.role = "multiplier"
     seen = Counter[str]()
@@ -239,8 +269,8 @@ def _settle(columns: list[Column], contents: Sequence[Cells], body: Sequence[Cel
             column.role, column.recognised = "ignore", False
 
 
-def _gives_u(value: Column, u: Column, body: Sequence[Cells]) -> bool:
-    """Whether a fair part of the rows get their u by dividing this column by a usual divisor."""
+def _gives_u(value: Column, u: Column, body: Sequence[Cells], at_least: float = 0.33) -> bool:
+    """Whether that part of the rows get their u by dividing this column by a usual divisor."""
     pairs = [(limits_in(cells[value.index]), figure_in(cells[u.index])) for cells in body]
     fits = [
         limits is not None
@@ -252,4 +282,4 @@ def _gives_u(value: Column, u: Column, body: Sequence[Cells]) -> bool:
         for limits, stated in pairs
         if stated and stated.value
     ]
-    return 3 * sum(fits) >= len(fits)
+    return sum(fits) >= at_least * len(fits)

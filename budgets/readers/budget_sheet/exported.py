@@ -16,8 +16,8 @@ from budgets.metrology.type_a import type_a
 from budgets.readers.budget_sheet.amending import DERIVATIONS, put
 from budgets.readers.budget_sheet.cells import Cell, figure_in, read_figure, text_of
 from budgets.readers.budget_sheet.draft import Draft, Entry
-from budgets.readers.budget_sheet.layout import Table
 from budgets.readers.budget_sheet.scope import FACT_LABELS, fact_in
+from budgets.readers.budget_sheet.table import Table
 from budgets.readers.errors import ReadError
 from budgets.readers.grids import Grid
 

@@ -8,8 +8,9 @@ from budgets.metrology import Catalogue, parse_document
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.draft import Draft, Entry
 from budgets.readers.budget_sheet.exported import restore, split_export
-from budgets.readers.budget_sheet.layout import Table, panels_of, tables_of
+from budgets.readers.budget_sheet.layout import panels_of, tables_of
 from budgets.readers.budget_sheet.reading import HOW_TO_STORE, drafts_of
+from budgets.readers.budget_sheet.table import Table
 from budgets.readers.budget_sheet.vocabulary import VALUE_ROLES
 from budgets.readers.errors import over_limit
 from budgets.readers.grids import is_workbook, read_grids

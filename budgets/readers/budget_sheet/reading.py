@@ -11,10 +11,10 @@ from budgets.metrology.document import FORMAT
 from budgets.readers.budget_sheet.cells import Cell, decimal_mark, text_of, words
 from budgets.readers.budget_sheet.columns import Column
 from budgets.readers.budget_sheet.draft import Draft, Entry
-from budgets.readers.budget_sheet.layout import TOTALS, Line, Table
 from budgets.readers.budget_sheet.quantities import propose_covers, propose_type
 from budgets.readers.budget_sheet.rows import read_row
 from budgets.readers.budget_sheet.scope import fact_in, scope_in, variant_in, without_scope
+from budgets.readers.budget_sheet.table import TOTALS, Line, Table
 from budgets.readers.budget_sheet.totals import totals_of
 from budgets.readers.budget_sheet.vocabulary import ROLES, VALUE_ROLES, unit_in
 from budgets.readers.errors import ReadError

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from budgets.readers.budget_sheet.cells import Figure, coverage_factor_in, figure_in, text_of, words
 from budgets.readers.budget_sheet.columns import Column
 from budgets.readers.budget_sheet.draft import Total
-from budgets.readers.budget_sheet.layout import TOTALS, Line, Table
 from budgets.readers.budget_sheet.scope import variant_in
+from budgets.readers.budget_sheet.table import TOTALS, Line, Table
 from budgets.readers.budget_sheet.vocabulary import total_named
 
 _PREFERENCE = ("contribution", "u", "limits", "plus", "variance")

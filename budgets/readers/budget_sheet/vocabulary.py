@@ -36,124 +36,91 @@ VALUE_ROLES = ("limits", "plus", "minus", "u", "contribution")
 # A bare "value" may be the limits or the best estimate; the figures beside it decide.
 VALUE = "value"
 
-_UNCERTAINTY = r"(?:uncertaint(?:y|ies)|uncert|unc|(?:mess)?unsicherheit(?:en)?|incertitudes?)"
-_UI = r"u ?(?:i|x ?i?|i ?x ?i?)?"
+_SHORTHAND = {
+    "UNCERTAINTY": r"(?:uncertaint(?:y|ies)|uncert|unc|(?:mess)?unsicherheit(?:en)?|incertitudes?)",
+    "UI": r"u ?(?:i|x ?i?|i ?x ?i?)?",
+    "<": r"(?:.* )?",
+    ">": r"(?: .*)?",
+}
+
+
+def _patterns(table: str) -> list[tuple[str, re.Pattern[str]]]:
+    """Each line is a meaning and a pattern for `words()`, in which <…> allows other words on either side."""
+    lines = (line.split(maxsplit=1) for line in table.strip().splitlines())
+    return [
+        (meaning, re.compile(re.sub("|".join(_SHORTHAND), lambda found: _SHORTHAND[found[0]], pattern)))
+        for meaning, pattern in lines
+    ]
+
+
 # In order of precedence. A heading may match several; the column's contents choose among them.
-_HEADINGS = [
-    ("data_key", r"data key"),
-    (
-        "ignore",
-        r"no|nr|n|pos|lfd nr|index|rang|rank|.*\b(share|anteil|percent\w*|prozent\w*|pourcent\w*|poids)\b.*",
-    ),
-    ("uncorrected", r"uncorrected( deviation)?"),
-    ("scope", r"miu (or )?scu|scu only|counts in"),
-    ("covers", r"covers|required quantit\w+"),
-    (
-        "variance",
-        rf"(c ?i? ?x? ?)?{_UI}( ?y)? ?2( ?(x ?i?|y|i( y)?))?|c ?i? ?2 .*|.*(varian[cz]|square|"
-        r"quadrat|carre).*",
-    ),
-    (
-        "dof",
-        r"[vν] ?(i|eff)?( or [vν] ?eff)?|dof|df|ddl|.*(degrees? of freedom|freiheitsgrad|"
-        r"degres? de liberte).*",
-    ),
-    ("contribution", rf"c ?i? ?x? ?{_UI}|{_UI} ?x? ?c ?i?|u ?i? ?y|.*\bc ?i? ?{_UI}"),
-    (
-        "sensitivity",
-        r"c ?i?|coeff?\w*( c ?i?)?|(.* )?(sens|sensitiv\w+|sensibilite|empfindlichkeit\w*)( .*)?",
-    ),
-    ("sensitivity", r"weight\w*( factor)?|gewicht\w*"),
-    (
-        "divisor",
-        r"div|(.* )?(divisor|divider|diviseur|teiler|divided by|division factor|teilungsfaktor)( .*)?",
-    ),
-    (
-        "k",
-        r"k( ?(factor|faktor|value|wert))?|(factor|faktor|facteur) k|(coverage factor|erweiterungsfaktor).*",
-    ),
-    ("k", r"facteur d elargissement.*"),
-    ("distribution", r"pdf|distr?|distrib|shape|loi( .*)?|.*(distribution|verteilung).*|prob\w*( dist\w*)?"),
-    ("divisor", r"factor|faktor|facteur|multiplier|multiplikator"),
-    ("u", rf"{_UI}|.*(standard|std|stand) ?(measurement )?({_UNCERTAINTY}|dev\w*|abweichung).*"),
-    ("u", rf"(incertitudes?|ecart) types?( .*)?|incertitude standard.*|{_UNCERTAINTY} u ?(i|x ?i)"),
-    ("contribution", r"(.* )?(contributions?|\w*beitrag)( .*)?"),
-    ("plus", r"(.* )?(plus|upper|obere?[rs]?|positi[vf]e?|superieure?|sup|obergrenze)( .*)?|pos|max"),
-    (
-        "minus",
-        r"(.* )?(minus|moins|lower|untere?[rs]?|negati[vf]e?|inferieure?|inf|untergrenze)( .*)?|neg|min",
-    ),
-    ("estimate", r"x ?i?|.*(estimat|schatzwert|erwartungswert|best value|nominal value|valeur estimee).*"),
-    (
-        "limits",
-        r"a ?i?|(.* )?(limit\w*|half ?(width|range)|semi ?range|toleran[cz]\w*|\w*grenz\w+|halb\w*)( .*)?",
-    ),
-    (
-        "limits",
-        rf"demi .*|(.* )?({_UNCERTAINTY}|\w*abweichung|deviation|error|erreur|ecart|fehler|bounds?)( .*)?",
-    ),
-    (VALUE, r"(.* )?(values?|werte?|zahlenwert|valeurs?|betrag|magnitude|amount)( .*)?"),
-    ("unit", r"units?|einheit|unites?"),
-    (
-        "evaluation",
-        r"(evaluation )?(type?|art)( of evaluation| d evaluation)?( a (or |ou |oder )?b)?|a b|evaluation",
-    ),
-    ("distribution", r"type?|art|form"),
-    (
-        "symbol",
-        r"x ?i?|sym|symb|symbole?s?|formelzeichen|kurzzeichen|zeichen|abbreviation|abk\w*|notation|variable",
-    ),
-    ("category", r"category|kategorie|categorie"),
-    ("group", r"section|group|gruppe|groupe|abschnitt|rubrique|category|kategorie|categorie"),
-    (
-        "rationale",
-        r"(rationale|comment|remar[kq]|notes?\b|bemerkung|kommentar|anmerkung|begrundung|justif).*",
-    ),
-    (
-        "rationale",
-        r"(referen[cz]|observation|basis|evidence|data source|source of (data|value|info)|"
-        r"hinweis|herkunft).*",
-    ),
-    ("name", r"(.* )?(sources?|quantit(y|ies)|components?|contribut\w+|influences?|causes?|origine)( .*)?"),
-    ("name", r"(.* )?(\w*gross?en?|\w*quellen?|\w*komponenten?|\w*beitrage?|einfluss\w*|ursache)( .*)?"),
-    (
-        "name",
-        r"(grandeur|composante|description|designation|bezeichnung|beschreibung|benennung|libelle|paramet).*",
-    ),
-    ("name", rf"name|nom|item|term|effect|input|factor|facteur|{_UNCERTAINTY}( factor| term)?"),
-]
-_COMPILED = [(role, re.compile(pattern)) for role, pattern in _HEADINGS]
+_HEADINGS = _patterns(r"""
+    data_key      data key
+    ignore        no|nr|n|pos|lfd nr|index|rang|rank|<(share|anteil|percent\w*|prozent\w*|pourcent\w*|poids)>
+    name          sources? (of|d) UNCERTAINTY>|UNCERTAINTY sources?
+    uncorrected   uncorrected( deviation)?
+    scope         miu (or )?scu|scu only|counts in
+    covers        covers|required quantit\w+
+    variance      (c ?i? ?x? ?)?UI( ?y)? ?2( ?(x ?i?|y|i( y)?))?|c ?i? ?2 .*
+    variance      .*(varian[cz]|square|quadrat|carre).*
+    dof           [vν] ?(i|eff)?( (or )?[vν] ?eff)?|dof|df|ddl
+    dof           .*(degrees? of freedom|freiheitsgrad|degres? de liberte).*
+    contribution  <c ?i? ?x? ?UI|UI ?x? ?c ?i?|<u ?i? ?y
+    sensitivity   c ?i?|coeff?\w*( c ?i?)?|<(sens|sensitiv\w+|sensibilite|empfindlichkeit\w*)>
+    sensitivity   weight\w*( factor)?|gewicht\w*
+    divisor       div|<(divisor|divider|diviseur|teiler|divided by|division|teilungsfaktor)>
+    k             k( ?(factor|faktor|value|wert))?|(factor|faktor|facteur) k
+    k             (coverage factor|erweiterungsfaktor|facteur d elargissement)>
+    distribution  <(pdf|distr?|distrib|loi)>|shape|.*(distribution|verteilung).*|prob\w*
+    divisor       factor|faktor|facteur|multiplier|multiplikator
+    u             UI|.*(standard|std|stand) ?(measurement )?(UNCERTAINTY|dev\w*|abweichung).*
+    u             (incertitudes?|ecart) types?>|incertitude standard>|UNCERTAINTY u ?(i|x ?i)
+    contribution  <(contributions?|\w*beitrag)>
+    plus          <(plus|upper|obere?[rs]?|positi[vf]e?|superieure?|sup|obergrenze)>|pos|max
+    minus         <(minus|moins|lower|untere?[rs]?|negati[vf]e?|inferieure?|inf|untergrenze)>|neg|min
+    estimate      x ?i?|.*(estimat|schatzwert|erwartungswert|best value|nominal value|valeur estimee).*
+    limits        a ?i?|<(limit\w*|toleran[cz]\w*|\w*grenz\w+)>
+    limits        <(half ?(width|range)|semi ?range|halb\w*|demi)>
+    limits        <(UNCERTAINTY|\w*abweichung|deviation|error|erreur|ecart|fehler|bounds?)>
+    value         <(values?|werte?|zahlenwert|valeurs?|betrag|magnitude|amount)>
+    unit          units?|einheit|unites?
+    evaluation    (evaluation )?(type?|art)( (of|d) evaluation)?( a (or |ou |oder )?b)?|a b|evaluation
+    distribution  type?|art|form
+    symbol        x ?i?|sym|symb|symbole?s?|(formel|kurz)?zeichen|abbreviation|abk\w*|notation|variable
+    category      category|kategorie|categorie
+    group         section|group|gruppe|groupe|abschnitt|rubrique|category|kategorie|categorie
+    rationale     (rationale|comment|remar[kq]|notes?\b|bemerkung|kommentar|anmerkung|begrundung|justif).*
+    rationale     (referen[cz]|observation|basis|evidence|hinweis|herkunft).*
+    rationale     data source|source of (data|value|info).*
+    name          <(sources?|quantit(y|ies)|components?|contribut\w+|influences?|causes?|description|name)>
+    name          <(\w*gross?en?|\w*quellen?|\w*komponenten?|\w*beitrage?|einfluss\w*|ursache)>
+    name          (bezeichnung|beschreibung|benennung|paramet|grandeur|composante|designation|libelle).*
+    name          origine>|nom|item|term|effect|input|factor|facteur|UNCERTAINTY( factor| term)?
+    ignore        item
+""")
+_TOTALS = _patterns(r"""
+    expanded  (\w+ )?(expanded|extended|exp)( combined| total| standard| std)?( measurement)?( UNCERTAINTY)?
+    expanded  erw(eiterte)? (gesamt ?|kombinierte )?UNCERTAINTY|incertitude( de mesure| totale)? elargie
+    expanded  u ?(lab|exp|e|95)|u|(measurement instrumentation|standards? compliance) UNCERTAINTY|miu|scu
+    combined  (combined|comb|total|overall) (standard|std)( measurement)? UNCERTAINTY
+    combined  (combined|comb)( measurement)?( UNCERTAINTY)?|(standard|std) ?UNCERTAINTY( combined)?
+    combined  u ?c( y)?|rss|root sum (of )?squares?
+    combined  kombinierte? (standard ?)?UNCERTAINTY|gesamt ?standard ?UNCERTAINTY
+    combined  incertitude( type)? (composee|combinee)|incertitude type (totale|globale)
+    coverage  k|coverage factor|erweiterungsfaktor|facteur d elargissement
+    total     (total |overall |gesamt ?)?(measurement |measuring )?UNCERTAINTY( totale| globale)?
+    total     total|sum|summe|somme|gesamt|result|ergebnis|resultat|(combined|total) variance
+    total     sum of (the )?(squares|variances)|quadratsumme|summe der \w+|somme (des \w+|quadratique)
+    note      (sub ?total|zwischensumme|sous total|u ?cispr).*|(effective )?degrees of freedom|[vν] ?eff
+""")
+# What a total's label may say besides: its symbol, unit, k and level of confidence.
+_QUALIFIER = re.compile(
+    r"\b(k ?\d+( \d+)?|\d+|db\w*|μ[va]( m)?|y|x|u ?c|u ?lab|u|miu|scu|normal|coverage factor|rounded|gerundet"
+    r"|confidence|level|vertrauens\w+|niveau|confiance|approx|ca"
+    r"|in|en|at|bei|mit|with|for|fur|pour|avec|a|of|the|de)\b"
+)
 _BRACKETED_UNIT = re.compile(
     r"(?:[(\[/]|\b(?:in|en)\b|\s|^)\s*±?\s*(dB|db|DB|%|ppm)(?:\s?\(?[µμu]\w(?:/m)?\)?)?\s*[)\]]?"
-)
-
-_COMBINED = (
-    rf"(combined|comb|total|overall)( standard| std)?( measurement)? {_UNCERTAINTY}|combined|u ?c( y)?|rss"
-    rf"|kombinierte? (standard ?)?{_UNCERTAINTY}|gesamt ?(standard)?{_UNCERTAINTY}|root sum (of )?squares?"
-    r"|incertitude( type)? (composee|combinee|totale|globale)"
-    rf"|(standard|std) ?{_UNCERTAINTY}( combined)?"
-)
-_EXPANDED = (
-    r"(total |overall |combined |reported )?(expanded|extended|exp)( combined|"
-    rf" total)?( measurement)?( {_UNCERTAINTY})?"
-    rf"|erw(eiterte)? (gesamt ?|kombinierte )?{_UNCERTAINTY}|incertitude( de mesure|"
-    r" totale)? elargie|u ?(lab|exp|e|95)|u"
-    rf"|(measurement instrumentation|standards? compliance) {_UNCERTAINTY}|miu|scu"
-)
-_TOTALS = {
-    "expanded": _EXPANDED,
-    "combined": _COMBINED,
-    "coverage": r"k|coverage factor|erweiterungsfaktor|facteur d elargissement",
-    "total": r"total|sum|summe|somme|gesamt|result|ergebnis|resultat|sum of (the )?(squares|variances)"
-    r"|quadratsumme|summe der \w+|somme (des \w+|quadratique)|(combined|total) variance|"
-    rf"(measurement )?{_UNCERTAINTY}",
-    "note": r"sub ?total.*|zwischensumme.*|sous total.*|u ?cispr.*|(effective )?degrees of freedom|[vν] ?eff",
-}
-_QUALIFIER = re.compile(
-    r"\b(k ?\d+( \d+)?|\d+|db\w*|μ[va]( m)?|in|en|at|bei|mit|with|for|fur|pour|avec|a|of|the|"
-    r"approx|ca|y|x|u ?c|u ?lab"
-    r"|u|miu|scu|normal|confidence( level)?|level|vertrauens\w+|niveau|de|confiance|"
-    r"coverage factor|rounded|gerundet)\b"
 )
 
 
@@ -170,7 +137,7 @@ def roles_of(heading: Cell) -> list[str]:
         first = ["plus" if (sign[1] or sign[2]) in "+⁺" else "minus"]
     else:
         first = ["limits"] if re.fullmatch(r"U( ?\(.*\))?", bare) else []
-    found = first + [role for role, pattern in _COMPILED if pattern.fullmatch(plain)]
+    found = first + [role for role, pattern in _HEADINGS if pattern.fullmatch(plain)]
     return list(dict.fromkeys(found))
 
 
@@ -192,15 +159,8 @@ def total_named(label: Cell, *, loosely: bool = False) -> str | None:
     head = re.split(r"[=:]", text)[0]
     plain = words(head)
     forms = (plain, " ".join(_QUALIFIER.sub(" ", plain).split()), words(_BRACKETED_UNIT.sub(" ", head)))
-    for kind, pattern in _TOTALS.items():
-        if any(re.fullmatch(pattern, form) for form in forms):
-            if head.strip() == "u":
-                return "combined"
-            # "Total uncertainty" is used for either.
-            vague = kind == "combined" and re.match("total|overall|gesamt|incertitude (tot|glob)", plain)
-            return "total" if vague and "standard" not in plain else kind
-    if loosely:
-        for kind in ("expanded", "combined"):
-            if (found := re.match(rf"(?:{_TOTALS[kind]})\b", plain)) and len(found[0]) > 10:
-                return kind
-    return None
+    for kind, pattern in _TOTALS:
+        if any(map(pattern.fullmatch, forms)):
+            return "combined" if head.strip() == "u" else kind
+    starts = ((kind, pattern.match(plain)) for kind, pattern in _TOTALS if loosely)
+    return next((kind for kind, start in starts if start and len(start[0]) > 15), None)

@@ -181,6 +181,28 @@ LAYOUTS = {
         Mismatch|0.9|U-shaped|1
         Expanded uncertainty|2.37
         Sum|3.4""",
+    "abbreviated headings": """
+        Error Description|Uncertainty value ±|Prob. Dist.|Div.|(ci)|Std. Unc.|(vi) veff
+        Sine wave|±1.0 %|N|2|1|±0.5 %|∞
+        Pulse|±3.0 %|R|√3|0.5|±0.9 %|∞
+        Mismatch|±0.9 %|U|√2|1|±0.6 %|∞
+        Expanded STD Uncertainty|||||±2.37 %""",
+    "item numbers, sources and shares": """
+        Item|Description|Half-width a|Distribution|ui|% contribution|Source
+        1|Sine wave|1|k=2|0.5|17.8|Certificate
+        2|Pulse|1.5|Rect (√3)|0.87|53.4|Data sheet
+        3|Mismatch|0.9|U|0.64|28.8|Estimate
+        |Measuring uncertainty for a level of confidence of 95% (U = 2Uc(y))|||2.37""",
+    "a value and the uncertainty that follows from it": """
+        Source|Value|Distribution|Divisor|Uncertainty
+        Sine wave|1|Normal|2|0.50
+        Pulse|1.5|Rectangular|1.732|0.87
+        Mismatch|0.9|U-shaped|1.414|0.64""",
+    "a value and its uncertainty": """
+        Quantity|Value|Uncertainty|Distribution
+        Reading|54.2|1|k=2
+        Pulse|0|1.5|Rectangular
+        Mismatch|0|0.9|U-shaped""",
     "subtotals": """
         Group|Source|Value|Distribution|Divisor|u
         Receiver|Sine wave|1|Normal|2|0.50
@@ -305,6 +327,13 @@ def test_two_budgets_each_get_their_band_values_and_total(read, layout):
     assert [budget["findings"] for budget in budgets] == [[], []]
     spoilt = read(TWO_BUDGETS[layout].replace("2.94", "2.37"))["budgets"]
     assert [len(budget["findings"]) for budget in spoilt] == [0, 1]
+
+
+def test_value_columns_named_for_their_antennas_are_a_budget_each(read):
+    table = "Source|Distribution|Biconical|Log-periodic\nAntenna|k=2|1|2\nPulse|R|1.5|1.5\nMismatch|U|0.9|0.9"
+    budgets = read(table)["budgets"]
+    assert [budget["result"]["miu"]["U"] for budget in budgets] == pytest.approx([U, WIDER])
+    assert budgets[1]["document"]["title"].endswith("Log-periodic")
 
 
 def test_columns_for_polarisations_under_distances_give_four_budgets(read):

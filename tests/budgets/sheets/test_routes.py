@@ -1,8 +1,10 @@
+import io
 import json
 import math
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
@@ -41,6 +43,20 @@ def test_each_route_admits_only_its_roles(request, client, api, budget_in, fault
     for answers, stranger in ((pages, 302), (routes, 401)):
         expected = [status if role in roles else 403 if role else stranger for roles, _, status in answers]
         assert [response.status_code for _, response, _ in answers] == expected
+
+
+def test_the_general_preview_and_the_command_give_the_same_findings(api, engineer, faulty_sheet, tmp_path):
+    (tmp_path / "sheet.csv").write_text(faulty_sheet, encoding="utf-8")
+    call_command("read", "budget", str(tmp_path / "sheet.csv"), stdout=(printed := io.StringIO()))
+    answer = (
+        api(engineer)
+        .post("/api/v1/imports/preview/", {"kind": "budget", "file": upload(faulty_sheet)})
+        .json()
+    )
+    assert [finding["kind"] for finding in answer["findings"]] == ["divisor", "total"]
+    assert json.loads(printed.getvalue())["findings"] == answer["findings"]
+    result = api(engineer).post("/api/v1/evaluate/", answer["document"], format="json").json()
+    assert result["miu"]["U"] == pytest.approx(2 * math.sqrt(1 + 1 / 2 + 16 / 6))
 
 
 def test_a_preview_stores_nothing_and_its_keys_correct_the_import(api, engineer, faulty_sheet):

@@ -198,6 +198,21 @@ def test_users_text_never_becomes_a_formula(cases):
     assert not [text for text in texts if text.startswith(("=", "+", "-", "@"))]
 
 
+@pytest.mark.parametrize("kind", ["xlsx", "json"])
+def test_a_linked_row_keeps_its_link_and_a_newer_certificate_is_pointed_out(
+    api, engineer, antenna, linked, factor_link, certify, table, kind
+):
+    rest = api(engineer)
+    pk = workflow.create_budget(user=engineer, document=linked(factor_link)).budget_id
+    content = rest.get(f"/api/v1/budgets/{pk}/export.{kind}").content
+    (made,) = rest.post("/api/v1/budgets/import/", {"file": io.BytesIO(content)}).json()
+    assert made["budget"]["document"]["contributions"][0]["link"] == factor_link
+    assert (made["budget"]["result"]["miu"]["reported"], made["warnings"]) == ("1.40", [])
+    certify(antenna, table(uncertainty=[2.0] * 6), days_ago=1)
+    (made,) = rest.post("/api/v1/budgets/import/", {"file": io.BytesIO(content)}).json()
+    assert "will be 2.00 dB, where the file gives 1.40" in made["warnings"][0]
+
+
 @pytest.mark.parametrize("kind", ["xlsx", "csv", "json"])
 def test_a_download_imports_to_the_same_result(api, engineer, published, kind):
     rest, pk = (

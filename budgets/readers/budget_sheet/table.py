@@ -1,0 +1,78 @@
+"""A table on a sheet, with the meaning of its lines and columns."""
+
+from dataclasses import dataclass, field
+
+from budgets.readers.budget_sheet.cells import (
+    Cell,
+    text_of,
+    words,
+)
+from budgets.readers.budget_sheet.columns import (
+    Column,
+)
+
+KINDS = {
+    "row": "Row",
+    "section": "Section",
+    "combined": "Total: u_c",
+    "expanded": "Total: U",
+    "total": "Total: other",
+    "coverage": "Coverage factor",
+    "title": "Title of a new budget",
+    "heading": "Headings of a new budget",
+    "subheading": "More headings",
+    "about": "About the budget",
+    "note": "Not imported",
+}
+TOTALS = ("combined", "expanded", "total", "coverage")
+
+
+@dataclass
+class Line:
+    key: str
+    number: int
+    cells: list[Cell]
+    after_gap: bool
+    unstored: set[int]
+    chosen: str | None
+    kind: str = "about"
+
+    @property
+    def text(self) -> str:
+        return " | ".join(text for cell in self.cells if (text := text_of(cell)))
+
+
+@dataclass
+class Panel:
+    """A sheet, or the part of one that holds a table standing beside another."""
+
+    key: str
+    name: str
+    first_column: int
+    exported: bool
+    lines: list[Line]
+
+    def letter(self, index: int) -> str:
+        high, low = divmod(self.first_column + index, 26)
+        return (chr(64 + high) if high else "") + chr(65 + low)
+
+
+@dataclass
+class Table:
+    panel: Panel
+    # Of its headings, which several budgets may share.
+    key: str
+    columns: list[Column]
+    lines: list[Line] = field(default_factory=list)
+
+    def of_kind(self, *kinds: str) -> list[Line]:
+        return [line for line in self.lines if line.kind in kinds]
+
+    def cells(self, line: Line, *roles: str) -> list[Cell]:
+        return [cell for c in self.columns if c.role in roles and text_of(cell := line.cells[c.index])]
+
+    def name(self, line: Line) -> str:
+        return words(next(iter(self.cells(line, "name") or self.cells(line, "symbol")), None))
+
+    def column_key(self, column: Column) -> str:
+        return f"{self.key}:{self.panel.letter(column.index)}"
