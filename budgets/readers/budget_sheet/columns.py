@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 from budgets.metrology.document import CATEGORIES
@@ -43,6 +44,7 @@ def _is_figure(cell: Cell) -> bool:
     return bool(figure_in(cell) or limits_in(cell) or divisor_in(cell))
 
 
+@lru_cache(maxsize=4096)
 def _heading_roles(cell: Cell) -> list[str]:
     return roles_of(without_scope(cell[:200])) if isinstance(cell, str) else []
 

@@ -20,6 +20,7 @@ from budgets.readers.budget_sheet.scope import FACT_LABELS, fact_in
 from budgets.readers.budget_sheet.table import Table
 from budgets.readers.errors import ReadError
 from budgets.readers.grids import Grid
+from emclab.csv_text import safe_cell
 
 READINGS, FREQUENCIES = "emclab: readings", "emclab: limits by frequency"
 CORRELATIONS, MODEL, DETAILS = "emclab: correlations", "emclab: model", "emclab: details"
@@ -52,7 +53,7 @@ def split_export(grids: Sequence[Grid], *, is_text: bool) -> Export:
         rows, block = list[list[Cell]](), None
         for at, row in enumerate(grid.rows if export.marked else ()):
             if is_text:
-                row = [cell.removeprefix("'") if isinstance(cell, str) else cell for cell in row]
+                row = list(map(_unguarded, row))
             if row and row[0] in (READINGS, FREQUENCIES, CORRELATIONS, MODEL, DETAILS) and not any(row[2:]):
                 block = export.blocks[str(row[0]), text_of([*row, None][1])] = []
             elif block is None:
@@ -61,6 +62,10 @@ def split_export(grids: Sequence[Grid], *, is_text: bool) -> Export:
                 block.append((at + 1, [*row, None, None]))
         export.grids.append(replace(grid, rows=rows) if export.marked else grid)
     return export
+
+
+def _unguarded(cell: Cell) -> Cell:
+    return cell[1:] if isinstance(cell, str) and cell[:1] == "'" and safe_cell(cell[1:]) == cell else cell
 
 
 def restore(draft: Draft, table: Table, export: Export) -> None:
@@ -123,6 +128,8 @@ def _head(table: Table) -> dict[str, Any]:
     if "review_by" in given:
         given["review_by"] = given["review_by"].removesuffix("T00:00:00")
     if band := [given.pop(end) for end in ("low", "high") if end in given]:
+        if len(band) == 1:
+            raise ReadError("The band has only one end. Give both, or neither.")
         given["band_hz"] = band
     # As in the workbook's formula, a probability goes before a fixed k.
     if coverage := [{name: given.pop(name)} for name in ("probability", "k") if name in given]:

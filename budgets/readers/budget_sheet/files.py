@@ -15,7 +15,7 @@ from budgets.readers.budget_sheet.vocabulary import VALUE_ROLES
 from budgets.readers.errors import over_limit
 from budgets.readers.grids import is_workbook, read_grids
 
-MAX_BUDGETS = 100
+MAX_BUDGETS, MAX_CELLS_IN_FILE = 100, 100_000
 
 
 @dataclass
@@ -31,12 +31,18 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
         entries = [Entry(f"json:{at}", None, row) for at, row in enumerate(head.pop("contributions"), 1)]
         return BudgetFile([Draft("json", "Budget document", head, entries)])
     export, found = split_export(read_grids(content), is_text=not is_workbook(content)), BudgetFile()
+    cells = 0
     for at, grid in enumerate(export.grids):
         sheet = f"The sheet “{grid.name}”" if grid.name else "The table"
         panels = panels_of(grid, at + 1, corrections, exported=at in export.marked)
         if panels is None:
             found.notes.append(f"{sheet} is too large to be a budget, and was passed over.")
             continue
+        cells += sum(cell is not None for panel in panels for line in panel.lines for cell in line.cells)
+        if cells > MAX_CELLS_IN_FILE:
+            raise over_limit(
+                f"The file has over {MAX_CELLS_IN_FILE:,} filled cells. Import its budgets apart."
+            )
         tables = [table for panel in panels if panel.lines for table in tables_of(panel, corrections)]
         drafts = []
         for table in filter(_is_budget, tables):

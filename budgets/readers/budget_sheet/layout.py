@@ -24,14 +24,15 @@ from budgets.readers.budget_sheet.table import KINDS, TOTALS, Line, Panel, Table
 from budgets.readers.budget_sheet.vocabulary import ROLES, roles_of
 from budgets.readers.grids import Grid
 
-MAX_LINES, MAX_COLUMNS = 3000, 120
+MAX_LINES, MAX_COLUMNS, MAX_CELLS = 2000, 120, 20_000
 
 
 def panels_of(grid: Grid, number: int, corrections: Corrections, *, exported: bool) -> list[Panel] | None:
     """None for a sheet that is too large to be a budget."""
     filled = [(at, cells) for at, cells in enumerate(grid.rows) if any(map(text_of, cells))]
     width = max((i + 1 for _, cells in filled for i, cell in enumerate(cells) if text_of(cell)), default=0)
-    if len(filled) > MAX_LINES or width > MAX_COLUMNS:
+    count = sum(cell is not None for _, cells in filled for cell in cells)
+    if len(filled) > MAX_LINES or width > MAX_COLUMNS or count > MAX_CELLS:
         return None
     starts = next((found for _, cells in filled if not exported and (found := _side_by_side(cells))), [0])
     unstored: dict[int, list[int]] = {}

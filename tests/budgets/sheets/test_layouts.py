@@ -477,6 +477,12 @@ def test_the_standards_own_rows_get_the_quantities_and_type_that_they_have_there
     assert (budget["proposed_type"], budget["gaps"]) == (document["measurement_type"], [])
 
 
+def test_a_sheet_of_data_beside_the_budget_is_passed_over_by_name(read, workbook):
+    preview = read(workbook(Budget=SHEET, Scan=[[at, 1] for at in range(2500)]))
+    assert preview["result"]["miu"]["U"] == pytest.approx(U)
+    assert any("“Scan” is too large" in warning for warning in preview["warnings"])
+
+
 def test_a_table_that_is_no_budget_is_refused(read):
     with pytest.raises(InputError, match="No budget was found"):
         read("Frequency (MHz)|AF (dB/m)\n30|18.2\n40|15.1")
