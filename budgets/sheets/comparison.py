@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from budgets.metrology import evaluate_rows, parse_document
 from budgets.models import Revision
 from budgets.services.assessment import lab_rounding
 from budgets.services.catalogue import current_catalogue
@@ -76,9 +77,9 @@ def compare(revisions: Sequence[Revision]) -> tuple[list[Side], list[dict[str, A
 
 def _rows(side: Side) -> list[Row]:
     rows = side.document["contributions"]
-    figures = side.result["contributions"] if side.result else [{}] * len(rows)
+    figures = side.result["contributions"] if side.result else evaluate_rows(parse_document(side.document))
     plain = {"sensitivity": 1, "scu_only": False}
-    return [plain | row | each for row, each in zip(rows, figures, strict=True)]
+    return [plain | row | (each or {}) for row, each in zip(rows, figures, strict=True)]
 
 
 def _lined_up(budgets: Sequence[list[Row]]) -> list[list[Row | None]]:

@@ -191,6 +191,14 @@ def test_a_bad_comparison_is_refused(api, auditor, budget_in, choice, status):
     )
 
 
+def test_a_draft_with_a_blank_is_compared_by_its_other_rows(api, auditor, budget_in, published):
+    first, *others = published()["contributions"]
+    budgets = [budget_in("draft").pk, budget_in("draft", contributions=[first | {"plus": None}, *others]).pk]
+    answer = api(auditor).get("/api/v1/budgets/compare/", {"budget": budgets}).json()
+    assert [row["symbol"] for row in answer["rows"] if row["differs"]] == ["V_r"]
+    assert (answer["budgets"][1]["miu"], answer["rows"][1]["cells"][1]["u"]) == (None, 0.05)
+
+
 def test_comparing_takes_the_same_queries_for_more_budgets(client, auditor, budget_in):
     client.force_login(auditor)
     counts = []
