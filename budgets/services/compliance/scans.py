@@ -21,9 +21,16 @@ from budgets.readers import Reading, ReadOptions, read_traces
 from budgets.services.compliance.deciding import uncertainties
 from emclab.errors import BadInput, WrongState
 
+
+def _read_place(value: Any) -> int:
+    if type(value) is not int or value < 0:
+        raise ValueError("must be a whole number, counting from 0")
+    return value
+
+
 BOTH = "both"
 _CHOICE = {
-    **dict.fromkeys(("file", "trace"), fields.choice(range(256))),
+    **dict.fromkeys(("file", "trace"), fields.Field(_read_place, {})),
     "detector": fields.choice(DETECTORS),
     "polarisation": fields.choice((*POLARISATIONS, BOTH)),
     "conductor": fields.text(20),
