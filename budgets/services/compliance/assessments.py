@@ -124,7 +124,7 @@ def with_later_budgets(*, user: User, assessment: ScanAssessment) -> ScanAssessm
     if budgets_used(record) == budgets_used(earlier):
         raise WrongState("No later budget revision is in force for this measurement.")
     later = _store(user, record, measurement, matches, measured, [])
-    later.files.add(*assessment.files.values_list("pk", flat=True))
+    later.files.add(*assessment.files.only("pk"))
     return later
 
 
