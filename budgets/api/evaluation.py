@@ -53,7 +53,7 @@ class EvaluationOptions(StrictSerializer):
 
     def to_internal_value(self, data: Any) -> Any:
         # DRF takes an empty parameter for an absent one, and would answer another question.
-        if empty := {name: ["Needs a value."] for name in self.fields if data.get(name) == ""}:
+        if empty := {name: ["Needs a value."] for name in data if data[name] == ""}:
             raise serializers.ValidationError(empty)
         return super().to_internal_value(data)
 

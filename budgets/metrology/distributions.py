@@ -12,8 +12,8 @@ from budgets.metrology.terms import DIVISORS, Term
 Floats = NDArray[np.float64]
 DEFAULT_PROBABILITY = 0.95
 _SERIES_LENGTHS = 2 ** np.arange(5, 18)
-# A series of bounded shapes alone falls off slowly; this many terms still give five digits.
-_ENOUGH_WHEN_BOUNDED = 2**13
+# A series of bounded shapes alone falls off slowly; this many terms for each u of period give four digits.
+_TERMS_PER_U = 512
 _MOST_POINTS = 2**19
 
 
@@ -58,10 +58,10 @@ def coverage_of_sum(parts: Sequence[Part], probability: float) -> tuple[Floats, 
     u = math.hypot(*(part.u for part in parts))
     parts = merged([Part(part.shape, part.scale / u, part.dof) for part in parts])
     period = 2 * _reach(parts, probability)
-    long_tailed = any(part.shape == "t" for part in parts)
-    lengths = _SERIES_LENGTHS if long_tailed else _SERIES_LENGTHS[_SERIES_LENGTHS <= _ENOUGH_WHEN_BOUNDED]
+    enough = _TERMS_PER_U * max(period, 16)
+    lengths = _SERIES_LENGTHS[np.less_equal(_SERIES_LENGTHS, enough)]
     settled = _product(parts, 2 * math.pi / period * lengths, bound=True) < 1e-8
-    if long_tailed and not settled.any():
+    if enough > _SERIES_LENGTHS[-1] and not settled.any():
         return None
     length = int(lengths[settled.argmax() if settled.any() else -1])
     points = max(4 * length, min(2 ** math.ceil(math.log2(128 * period)), _MOST_POINTS))
@@ -88,7 +88,7 @@ def _reach(parts: Sequence[Part], probability: float) -> float:
     return min(1.05 * light, 8) + 60 * without_variance + 15 * math.hypot(*(tail for _, tail in tails))
 
 
-def _product(parts: Sequence[Part], t: Floats, *, bound: bool) -> Floats:
+def _product(parts: Sequence[Part], t: NDArray[np.floating], *, bound: bool) -> Floats:
     """The sum's characteristic function, or a bound on its size that only falls with t."""
     from scipy import special
 
@@ -111,7 +111,7 @@ def _product(parts: Sequence[Part], t: Floats, *, bound: bool) -> Floats:
     return product
 
 
-def _student(t: Floats, dof: float) -> Floats:
+def _student(t: NDArray[np.floating], dof: float) -> Floats:
     """The characteristic function of Student's t: z^v K_v(z) / (2^(v−1) Γ(v)), v = ν/2, z = √ν t."""
     from scipy import special
 

@@ -97,7 +97,7 @@ class Trials:
 
     def _correlated(self, random: np.random.Generator, count: int) -> dict[int, Floats]:
         """A Gaussian copula: correlated normal values, each carried over to its row's distribution."""
-        errors = {}
+        errors: dict[int, Floats] = {}
         for members, root in self.groups:
             # einsum keeps out of BLAS, whose sums may depend on its own number of threads.
             normal = np.einsum("ij,jn->in", root, random.standard_normal((len(members), count)))

@@ -44,6 +44,12 @@ def test_readings_with_their_dof_follow_students_t(budget, count):
     assert result.exact["holds"] == (count > 61)
 
 
+def test_very_steady_readings_leave_a_rectangle_its_interval(budget):
+    steady = readings(3) | {"readings": [1, 1, 1.000001]}
+    exact = evaluate(budget({"distribution": "rectangular", "a": 1}, steady)).exact
+    assert exact["half_width"] == pytest.approx(0.95, abs=1e-4)
+
+
 def test_a_shortfall_is_said_plainly(budget):
     sentence = evaluate(budget({"u": 1}, coverage={"k": 1.959})).exact["sentence"]
     assert "does not give 95 % here: ±U covers only 94.9 %" in sentence
