@@ -106,12 +106,7 @@ def _line(rows: list[Row | None]) -> dict[str, Any]:
     first, base = next(filter(None, rows)), rows[0]
 
     def differs(row: Row) -> bool:
-        # A budget with a blank has no u, which is no difference in this row.
-        return base is None or any(
-            row.get(name) != base.get(name)
-            for name in _COMPARED
-            if name != "u" or name in row.keys() & base.keys()
-        )
+        return base is None or any(row.get(name) != base.get(name) for name in _COMPARED)
 
     shown = ("symbol", "name", *_COMPARED, "contribution", "reported_contribution", "share")
     cells = [row and {name: row.get(name) for name in shown} | {"differs": differs(row)} for row in rows]
