@@ -59,8 +59,8 @@ class Editor:
 
 
 @pytest.fixture
-def editor(page, live_server, sign_in, engineer, draft):
-    """The draft, open in the browser."""
+def editor(django_db_setup, page, live_server, sign_in, engineer, draft):
+    """The draft, open in the browser. The database comes first, since the server notes which it has."""
     sign_in(page, live_server, engineer)
     opened = Editor(page, live_server.url)
     opened.open(draft)

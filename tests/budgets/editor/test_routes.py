@@ -150,3 +150,12 @@ def test_a_keystroke_costs_as_many_queries_with_many_linked_rows_as_with_one(pos
             assert post("editor-preview", request).json()["preview"]["rows"]["r0"]["u"] == "0.779"  # 2.7/2/√3
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_a_model_that_fails_in_some_trials_is_saved_but_not_submitted(post, draft):
+    others = " + ".join(row["symbol"] for row in draft.document["contributions"] if row["symbol"] != "dV_sw")
+    request = body(draft, {"model": f"{others} + sqrt(dV_sw + 0.1)", "monte_carlo_trials": "10000"})
+    assert "Model equation" in post("editor-simulate", request).json()["html"]
+    answer = post("editor-save", request | {"submit": True}).json()
+    assert answer["outcome"] == "saved"
+    assert "trials" in answer["not_submitted"]
