@@ -85,6 +85,7 @@ def test_from_an_empty_folder_to_the_same_u_lab_on_page_pdf_and_api(serve, page,
     assert all(words in text for words in ("= 3.49 dB", "Prüflabor Süd", "8 of 9 rows"))
     assert len(front.images) == 1
 
+    page.get_by_role("link", name="Settings").click()
     page.get_by_role("link", name="Tokens").click()
     page.get_by_label("User", exact=True).select_option(label="Quality manager")
     page.get_by_label("Name", exact=True).fill("Test software")

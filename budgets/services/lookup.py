@@ -23,6 +23,7 @@ from budgets.metrology import (
     sweep,
 )
 from budgets.models import Revision
+from budgets.models.budgets import RevisionQuerySet
 from budgets.services.standing import outlook, stale_reasons
 from emclab.errors import NotFound, WrongState
 
@@ -57,8 +58,8 @@ def find_u_lab(measurement: Measurement) -> Answer:
         key=lambda revision: (-float(revision.reported), -(revision.excess or 0), revision.budget_id),
     )
     if not matches:
-        in_force = Revision.objects.in_force(measurement.on).summaries()
-        of_type = in_force.filter(measurement_type=measurement.measurement_type)[: MOST_SCOPES_NAMED + 1]
+        in_force = Revision.objects.in_force(measurement.on)
+        of_type = in_force_of_type(measurement).summaries()[: MOST_SCOPES_NAMED + 1]
         types = in_force.order_by("measurement_type").values_list("measurement_type", flat=True).distinct()
         raise NotFound(_what_is_covered(measurement, list(of_type), list(types)))
     if len({revision.unit for revision in matches}) > 1:
@@ -123,10 +124,11 @@ def _matching(measurement: Measurement) -> Sequence[Revision]:
 
 @lru_cache(maxsize=1024)
 def _query(measurement: Measurement) -> tuple[str, Sequence[Any]]:
-    of_type = Revision.objects.in_force(measurement.on).filter(measurement_type=measurement.measurement_type)
-    states = of_type.filter(_applies_to(measurement)).values_list(
-        "pk", "content_hash", "ended_at", "standing__stamp"
-    )
+    in_band = Q(low_hz=None)
+    if measurement.frequency is not None:
+        in_band |= Q(low_hz__lte=measurement.frequency, high_hz__gte=measurement.frequency)
+    matching = in_force_of_type(measurement).filter(in_band, selectors(measurement))
+    states = matching.values_list("pk", "content_hash", "ended_at", "standing__stamp")
     return states.order_by().query.sql_with_params()
 
 
@@ -137,10 +139,13 @@ def _loaded(states: tuple[tuple[Any, ...], ...]) -> Sequence[Revision]:
     return tuple(revisions.summaries().select_related("standing"))
 
 
-def _applies_to(measurement: Measurement) -> Q:
-    condition = Q(low_hz=None)
-    if measurement.frequency is not None:
-        condition |= Q(low_hz__lte=measurement.frequency, high_hz__gte=measurement.frequency)
+def in_force_of_type(measurement: Measurement) -> RevisionQuerySet:
+    return Revision.objects.in_force(measurement.on).filter(measurement_type=measurement.measurement_type)
+
+
+def selectors(measurement: Measurement) -> Q:
+    """All but the type, the date and the frequency."""
+    condition = Q()
     if measurement.setup:
         condition &= Q(setup__in=["", measurement.setup])
     if measurement.polarisation:

@@ -31,6 +31,8 @@ PRESENTATION = {
     "density",
     "split",
     "notes",
+    "summary",
+    "missing",
 }
 DIFFERENCES_NAMED = 5
 

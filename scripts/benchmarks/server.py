@@ -27,7 +27,7 @@ LISTS = (
 @contextmanager
 def served(folder: Path) -> Iterator[tuple[int, int]]:
     """The server's port and process id."""
-    environment = os.environ | {"EMCLAB_DATA_DIR": str(folder), "EMCLAB_RATE_LIMIT": "0"}
+    environment = os.environ | {"EMCLAB_DATA_DIR": str(folder)}
     command = [sys.executable, "manage.py", "serve", "--port", "0"]
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as server:
         try:

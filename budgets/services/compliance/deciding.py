@@ -6,13 +6,14 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from budgets.metrology import decision
 from budgets.metrology.conformity import NoBudgetError, budgets_at, overall
 from budgets.metrology.decision import Rule, Uncertainty
 from budgets.models import Revision
-from budgets.services.lookup import Measurement, scope_of
+from budgets.services.lookup import Measurement, in_force_of_type, scope_of, selectors
 from budgets.services.standing import stale_reasons
 from emclab.errors import NotFound, WrongState
 
@@ -26,21 +27,13 @@ class Point:
     limit_detector: str | None = None
 
 
-def _of_type(measurement: Measurement) -> list[Revision]:
-    in_force = Revision.objects.in_force(measurement.on).filter(measurement_type=measurement.measurement_type)
-    return list(in_force.select_related("budget", "standing").defer("document"))
+def _of_type(measurement: Measurement) -> QuerySet[Revision]:
+    return in_force_of_type(measurement).select_related("budget", "standing").defer("document")
 
 
 def revisions_for(measurement: Measurement) -> list[Revision]:
     """Those in force that match every selector but the frequency."""
-    matches = [
-        revision
-        for revision in _of_type(measurement)
-        if (not measurement.setup or revision.setup in ("", measurement.setup))
-        and (not measurement.polarisation or revision.polarisation in ("", measurement.polarisation))
-        and (measurement.distance_m is None or revision.distance_m in (None, measurement.distance_m))
-        and (not measurement.reference_edition or revision.reference_edition == measurement.reference_edition)
-    ]
+    matches = list(_of_type(measurement).filter(selectors(measurement)))
     for revision in matches:
         if revision.unit != "dB":
             raise WrongState(f"{revision} states U_lab in {revision.unit}, and a decision needs it in dB.")

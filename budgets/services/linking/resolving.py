@@ -7,6 +7,7 @@ from typing import Any
 from django.utils import timezone
 
 from budgets.metrology import InputError, Problem
+from budgets.metrology.row_sources import MAX_DOCUMENT_POINTS
 from budgets.models import Certificate, Instrument, Revision, Tolerance
 from budgets.services.corrections import traced
 from budgets.services.examples import EXAMPLE_MARKS
@@ -22,7 +23,6 @@ RESOLVERS: dict[str, Callable[[rows.Link, Sources], rows.Resolved]] = {
     "mismatch": from_mismatch,
 }
 FROM_LINK = ("distribution", "plus", "minus", "k", "by_frequency", "uncorrected", *EXAMPLE_MARKS)
-MAX_DOCUMENT_POINTS = 2_000_000
 FROM_BUDGET = ("revision", "u_c", "unit", "dof")
 
 
