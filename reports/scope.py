@@ -100,7 +100,7 @@ def scope_csv(scope: Scope) -> bytes:
 def _lines(scope: Scope) -> Iterator[dict[str, Any]]:
     for kind in scope.types:
         for entry in kind.entries:
-            yield {name: getattr(entry.revision, name, None) for name in COLUMNS} | {
+            yield vars(entry.revision) | {
                 "status": "in force",
                 "u_lab": entry.revision.reported,
                 "report": entry.revision.report_number,

@@ -25,21 +25,21 @@ def check_report(pdf: bytes, *, database: bool = True, limit: int = MAX_BYTES) -
     if issued:
         lines += register.on_issued(issued, claims)
     elif database:
-        original = claims and register.resembled(claims)
+        original = register.resembled(claims) if claims else None
         lines.append(register.on_unknown(original, claims))
     elif claims:
         lines += _without_database(claims, contents.signature)
     found = {line.finding for line in lines}
     return Outcome(
         verdict=next((each for each in FINDINGS if each in found), "in-force" if issued else "unconfirmed"),
-        kind=claims and claims.kind,
-        number=claims and claims.number,
-        laboratory=claims and claims.laboratory,
-        stated=claims and claims.stated,
+        kind=claims.kind if claims else None,
+        number=claims.number if claims else None,
+        laboratory=claims.laboratory if claims else None,
+        stated=claims.stated if claims else None,
         recomputed=recomputed.stated,
         file_sha256=file_sha256,
-        content_hash=claims and claims.content_hash,
-        url=original and original.get_absolute_url(),
+        content_hash=claims.content_hash if claims else None,
+        url=original.get_absolute_url() if original else None,
         checks=lines,
     )
 

@@ -38,7 +38,7 @@ def read_claims(attachments: Mapping[str, bytes]) -> Claims | None:
     record = files["record.json"]
     shared: dict[str, Any] = {
         "laboratory": _text(record, "laboratory", "name"),
-        "engine_version": _text(record, "engine_version"),
+        "engine_version": _text(record, "engine_version") or _text(record, "assessment", "engine_version"),
         "content_hash": sha256(attachments["record.json"]),
     }
     if record.get("format") == STATEMENT_FORMAT:

@@ -15,7 +15,7 @@ from reports.checking.claims import Claims
 from reports.checking.outcome import Line, finding
 
 Issued = Revision | Statement
-TOPIC = "Issue"
+TOPIC = "Origin"
 
 
 def issued_as(file_sha256: str) -> Issued | None:

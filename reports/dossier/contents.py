@@ -75,8 +75,8 @@ def _certificate(archive: Archive, filed: FiledCertificate) -> Iterator[bytes]:
 
 def _csv(heading: str, rows: Floats) -> bytes:
     """At full precision."""
-    lines = (",".join(map(repr, row)) for row in rows.tolist())
-    return "\r\n".join([heading, *lines, ""]).encode("utf-8-sig")
+    line = ",".join(["%r"] * rows.shape[1]) + "\r\n"
+    return f"{heading}\r\n{line * len(rows) % tuple(rows.ravel().tolist())}".encode("utf-8-sig")
 
 
 def _encoded(lines: Iterable[str]) -> Iterator[bytes]:

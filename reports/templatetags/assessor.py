@@ -1,5 +1,6 @@
 """How the validation report names and sets its figures."""
 
+import numpy as np
 from django import template
 
 register = template.Library()
@@ -37,5 +38,5 @@ def figure(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):
-        return f"{value:.9g}".replace("-", "−")
+        return np.format_float_positional(value, 9, fractional=False, trim="-").replace("-", "−")
     return "none" if value is None else str(value)

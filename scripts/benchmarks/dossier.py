@@ -89,7 +89,7 @@ def best(work: Callable[[], object]) -> tuple[float, float]:
 
 def measure() -> None:
     from reports.dossier import stream_dossier
-    from reports.scope import render_scope, scope_on
+    from reports.scope import scope_on
 
     def send() -> int:
         return sum(map(len, stream_dossier(scope_on())))
@@ -102,17 +102,20 @@ def measure() -> None:
             for name, content in files.items():
                 plain.writestr(name, content)
 
-    (clock, cpu), (baseline, _) = best(send), best(zip_ready_files)
-    first, _ = best(lambda: next(stream_dossier(scope_on())))
-    summary, _ = best(lambda: render_scope(scope_on()))
-    tracemalloc.start()
-    size, peak = send(), tracemalloc.get_traced_memory()[1]
+    size = sum(member.compress_size for member in archive.infolist())
     print(f"Dossier of {BUDGETS} budgets: {len(files)} files, {size / 1e6:.0f} MB")
-    print(f"  whole: {clock:.2f} s ({cpu:.2f} s of CPU); target {TARGET_SECONDS} s")
-    print(f"  of which typesetting the scope summary: {summary:.2f} s")
-    print(f"  first byte: {first:.2f} s")
-    print(f"  zipfile on the finished files: {baseline:.2f} s; ratio {clock / baseline:.2f}")
-    print(f"  peak Python memory: {peak / 1e6:.0f} MB, {peak / size:.2f} of the download")
+    clock, cpu = best(send)
+    print(f"  whole: {clock:.2f} s ({cpu:.2f} s of CPU); target {TARGET_SECONDS} s", flush=True)
+    print(f"  first byte: {best(lambda: next(stream_dossier(scope_on())))[1]:.2f} s of CPU")
+    baseline = best(zip_ready_files)[1]
+    print(f"  zipfile on the finished files: {baseline:.2f} s of CPU; ratio {cpu / baseline:.2f}", flush=True)
+    # Tracing would make the typesetting take minutes, and its memory does not follow the files' size.
+    with mock.patch("reports.dossier.contents.render_scope", lambda scope: b""):
+        print(f"  without typesetting the scope summary: {best(send)[1]:.2f} s of CPU", flush=True)
+        tracemalloc.start()
+        send()
+    peak = tracemalloc.get_traced_memory()[1]
+    print(f"  peak Python memory of that: {peak / 1e6:.0f} MB, {peak / size:.2f} of the download")
 
 
 def main() -> None:

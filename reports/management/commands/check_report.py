@@ -3,12 +3,11 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.db import connection
 from django.utils import timezone
 
 from budgets.document_files import MAX_LOCAL_BYTES
 from emclab.accounts.models import Laboratory
-from emclab.database import require_current_database
+from emclab.database import require_current_database, sqlite_file
 from emclab.errors import Refusal
 from reports.checking import Outcome, check_report
 
@@ -52,9 +51,7 @@ class Command(BaseCommand):
 
 def _has_database() -> bool:
     # Connecting to SQLite would make the file.
-    if connection.vendor != "sqlite" or connection.connection is not None:
-        return True
-    return Path(connection.settings_dict["NAME"]).exists()
+    return (file := sqlite_file()) is None or file.exists()
 
 
 def _text(outcome: Outcome) -> str:

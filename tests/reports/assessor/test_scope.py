@@ -117,12 +117,13 @@ def test_page_pdf_table_and_rest_give_the_same_figures(approve, published, api, 
             assert part in text
 
 
-def test_the_number_of_queries_does_not_grow(radiated, client, auditor, django_assert_max_num_queries):
+@pytest.mark.parametrize("path", ["/assessor/scope/", "/assessor/scope.csv", "/api/v1/scope/"])
+def test_the_number_of_queries_does_not_grow(path, radiated, client, auditor, django_assert_max_num_queries):
     client.force_login(auditor)
     radiated(30, 40)
     with django_assert_max_num_queries(20) as few:
-        client.get("/assessor/scope/")
+        assert client.get(path).status_code == 200
     for low in range(40, 80, 10):
         radiated(low, low + 10)
     with django_assert_max_num_queries(len(few)):
-        client.get("/assessor/scope/")
+        assert client.get(path).status_code == 200
