@@ -43,7 +43,8 @@ class ScopeView(BudgetsAPIView):
     @extend_schema(parameters=[AsOfSerializer], responses={200: ScopeSerializer, 400: ErrorSerializer})
     def get(self, request: Request) -> Response:
         """U_lab against U_cispr for every measurement type and band, and the gaps between the bands."""
-        return Response(ScopeSerializer(_scope(request), context={"request": request}).data)
+        context = {"site": f"{request.scheme}://{request.get_host()}"}
+        return Response(ScopeSerializer(_scope(request), context=context).data)
 
 
 class ScopePdfView(ReaderDownload):

@@ -110,7 +110,7 @@ def measure() -> None:
     baseline = best(zip_ready_files)[1]
     print(f"  zipfile on the finished files: {baseline:.2f} s of CPU; ratio {cpu / baseline:.2f}", flush=True)
     # Tracing would make the typesetting take minutes, and its memory does not follow the files' size.
-    with mock.patch("reports.dossier.contents.render_scope", lambda scope: b""):
+    with mock.patch("reports.dossier.contents.render_scope", return_value=b""):
         print(f"  without typesetting the scope summary: {best(send)[1]:.2f} s of CPU", flush=True)
         tracemalloc.start()
         send()
