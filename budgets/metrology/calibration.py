@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -77,12 +76,27 @@ class Series:
             return np.interp(np.log10(wanted), np.log10(self.frequency_hz), self.values)
         return np.interp(wanted, self.frequency_hz, self.values)
 
+    def either_side(self, frequencies: ArrayLike) -> Floats:
+        """As `at`, in two rows that differ only on a step: the value that arrives and the one that leaves."""
+        wanted = self._covered(frequencies)
+        below, above = self._neighbours(wanted)
+        return np.where(above < below, self.values[[above, below]], self.at(wanted))
+
     def larger_at(self, frequencies: ArrayLike) -> Floats:
         """A point's own value; between two points, and on a step, the larger."""
-        wanted = self._covered(frequencies)
-        below = np.searchsorted(self.frequency_hz, wanted, "right") - 1
-        above = np.searchsorted(self.frequency_hz, wanted, "left")
-        return np.maximum(self.values[below], self.values[above])
+        return self.larger_either_side(frequencies).max(axis=0)
+
+    def larger_either_side(self, frequencies: ArrayLike) -> Floats:
+        """As `larger_at`, in two rows that keep the sides of a step apart."""
+        below, above = self._neighbours(self._covered(frequencies))
+        sides = self.values[[above, below]]
+        return np.where(above < below, sides, sides.max(axis=0))
+
+    def _neighbours(self, wanted: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The last point at or below each frequency, and the first at or above it."""
+        return np.searchsorted(self.frequency_hz, wanted, "right") - 1, np.searchsorted(
+            self.frequency_hz, wanted
+        )
 
     def _covered(self, frequencies: ArrayLike) -> Floats:
         wanted = np.asarray(frequencies, dtype=float)
@@ -97,9 +111,15 @@ def grid(band: Band, *tables: Series) -> Floats:
     return points[(points >= band[0]) & (points <= band[1])]
 
 
+def stepped(points: Floats, sides: Floats) -> tuple[Floats, Floats]:
+    """Frequencies and values from the two sides of each point, which is repeated where they differ."""
+    kept = np.column_stack([np.ones(len(points), dtype=bool), sides[0] != sides[1]]).ravel()
+    return np.repeat(points, 2)[kept], sides.T.ravel()[kept]
+
+
 def largest_deviation(table: Series, band: Band, nominal: float) -> float:
     """What is left in a reading that is not corrected (IEC TR 61000-1-6 Clause 6)."""
-    return float(np.abs(table.at(grid(band, table)) - nominal).max())
+    return float(np.abs(table.either_side(grid(band, table)) - nominal).max())
 
 
 def largest_step(table: Series, band: Band) -> float:
@@ -113,12 +133,6 @@ def change(earlier: Series, later: Series, band: Band = (0, np.inf)) -> tuple[Fl
     high = min(band[1], earlier.frequency_hz[-1], later.frequency_hz[-1])
     points = grid((low, high), earlier, later)
     return points, later.at(points) - earlier.at(points)
-
-
-def largest_change(history: Sequence[Series], band: Band) -> float | None:
-    """The drift between successive tables, or None where no two of them share a part of the band."""
-    changes = [change(earlier, later, band)[1] for earlier, later in pairwise(history)]
-    return max((float(np.abs(each).max()) for each in changes if each.size), default=None)
 
 
 def reflection(quantity: str, unit: str, values: Floats) -> Floats:

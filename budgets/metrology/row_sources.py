@@ -43,10 +43,13 @@ def _checked(values: Sequence[Any], kind: Field) -> tuple[NDArray[np.float64], i
         except OverflowError:
             pass
         else:
-            size = array if kind is _MAGNITUDE else np.abs(array)
-            if ((size == 0) | ((size >= SMALLEST) & (size <= LARGEST))).all():
+            if _in_range(array if kind is _MAGNITUDE else np.abs(array)):
                 return array + 0.0, None
     return np.empty(0), next(index for index, value in enumerate(values) if _fault(value, kind))
+
+
+def _in_range(sizes: NDArray[np.float64]) -> bool:
+    return bool(((sizes == 0) | ((sizes >= SMALLEST) & (sizes <= LARGEST))).all())
 
 
 def _fault(value: Any, kind: Field) -> str:
@@ -58,6 +61,17 @@ def _fault(value: Any, kind: Field) -> str:
 
 
 def _read_table(value: Any) -> NDArray[np.float64]:
+    # A linked row's table comes as an array, which is far quicker to check than lists. Any fault is left to
+    # them.
+    if isinstance(value, np.ndarray):
+        if (
+            value.shape[1:] == (3,)
+            and len(value) <= MAX_POINTS
+            and _in_range(value)
+            and (np.diff(value[:, 0]) >= 0).all()
+        ):
+            return value + 0.0
+        value = value.tolist()
     _check_length(value, MAX_POINTS, "points", "[[30e6, 1.5, 1.5], [1e9, 2, 2]]")
     for place, point in enumerate(value, start=1):
         if not isinstance(point, (list, tuple)) or len(point) != 3:

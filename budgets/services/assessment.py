@@ -10,6 +10,7 @@ from budgets.metrology import (
     InputError,
     Problem,
     Rounding,
+    Row,
     evaluate,
     obstacles,
     parse_document,
@@ -54,7 +55,8 @@ def assess(
     register = register or Register.for_documents([given])
     typed = {name: value for name, value in unresolved(given, register).items() if name not in LAB_FIELDS}
     resolution = resolve(typed, register)
-    parsed = parsed if resolution.document == given else parse_document(resolution.document)
+    if resolution.equipment or resolution.document != given:
+        parsed = parse_document(resolution.document)
     document = catalogue.complete(parsed, rounding=rounding or lab_rounding(), stored=True)
     try:
         result = evaluate(document, monte_carlo=None if monte_carlo else 0, exact=exact)
@@ -86,15 +88,32 @@ def assess(
 
 def evaluate_document(data: object, **options: Any) -> dict[str, Any]:
     """The result of a document that is not stored, so its own U_cispr, rounding and resolved rows stand."""
-    catalogue, document, warnings = current_catalogue(), parse_document(data), []
-    if any(row.link and row.distribution is None for row in document.contributions):
-        register = Register.for_documents([given := document.as_dict()])
-        resolution = resolve(unresolved(given, register), register)
-        document = parse_document(resolution.document)
-        rows = document.contributions
-        if blank := [each for each in resolution.obstacles if rows[each.row or 0].distribution is None]:
-            raise InputError(*blank)
-        warnings = [*map(str, resolution.obstacles), *resolution.notes]
+    catalogue, document, warnings = current_catalogue(), parse_document(data), list[str]()
+    if any(row.link or (row.calculator or {}).get("name") == "budget" for row in document.contributions):
+        document, warnings = _with_links_followed(document)
     document = catalogue.complete(document)
     result = evaluate(document, **options).as_dict()
     return result | {"warnings": [*result["warnings"], *catalogue.notes(document), *warnings]}
+
+
+def _with_links_followed(document: Document) -> tuple[Document, list[str]]:
+    register = Register.for_documents([given := document.as_dict()])
+    resolution = resolve(unresolved(given, register), register)
+    now = parse_document(resolution.document)
+    rows, warnings, followed = list(document.contributions), [], set[int | None]()
+    for index, (row, fresh) in enumerate(zip(document.contributions, now.contributions, strict=True)):
+        if not _is_resolved(row):
+            rows[index] = fresh
+            followed.add(index)
+        elif _is_resolved(fresh) and replace(fresh, basis="") != replace(row, basis=""):
+            warnings.append(f"{row.symbol} keeps the values in this document, but its link now gives others.")
+    faults = [each for each in resolution.obstacles if each.row in followed]
+    if blank := [each for each in faults if not _is_resolved(rows[each.row or 0])]:
+        raise InputError(*blank)
+    notes = resolution.notes if any(rows[index or 0].link for index in followed) else []
+    return replace(document, contributions=tuple(rows)), [*warnings, *map(str, faults), *notes]
+
+
+def _is_resolved(row: Row) -> bool:
+    """Limits that were merely typed beside a link have no basis, and give way to it as in a draft."""
+    return bool(row.basis) if row.link else "u_c" in (row.calculator or {})

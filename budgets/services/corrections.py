@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import groupby
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -53,6 +54,27 @@ def traced(instrument: Instrument, certificate: Certificate | None) -> dict[str,
     return {name: value for name, value in line.items() if value}
 
 
+def entries(certificate: Certificate) -> list[int]:
+    """Its own id, then that of each mistyped entry that it stands for."""
+    ids = [certificate.pk]
+    while earlier := getattr(certificate, "replaces", None):
+        ids.append((certificate := earlier).pk)
+    return ids
+
+
+def newest_first(instrument: Instrument) -> list[Certificate]:
+    """Those in use.
+
+    Within a day the last entered leads, and a correction keeps the place of what it corrects.
+    """
+    in_use = (each for each in instrument.certificates.all() if each.replaced_by_id is None)
+    days = [list(same) for _, same in groupby(in_use, key=lambda each: each.calibrated_on)]
+    for same in days:
+        if len(same) > 1:
+            same.sort(key=lambda each: -entries(each)[-1])
+    return [each for same in days for each in same]
+
+
 def certificates_on(setup: Setup, on: date) -> list[Certificate]:
     """Each instrument's newest valid certificate, and any other that holds a table no newer one has."""
     return [certificate for place in _places(setup) for certificate in _valid(place.instrument, on)]
@@ -89,7 +111,7 @@ def _places(setup: Setup) -> list[SetupPlace]:
 
 def _valid(instrument: Instrument, on: date) -> list[Certificate]:
     valid, seen = list[Certificate](), set[tuple[str, str]]()
-    for certificate in instrument.certificates.all():
+    for certificate in newest_first(instrument):
         held = {(table.quantity, table.label) for table in certificate.tables.all()}
         if certificate.is_valid_on(on) and (not valid or held - seen):
             valid.append(certificate)

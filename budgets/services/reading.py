@@ -11,6 +11,11 @@ from budgets.services.assessment import assess
 from budgets.services.linking import Register
 from emclab.errors import NotFound
 
+CHANGED_SINCE_SUBMISSION = (
+    "U_cispr, the lab's rounding or the equipment has changed since this revision was submitted. "
+    "Send it back and submit it again."
+)
+
 
 @dataclass(frozen=True)
 class Contents:
@@ -50,6 +55,8 @@ def contents_of(
         now = assess(revision.document, **lab)
         now.obstacles.extend(error.problems)
     if not is_draft:
+        if now.document.as_dict() != revision.document:
+            now.obstacles.append(Problem("", CHANGED_SINCE_SUBMISSION))
         as_submitted = evaluate(
             parse_document(revision.document), monte_carlo=None if monte_carlo else 0
         ).as_dict()

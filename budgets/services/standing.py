@@ -7,11 +7,12 @@ from uuid import uuid4
 
 from django.db.models import Q, QuerySet
 
-from budgets.metrology import InputError, Rounding
+from budgets.metrology import Catalogue, InputError, Rounding
 from budgets.models import Budget, Certificate, Instrument, Reliance, Revision, Standing
 from budgets.services.assessment import Assessment, assess
 from budgets.services.catalogue import current_catalogue
 from budgets.services.checking import MAX_REASON_LENGTH
+from budgets.services.corrections import entries, newest_first
 
 
 def record_reliances(revision: Revision, assessment: Assessment) -> None:
@@ -23,45 +24,58 @@ def record_reliances(revision: Revision, assessment: Assessment) -> None:
         Reliance.objects.create(revision=revision, instrument=tolerance.instrument, tolerance=tolerance)
     for source in dict.fromkeys(used.source_revisions):
         Reliance.objects.create(revision=revision, source_revision=source)
-    Standing.objects.create(
+    expiries = [[each.due_on.isoformat(), _named(each)] for each in dict.fromkeys(used.current_certificates)]
+    expiries += [
+        [due, f"{name}, behind {source},"]
+        for source in dict.fromkeys(used.source_revisions)
+        for due, name in (source.standing.expiries if hasattr(source, "standing") else ())
+    ]
+    standing = Standing(
         revision=revision,
         varies_with_frequency=any("by_frequency" in row for row in used.document["contributions"]),
-        expiries=[
-            [each.due_on.isoformat(), _named(each)] for each in dict.fromkeys(used.current_certificates)
-        ],
-        expires_on=min((each.due_on for each in used.current_certificates), default=None),
-        newest_certificates=sorted({_newest(instrument) for instrument, _ in used.equipment} - {0}),
-        reported_now=revision.reported,
+        expiries=expiries,
+        expires_on=min((date.fromisoformat(due) for due, _ in expiries), default=None),
+        newest_certificates=sorted({each.pk for one, _ in used.equipment for each in one.certificates.all()}),
     )
+    # What it builds on may be flagged already.
+    standing.changes = _changes(revision, used.current_certificates) if used.source_revisions else []
+    standing.reported_now = "" if standing.changes else revision.reported
+    standing.save()
 
 
 def refresh_standings(*, instrument: Instrument | None = None, budget: Budget | None = None) -> None:
     """After a change to an instrument, or to what is in force of a budget that others build on."""
-    reliances = Reliance.objects.filter(
-        Q(instrument=instrument) if instrument else Q(source_revision__budget=budget)
-    )
-    revisions = (
-        Revision.objects.in_force().filter(pk__in=reliances.values("revision")).select_related("standing")
-    )
-    catalogue = current_catalogue() if revisions else None
-    for revision in revisions:
-        approved, standing = revision.frozen["document"], revision.standing
-        standing.changes = list(dict.fromkeys(_changes(revision)))
-        try:
-            now = assess(
-                approved, catalogue=catalogue, rounding=Rounding(**approved["rounding"]), exact=False
-            )
-        except InputError as error:
-            standing.changes.append(str(error))
+    used = Q(instrument=instrument) if instrument else Q(source_revision__budget=budget)
+    # Each round reaches those that build on the last. A source is always approved first, so they end.
+    while revisions := list(
+        Revision.objects.in_force()
+        .filter(pk__in=Reliance.objects.filter(used).values("revision"))
+        .select_related("standing")
+    ):
+        catalogue = current_catalogue()
+        for revision in revisions:
+            _refresh(revision, catalogue)
+        used = Q(source_revision__in=revisions)
+
+
+def _refresh(revision: Revision, catalogue: Catalogue) -> None:
+    approved, standing = revision.frozen["document"], revision.standing
+    try:
+        now = assess(approved, catalogue=catalogue, rounding=Rounding(**approved["rounding"]), exact=False)
+    except InputError as error:
+        standing.changes, standing.reported_now = [*_changes(revision, ()), str(error)], ""
+    else:
+        standing.changes = _changes(revision, now.resolution.current_certificates)
+        standing.reported_now = now.result["miu"]["reported"] if now.result else ""
+        if now.result is None:
+            standing.changes += [str(problem) for problem in now.resolution.obstacles]
+        elif not standing.changes and _limits(now.document.as_dict()) != _limits(approved):
+            standing.changes = ["The tables or tolerances behind its linked rows have changed."]
+        if any(map(_is_flagged, now.resolution.source_revisions)):
+            # Its figure rests on a u_c that is itself in doubt.
             standing.reported_now = ""
-        else:
-            standing.reported_now = now.result["miu"]["reported"] if now.result else ""
-            if now.result is None:
-                standing.changes += [str(problem) for problem in now.resolution.obstacles]
-            elif not standing.changes and _limits(now.document.as_dict()) != _limits(approved):
-                standing.changes = ["The tables or tolerances behind its linked rows have changed."]
-        standing.stamp = uuid4()
-        standing.save()
+    standing.stamp = uuid4()
+    standing.save()
 
 
 def stale_revisions(today: date) -> QuerySet[Revision]:
@@ -100,7 +114,7 @@ def outlook(revision: Revision) -> str:
     if not (standing and (standing.changes or standing.expiries)) or revision.ended_at:
         return ""
     if not standing.reported_now:
-        return "U_lab cannot be worked out from the present certificates."
+        return "U_lab cannot be worked out until that is put right."
     if standing.reported_now == revision.reported:
         return f"U_lab would still be {revision.reported} {revision.unit}."
     return (
@@ -109,32 +123,40 @@ def outlook(revision: Revision) -> str:
     )
 
 
-def _changes(revision: Revision) -> Iterable[str]:
-    known = revision.standing.newest_certificates
-    for used in revision.reliances.select_related(
-        "instrument", "certificate", "tolerance", "source_revision"
-    ).order_by("pk"):
-        if (source := used.source_revision) and source.ended_at:
-            yield f"{source}, on which it builds, was {source.status}."
-        if used.tolerance and used.tolerance.withdrawn_at:
-            yield f"“{used.tolerance}” on the data sheet of {used.instrument} was withdrawn."
-        if used.instrument and not used.instrument.is_usable:
-            yield f"{used.instrument} is {used.instrument.get_status_display().lower()}."
-        if used.certificate and used.certificate.replaced_by_id:
-            yield f"{_named(used.certificate)} was replaced by a corrected entry."
-        if used.instrument and (newest := used.instrument.certificates.filter(replaced_by=None).first()):
-            is_correction = Certificate.objects.filter(replaced_by=newest, pk__in=known).exists()
-            if newest.pk not in known and not is_correction:
-                yield f"{used.instrument} has a newer certificate, {newest} of {newest.calibrated_on}."
+def _changes(revision: Revision, in_use: Iterable[Certificate]) -> list[str]:
+    """`in_use` has the certificates that its links lead to now."""
+    related = ("instrument", "certificate", "tolerance", "source_revision__standing")
+    reliances = revision.reliances.select_related(*related).order_by("pk")
+    instruments = dict.fromkeys(used.instrument for used in reliances if used.instrument)
+    newest = [each for instrument in instruments for each in newest_first(instrument)[:1]]
+    newer = [
+        f"{each.instrument} has a newer certificate, {each} of {each.calibrated_on}."
+        for each in (*newest, *in_use)
+        if set(entries(each)).isdisjoint(revision.standing.newest_certificates)
+    ]
+    return list(dict.fromkeys([*(change for used in reliances for change in _changes_of(used)), *newer]))
+
+
+def _changes_of(used: Reliance) -> Iterable[str]:
+    if (source := used.source_revision) and source.ended_at:
+        yield f"{source}, on which it builds, was {source.status}."
+    elif source and _is_flagged(source):
+        yield f"{source}, on which it builds, is flagged: {source.standing.changes[0]}"
+    if used.tolerance and used.tolerance.withdrawn_at:
+        yield f"“{used.tolerance}” on the data sheet of {used.instrument} was withdrawn."
+    if used.instrument and not used.instrument.is_usable:
+        yield f"{used.instrument} is {used.instrument.get_status_display().lower()}."
+    if used.certificate and used.certificate.replaced_by_id:
+        yield f"{_named(used.certificate)} was replaced by a corrected entry."
+
+
+def _is_flagged(revision: Revision) -> bool:
+    return hasattr(revision, "standing") and bool(revision.standing.changes)
 
 
 def _limits(document: dict) -> list[dict]:
     # Without the wording, which changes with an asset number.
     return [row | {"basis": ""} for row in document["contributions"]]
-
-
-def _newest(instrument: Instrument) -> int:
-    return next((each.pk for each in instrument.certificates.all()), 0)
 
 
 def _named(certificate: Certificate) -> str:

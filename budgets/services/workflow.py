@@ -7,12 +7,13 @@ from django.db import transaction
 from django.utils import timezone
 
 from budgets.metrology import InputError, parse_document
-from budgets.models import OPEN, Budget, Revision, Status
+from budgets.models import OPEN, Budget, Reliance, Revision, Status
 from budgets.services import reporting
 from budgets.services.assessment import Assessment, assess
 from budgets.services.checking import checked_reason
 from budgets.services.examples import disown_edited_examples, disown_misquoted_examples
 from budgets.services.permissions import require_editor, require_manager
+from budgets.services.reading import CHANGED_SINCE_SUBMISSION
 from budgets.services.refusals import problem_fields
 from budgets.services.standing import record_reliances, refresh_standings
 from budgets.services.summaries import copy_summary
@@ -87,10 +88,7 @@ def approve(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision
         )
     assessment = _fit_for_approval(revision)
     if assessment.document.as_dict() != revision.document:
-        raise WrongState(
-            "U_cispr, the lab's rounding or the equipment has changed since this revision was submitted. "
-            "Send it back and submit it again."
-        )
+        raise WrongState(CHANGED_SINCE_SUBMISSION)
     now = timezone.now()
     if previous := budget.revisions.in_force().first():
         previous.ended_by, previous.ended_at = user, now
@@ -202,8 +200,12 @@ def _fit_for_approval(revision: Revision) -> Assessment:
         raise WrongState(
             f"{revision} is not fit for approval yet.", fields=problem_fields(assessment.obstacles)
         )
-    if any(source.budget_id == revision.budget_id for source in assessment.resolution.source_revisions):
-        raise WrongState(f"{revision} takes a row from its own budget.")
+    sources = {source.pk for source in assessment.resolution.source_revisions}
+    while sources:
+        if revision.budget.revisions.filter(pk__in=sources).exists():
+            raise WrongState(f"{revision} takes a row from its own budget, directly or through another.")
+        built_on = Reliance.objects.filter(revision__in=sources).exclude(source_revision=None)
+        sources = set(built_on.values_list("source_revision", flat=True))
     return assessment
 
 

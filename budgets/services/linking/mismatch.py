@@ -1,18 +1,21 @@
 """Mismatch between the instruments either side of a row (IEC TR 61000-1-6 5.2.4), at each frequency."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from budgets.metrology import format_frequency
-from budgets.metrology.calibration import Floats, Series, grid, reflection, within_point_limit
+from budgets.metrology.calibration import Floats, Series, grid, reflection, stepped, within_point_limit
 from budgets.metrology.mismatch import mismatch_limits, mismatch_product
-from budgets.models import Instrument, InstrumentKind
+from budgets.models import CalibrationTable, Instrument, InstrumentKind
 from budgets.services.linking.register import Sources, unusable
 from budgets.services.linking.rows import Link, Resolved, over_band
 
 # What these show the receiver depends on the EUT, whatever their certificates say (CISPR 16-4-2 A.5, note 7).
 OPEN_TO_THE_EUT = (InstrumentKind.AMN, InstrumentKind.CLAMP)
+# That clause does not name these, but they too pass the EUT's impedance on.
+COUPLED_TO_THE_EUT = (InstrumentKind.NETWORK, InstrumentKind.PROBE)
 AMPLIFIERS = (InstrumentKind.PREAMPLIFIER, InstrumentKind.AMPLIFIER)
 # A short cable can measure a little above 0 dB; up to this much is taken as no loss.
 NOISE_DB = 0.5
@@ -35,14 +38,15 @@ def from_mismatch(link: Link, sources: Sources) -> Resolved:
         (_reflection(each, "s11", sources), _reflection(each, "s22", sources), _transmission(each, sources))
         for each in between
     ]
-    load = _reflection(receiver, "s11", sources)
+    load = _end(receiver, "s11", sources)
     tables = [emitter, *(table for ports in two_ports for table in ports), load]
     points = grid(band, *tables)
-    x = _product(
-        emitter.larger_at(points),
-        [[table.larger_at(points) for table in ports] for ports in two_ports],
-        load.larger_at(points),
+    sides = _product(
+        emitter.larger_either_side(points),
+        [[table.larger_either_side(points) for table in ports] for ports in two_ports],
+        load.larger_either_side(points),
     )
+    points, x = stepped(points, sides)
     if (x >= 1).any():
         raise unusable(
             f"the reflections at {format_frequency(points[x >= 1][0])} are "
@@ -73,24 +77,55 @@ def _emitter(
     source: Instrument, between: list[Instrument], sources: Sources
 ) -> tuple[Series, list[Instrument]]:
     """Γe, and the two-ports that follow it."""
-    if source.kind not in OPEN_TO_THE_EUT:
-        is_two_port = source.kind in (*AMPLIFIERS, *PASSIVE_TWO_PORTS)
-        return _reflection(source, "s22" if is_two_port else "s11", sources), between
-    if not between or between[0].kind != InstrumentKind.ATTENUATOR:
-        return _unity(f"Γe = 1 for {source}, since the EUT’s impedance is unknown", sources), between
-    own, through = _reflection(between[0], "s22", sources), _transmission(between[0], sources)
+    if source.kind in OPEN_TO_THE_EUT and between and between[0].kind == InstrumentKind.ATTENUATOR:
+        source, *between = between
+    is_two_port = source.kind in (*AMPLIFIERS, *PASSIVE_TWO_PORTS)
+    return _end(source, "s22" if is_two_port else "s11", sources), between
+
+
+def _end(instrument: Instrument, port: str, sources: Sources) -> Series:
+    """What an end of the chain reflects. Whatever lies beyond a passive two-port may reflect fully."""
+    if instrument.kind in OPEN_TO_THE_EUT:
+        return _unity(f"Γ = 1 for {instrument}, since the EUT’s impedance is unknown", sources)
+    if instrument.kind in COUPLED_TO_THE_EUT:
+        sources.notes.append(
+            f"The mismatch takes the reflection stated for {instrument}. If the EUT’s impedance "
+            "can change it, use the mismatch calculator with Γe = 1."
+        )
+    own = _reflection(instrument, port, sources)
+    if instrument.kind not in PASSIVE_TWO_PORTS:
+        return own
+    through = _transmission(instrument, sources)
     points = grid(sources.needed_band(), own, through)
-    name = f"Γe = Γa + 10^(−A/10) behind {between[0]}, with {own.name} and {through.name}"
-    return Series(
-        name, points, np.minimum(1, own.larger_at(points) + through.larger_at(points) ** 2)
-    ), between[1:]
+    sides = np.minimum(1, own.larger_either_side(points) + through.larger_either_side(points) ** 2)
+    name = (
+        f"Γ = Γa + 10^(−A/10) for a full reflection behind {instrument}, with {own.name} and {through.name}"
+    )
+    return Series(name, *stepped(points, sides))
+
+
+def _largest(
+    candidates: list[CalibrationTable], magnitudes: Callable[[CalibrationTable], Floats], sources: Sources
+) -> Series:
+    """A link cannot choose among a port's tables, such as one for each polarisation, so the worst counts."""
+    low, high = band = sources.needed_band()
+    tables = sources.current(candidates)
+    # They may be labelled by frequency range, of which this band needs only one.
+    within = [each for each in tables if (hz := each.series.frequency_hz)[0] < high and hz[-1] > low]
+    found = [replace(each.series, values=magnitudes(each)) for each in map(sources.take, within or tables)]
+    if len(found) == 1:
+        return found[0]
+    points = grid(band, *found)
+    sides = np.max([each.larger_either_side(points) for each in found], axis=0)
+    return Series(f"the largest of {' and '.join(each.name for each in found)}", *stepped(points, sides))
 
 
 def _reflection(instrument: Instrument, port: str, sources: Sources) -> Series:
     band = sources.needed_band()
-    if history := sources.history(instrument, [port, "vswr", "return-loss"], None):
-        table = sources.take(history[0])
-        series = replace(table.series, values=reflection(table.quantity, table.unit, table.series.values))
+    if tables := sources.candidates(instrument, [port, "vswr", "return-loss"]):
+        series = _largest(
+            tables, lambda each: reflection(each.quantity, each.unit, each.series.values), sources
+        )
     elif lines := [each for each in instrument.tolerances.all() if each.is_vswr]:
         if len({line.name for line in lines}) > 1:
             raise unusable(f"the data sheet of {instrument} has several VSWRs; keep the one that applies")
@@ -107,14 +142,14 @@ def _reflection(instrument: Instrument, port: str, sources: Sources) -> Series:
 
 
 def _transmission(instrument: Instrument, sources: Sources) -> Series:
-    if not (history := sources.history(instrument, ["s21", "loss"], None)):
+    if not (tables := sources.candidates(instrument, ["s21", "loss"])):
         return _unity(f"no loss in {instrument}, which has no table of it", sources)
-    table = sources.take(history[0])
-    series = table.series
-    s21_db = series.values * (1 if table.quantity == "s21" else -1)
-    if s21_db[series.around(sources.needed_band())].max() > NOISE_DB:
-        raise unusable(f"{series.name} shows gain, which no passive two-port has")
-    return replace(series, values=10 ** (np.minimum(s21_db, 0) / 20))
+    s21_db = _largest(
+        tables, lambda each: each.series.values * (1 if each.quantity == "s21" else -1), sources
+    )
+    if s21_db.values[s21_db.around(sources.needed_band())].max() > NOISE_DB:
+        raise unusable(f"{s21_db.name} shows gain, which no passive two-port has")
+    return replace(s21_db, values=10 ** (np.minimum(s21_db.values, 0) / 20))
 
 
 def _unity(name: str, sources: Sources) -> Series:

@@ -1,16 +1,19 @@
 """The equipment that documents name, loaded once, and a note of what a row takes from it."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from django.db.models import Prefetch
+from django.utils import timezone
 
 from budgets.metrology import InputError, Problem, format_band
 from budgets.metrology.calibration import QUANTITIES, Band, Series
 from budgets.models import CalibrationTable, Certificate, Instrument, Revision, Tolerance
+from budgets.services.corrections import newest_first
 
 
 def unusable(message: str) -> InputError:
@@ -78,12 +81,15 @@ class Sources:
         self.instruments.append(found := self.register.instruments[key])
         return found
 
-    def history(
-        self, instrument: Instrument, quantities: Collection[str], label: str | None
+    def candidates(
+        self, instrument: Instrument, quantities: Sequence[str], label: str | None = None
     ) -> list[CalibrationTable]:
-        """A table from each certificate that has one, the newest first. No label means the only one."""
+        """The newest certificate's first.
+
+        Of each certificate, only its tables of the first quantity it has.
+        """
         found: list[CalibrationTable] = []
-        for certificate in instrument.certificates.all():
+        for certificate in newest_first(instrument):
             tables = [
                 table
                 for table in certificate.tables.all()
@@ -91,42 +97,74 @@ class Sources:
                 and label in (None, table.label)
                 and (not self.polarisation or table.polarisation in ("", self.polarisation))
             ]
-            first = next(
-                (name for name in quantities if any(table.quantity == name for table in tables)), None
-            )
-            tables = [table for table in tables if table.quantity == first]
-            if len(tables) > 1 and not found:
-                listed = "; ".join(map(str, tables))
-                raise unusable(
-                    f"certificate {certificate} of {instrument} has several tables ({listed}); name one"
-                )
-            if len(tables) > 1:
-                tables = [table for table in tables if table.label == found[0].label]
-            found += tables
+            first = min((table.quantity for table in tables), key=quantities.index, default=None)
+            found += [table for table in tables if table.quantity == first]
         return found
+
+    def current(self, candidates: list[CalibrationTable]) -> list[CalibrationTable]:
+        """The newest certificate's, and those with another label on an earlier one that is still valid."""
+        newest, found = candidates[0].certificate, dict[str, CalibrationTable]()
+        for table in candidates:
+            is_labelled = table.label and "" not in found
+            if table.certificate == newest or (
+                is_labelled and table.certificate.due_on >= timezone.localdate()
+            ):
+                found.setdefault(table.label, table)
+        for table in candidates:
+            used = found.get(table.label, table)
+            if used != table and used.certificate.calibrated_on == table.certificate.calibrated_on:
+                self.notes.append(
+                    f"Certificates {table.certificate} and {used.certificate} "
+                    f"of {newest.instrument} are of the "
+                    f"same day, and both have “{used}”. That of {used.certificate}, entered last, is used."
+                )
+        return list(found.values())
 
     def take(self, table: CalibrationTable) -> CalibrationTable:
         certificate = table.certificate
         self.certificates.append(certificate)
-        if (newest := certificate.instrument.certificates.all()[0]).calibrated_on > certificate.calibrated_on:
+        if (newest := newest_first(certificate.instrument)[0]).calibrated_on > certificate.calibrated_on:
             self.notes.append(
                 f"The newest certificate of {certificate.instrument}, {newest}, has no table “{table}”, "
                 f"so that of {certificate} is used."
             )
         return table
 
+    def take_calibration_status(self) -> None:
+        """A data sheet holds only while its instrument is in calibration, even if no table of it is used."""
+        certified = {each.instrument for each in self.certificates}
+        for instrument in self.instruments:
+            if instrument not in certified:
+                self.certificates += newest_first(instrument)[:1]
+
     def linked_tables(self, link: Mapping[str, Any]) -> list[CalibrationTable]:
+        """The table in use, then its forerunners."""
         instrument, quantity = self.instrument(link["instrument"]), link["quantity"]
         if quantity not in QUANTITIES:
             raise unusable(f"the quantity is unknown; use one of: {', '.join(QUANTITIES)}")
-        history = self.history(instrument, [quantity], link.get("table"))
-        if not history:
+        if not (candidates := self.candidates(instrument, [quantity], link.get("table"))):
             wanted = ", ".join(
                 dict.fromkeys(filter(None, (QUANTITIES[quantity].name, link.get("table"), self.polarisation)))
             )
             raise unusable(f"no certificate of {instrument} has a table for: {wanted}")
-        self.take(history[0])
-        return history
+        table, *rivals = self.current(candidates)
+        if rivals:
+            listed = "; ".join(f"{each} on {each.certificate}" for each in (table, *rivals))
+            raise unusable(f"{instrument} has several tables ({listed}); name one")
+        if table.polarisation and not self.polarisation:
+            self.notes.append(
+                f"{table.series.name} holds for {table.polarisation} polarisation, "
+                "but the budget names none and so answers for both."
+            )
+        self.take(table)
+        # Tables with different labels are of different things. A missing label may be an oversight.
+        counts = Counter(each.certificate for each in candidates)
+        return [
+            each
+            for each in candidates
+            if each.label == table.label
+            or (counts[each.certificate] == 1 and "" in (each.label, table.label))
+        ]
 
     def data_sheet(self, lines: list[Tolerance]) -> tuple[Series, Series]:
         """The upper and lower limits of a tolerance's ranges, which must leave no gap in the band."""

@@ -28,6 +28,7 @@ FROM_BUDGET = ("revision", "u_c", "unit", "dof")
 
 @dataclass
 class Resolution:
+    # As JSON, but that a linked table is an array.
     document: dict[str, Any]
     obstacles: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -96,6 +97,7 @@ def _follow_link(
             )
     except InputError as error:
         return row, [problem.message for problem in error.problems]
+    sources.take_calibration_status()
     _note_use(row["symbol"], sources, resolution)
     today = timezone.localdate()
     faults = [

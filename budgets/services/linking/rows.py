@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from budgets.metrology import format_number, state
-from budgets.metrology.calibration import Band, Series, largest_change, largest_deviation, largest_step
+from budgets.metrology import format_band, format_frequency, format_number, state
+from budgets.metrology.calibration import Band, Series, largest_deviation, largest_step
+from budgets.metrology.drift import Change, drift_of
 from budgets.models import CalibrationTable
 from budgets.services.linking.register import Sources, unusable
 
@@ -21,7 +22,7 @@ def over_band(plus: Series, minus: Series, band: Band) -> dict[str, Any]:
     table = np.column_stack([plus.frequency_hz, plus.values, minus.values])[part]
     if (table[:, 1:] == table[0, 1:]).all():
         return {"plus": float(table[0, 1]), "minus": float(table[0, 2])}
-    return {"by_frequency": table.tolist()}
+    return {"by_frequency": table}
 
 
 def from_certificate(link: Link, sources: Sources) -> Resolved:
@@ -80,23 +81,39 @@ def from_drift(link: Link, sources: Sources) -> Resolved:
     history, band = sources.linked_tables(link), sources.needed_band()
     newest, unit = history[0], _unit_of_differences(history[0])
     newest.series.require(band)
-    history = [table for table in history if table.unit == newest.unit]
-    drift = largest_change([table.series for table in history[::-1]], band)
-    if drift is None and "assumed" not in link:
-        raise unusable(
-            f"only one certificate of {newest.certificate.instrument} has “{newest}” in this band, "
-            "so enter the drift to assume"
-        )
-    if drift is None:
-        return _rectangular(
-            link["assumed"], f"Entered by the lab, while there is only {newest.series.name}."
-        ), unit
-    sources.earlier_certificates += [table.certificate for table in history[1:]]
-    basis = (
-        f"The largest change of “{newest}” in the band between {len(history)} successive certificates of "
-        f"{newest.certificate.instrument}, from {history[-1].certificate} to {newest.certificate}."
+    history = [table for table in history[::-1] if table.unit == newest.unit]
+    drift = drift_of([(table.certificate.calibrated_on, table.series) for table in history], band)
+    size, found = 0.0, []
+    if change := drift.largest:
+        sources.earlier_certificates += [history[place].certificate for place in drift.compared[::-1]]
+        size, found = change.size, [_largest_change(change, history, unit)]
+    if drift.unseen:
+        where = "this band" if drift.unseen == list(band) else format_band(drift.unseen)
+        lacking = f"“{newest}” of {newest.certificate.instrument} has been calibrated only once for {where}"
+        if "assumed" not in link:
+            raise unusable(f"{lacking}, so enter the drift to assume")
+        size = max(size, link["assumed"])
+        found.append(f"The lab assumes {format_number(link['assumed'])} {unit}, since {lacking}.")
+    return _rectangular(size, " ".join(found) + " The larger counts." * (len(found) > 1)), unit
+
+
+def _largest_change(change: Change, history: list[CalibrationTable], unit: str) -> str:
+    earlier, later = history[change.earlier], history[change.later]
+    subject, instrument = f"“{later}”", later.certificate.instrument
+    if not round(change.size, 12):
+        return f"{subject} of {instrument} has not changed in the band from one certificate to the next."
+    text = (
+        f"The largest change of {subject} in the band between successive certificates of {instrument} is "
+        f"{_stated(change.size, unit)}, at {format_frequency(change.frequency_hz)}, "
+        f"from {earlier.certificate} to {later.certificate}."
     )
-    return _rectangular(drift, basis), unit
+    lacking = [each for each in (earlier, later) if change.frequency_hz not in each.series.frequency_hz]
+    if len(lacking) == 1:
+        text += (
+            f" {lacking[0].certificate} has no point at that frequency, "
+            "so the figure includes the error of interpolating it."
+        )
+    return text
 
 
 def _rectangular(half_width: float, basis: str) -> dict[str, Any]:
