@@ -40,6 +40,8 @@ def obstacles(document: Document, catalogue: Catalogue, result: Result | None = 
         Problem("model", f"leaves out {symbol}, whose uncertainty is therefore not counted")
         for symbol in result.left_out
     ]
+    if not result.differentiable:
+        found.append(Problem("model", "has no derivative at the estimates, so it gives no U to approve"))
     if result.miu.U == 0:
         found.append(Problem("contributions", "U is zero, and no measurement is free of uncertainty"))
     return found

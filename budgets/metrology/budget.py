@@ -8,20 +8,25 @@ import numpy as np
 from budgets.metrology.combining import Combination
 from budgets.metrology.document import Document
 from budgets.metrology.equation import read_equation
+from budgets.metrology.errors import InputError, Problem
 from budgets.metrology.frequency import Cells, Curve, Floats, limits_in
 from budgets.metrology.model import Model
 from budgets.metrology.terms import Term, terms_of
 
 
 class Budget:
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, *, simulated: bool = False) -> None:
+        """A model with no derivative is taken only for Monte Carlo, `simulated` or as the document asks."""
         self.document = document
         self.terms = terms_of(document)
         self.model: Model | None = None
         self.value: float | None = None
+        self.kinks: list[str] = []
         if document.model:
             self.model = read_equation(document.model, tuple(term.row.symbol for term in self.terms))
-            self.value, slopes = self.model.linearised([term.row.estimate for term in self.terms])
+            self.value, slopes, self.kinks = self.model.linearised([term.row.estimate for term in self.terms])
+            if self.kinks and not (simulated or document.monte_carlo):
+                raise InputError(Problem("model", f"{self.kinks[0]}; only Monte Carlo can evaluate it"))
             self.terms = [
                 replace(term, row=replace(term.row, sensitivity=slope))
                 for term, slope in zip(self.terms, slopes, strict=True)

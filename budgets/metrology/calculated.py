@@ -32,6 +32,8 @@ class Calculated:
     warnings: tuple[str, ...] = ()
     # None where the limits are in whatever unit the inputs were.
     unit: str | None = "dB"
+    # A skewed triangle's lower limit, mode and upper limit, from its mean.
+    corners: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)

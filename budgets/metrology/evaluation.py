@@ -38,7 +38,7 @@ def evaluate(
     (trials; 0 for none) and `seed` override the document's own. `exact=False` leaves out the exact interval.
     """
     sampling, rounding = sampling_for(document, monte_carlo, seed), document.rounding or DEFAULT_ROUNDING
-    budget = Budget(document)
+    budget = Budget(document, simulated=sampling is not None)
     if at is not None:
         check_in_band(at, document.band_hz or (0, math.inf))
     terms = scu_terms = budget.terms
@@ -66,6 +66,7 @@ def evaluate(
         warnings=(*_row_warnings(budget, terms, left_out), *_applicability(own, miu.u_c)),
         correlations=_covariances(document, terms, scu_terms),
         left_out=left_out,
+        differentiable=not budget.kinks,
         curve=curve,
         at_hz=at,
         worst_band_hz=worst,
@@ -210,7 +211,12 @@ def _row_warnings(budget: Budget, terms: Sequence[Term], left_out: Sequence[str]
     warnings = [f"{term.row.symbol}: {warning}" for term in terms for warning in term.warnings]
     if left_out:
         warnings.append(f"The model equation leaves out {', '.join(left_out)}, which adds nothing to U.")
-    if budget.model:
+    if budget.kinks:
+        warnings.append(
+            f"In the model equation, {budget.kinks[0]}. u_c and U leave that part out and must not be used: "
+            "only the Monte Carlo result holds."
+        )
+    elif budget.model:
         flat = [term.row.symbol for term in terms if term.u and not term.size]
         if flat := [symbol for symbol in flat if symbol not in left_out]:
             warnings.append(

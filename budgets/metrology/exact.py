@@ -33,13 +33,14 @@ def exact_interval(budget: Budget, terms: Sequence[Term], miu: Combined) -> dict
     parts = [part for term in active for part in parts_of(term, term.row.sensitivity)]
     if (found := coverage_of_sum(parts, probability)) is None:
         return None
-    x, coverage = found
+    x, coverage, lean = found
     above = int(np.searchsorted(coverage, probability))
     half_width = float(np.interp(probability, coverage[above - 1 : above + 1], x[above - 1 : above + 1]))
     covered = float(np.interp(miu.U, x, coverage))
     edges = np.linspace(-1, 1, _BINS + 1) * max(3.6 * miu.u_c, 1.2 * half_width, 1.1 * miu.U)
     centres = (edges[1:] + edges[:-1]) / 2
-    density = np.diff(np.sign(edges) * np.interp(np.abs(edges), x, coverage)) / 2 / np.diff(edges)
+    from_zero = np.sign(edges) * np.interp(np.abs(edges), x, coverage) + np.interp(np.abs(edges), x, lean)
+    density = np.maximum(np.diff(from_zero), 0) / 2 / np.diff(edges)
     reported = state(half_width, document.rounding or DEFAULT_ROUNDING)
     # The margin is for the series' own error, where U is the very half-width.
     holds = half_width <= miu.U * (1 + 1e-4)

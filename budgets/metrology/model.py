@@ -49,13 +49,14 @@ class Model:
                     failed, undefined = failed or step, undefined | ~finite
         return (np.where(undefined, np.nan, stack[0]) if failed else stack[0]), failed
 
-    def linearised(self, estimates: Sequence[float]) -> tuple[float, list[float]]:
-        """The value at the estimates, and the partial derivative by each row."""
+    def linearised(self, estimates: Sequence[float]) -> tuple[float, list[float], list[str]]:
+        """The value at the estimates, the derivative by each row, and what has none and counts as flat."""
         stack: list[tuple[Any, Any]] = []
+        kinks: list[str] = []
         with np.errstate(all="ignore"):
             for step in self.steps:
                 if step.operation:
-                    stack.append(_dual(step, step.operation, _popped(stack, step.operation)))
+                    stack.append(_dual(step, step.operation, _popped(stack, step.operation), kinks))
                 elif step.row is None:
                     stack.append((np.float64(step.constant), None))
                 else:
@@ -64,7 +65,7 @@ class Model:
         gradient = np.zeros(len(estimates)) if gradient is None else gradient
         if not max(abs(value), np.abs(gradient).max()) <= _LARGEST_SLOPE:
             raise InputError(Problem("model", "its value or a sensitivity is over 1e60 at the estimates"))
-        return float(value) + 0.0, (gradient + 0.0).tolist()
+        return float(value) + 0.0, (gradient + 0.0).tolist(), kinks
 
     def is_linear_in(self, rows: Collection[int]) -> bool:
         """Whether the model is a sum of multiples of these rows while the others are held."""
@@ -85,7 +86,9 @@ def _popped(stack: list[Any], operation: Operation) -> list[Any]:
     return [stack.pop() for _ in operation.partials][::-1]
 
 
-def _dual(step: Step, operation: Operation, arguments: list[tuple[Any, Any]]) -> tuple[Any, Any]:
+def _dual(
+    step: Step, operation: Operation, arguments: list[tuple[Any, Any]], kinks: list[str]
+) -> tuple[Any, Any]:
     values = [value for value, _ in arguments]
     value = operation.apply(*values)
     # A constant argument has no gradient, and its partial is never formed: x² needs no ln x.
@@ -97,6 +100,9 @@ def _dual(step: Step, operation: Operation, arguments: list[tuple[Any, Any]]) ->
     gradient = sum(parts) if parts else None
     if np.isfinite(value) and (gradient is None or np.isfinite(gradient).all()):
         return value, gradient
-    fault = "has no derivative" if np.isfinite(value) else "is undefined or infinite"
     given = " and ".join(f"{each:.6g}".replace("-", "−") for each in values)
-    raise InputError(Problem("model", f"{step.where} {fault} at the estimates, where it is given {given}"))
+    where = f"at the estimates, where it is given {given}"
+    if not np.isfinite(value):
+        raise InputError(Problem("model", f"{step.where} is undefined or infinite {where}"))
+    kinks.append(f"{step.where} has no derivative {where}")
+    return value, np.zeros_like(gradient)

@@ -142,6 +142,8 @@ class Result:
     exact: dict[str, Any] | None = None
     monte_carlo: dict[str, Any] | None = None
     rounding: Rounding = DEFAULT_ROUNDING
+    # Whether the model equation has its derivatives, without which u_c is incomplete.
+    differentiable: bool = True
 
     @property
     def split(self) -> dict[str, Any] | None:
@@ -153,7 +155,7 @@ class Result:
         data = {
             name: list(value) if isinstance(value, tuple) else value for name, value in vars(self).items()
         }
-        del data["rounding"], data["left_out"]
+        del data["rounding"], data["left_out"], data["differentiable"]
         return data | {
             "miu": dict(vars(self.miu)),
             "scu": dict(vars(self.scu)) if self.scu else None,

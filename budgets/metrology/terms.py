@@ -22,6 +22,7 @@ class Term:
     u: float
     working: dict[str, Any] | None = None
     warnings: tuple[str, ...] = ()
+    corners: tuple[float, ...] = ()
 
     @property
     def size(self) -> float:
@@ -118,5 +119,7 @@ def _worked_out(row: Row, document: Document) -> Term:
         dof=min((dof for dof in (row.dof, found.dof) if dof), default=None),
         evaluation="A" if found.evaluation == "A" else row.evaluation,
     )
-    term = Term(filled, _divisor(filled, needed=False), 0.0, found.working, tuple(found.warnings))
+    term = Term(
+        filled, _divisor(filled, needed=False), 0.0, found.working, tuple(found.warnings), found.corners
+    )
     return term.with_limits(found.plus, found.minus)

@@ -107,7 +107,7 @@ class Trials:
     def _check_work(self, group_sizes: Sequence[int]) -> None:
         model = self.budget.model
         parts = [part for each in self.alone.values() for part in each]
-        cost = sum(10 if part.shape == "t" else 4 if model else 1 for part in parts)
+        cost = sum(10 if part.shape in ("t", "skewed") else 4 if model else 1 for part in parts)
         cost += sum(size * (10 + size // 4) for size in group_sizes)
         cost += 3 * sum(step.operation is not None for step in model.steps) if model else 0
         if cost * self.sampling.trials > MOST_WORK:
@@ -130,6 +130,9 @@ def _draw(random: np.random.Generator, part: Part, count: int, dtype: Any) -> ND
         return uniform(part.scale / 2) + uniform(part.scale / 2)
     if part.shape == "u-shaped":
         return np.sin(uniform(math.pi / 2)) * part.scale
+    if part.shape == "skewed":
+        low, mode, high = part.corners
+        return random.triangular(low, mode, high, count) * part.scale
     if part.shape == "t":
         return random.standard_t(part.dof, count) * part.scale
     return random.standard_normal(count, dtype=dtype) * part.scale
@@ -146,13 +149,15 @@ def _from_normal(term: Term) -> Callable[[Floats], Floats]:
     from scipy import special
 
     parts = parts_of(term)
-    (shape, scale, dof), central = parts[0], special.erf(np.abs(_Z) / math.sqrt(2))
+    (shape, scale, dof, corners), central = parts[0], special.erf(np.abs(_Z) / math.sqrt(2))
     if len(parts) > 1:
         found = coverage_of_sum(parts, 0.95)
         assert found is not None
-        size = np.interp(central, found[1], found[0])
+        size = np.interp(central, found.within, found.x)
     elif shape == "normal":
         return lambda z: z * scale
+    elif shape == "skewed":
+        return lambda z: scale * _skewed_quantile(special.ndtr(z), *corners)
     elif shape == "t":
         size = scale * special.stdtrit(dof, (1 + central) / 2)
     elif shape == "triangular":
@@ -169,3 +174,8 @@ def _from_normal(term: Term) -> Callable[[Floats], Floats]:
         return table[whole] + (place - whole) * slopes[whole]
 
     return looked_up
+
+
+def _skewed_quantile(below: Floats, low: float, mode: float, high: float) -> Floats:
+    rising = low + np.sqrt(below * (high - low) * (mode - low))
+    return np.where(rising < mode, rising, high - np.sqrt((1 - below) * (high - low) * (high - mode)))

@@ -59,9 +59,15 @@ def _skewed_triangle(*, lower: float, upper: float, mode: float) -> Calculated:
     # The same sum as in the formula, but of differences, so that a large common offset loses no digits.
     u = math.hypot(upper - lower, mode - lower, upper - mode) / 6
     half_width = u * math.sqrt(6)
-    working = steps(("Enters the budget as", "the symmetric triangle with the same mean and u"))
-    mean = (lower + upper + mode) / 3
-    return Calculated("triangular", half_width, half_width, estimate_shift=mean, working=working, unit=None)
+    working = steps(
+        ("Enters u_c as", "the symmetric triangle with the same mean and u"),
+        ("Enters the exact interval and Monte Carlo", "with its skew"),
+    )
+    mean, above_lower = (lower + upper + mode) / 3, (upper - lower + (mode - lower)) / 3
+    corners = tuple(corner - lower - above_lower for corner in (lower, mode, upper))
+    return Calculated(
+        "triangular", half_width, half_width, estimate_shift=mean, working=working, unit=None, corners=corners
+    )
 
 
 SKEWED_TRIANGLE = Calculator(
