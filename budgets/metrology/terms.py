@@ -90,7 +90,7 @@ def _check_span(table: Any, band_hz: tuple[float, float] | None) -> None:
         raise BlankError(Problem("by_frequency", "is blank, and a blank is not zero"))
     if band_hz is None:
         raise InputError(Problem("by_frequency", "needs the budget to have a frequency band"))
-    (low, high), first, last = band_hz, float(table[0, 0]), float(table[-1, 0])
+    low, high, first, last = map(float, (*band_hz, table[0, 0], table[-1, 0]))
     gaps = [(low, min(first, high))] * (first > low) + [(max(last, low), high)] * (last < high)
     if gaps:
         named = " and ".join(format_band(gap) if low < high else format_frequency(low) for gap in gaps)
