@@ -88,8 +88,8 @@ def revision_changes(before: Side, after: Side) -> dict[str, Any]:
             "what": label,
             "before": _text(name, before.document.get(name)),
             "after": _text(name, after.document.get(name)),
+            "effect": effect(**{name: getattr(earlier, name)}) if name in MOVES_U else "none",
         }
-        | {"effect": effect(**{name: getattr(earlier, name)}) if name in MOVES_U else "none"}
         for name, label in DOCUMENT_FIELDS.items()
         if before.document.get(name) != after.document.get(name)
     ]

@@ -48,7 +48,7 @@ def _document_fields(revision: Revision) -> Snapshot:
 
 
 def _table_fields(table: CalibrationTable) -> Snapshot:
-    def kept(data: bytes, width: int) -> Any:
+    def kept(data: bytes | memoryview, width: int) -> Any:
         rows = np.frombuffer(data, "<f8").reshape(-1, width)
         return (
             f"{len(rows)} points, SHA-256 {sha256(bytes(data))}"
