@@ -1,6 +1,7 @@
 """A budget document as bytes: a file, a request's body or a report's attachment."""
 
 import json
+from itertools import chain
 from typing import Any
 
 from budgets.metrology import InputError, LimitError, Problem
@@ -8,12 +9,17 @@ from budgets.metrology import InputError, LimitError, Problem
 MAX_BYTES = 50_000_000
 # Room for the largest tables that a report's attached document can hold.
 MAX_LOCAL_BYTES = 200_000_000
+# Counted before parsing, as an empty list takes 25 times more room in memory than in text.
+MAX_CONTAINERS = 2_500_000
+MAX_DEPTH = 32
 
 
 def load_document_json(data: bytes, *, limit: int = MAX_BYTES) -> object:
     """The JSON value. A reference case or a report's record is unwrapped to its document."""
     if len(data) > limit:
         raise LimitError(Problem("", f"The document is over {limit // 10**6} MB."))
+    if data.count(b"[") + data.count(b"{") > MAX_CONTAINERS:
+        raise LimitError(Problem("", f"The JSON has over {MAX_CONTAINERS:,} lists and objects."))
     if not data.strip():
         raise InputError(Problem("", "The document is empty."))
     try:
@@ -30,9 +36,20 @@ def load_document_json(data: bytes, *, limit: int = MAX_BYTES) -> object:
         raise
     except ValueError as error:
         raise InputError(Problem("", f"This cannot be read as JSON text: {error}.")) from error
+    if _is_too_deep(value):
+        raise InputError(Problem("", "The JSON is nested too deeply."))
     if isinstance(value, dict) and "document" in value and "format" not in value:
         return value["document"]
     return value
+
+
+def _is_too_deep(value: Any) -> bool:
+    """The parser goes deeper than the code after it can."""
+    level = [value] if isinstance(value, list | dict) else []
+    for _ in range(MAX_DEPTH):
+        members = chain.from_iterable(each.values() if type(each) is dict else each for each in level)
+        level = [each for each in members if type(each) in (list, dict)]
+    return bool(level)
 
 
 def _decoded(data: bytes) -> str:
