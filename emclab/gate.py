@@ -1,9 +1,9 @@
 """Middleware that meets a request before any view or query does."""
 
 import ipaddress
-import time
 from collections import Counter
 from threading import Lock
+from time import monotonic
 
 from django.conf import settings
 from django.core.exceptions import MiddlewareNotUsed
@@ -68,7 +68,7 @@ class RateLimits:
         key, limit, now = (
             (request.META.get("REMOTE_ADDR", ""), kind),
             settings.RATE_LIMITS[kind],
-            time.monotonic(),
+            monotonic(),
         )
         with self.lock:
             if now >= self.ends:

@@ -44,6 +44,8 @@ _hosts = [host.strip() for host in env.list("EMCLAB_HOSTS", default=[])]
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *_hosts]
 
 if env.str("DATABASE_URL", default="") and not DEMO:
+    if not env.str("DATABASE_URL").startswith(("postgres", "psql:", "pgsql:", "sqlite:")):
+        _stop("DATABASE_URL takes the form postgres://user:password@host/name.")
     DATABASES = {"default": env.db("DATABASE_URL")}
 else:
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "emclab.sqlite3"}}

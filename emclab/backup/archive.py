@@ -49,6 +49,8 @@ class Reader:
     def check(self) -> None:
         if self.manifest["format"] != FORMAT:
             raise BackupError(f"Its format is {self.manifest['format']}, and this version reads {FORMAT}.")
+        if lacking := {"version", "made_at", "migrations", "tables"} - set(self.manifest):
+            raise BackupError(f"It is damaged: its manifest lacks “{min(lacking)}”.")
         wanted = self.manifest["sha256"]
         if odd := set(self._archive.namelist()) ^ {MANIFEST, *wanted}:
             raise BackupError(f"It is damaged: {min(odd)} is missing or does not belong.")
