@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from django.core.management import CommandError
-from django.db import DatabaseError, connection, connections
+from django.db import Error, connection, connections
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
@@ -47,7 +47,7 @@ def unknown_migrations(migrations: Iterable[MigrationKey]) -> list[str]:
 def database_errors_explained() -> Iterator[None]:
     try:
         yield
-    except (DatabaseError, sqlite3.Error) as error:
+    except (Error, sqlite3.Error) as error:
         raise CommandError(f"The database cannot be used: {error}", returncode=2) from error
 
 
