@@ -34,3 +34,5 @@ urlpatterns = [
 ]
 handler403 = views.forbidden
 handler404 = views.not_found
+handler400 = views.bad_request
+handler500 = views.server_error
