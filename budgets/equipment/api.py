@@ -190,17 +190,19 @@ class CertificateTables(CertificateView):
             "application/json": shapes.TableInputSerializer,
             "multipart/form-data": TableUploadSerializer,
         },
-        responses={201: shapes.TableSummarySerializer(many=True)},
+        responses={201: shapes.AddedTableSerializer(many=True)},
     )
     def post(self, request: Request, pk: int) -> Response:
         """Add one table given as JSON, or the tables of a file."""
-        certificate, source = self.get_object(), None
+        certificate, source, warnings = self.get_object(), None, list[str]()
         if request.content_type.startswith("multipart/"):
-            tables, source = read_tables(request.data, request.FILES)
+            tables, source, warnings = read_tables(request.data, request.FILES)
         else:
             tables = [TableInput(**shapes.TableInputSerializer.read(request.data))]
         added = certificates.add_tables(user=self.user, certificate=certificate, tables=tables, source=source)
-        return Response(shapes.TableSummarySerializer(added, many=True).data, 201)
+        return Response(
+            shapes.AddedTableSerializer(added, many=True, context={"warnings": warnings}).data, 201
+        )
 
 
 class CertificateFile(DownloadView):

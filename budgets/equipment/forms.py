@@ -6,7 +6,7 @@ from django import forms
 
 from budgets.forms import BandEndField, NotationField
 from budgets.metrology import parse_limits, parse_number
-from budgets.models import Certificate, Instrument, Setup, Tolerance
+from budgets.models import Certificate, Instrument, InstrumentKind, Setup, Tolerance
 from budgets.services.certificates import DETAILS, MAX_FILE_BYTES, NamedFile
 
 INSTRUMENT_DETAILS = [
@@ -23,6 +23,7 @@ class InstrumentForm(forms.Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields |= _fields(Instrument, INSTRUMENT_DETAILS, notes=forms.Textarea({"rows": 3}))
+        self.fields["kind"] = forms.ChoiceField(choices=[("", "Choose…"), *InstrumentKind.choices])
 
 
 class CertificateForm(forms.Form):
@@ -80,6 +81,7 @@ class SetupForm(forms.Form):
         self.fields |= _fields(
             Setup, ["name", "slug", "description"], description=forms.Textarea({"rows": 3})
         )
+        self.fields["slug"].error_messages["invalid"] = "Use letters, digits and hyphens, with no spaces."
         places = list(setup.places.select_related("instrument")) if setup else []
         if setup:
             self.initial = {"name": setup.name, "slug": setup.slug, "description": setup.description}
@@ -109,4 +111,8 @@ class SetupForm(forms.Form):
             (data.pop(f"instrument_{index}", ""), data.pop(f"table_{index}", ""))
             for index in range(self.count)
         ]
+        keys = [key for key, _ in places]
+        for index, key in enumerate(keys):
+            if key and key in keys[:index]:
+                self.add_error(f"instrument_{index}", f"This is instrument {keys.index(key) + 1} already.")
         return data | {"chain": [(self.instruments[key], table) for key, table in places if key]}

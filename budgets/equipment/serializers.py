@@ -69,26 +69,25 @@ class TableSummarySerializer(serializers.ModelSerializer):
         fields = ["id", "quantity", "label", "polarisation", "unit", "logarithmic", "source_name"]
 
 
-class TableSerializer(TableSummarySerializer):
+class AddedTableSerializer(TableSummarySerializer):
+    warnings = serializers.SerializerMethodField(help_text="Once added, also those from reading its file.")
+
+    class Meta(TableSummarySerializer.Meta):
+        fields = [*TableSummarySerializer.Meta.fields, "warnings"]
+
+    def get_warnings(self, table: CalibrationTable) -> list[str]:
+        return [*self.context.get("warnings", ()), *table_warnings(table)]
+
+
+class TableSerializer(AddedTableSerializer):
     frequency_hz = serializers.ListField(source="series.frequency_hz", child=serializers.FloatField())
     values = serializers.ListField(source="series.values", child=serializers.FloatField())
     uncertainty = serializers.ListField(
         child=serializers.ListField(child=serializers.FloatField()), help_text="Rows of frequency, U and k."
     )
-    warnings = serializers.SerializerMethodField()
 
-    class Meta(TableSummarySerializer.Meta):
-        fields = [
-            *TableSummarySerializer.Meta.fields,
-            "certificate",
-            "frequency_hz",
-            "values",
-            "uncertainty",
-            "warnings",
-        ]
-
-    def get_warnings(self, table: CalibrationTable) -> list[str]:
-        return table_warnings(table)
+    class Meta(AddedTableSerializer.Meta):
+        fields = [*AddedTableSerializer.Meta.fields, "certificate", "frequency_hz", "values", "uncertainty"]
 
 
 class CertificateSerializer(RecordSerializer):

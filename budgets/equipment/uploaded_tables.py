@@ -14,7 +14,7 @@ from budgets.metrology.notation import parse_band_end, parse_number
 from budgets.readers.traces import Trace
 from budgets.services.certificates import NamedFile
 from budgets.services.checking import bad_field
-from budgets.services.tables import TableInput
+from budgets.services.tables import TableInput, about_table
 
 _BETWEEN_CELLS = re.compile(r"\s*[;:\t–]\s*|\s+(?:-|to)\s+|(?<=Hz)(?:\s*-\s*|\s+)", re.IGNORECASE)
 
@@ -38,26 +38,30 @@ class TableUploadSerializer(StrictSerializer):
     )
 
 
-def read_tables(data: Any, files: Any) -> tuple[list[TableInput], NamedFile]:
+def read_tables(data: Any, files: Any) -> tuple[list[TableInput], NamedFile, list[str]]:
+    """With the file, and the reader's warnings."""
     check_names(data, list(TableUploadSerializer().fields))
     upload = read_upload(data, files, "calibration")
     traces = upload.reading.traces
     if "tables" in data:
         described = load_document_json(str(data["tables"]).encode())
     else:
-        if unnamed := [trace.name for trace in traces if trace.quantity not in QUANTITIES]:
+        # Nothing uses a two-port's reverse transmission.
+        wanted = {index: trace for index, trace in enumerate(traces) if trace.name != "|S12|"}
+        if unnamed := [trace.name for trace in wanted.values() if trace.quantity not in QUANTITIES]:
             raise bad_field(
                 "tables", f"The file does not say which quantity “{unnamed[0]}” is. Describe it in `tables`."
             )
-        described = [{"trace": index, "quantity": trace.quantity} for index, trace in enumerate(traces)]
+        described = [{"trace": index, "quantity": trace.quantity} for index, trace in wanted.items()]
     if not (isinstance(described, list) and described and all(isinstance(each, dict) for each in described)):
         raise bad_field("tables", "Describe at least one trace to store.")
     tables = []
-    for each in map(TraceDescriptionSerializer.read, described):
+    for row, each in enumerate(map(TraceDescriptionSerializer.read, described)):
         if (index := each.pop("trace")) >= len(traces):
             raise bad_field("tables", f"The file has {len(traces)} traces, numbered from 0.")
-        tables.append(_table(traces[index], each))
-    return tables, NamedFile(upload.name, upload.content)
+        with about_table(row):
+            tables.append(_table(traces[index], each))
+    return tables, NamedFile(upload.name, upload.content), list(upload.reading.warnings)
 
 
 def _table(trace: Trace, described: dict[str, Any]) -> TableInput:

@@ -122,9 +122,12 @@ def largest_deviation(table: Series, band: Band, nominal: float) -> float:
     return float(np.abs(table.either_side(grid(band, table)) - nominal).max())
 
 
-def largest_step(table: Series, band: Band) -> float:
-    """Twice the interpolation error (CISPR TR 16-4-1 8.2.3.5 k)."""
-    return float(np.abs(np.diff(table.values[table.around(band)])).max(initial=0))
+def largest_step(table: Series, band: Band) -> tuple[float, Band]:
+    """Twice the interpolation error (CISPR TR 16-4-1 8.2.3.5 k), and the frequencies either side of it."""
+    part = table.around(band)
+    if not (steps := np.abs(np.diff(table.values[part]))).size:
+        return 0.0, band
+    return float(steps.max()), table.frequency_hz[part][steps.argmax() :][:2].tolist()
 
 
 def change(earlier: Series, later: Series, band: Band = (0, np.inf)) -> tuple[Floats, Floats]:

@@ -15,7 +15,7 @@ from budgets.services.checking import bad_field, checked_reason, fill
 from budgets.services.files import store_file
 from budgets.services.permissions import require_editor
 from budgets.services.standing import refresh_standings
-from budgets.services.tables import TableInput, build_table
+from budgets.services.tables import TableInput, about_table, build_table
 from budgets.services.usage import is_relied_on, lock
 from emclab.accounts.models import User
 from emclab.errors import BadInput, TooLarge, WrongState
@@ -145,12 +145,14 @@ def _add_tables(
 ) -> list[CalibrationTable]:
     if certificate.tables.count() + len(inputs) > MAX_TABLES:
         raise TooLarge(f"A certificate holds at most {MAX_TABLES} tables.")
-    tables = [build_table(certificate, each) for each in inputs]
-    for table in tables:
-        if certificate.tables.filter(quantity=table.quantity, label=table.label).exists():
-            raise bad_field(
-                "label", f"The certificate already has a table “{table}”. Give each a label of its own."
-            )
+    tables = []
+    for index, given in enumerate(inputs):
+        with about_table(index):
+            tables.append(table := build_table(certificate, given))
+            if certificate.tables.filter(quantity=table.quantity, label=table.label).exists():
+                raise bad_field(
+                    "label", f"The certificate already has a table “{table}”. Give each a label of its own."
+                )
         if source:
             table.source, table.source_name = _stored(source)
         table.save()

@@ -130,6 +130,7 @@ def save_setup(
         SetupPlace.objects.filter(setup=setup).delete()
         for position, (instrument, table) in enumerate(chain):
             SetupPlace.objects.create(setup=setup, position=position, instrument=instrument, table=table)
+        refresh_standings(setup=setup)
     return Setup.objects.get(pk=setup.pk)
 
 

@@ -8,11 +8,12 @@ from uuid import uuid4
 from django.db.models import Q, QuerySet
 
 from budgets.metrology import Catalogue, InputError, Rounding
-from budgets.models import Budget, Certificate, Instrument, Reliance, Revision, Standing
+from budgets.models import Budget, Certificate, Instrument, Reliance, Revision, Setup, Standing
 from budgets.services.assessment import Assessment, assess
 from budgets.services.catalogue import current_catalogue
 from budgets.services.checking import MAX_REASON_LENGTH
 from budgets.services.corrections import entries, newest_first
+from budgets.services.linking import Resolution
 
 
 def record_reliances(revision: Revision, assessment: Assessment) -> None:
@@ -37,15 +38,19 @@ def record_reliances(revision: Revision, assessment: Assessment) -> None:
         expires_on=min((date.fromisoformat(due) for due, _ in expiries), default=None),
         newest_certificates=sorted({each.pk for one, _ in used.equipment for each in one.certificates.all()}),
     )
-    # What it builds on may be flagged already.
-    standing.changes = _changes(revision, used.current_certificates) if used.source_revisions else []
-    standing.reported_now = "" if standing.changes else revision.reported
+    # Its set-up may differ from the start, and what it builds on may be flagged already.
+    _note_changes(standing, used, revision.reported)
     standing.save()
 
 
-def refresh_standings(*, instrument: Instrument | None = None, budget: Budget | None = None) -> None:
-    """After a change to an instrument, or to what is in force of a budget that others build on."""
-    used = Q(instrument=instrument) if instrument else Q(source_revision__budget=budget)
+def refresh_standings(
+    *, instrument: Instrument | None = None, setup: Setup | None = None, budget: Budget | None = None
+) -> None:
+    """After a change to an instrument, a set-up, or what is in force of a budget that others build on."""
+    if setup:
+        used = Q(revision__setup=setup.slug)
+    else:
+        used = Q(instrument=instrument) if instrument else Q(source_revision__budget=budget)
     # Each round reaches those that build on the last. A source is always approved first, so they end.
     while revisions := list(
         Revision.objects.in_force()
@@ -65,17 +70,22 @@ def _refresh(revision: Revision, catalogue: Catalogue) -> None:
     except InputError as error:
         standing.changes, standing.reported_now = [*_changes(revision, ()), str(error)], ""
     else:
-        standing.changes = _changes(revision, now.resolution.current_certificates)
-        standing.reported_now = now.result["miu"]["reported"] if now.result else ""
+        _note_changes(standing, now.resolution, now.result["miu"]["reported"] if now.result else "")
         if now.result is None:
             standing.changes += [str(problem) for problem in now.resolution.obstacles]
         elif not standing.changes and _limits(now.document.as_dict()) != _limits(approved):
             standing.changes = ["The tables or tolerances behind its linked rows have changed."]
-        if any(map(_is_flagged, now.resolution.source_revisions)):
-            # Its figure rests on a u_c that is itself in doubt.
-            standing.reported_now = ""
     standing.stamp = uuid4()
     standing.save()
+
+
+def _note_changes(standing: Standing, now: Resolution, reported: str) -> None:
+    standing.changes = [*_changes(standing.revision, now.current_certificates), *now.swaps]
+    # No figure is given that would rest on the wrong instrument, or on a u_c that is itself in doubt.
+    lost = any(problem.field == "calculator.budget" for problem in now.obstacles)
+    standing.reported_now = (
+        "" if now.swaps or lost or any(map(_is_flagged, now.source_revisions)) else reported
+    )
 
 
 def stale_revisions(today: date) -> QuerySet[Revision]:

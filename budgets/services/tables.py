@@ -1,6 +1,7 @@
 """Checking a calibration table before it is stored."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -13,7 +14,7 @@ from budgets.metrology.fields import LARGEST
 from budgets.models import CalibrationTable, Certificate
 from budgets.models.equipment import packed
 from budgets.services.checking import bad_field, fill
-from emclab.errors import TooLarge
+from emclab.errors import BadInput, TooLarge
 
 # No level in an EMC lab spans more, and ten to the power of it is still a finite number.
 LARGEST_DB = 1000
@@ -42,6 +43,16 @@ class TableInput:
     uncertainty: ArrayLike | None = None
     uncertainty_ranges: Sequence[Sequence[float]] = ()
     k: ArrayLike | None = None
+
+
+@contextmanager
+def about_table(index: int) -> Iterator[None]:
+    """A refusal within says, as its `row`, which of several tables it is about."""
+    try:
+        yield
+    except BadInput as error:
+        error.fields = [each | {"row": index} for each in error.fields]
+        raise
 
 
 def build_table(certificate: Certificate, given: TableInput) -> CalibrationTable:

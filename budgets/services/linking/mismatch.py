@@ -1,12 +1,13 @@
 """Mismatch between the instruments either side of a row (IEC TR 61000-1-6 5.2.4), at each frequency."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from budgets.metrology import format_frequency
 from budgets.metrology.calibration import Floats, Series, grid, reflection, stepped, within_point_limit
+from budgets.metrology.inputs import figure
 from budgets.metrology.mismatch import mismatch_limits, mismatch_product
 from budgets.models import CalibrationTable, Instrument, InstrumentKind
 from budgets.services.linking.register import Sources, unusable
@@ -55,8 +56,28 @@ def from_mismatch(link: Link, sources: Sources) -> Resolved:
     table = within_point_limit(np.column_stack([points, *mismatch_limits(x)]))
     plus, minus = (Series("The mismatch", table[:, 0], table[:, side]) for side in (1, 2))
     taken = "; ".join(dict.fromkeys(table.name for table in tables))
-    basis = f"20 lg(1 ± x) between {source} and {receiver} (IEC TR 61000-1-6 5.2.4), from: {taken}."
+    basis = (
+        f"20 lg(1 ± x) between {source} and {receiver} (IEC TR 61000-1-6 5.2.4). "
+        f"{_worst_point(points[x.argmax()], x.max(), emitter, two_ports, load)} From: {taken}."
+    )
     return over_band(plus, minus, band) | {"distribution": "u-shaped", "basis": basis[:2000]}, "dB"
+
+
+def _worst_point(
+    hertz: float, x: float, emitter: Series, two_ports: Sequence[Sequence[Series]], load: Series
+) -> str:
+    """The formula and its inputs, so that a reader of the report can redo the largest mismatch."""
+
+    def there(*tables: Series) -> str:
+        return ", ".join(figure(float(table.larger_at([hertz])[0])) for table in tables)
+
+    formula = "Γe S11 + Γr S22 + Γe Γr S11 S22 + Γe Γr S21²" if two_ports else "Γe Γr"
+    ports = " then ".join(there(*each) for each in two_ports)
+    cascade = ", cascaded with each reflection at its worst phase" * (len(two_ports) > 1)
+    return (
+        f"x = {formula} is largest at {format_frequency(hertz)}, {figure(float(x))}, with "
+        f"Γe = {there(emitter)}; Γr = {there(load)}{f'; S11, S22, S21 = {ports}' if ports else ''}{cascade}."
+    )
 
 
 def _product(emitter: Floats, two_ports: list[list[Floats]], load: Floats) -> Floats:

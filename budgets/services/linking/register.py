@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from budgets.metrology import InputError, Problem, format_band
 from budgets.metrology.calibration import QUANTITIES, Band, Series
-from budgets.models import CalibrationTable, Certificate, Instrument, Revision, Tolerance
+from budgets.models import CalibrationTable, Certificate, Instrument, Revision, SetupPlace, Tolerance
 from budgets.services.corrections import newest_first
 
 
@@ -36,10 +36,19 @@ def source_budget(row: Mapping[str, Any]) -> str | None:
 class Register:
     instruments: Mapping[str, Instrument]
     budgets: Mapping[str, Revision]
+    # The instruments of each set-up, by its short name.
+    chains: Mapping[str, list[Instrument]]
 
     @classmethod
     def for_documents(cls, documents: Iterable[Mapping[str, Any]]) -> "Register":
-        rows = [row for document in documents for row in document["contributions"]]
+        listed = list(documents)
+        rows = [row for document in listed for row in document["contributions"]]
+        setups = {each.get("setup") for each in listed if any("link" in row for row in each["contributions"])}
+        chains: dict[str, list[Instrument]] = {}
+        for place in SetupPlace.objects.filter(setup__slug__in=setups - {None}).select_related(
+            "setup", "instrument"
+        ):
+            chains.setdefault(place.setup.slug, []).append(place.instrument)
         instruments = Instrument.objects.filter(
             key__in={key for row in rows for key in instrument_keys(row.get("link", {}))}
         ).prefetch_related(
@@ -53,6 +62,7 @@ class Register:
         return cls(
             {each.key: each for each in instruments},
             {each.budget.reference: each for each in revisions.select_related("budget")},
+            chains,
         )
 
 

@@ -37,6 +37,8 @@ class Resolution:
     current_certificates: list[Certificate] = field(default_factory=list)
     tolerances: list[Tolerance] = field(default_factory=list)
     source_revisions: list[Revision] = field(default_factory=list)
+    # Where the budget's set-up has another instrument in the place of a linked one.
+    swaps: list[str] = field(default_factory=list)
 
 
 def unresolved(document: Mapping[str, Any], register: Register) -> dict[str, Any]:
@@ -72,7 +74,20 @@ def resolve(typed: Mapping[str, Any], register: Register) -> Resolution:
         resolution.document["traceability"] = [
             traced(*used) | {"rows": symbols} for used, symbols in resolution.equipment.items()
         ]
+        resolution.swaps = _swaps(typed.get("setup"), register, [each for each, _ in resolution.equipment])
+        resolution.notes += resolution.swaps
     return resolution
+
+
+def _swaps(setup: str | None, register: Register, linked: list[Instrument]) -> list[str]:
+    chain = register.chains.get(setup or "", [])
+    return [
+        f"The set-up {setup} has {other}, but the budget is linked to {each}, which is not in it."
+        for each in dict.fromkeys(linked)
+        if each not in chain
+        for other in chain
+        if other.kind == each.kind and other not in linked
+    ]
 
 
 def _follow_link(
@@ -146,7 +161,8 @@ def _follow_budget(
     band, covered = document.get("band_hz"), revision.band_hz
     if band and covered and not (covered[0] <= band[0] and band[1] <= covered[1]):
         faults.append(f"{revision} does not span this budget’s band")
-    return row | {"calculator": calculator}, faults
+    # By its title too, since a document from another lab may mean another budget by the same reference.
+    return row | {"calculator": calculator, "basis": f"u_c of {revision}, “{revision.title}”."}, faults
 
 
 def _without(mapping: Mapping[str, Any], *names: str) -> dict[str, Any]:

@@ -69,9 +69,10 @@ def from_tolerance(link: Link, sources: Sources) -> Resolved:
 
 def from_interpolation(link: Link, sources: Sources) -> Resolved:
     table = sources.linked_tables(link)[0]
-    step, unit = largest_step(table.series, sources.needed_band()), _unit_of_differences(table)
+    (step, between), unit = largest_step(table.series, sources.needed_band()), _unit_of_differences(table)
     basis = (
-        f"Half the largest step in the band, {_stated(step, unit)}, "
+        "Half the largest step in the band, "
+        f"{_stated(step, unit)}{f' from {format_band(between)}' if step else ''}, "
         f"between neighbouring values of {table.series.name}"
     )
     return _rectangular(step / 2, f"{basis} (CISPR TR 16-4-1 8.2.3.5 k)."), unit

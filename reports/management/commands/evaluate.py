@@ -7,6 +7,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from budgets.canonical import canonical_json, sha256
 from budgets.document_files import MAX_LOCAL_BYTES, load_document_json
 from budgets.metrology import InputError, evaluate, format_frequency, parse_document, parse_frequency
+from budgets.metrology.type_a import mean_text
 from budgets.records import build_record
 from budgets.shipped import shipped_catalogue
 from budgets.templatetags.uncertainty import figure, limits, number, percent, place_in_band
@@ -95,7 +96,7 @@ def _table(result: dict[str, Any]) -> list[str]:
     lines += [
         (
             row["symbol"],
-            limits(row),
+            limits(row) + (f" and uncorrected ±{figure(row['uncorrected'])}" if row["uncorrected"] else ""),
             row["distribution"] or "",
             row["reported_u"],
             figure(row["sensitivity"]),
@@ -122,7 +123,7 @@ def _totals(result: dict[str, Any], emission: bool) -> list[str]:
         excess = f"exceeded by {number(result['excess'])} {unit}" if result["excess"] else "not exceeded"
         lines.append(f"U_cispr = {number(result['u_cispr'])} {unit}, {excess}")
     if result["estimate"]:
-        lines.insert(0, f"Estimate = {number(result['estimate'])}")
+        lines.insert(0, f"Estimate = {mean_text(result['estimate'], result['miu']['u_c'])}")
     if result["at_hz"] is not None:
         lines.append(f"These figures hold at {format_frequency(result['at_hz'])}.")
     if result["worst_band_hz"]:

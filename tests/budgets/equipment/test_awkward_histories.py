@@ -233,3 +233,35 @@ def test_evaluating_an_export_keeps_its_values_and_says_when_they_are_old(
 
 def test_evaluating_takes_over_another_budget(antenna, approve, linked, factor_link, built_on):
     assert evaluate_document(built_on(approve(linked(factor_link))))["miu"]["U"] == approx(1.4)
+
+
+def test_an_instrument_swapped_in_the_set_up_flags_until_it_is_back(
+    antenna, instrument, approve, linked, factor_link, engineer
+):
+    def chain(*members, **details):
+        return instruments.save_setup(user=engineer, chain=[(each, "") for each in members], **details)
+
+    setup = chain(antenna, instrument("receiver"), slug="chamber", name="Chamber")
+    revision = approve(document := linked(factor_link, setup="chamber"))
+    assert flags(revision) == []
+    chain(instrument("antenna", model="Spare"), setup=setup)
+    swap = "The set-up chamber has Spare, but the budget is linked to antenna, which is not in it."
+    assert flags(revision) == assess(document).notes == [swap]
+    chain(antenna, setup=setup)
+    assert flags(revision) == []
+
+
+def test_no_figure_is_promised_from_a_withdrawn_budget(
+    antenna, approve, linked, factor_link, built_on, manager
+):
+    top = approve(built_on(source := approve(linked(factor_link))))
+    assert top.frozen["document"]["contributions"][0]["basis"] == f"u_c of {source}, “Linked”."
+    workflow.withdraw(user=manager, budget=source.budget, reason="Wrong")
+    assert "cannot be worked out" in outlook(type(top).objects.get(pk=top.pk))
+
+
+def test_the_basis_gives_what_a_reader_needs_to_redo_the_row(antenna, certify, instrument, table, linked):
+    assert "2.70 dB from 40 MHz to 60 MHz" in row_of(linked(DRIFT | {"kind": "interpolation"}))["basis"]
+    certify(antenna, table("vswr", [1.5, 3, 2, 2, 2, 2]))
+    instrument("receiver", flat(table, "vswr", 1.5))
+    assert "largest at 40 MHz, 0.1, with Γe = 0.5; Γr = 0.2." in row_of(linked(MISMATCH))["basis"]
