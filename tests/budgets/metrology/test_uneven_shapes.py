@@ -73,3 +73,8 @@ def test_a_model_with_no_derivative_is_left_to_monte_carlo(model):
 def test_a_model_with_no_derivative_cannot_be_approved():
     partly = document(normal(1), normal(1), model="abs(a) + b", monte_carlo={"trials": 1000})
     assert any("no derivative" in each.message for each in obstacles(partly, shipped_catalogue()))
+
+
+def test_a_band_may_be_given_as_numpy_numbers():
+    row = {"distribution": "normal", "k": 2, "by_frequency": [[1, 3, 3], [9, 3, 3]]}
+    assert evaluate(document(row, band_hz=list(np.array([2.0, 8.0])))).miu.U == 3
