@@ -81,6 +81,9 @@ class NewBudgetForm(CatalogueForm):
         required=False,
         widget=forms.TextInput({"list": "setups"}),
         help_text="A short name such as chamber-1. Empty means any set-up.",
+        error_messages={
+            "invalid": "Use the set-up’s short name: letters, digits and hyphens, with no spaces."
+        },
     )
     distance_m = NotationField(label="Distance (m)", required=False, help_text="Empty means any distance.")
     polarisation = forms.ChoiceField(required=False, choices=POLARISATION_CHOICES)

@@ -71,7 +71,8 @@ def located(problem: Problem, sheet: Sheet) -> dict[str, str]:
             "row": row["id"],
             "field": name,
             "label": label,
-            "message": f"{where}, {label}: {problem.message}",
+            "reason": problem.message,
+            "message": f"{where}, {label.rstrip('?')}: {problem.message}",
         }
     name = _input_for(problem.field, DETAIL_LABELS)
     if name not in DETAIL_LABELS:

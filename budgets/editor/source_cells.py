@@ -92,7 +92,7 @@ def source_fields(source: Source, cells: Mapping[str, str], unit: str, report: R
             if text.strip():
                 values |= _values(source, each, text, cells.get(source.cell(FREQUENCY_UNIT.name), ""), unit)
             elif each.required and family == "link":  # the others can be stored unfinished
-                raise ValueError("is still to be chosen")
+                raise ValueError("still to be chosen")
         except ValueError as error:
             report(
                 source.cell(each.name),

@@ -141,9 +141,7 @@ def _shown(request: HttpRequest, table: CalibrationTable) -> dict[str, Any]:
         "points": _listed(np.column_stack([series.frequency_hz, series.values])),
         "uncertainties": _listed(uncertainty),
         "series": [drawn(table)],
-        "uncertainty_series": [
-            {"name": "U", "x": uncertainty[:, 0], "y": uncertainty[:, 1], "dots": len(uncertainty) < 50}
-        ],
+        "uncertainty_series": [{"name": "U", "x": uncertainty[:, 0], "y": uncertainty[:, 1]}],
         "warnings": table_warnings(table),
         "check": check,
         "verdicts": check.verdicts(table),

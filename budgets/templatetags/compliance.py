@@ -4,10 +4,9 @@ import math
 from collections.abc import Sequence
 
 from django import template
-from django.utils.html import escape
-from django.utils.safestring import mark_safe
 
 from budgets.metrology import format_frequency
+from budgets.metrology.decision import RULES
 
 register = template.Library()
 
@@ -51,11 +50,8 @@ def risk(probability: float | None) -> str:
 
 
 @register.filter
-def subscripts(text: str) -> str:
-    html = str(escape(text))
-    for name in ("lab", "cispr", "max"):
-        html = html.replace(f"U_{name}", f"<i>U</i><sub>{name}</sub>")
-    return mark_safe(html)
+def rule_name(key: str) -> str:
+    return RULES[key].partition(":")[0]
 
 
 @register.filter

@@ -1,10 +1,12 @@
 """How pages and the PDF set symbols and figures. Nothing here evaluates anything."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import template
-from django.utils.html import format_html
+from django.utils.html import conditional_escape, format_html
+from django.utils.safestring import mark_safe
 
 from budgets import charts
 from budgets.charts import results
@@ -21,6 +23,8 @@ from budgets.metrology.notation import (
 register = template.Library()
 
 NO_VALUE = "–"
+# One letter before the underscore: a longer word is a key or a file's name, and stays as it is.
+_SUBSCRIPTED = re.compile(r"\b([δΔ]?[^\W\d_])_([A-Za-z]+)\b(?!\.\w)")
 
 
 @register.filter
@@ -31,6 +35,18 @@ def symbol(text: str | None) -> str:
     if subscript:
         return format_html("<i>{}</i><sub>{}</sub>", base, subscript)
     return format_html("<i>{}</i>", base)
+
+
+@register.filter
+def subscripts(text: str) -> str:
+    """A sentence or a formula with the subscripts of its symbols, such as “U_lab”, set as such."""
+    html = _SUBSCRIPTED.sub(r"\1<sub>\2</sub>", conditional_escape(text))
+    return mark_safe(re.sub(r"\bU(?=<sub>(lab|cispr|max)<)", "<i>U</i>", html))
+
+
+@register.filter
+def distribution(key: str | None) -> str:
+    return "U-shaped" if key == "u-shaped" else key or ""
 
 
 @register.filter

@@ -25,7 +25,9 @@ BELONGS_TO = {"/certificates/": "instrument-list", "/new-setup/": "setup-list"}
 
 @register.inclusion_tag("partials/navigation.html", takes_context=True)
 def navigation(context: dict[str, Any]) -> dict[str, Any]:
-    request = context["request"]
+    # The page for a server error is rendered without its request.
+    if (request := context.get("request")) is None:
+        return {}
     path = next(
         (reverse(name) for start, name in BELONGS_TO.items() if request.path.startswith(start)), request.path
     )

@@ -19,12 +19,13 @@ form.addEventListener("table-preview", ({ detail }) => {
     }),
   );
   form.querySelector("[data-store]").hidden = !tables.children.length;
-  fault.hidden = true;
+  clearFault();
 });
 
+// No calibration table holds a two-port's reverse transmission.
 function proposed(trace) {
   const fieldset = form.querySelector(":scope > template").content.firstElementChild.cloneNode(true);
-  field(fieldset, "quantity").value = trace.quantity ?? "";
+  field(fieldset, "quantity").value = trace.quantity ?? (trace.name === "|S12|" ? "skip" : "");
   field(fieldset, "polarisation").value = trace.polarisation ?? "";
   return fieldset;
 }
@@ -34,6 +35,27 @@ function described(fieldset, trace) {
   return { trace, ...Object.fromEntries(filled.map((input) => [input.dataset.field, input.value])) };
 }
 
+// The answer names fields as the API does. A wrong unit means that the wrong quantity was chosen.
+const ASKED_AS = { uncertainty: "uncertainty_text", uncertainty_ranges: "uncertainty_text", k: "k_text", unit: "quantity" };
+
+function clearFault() {
+  fault.hidden = true;
+  for (const fieldset of asked.values()) {
+    fieldset.querySelector(".error")?.remove();
+    fieldset.querySelector("[aria-invalid]")?.removeAttribute("aria-invalid");
+  }
+}
+
+function showFault({ message, fields = [] }, sent) {
+  const [first] = fields;
+  const fieldset = sent.length === 1 ? sent[0] : sent[first?.row];
+  const input = first && fieldset && field(fieldset, CSS.escape(ASKED_AS[first.field] ?? first.field));
+  if (!input) return Object.assign(fault, { textContent: message, hidden: false });
+  input.after(Object.assign(document.createElement("span"), { className: "error", role: "alert", textContent: message }));
+  input.ariaInvalid = "true";
+  input.focus();
+}
+
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
   if (form.ariaBusy === "true") return;
@@ -41,14 +63,15 @@ form.addEventListener("submit", async (event) => {
   const token = body.get("csrfmiddlewaretoken");
   body.delete("csrfmiddlewaretoken");
   body.set("tables", JSON.stringify([...tables.children].map(described).filter((table) => table.quantity !== "skip")));
+  const sent = [...tables.children].filter((fieldset) => field(fieldset, "quantity").value !== "skip");
   form.ariaBusy = "true";
+  clearFault();
   try {
     const response = await fetch(form.action, { method: "POST", body, headers: { "X-CSRFToken": token } });
     if (response.ok) return location.reload();
-    fault.textContent = (await response.json()).error.message;
+    showFault((await response.json()).error, sent);
   } catch {
-    fault.textContent = "The server could not be reached. Nothing was stored; try again.";
+    showFault({ message: "The server could not be reached. Nothing was stored; try again." }, sent);
   }
   form.ariaBusy = null;
-  fault.hidden = false;
 });

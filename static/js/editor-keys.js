@@ -1,9 +1,11 @@
 // Moving about the table as in a spreadsheet, and dragging its rows.
+import { extendBlock } from "./editor-copy.js";
 import { change, draft, rowAt, rowById } from "./editor-draft.js";
 import { table } from "./editor-page.js";
 import { moveRowTo } from "./editor-rows.js";
 import { bodyOf, columns, enter, inputFor } from "./editor-table.js";
 
+const ARROWS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 const isUsable = (input) => input && !input.hidden && !input.disabled;
 
 // A caret within the text keeps the arrows. A cell that was just entered has all its text selected.
@@ -46,11 +48,18 @@ function moveFor({ key, target, shiftKey }, row) {
   return across && isCell && caretIsAtEdge(target, across) && (() => moveAcross(row, field, across));
 }
 
+function selects({ key, target, shiftKey, altKey, ctrlKey, metaKey }) {
+  if (!shiftKey || altKey || ctrlKey || metaKey || !ARROWS[key]) return false;
+  const [down, across] = ARROWS[key];
+  return extendBlock(target, ARROWS[key], (down && !target.matches("textarea")) || caretIsAtEdge(target, down + across));
+}
+
 export function listenForKeys(actions) {
   table.addEventListener("keydown", (event) => {
     const { target } = event;
     const row = rowAt(target);
     if (!row || event.isComposing) return;
+    if (selects(event)) return event.preventDefault();
     let act;
     if (target.closest(".source")) act = event.key === "Escape" && (() => actions.source(row));
     else if (commandFor(event)) act = () => actions[commandFor(event)](row);

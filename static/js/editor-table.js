@@ -173,8 +173,11 @@ function drawErrors(errors) {
   }
   errors.forEach((error, index) => {
     const input = revealed(error.row, error.field);
-    const message = element("p", { className: "error", id: `editor-error-${index}`, dataset: { message: "" } }, error.message);
-    (input?.closest(".field:not([hidden])") ?? bodyOf(error.row)?.querySelector(".messages"))?.append(message);
+    const field = input?.closest(".field:not([hidden])");
+    // Under a field's own label, the row and the label need no repeating.
+    const text = (field && error.reason) || error.message;
+    const message = element("p", { className: "error", id: `editor-error-${index}`, dataset: { message: "" } }, text);
+    (field ?? bodyOf(error.row)?.querySelector(".messages"))?.append(message);
     input?.setAttribute("aria-invalid", "true");
     input?.setAttribute("aria-describedby", message.id);
   });

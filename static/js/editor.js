@@ -1,4 +1,5 @@
 // The draft editor: what each control does.
+import { dropBlock } from "./editor-copy.js";
 import { typedCorrelations } from "./editor-correlations.js";
 import {
   change, copy, draft, endStep, forgetSteps, isUnsaved, onChange, rowAt, rowById, steps, travel,
@@ -7,6 +8,7 @@ import { listenForKeys } from "./editor-keys.js";
 import { byId, editor, lines, loaded, say } from "./editor-page.js";
 import "./editor-paste.js";
 import { dropWork, findWork, keepWork } from "./editor-recovery.js";
+import { endRenaming, rename } from "./editor-renaming.js";
 import { analyse, askAgain, outdate, showPreview, simulate } from "./editor-results.js";
 import { addRow, duplicateRow, moveRow, restoreExample, sectionFrom, setCell } from "./editor-rows.js";
 import { adopt, send } from "./editor-saving.js";
@@ -24,6 +26,7 @@ function draw() {
 
 function redraw({ changed = true } = {}) {
   if (changed) outdate();
+  dropBlock();
   draw();
   askAgain();
   keepWork();
@@ -33,12 +36,14 @@ function redraw({ changed = true } = {}) {
 let section = [];
 editor.addEventListener("focusin", ({ target }) => {
   endStep();
+  endRenaming();
   if (target.dataset.field === "group") section = sectionFrom(rowAt(target)).map((row) => row.id);
 });
 
 function typedInRow(row, input) {
   const { field } = input.dataset;
   if (field === "group") for (const id of section) setCell(rowById(id) ?? row, field, input.value);
+  else if (field === "symbol") rename(row, input.value);
   else if (field === "covers") row.covers = [...new Set([...lines(row.covers), input.value])].filter(Boolean).join("\n");
   else if (input.type === "checkbox") setCell(row, field, input.checked ? "yes" : "");
   else setCell(row, field, input.closest(".list") ? listedIn(input.closest(".list")) : input.value);

@@ -10,3 +10,6 @@ document.addEventListener("submit", (event) => {
 window.addEventListener("pageshow", () => {
   for (const form of document.querySelectorAll("[data-slow]")) form.ariaBusy = null;
 });
+
+// A form that comes back refused opens at its first fault, which may lie below the window.
+document.querySelector("form [aria-invalid=true]")?.focus();

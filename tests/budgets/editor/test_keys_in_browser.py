@@ -103,3 +103,21 @@ def test_help_opens_where_the_doubt_arises(editor, page):
         editor.press(button)
         expect(page.get_by_text(words)).to_be_visible()
         page.keyboard.press("Escape")
+
+
+def test_a_block_of_cells_is_copied_out_and_pastes_back(editor, page):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    editor.field("Limits of V_r").fill("+0.7/-0.8")
+    editor.field("Limits of V_r").press("Shift+ArrowDown")
+    page.keyboard.press("Shift+ArrowRight")
+    page.keyboard.press("Control+c")
+    assert page.evaluate("navigator.clipboard.readText()") == " +0.7/-0.8\tnormal\n±0.1\tnormal\n"
+    editor.field("Limits of dV_sw").click()
+    expect(page.locator("#rows .selected")).to_have_count(0)
+    page.keyboard.press("Control+v")
+    expect(editor.field("Limits of dV_sw")).to_have_value("+0.7/-0.8")
+
+    editor.field("Distribution of V_r").focus()
+    editor.field("Symbol of V_r").click(modifiers=["Shift"])
+    page.keyboard.press("Control+c")
+    assert page.evaluate("navigator.clipboard.readText()") == "V_r\tReceiver reading\t +0.7/-0.8\tnormal\n"

@@ -155,6 +155,24 @@ def test_correlations_and_a_coverage_probability_are_saved(editor, page, power):
     expect(editor.u_lab).to_have_text("0.146")
 
 
+def test_a_renamed_row_is_renamed_in_the_model_and_the_correlations(editor, page, power):
+    editor.press("Add a correlation")
+    editor.field("First row of correlation 1").select_option("V")
+    editor.field("Second row of correlation 1").select_option("R")
+    editor.field("Coefficient of correlation 1").fill("0,5")
+    editor.field("Symbol of V").select_text()
+    page.keyboard.press("Backspace")
+    # On its way the symbol is empty, and then that of the other row.
+    page.keyboard.type("R_v")
+    expect(editor.field("Model equation")).to_have_value("R_v^2 / R")
+    editor.save()
+    power.refresh_from_db()
+    assert power.document["correlations"] == [["R_v", "R", 0.5]]
+    page.keyboard.press("Control+z")
+    expect(editor.field("Model equation")).to_have_value("V^2 / R")
+    expect(editor.field("First row of correlation 1")).to_have_value("V")
+
+
 def test_monte_carlo_runs_on_demand_and_never_outlives_its_inputs(editor, page, power):
     result = page.locator("#monte-carlo-result")
     editor.field("Trials").fill("1e9")

@@ -5,6 +5,7 @@ from budgets.models import Budget, Revision
 from budgets.services import catalogue, workflow
 from budgets.services.assessment import assess
 from budgets.shipped import templates
+from budgets.templatetags.uncertainty import subscripts
 
 LATER_EDITION = "CISPR 16-4-2:2011+A1:2014+A2:2018"
 SCOPE = {"title": "Ours", "low": "150 kHz", "high": "30 MHz", "edition": "CISPR 16-4-2:2003"}
@@ -129,3 +130,34 @@ def test_a_listed_draft_follows_a_change_of_rounding(browser_client, budget_in, 
     lab.save()
     listed = browser_client.get(reverse("budget-list")).context["page"]
     assert [revision.reported for revision in listed] == ["3.6", "3.59"]
+
+
+def test_a_budgets_page_shows_its_sections(browser_client, manager, published):
+    document = published()
+    for row in document["contributions"][:2]:
+        row["group"] = "Signal path"
+    page = browser_client.get(workflow.create_budget(user=manager, document=document).get_absolute_url()).text
+    assert (page.count(">Signal path</th>"), page.count(">Other rows</th>")) == (1, 1)
+
+
+@pytest.mark.parametrize(("kind", "named"), [("conducted-mains-amn", True), ("radiated-immunity", False)])
+def test_only_an_emission_has_a_u_lab(browser_client, manager, kind, named):
+    document = next(
+        each.document for each in templates().values() if each.document["measurement_type"] == kind
+    )
+    page = browser_client.get(workflow.create_budget(user=manager, document=document).get_absolute_url()).text
+    assert ("<dt><i>U</i><sub>lab</sub>" in page) is named
+
+
+def test_symbols_in_a_sentence_are_set_and_other_words_left_alone():
+    assert subscripts("<U_lab>, u_c, band_hz, a_scan.csv") == (
+        "&lt;<i>U</i><sub>lab</sub>&gt;, u<sub>c</sub>, band_hz, a_scan.csv"
+    )
+
+
+def test_the_first_steps_are_offered_until_a_budget_is_in_force(browser_client, manager, published):
+    budget = workflow.create_budget(user=manager, document=published()).budget
+    assert "First steps" in browser_client.get("/").text
+    workflow.submit(user=manager, budget=budget)
+    workflow.approve(user=manager, budget=budget)
+    assert "First steps" not in browser_client.get("/").text
