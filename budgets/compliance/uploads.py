@@ -1,11 +1,11 @@
 """The scans of a request, for pages and API."""
 
-import json
 from collections.abc import Iterable
 from typing import Any
 
 from django.http import HttpRequest
 
+from budgets.document_files import load_document_json
 from budgets.imports.uploads import Upload
 from budgets.metrology import InputError, Problem
 from budgets.services.compliance.assessments import MAX_BYTES, check_size
@@ -35,6 +35,6 @@ def scans_from(uploads: Iterable[Upload]) -> list[Scan]:
 
 def json_field(name: str, text: str | None, default: Any) -> Any:
     try:
-        return json.loads(text) if text else default
-    except (ValueError, RecursionError):
+        return load_document_json(text.encode()) if text else default
+    except InputError:
         raise InputError(Problem(name, "is not valid JSON")) from None

@@ -62,6 +62,8 @@ class PreviewTraceSerializer(serializers.Serializer):
     quantity = serializers.CharField(required=False)
     detector = serializers.CharField(required=False)
     polarisation = serializers.CharField(required=False)
+    conductor = serializers.CharField(required=False)
+    left_out_hz = serializers.ListField(child=serializers.FloatField(), required=False)
 
 
 class ImportPreviewSerializer(serializers.Serializer):

@@ -83,7 +83,15 @@ def _summary(trace: Trace) -> dict[str, Any]:
     return {
         "name": trace.name,
         "about": ", ".join(
-            filter(None, [(trace.quantity or "").replace("-", " "), trace.detector, trace.polarisation])
+            filter(
+                None,
+                [
+                    (trace.quantity or "").replace("-", " "),
+                    trace.detector,
+                    trace.polarisation,
+                    trace.conductor,
+                ],
+            )
         ),
         "size": f"{len(trace.segments):,} segments" if trace.segments else f"{len(trace.values):,} points",
         "band": format_band(trace.frequency_hz[[0, -1]].tolist()),

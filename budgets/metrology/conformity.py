@@ -18,6 +18,7 @@ from budgets.metrology.peaks import (
     bandwidth,
     covered_spans,
     distinct_peaks,
+    holes,
     is_sweep,
     remeasured,
     uncovered,
@@ -67,14 +68,17 @@ class Measured:
 
 
 def within_limit(
-    frequency_hz: Floats, limit: Limit, *, finals: bool
+    frequency_hz: Floats, limit: Limit, *, finals: bool, left_out_hz: Floats | None = None
 ) -> tuple[slice | NDArray[np.intp], list[Span] | None]:
     """Which of a trace's points have a limit, and what it swept of the limit's range."""
     parts = [decision.between(frequency_hz, *span) for span in limit.spans]
     inside = parts[0] if len(parts) == 1 else np.r_[tuple(parts)]
     swept = None
     if not finals and is_sweep(frequency_hz):
-        swept = uncovered(limit.spans, uncovered(limit.spans, covered_spans(frequency_hz, sweep=True)))
+        gaps = uncovered(limit.spans, covered_spans(frequency_hz, sweep=True))
+        swept = uncovered(
+            limit.spans, gaps + ([] if left_out_hz is None else holes(frequency_hz, left_out_hz))
+        )
     return inside, swept
 
 

@@ -85,6 +85,15 @@ def covered_spans(frequency_hz: Floats, *, sweep: bool) -> list[Span]:
     )
 
 
+def holes(frequency_hz: Floats, left_out_hz: Floats) -> list[Span]:
+    """Where a sweep lacks a level that it should have, and its neighbours' bandwidths do not reach."""
+    after = np.unique(frequency_hz.searchsorted(left_out_hz[~np.isin(left_out_hz, frequency_hz)]))
+    after = after[(after > 0) & (after < len(frequency_hz))]
+    before_hz, after_hz = frequency_hz[after - 1], frequency_hz[after]
+    lows, highs = before_hz + bandwidth(before_hz) / 2, after_hz - bandwidth(after_hz) / 2
+    return list(zip(lows[lows < highs].tolist(), highs[lows < highs].tolist(), strict=True))
+
+
 def merged(spans: Iterable[Span]) -> list[Span]:
     union: list[Span] = []
     for low, high in sorted(spans):

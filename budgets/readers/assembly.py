@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from budgets.readers import axis, points, settings, uncertainties, words
+from budgets.readers import axis, overloads, points, settings, uncertainties, words
 from budgets.readers.errors import ReadError
 from budgets.readers.layout import Column, Layout
 from budgets.readers.points import Mask
@@ -16,6 +16,8 @@ from budgets.readers.traces import Floats, Kind, ReadOptions, Trace
 
 # Analysers mark a gap in a limit line with this level.
 _NO_LIMIT_DB = 1000
+# Far below thermal noise in any unit: analysers fill the part not yet swept with such levels.
+_NOT_SWEPT_DB = -200
 
 
 @dataclass
@@ -26,11 +28,25 @@ class Assembly:
     warnings: list[str]
     traces: list[Trace] = field(default_factory=list)
     stated: list[uncertainties.Stated] = field(default_factory=list)
+    # The sheet of the table before, and where its traces start.
+    _last: tuple[str, int] | None = None
 
     def add(self, layout: Layout) -> None:
         before = len(self.traces)
+        if self.kind == "scan":
+            overloads.check_settings(layout)
         self._add_groups(layout)
-        self.traces[before:] = _continued(self.traces[before:], layout)
+        headed = {column.id for column in layout.columns if column.heading}
+        # With nothing but headings between them, a certificate's table goes on, as from kHz to MHz.
+        if (
+            self.kind == "calibration"
+            and self._last
+            and not layout.own
+            and self._last[0] == layout.table.sheet
+        ):
+            before = self._last[1]
+        self.traces[before:] = _continued(self.traces[before:], headed)
+        self._last = layout.table.sheet, before
 
     def _add_groups(self, layout: Layout) -> None:
         for start, columns in _groups(layout):
@@ -62,6 +78,8 @@ class Assembly:
         for position, column in enumerate(columns):
             if column.role not in ("value", "real"):
                 continue
+            if self.kind == "scan":
+                overloads.check_points(layout, column, hertz)
             values = self._values(layout, column, columns[position + 1 :], rows)
             points.check_frequencies(layout, column, hertz, values)
             if self.kind != "limit" and (blank := rows & np.isnan(values)).any():
@@ -71,6 +89,8 @@ class Assembly:
                 if not kept.any():
                     continue
                 blank_trace = _described(layout, column, labels, self.kind)
+                if self.kind == "scan" and (lost := labelled & ~kept).any():
+                    blank_trace = replace(blank_trace, left_out_hz=np.unique(hertz[lost]))
                 if ends is not None:
                     last = self._end_values(layout, column, columns, values, kept)
                     spreads = pairs.get(column.id, [])
@@ -116,6 +136,8 @@ class Assembly:
                 f"limit."
             )
             values = np.where(unlimited, np.nan, values)
+        if self.kind == "scan" and (column.unit or "").startswith("dB") and (values <= _NOT_SWEPT_DB).any():
+            values = np.where(values <= _NOT_SWEPT_DB, np.nan, values)
         return values if self._sign(column) == 1 else 0.0 - values
 
     def _end_values(
@@ -213,9 +235,8 @@ class Assembly:
             )
 
 
-def _continued(traces: list[Trace], layout: Layout) -> list[Trace]:
+def _continued(traces: list[Trace], headed: set[str]) -> list[Trace]:
     """Joins a table that is printed in several blocks across the page, each under the same headings."""
-    headed = {column.id for column in layout.columns if column.heading}
     joined: list[Trace] = []
     for trace in traces:
         for position, earlier in enumerate(joined):
@@ -238,6 +259,8 @@ def _continued(traces: list[Trace], layout: Layout) -> list[Trace]:
                 arrays: dict[str, Any] = {
                     name: np.append(getattr(earlier, name), getattr(trace, name)) for name in names
                 }
+                lost = [each.left_out_hz for each in (earlier, trace) if each.left_out_hz is not None]
+                arrays["left_out_hz"] = np.unique(np.concatenate(lost)) if lost else None
                 joined[position] = replace(earlier, **arrays)
                 break
         else:
@@ -273,15 +296,19 @@ def _described(layout: Layout, column: Column, labels: list[str], kind: Kind) ->
     polarisation = next(
         filter(None, (words.polarisation(each, letters=True) for each in labels)), column.polarisation
     )
+    quantity = column.quantity
+    if column.unit in ("dB/m", "dBS/m") and quantity in (None, "correction"):
+        quantity = "antenna-factor"
+    elif column.unit == "dBΩ" and quantity == "impedance":
+        quantity = "transfer-impedance"
     return Trace(
         " ".join([name, *labels]),
         column.unit or "",
         np.empty(0),
         np.empty(0),
-        quantity=(column.quantity or {"dB/m": "antenna-factor"}.get(column.unit or ""))
-        if kind == "calibration"
-        else None,
+        quantity=quantity if kind == "calibration" else None,
         detector=detector if kind != "calibration" else None,
         polarisation=polarisation,
         column=column.id,
+        conductor=words.conductor(" ".join([column.name, *labels])) if kind == "scan" else None,
     )

@@ -51,6 +51,16 @@ def check_shape(layout: Layout, kind: Kind, separator: str, warnings: list[str])
         warnings.append(
             "The file says that its slopes are linear in f, where a limit's are usually linear in lg f."
         )
+    if kind == "scan":
+        warnings += [
+            f"The trace mode of {column} is “{column.lowering_mode[:40]}”, which can hide an emission."
+            for column in layout.having("value")
+            if column.lowering_mode
+        ]
+        if applied := settings.transducers(layout.own):
+            warnings.append(
+                f"The instrument has already put the transducer “{applied[0][:40]}” into the levels."
+            )
     announced = settings.sweep(layout.own, "points")
     if announced and announced.value != len(table.lines):
         warnings.append(

@@ -11,7 +11,7 @@ from budgets.readers.headings import find_headings
 from budgets.readers.layout import Column, Layout, letters
 from budgets.readers.tables import Table
 from budgets.readers.traces import Kind, ReadOptions
-from budgets.readers.units import HERTZ, RATIO, unit_in
+from budgets.readers.units import HERTZ, RATIO, any_unit, unit_in
 
 _COUNTER = (
     r"^(no|nr|n|num|number|index|idx|pos|point|pt|item|row|step|sample|bin|id|marker|signal)( no| nr|"
@@ -22,7 +22,11 @@ _SURROUNDINGS = (
     r"comment|remarks?)\b"
     r"|^(ant\w* )?(height|hohe|distance|position)\b"
 )
-_BESIDE_A_SCAN = r"\b(limit|grenzwert|delta|diff\w*|over|angle|phase|factor|loss|gain|corr|transd\w*)\b"
+_LIMIT = r"\b(lim|limite?|limits|grenzwert|spec|specification|mask)\b"
+_BESIDE_A_SCAN = rf"{_LIMIT}|\b(delta|diff\w*|over|overload|ovld)\b"
+# With a level's unit, these words tell what was done to the level, or on which conductor it was measured.
+_CORRECTIONS = r"\b(angle|phase|factor|loss|gain|corr|transd\w*)\b"
+_RAW = r"\b(raw|read|reading|rdg|uncorr\w*|ablesung)\b"
 
 
 def lay_out(table: Table, kind: Kind, options: ReadOptions, earlier: list[Layout]) -> Layout:
@@ -30,6 +34,8 @@ def lay_out(table: Table, kind: Kind, options: ReadOptions, earlier: list[Layout
     before = earlier[-1] if earlier and earlier[-1].table.sheet == table.sheet else None
     if not headings and before and before.table.numeric == table.numeric:
         headings = before.headings
+    elif before and before.table.numeric == table.numeric and not own:
+        headings = _with_new_units(before.headings, headings)
     prefix = f"{len(earlier) + 1}:" if earlier else ""
     layout = Layout(table, headings, own, [*(before.lines if before else []), *own][-1000:], [])
     for index in table.numeric:
@@ -50,6 +56,21 @@ def lay_out(table: Table, kind: Kind, options: ReadOptions, earlier: list[Layout
     _apply_settings(layout)
     _skip_extras(layout, kind)
     return layout
+
+
+def _with_new_units(before: dict[int, str], headings: dict[int, str]) -> dict[int, str]:
+    """A row of units alone, as where kHz gives way to MHz, leaves the columns their names."""
+    if not all(any_unit(text) for text in headings.values() if text):
+        return headings
+    return before | {
+        index: f"{unit_in(before.get(index, ''))[1]} ({text})".strip()
+        for index, text in headings.items()
+        if text
+    }
+
+
+def _is_level(column: Column) -> bool:
+    return column.unit is not None and column.unit.startswith("dB") and column.unit not in ("dB", "dB/m")
 
 
 def _heading_within(table: Table, index: int) -> str:
@@ -86,6 +107,8 @@ def _role(column: Column, kind: Kind, table: Table) -> str:
         if words.says(r"\b(im|imag|imaginary)\b|^im ?s\d\d", name):
             return "imaginary"
     beside = {"scan": _BESIDE_A_SCAN, "calibration": r"\b(limit|spec\w*)\b"}.get(kind)
+    if kind == "scan" and not re.match(r"dB(µ[VA]|m$)", column.unit or ""):
+        beside = f"{beside}|{_CORRECTIONS}"
     if (
         words.says(_SURROUNDINGS, name)
         or column.unit in HERTZ
@@ -115,7 +138,8 @@ def _apply_settings(layout: Layout) -> None:
     # Beside “Max hold”, “Average” is a mean of sweeps. Alone, H and V are more often a field and a voltage.
     has_trace_modes = any(words.says(r"hold|clear ?write|^sa |^(act|max)$", each.heading) for each in values)
     has_both = all(any(words.says(rf"\b{letter}\b", each.heading) for each in values) for letter in "hv")
-    for column, name, unit, detector in zip(values, names, units, detectors, strict=False):
+    modes = each(settings.trace_modes(layout.own), shared=True)
+    for column, name, unit, detector, mode in zip(values, names, units, detectors, modes, strict=False):
         column.name = column.name or name or ""
         if column.unit == "V" and has_both:
             column.unit, column.name = column.chosen.unit, column.heading
@@ -134,6 +158,12 @@ def _apply_settings(layout: Layout) -> None:
         column.detector = (
             (named or detector or None) if None in (named, detector) or named == detector else None
         )
+        # The least or the mean of several sweeps is below what the detector read.
+        is_lowered = words.says(r"^min", mode or "") or (
+            words.says(r"\b(av|aver\w*|avg)\b", mode or "") and column.detector in ("peak", "quasi-peak")
+        )
+        if is_lowered:
+            column.detector, column.lowering_mode = None, mode
         by_letter = has_both or (column.unit in ("dB/m", "dBµV/m") and not words.says("field", column.name))
         column.polarisation = words.polarisation(column.name, letters=by_letter) or polarisation
 
@@ -144,7 +174,8 @@ def _skip_extras(layout: Layout, kind: Kind) -> None:
         numbers = layout.numbers(column)
         is_repeat = any(other.name == column.name for other in values[: values.index(column)])
         is_filler = abs(numbers[0]) >= 200 and column.unit != "Ω" if kind != "limit" else False
-        is_zero = numbers[0] == 0 and kind != "limit" and len(values) > 1 and (kind == "scan" or is_repeat)
+        may_be_blank = {"scan": len(values) > 1 or len(numbers) > 10, "calibration": is_repeat}.get(kind)
+        is_zero = numbers[0] == 0 and may_be_blank
         if (is_filler or is_zero) and len(numbers) > 1 and (numbers == numbers[0]).all():
             column.skip(f"it is a placeholder, {numbers[0]:g} throughout")
     seen = is_headed = any(column.heading for column in layout.having("value"))
@@ -161,16 +192,34 @@ def _skip_extras(layout: Layout, kind: Kind) -> None:
                 column.skip("it has no heading")
             seen = True
     values = layout.having("value")
-    is_level = [
-        column.unit is not None and column.unit.startswith("dB") and column.unit not in ("dB", "dB/m")
-        for column in values
-    ]
-    for column, level in zip(values, is_level, strict=True):
-        if kind != "calibration" and any(is_level) and not level and column.unit is not None:
+    with_unit = [each for each in values if each.unit is not None]
+    for column in values:
+        if column.unit is None:
+            is_unnamed = not (column.quantity or column.detector)
+            if any(is_unnamed or each.name == column.name for each in with_unit):
+                column.skip("it has no unit")
+        elif kind != "calibration" and any(map(_is_level, values)) and not _is_level(column):
             column.skip("it is not a level")
+        elif kind == "scan" and (result := _corrected_beside(column, values)):
+            column.skip(f"it is the raw reading, and {result} has the level")
         elif (
-            column.unit is None
-            and not (column.quantity or column.detector)
-            and any(each.unit is not None for each in values)
+            kind == "calibration"
+            and words.says(r"\b(nominal|soll\w*|nenn\w*)\b", column.name)
+            and any(each.unit == column.unit for each in layout.having("value") if each is not column)
         ):
-            column.skip("it has no unit")
+            column.skip("it is the nominal value")
+
+
+def _corrected_beside(column: Column, values: list[Column]) -> Column | None:
+    def what(each: Column) -> tuple[str | None, ...]:
+        return each.detector, each.polarisation, words.conductor(each.name)
+
+    results = (
+        each
+        for each in values
+        if _is_level(each)
+        and what(each) == what(column)
+        and words.says(r"\b(corr\w*|result|level|emission|measurement|pegel|ergebnis)\b", each.name)
+        and not words.says(_RAW, each.name)
+    )
+    return next(results, None) if words.says(_RAW, column.name) else None

@@ -19,6 +19,10 @@ _MISTYPED = re.compile(
     r"(?=.{1,60}$)(?:#[A-Z/0]+[!?]?|(?i:nan|[+-]?inf(?:inity)?|n/a)|[\d.,:+ -]*\d[^\d\s]?[\d.,:;+\s-]*|"
     r"[^\d\s][\d.,]+|[\d.,]+ ?\w{1,3})"
 )
+_OPEN_RANGE = re.compile(
+    r"(?i)(?:above|over|below|up to|über|ab|[<>≤≥]) ?[\d.,]+ ?(?:[kmg]?hz)?|"
+    r"[\d.,]+ ?(?:[kmg]?hz)? (?:and|or) \w+"
+)
 
 
 @dataclass
@@ -160,6 +164,10 @@ class Finder:
         )
         for row in [*within, *self.gap[:1]]:
             key = row.cell(table.key)
+            if _OPEN_RANGE.fullmatch(key) and _has_values(table, row):
+                raise ReadError(
+                    f"{place(self.sheet, row.line)}: the range “{key}” has only one end. Write it with both."
+                )
             if key == UNSTORED or (_has_values(table, row) and _MISTYPED.fullmatch(key)):
                 raise self._damaged(table, row)
         for row in [*(within or above[-1:]), *self.gap[:3]]:

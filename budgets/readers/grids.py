@@ -22,34 +22,43 @@ class Grid:
     """`rows[0][0]` is cell A1, all rows are equally long, and an empty cell is None.
 
     `unstored_formulas` has the (row, column), from 0, of each formula saved without its value.
+    `merged` has the (first row, last row, column) of each cell merged downwards, whose value is in the first.
+    A cell formatted as a percentage is the text that it shows, such as “12%”.
     """
 
     name: str
     rows: list[list[Cell]]
     unstored_formulas: list[tuple[int, int]] = field(default_factory=list)
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
 
 
 def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def read_grids(content: bytes) -> list[Grid]:
+def read_grids(content: bytes, *, ragged: bool = False) -> list[Grid]:
+    """With `ragged`, a text file's rows end at their last filled cell, so a long, narrow part is cheap."""
     if len(content) > MAX_BYTES:
         raise over_limit(f"The file is over {MAX_BYTES // 10**6} MB.")
-    return _workbook_grids(content) if is_workbook(content) else [_text_grid(text.normalised(content))]
+    return (
+        _workbook_grids(content) if is_workbook(content) else [_text_grid(text.normalised(content), ragged)]
+    )
 
 
-def _text_grid(content: bytes) -> Grid:
+def _text_grid(content: bytes, ragged: bool) -> Grid:
     separator = text.find_separator(content)
     rows: list[list[Cell]] = []
-    position = width = 0
+    position = width = cells = 0
     while position < len(content):
         line, position = text.next_row(content, position, separator)
-        rows.append([cell or None for cell in text.split(line, separator)])
-        width = max(width, len(rows[-1]), 1)
-        if width * len(rows) > MAX_TEXT_CELLS:
+        row: list[Cell] = [cell or None for cell in text.split(line, separator)]
+        while ragged and row and row[-1] is None:
+            row.pop()
+        rows.append(row)
+        width, cells = max(width, len(row), 1), cells + max(len(row), 1)
+        if (cells if ragged else width * len(rows)) > MAX_TEXT_CELLS:
             raise over_limit(f"The table has over {MAX_TEXT_CELLS:,} cells.")
-    return Grid("", [row + [None] * (width - len(row)) for row in rows])
+    return Grid("", rows if ragged else [row + [None] * (width - len(row)) for row in rows])
 
 
 def _workbook_grids(content: bytes) -> list[Grid]:
@@ -69,6 +78,10 @@ def _workbook_grids(content: bytes) -> list[Grid]:
     if run.returncode:
         raise ReadError("The file is damaged, or is not a workbook in xlsx, xls or ods format.")
     return [
-        Grid(sheet["name"], sheet["rows"], [(row, column) for row, column in sheet["unstored_formulas"]])
+        Grid(
+            sheet["name"],
+            sheet["rows"],
+            *(list(map(tuple, sheet[key])) for key in ("unstored_formulas", "merged")),
+        )
         for sheet in json.loads(run.stdout)
     ]

@@ -24,6 +24,7 @@ class Column:
     quantity: str | None = None
     detector: str | None = None
     polarisation: str | None = None
+    lowering_mode: str = ""
     chosen: ColumnOptions = field(default_factory=ColumnOptions)
 
     def __str__(self) -> str:

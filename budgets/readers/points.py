@@ -18,7 +18,7 @@ Rows = NDArray[np.intp]
 
 _NO_VALUE = re.compile(r"(?i)[-–—−_/.*x]+|n\.?[/ ]?a\.?|#n/a|nan|none|null|[+-]?inf(inity)?|k\.a\.")
 # SCPI writes 9.91E37 for “not a number”.
-_NOT_A_NUMBER = 1e30
+NOT_A_NUMBER = 1e30
 _MAX_PARTS = 64
 
 
@@ -41,7 +41,7 @@ def cell_values(layout: Layout, column: Column, rows: Mask) -> Floats:
                 raise ReadError(
                     f"{where}: {column} is in {column.unit or 'no unit'}, but this cell is in {unit}."
                 )
-    absurd = np.abs(values) >= _NOT_A_NUMBER
+    absurd = np.abs(values) >= NOT_A_NUMBER
     return np.where(absurd, np.nan, values) if absurd.any() else values
 
 

@@ -19,6 +19,8 @@ _Y_UNIT = re.compile(
 _NAME = re.compile(rf"{_LEAD}(?:trace{_GAP}names?{_IS}|(?:names?|columns)\s*=\s*)")
 _TRACE = re.compile(rf"{_LEAD}(?:begin )?((?:trace|spur){_GAP}(?:\d+|[a-f]))(?![a-z0-9])")
 _DETECTOR = re.compile(rf"{_LEAD}(?:trace{_GAP}\w?{_GAP})?dete[ck]t(?:ors?|ion)(?:{_GAP}(?:type|mode))?{_IS}")
+_MODE = re.compile(rf"{_LEAD}trace{_GAP}(?:type|mode){_IS}")
+_TRANSDUCER = re.compile(rf"{_LEAD}(?:primary |secondary )?transducers?(?:{_GAP}(?:name|factor))?{_IS}")
 _OTHER = re.compile(
     rf"{_LEAD}(?:trace{_GAP}(?:type|mode|data|math)|sweep{_GAP}(?:type|mode)|[xy]{_GAP}axis{_GAP}(?:scal|"
     rf"\t(?:lin|log))"
@@ -49,7 +51,7 @@ def _listed(rows: Sequence[Row], key: re.Pattern[str]) -> Iterator[list[str]]:
 
 
 def _leading_unit(text: str) -> str | None:
-    parts = re.split(r"[,;]|\s{2,}", text)[0].rstrip(":. ")
+    parts = re.split(r"[,;]|\s{2,}", text)[0].rstrip(":. ").removeprefix("FREQ_")
     return next((unit for each in (parts, parts.split(" ")[0]) if (unit := any_unit(each)) is not None), None)
 
 
@@ -125,6 +127,16 @@ def detectors(rows: Sequence[Row]) -> list[str]:
         if stated:
             return list(stated.pop()) if len(stated) == 1 else []
     return []
+
+
+def trace_modes(rows: Sequence[Row]) -> list[str]:
+    return next(_listed(rows, _MODE), [])
+
+
+def transducers(rows: Sequence[Row]) -> list[str]:
+    """Those whose factors the instrument has put into its levels."""
+    named = (name for names in _listed(rows, _TRANSDUCER) for name in names)
+    return [name for name in named if not words.says(r"^(off|none|no|aus|0|n a|)$", name)]
 
 
 def polarisation(rows: Sequence[Row]) -> str | None:

@@ -23,11 +23,21 @@ def find_in_grids(grids: list[Grid], decimal: str | None, max_rows: int) -> Foun
             if row < len(grid.rows) and column < MAX_COLUMNS:
                 grid.rows[row] += [None] * (column + 1 - len(grid.rows[row]))
                 grid.rows[row][column] = UNSTORED
+        _fill_merged(grid)
         for line, cells in enumerate(grid.rows, 1):
             if any(cell is not None for cell in cells):
                 finder.take(parse_row(line, cells))
         finder.finish()
     return found
+
+
+def _fill_merged(grid: Grid) -> None:
+    """A cell merged down rows of numbers holds for each of them. A heading is left in its first row."""
+    spanned = {row for top, bottom, _ in grid.merged for row in range(top, bottom + 1)}
+    numeric = {row for row in spanned if parse_row(row, grid.rows[row]).numbers}
+    for top, bottom, column in grid.merged:
+        for row in numeric.intersection(range(top + 1, bottom + 1)) if top in numeric else ():
+            grid.rows[row][column] = grid.rows[top][column]
 
 
 def find_in_text(content: bytes, separator: str, decimal: str | None, max_rows: int) -> Found:

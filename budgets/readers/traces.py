@@ -35,6 +35,7 @@ class Trace:
     `uncertainty_ranges` are (from_hz, to_hz, U) as a certificate states them, and are spread on the points
     if they hold them all. `segments` are a limit's (from_hz, to_hz, from_level, to_level), in the file's
     order. `renormalised` are an S-parameter's values at 50 Ω, if the file's refer to another impedance.
+    `left_out_hz` are the frequencies that a scan lists without a level.
     """
 
     name: str
@@ -50,6 +51,8 @@ class Trace:
     uncertainty_ranges: list[tuple[float, float, float]] | None = None
     renormalised: Floats | None = None
     column: str = ""
+    conductor: str | None = None
+    left_out_hz: Floats | None = None
 
     def as_dict(self) -> dict[str, Any]:
         present = {

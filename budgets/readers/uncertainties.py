@@ -15,6 +15,12 @@ from budgets.readers.traces import Floats, Trace
 from budgets.readers.units import HERTZ
 
 _AMOUNT = re.compile(r"(?<![\w.,+/-])(?:±|\+/-)?\s*(\d+(?:[.,]\d+)?)\s*dB(?![a-zA-Zµμ])")
+_SIDES = re.compile(r"\+ ?(\d+(?:[.,]\d+)?) ?(?:dB)? ?/? ?[-−–] ?(\d+(?:[.,]\d+)?) ?dB")
+# In “uncertainty of the 10 dB attenuator” the figure is no uncertainty.
+_PLAINLY_STATED = re.compile(
+    r"(?i)(?:±|\+/-)\s*[\d.,]+\s*dB|(?:uncert|unsicher|incert|\bU\s*=).*?\d\s*dB"
+    r"(?!\s*(?!(?:k|at|with|for|over|and|bei|mit|für|pour|avec)\b)[^\W\d])"
+)
 _RANGE = re.compile(
     r"(?i)(?<![\d.,])\d[\d.,]*\s*(?:[kmg]?hz)?\s*(?:-|–|to|bis|…|\.\.\.)\s*\d[\d.,]*\s*[kmg]?hz"
 )
@@ -120,14 +126,19 @@ def point_k(
     return float(k[0]) if (k == k[0]).all() else k
 
 
+def _wider_side(sides: re.Match[str]) -> str:
+    return f" ±{max(sides.groups(), key=lambda each: float(each.replace(',', '.')))} dB"
+
+
 def in_notes(notes: list[Row], warnings: list[str]) -> list[Stated]:
     """“Uncertainty: ±0.8 dB (k = 2)”, or a line such as “30 MHz to 200 MHz: ±1.2 dB” for each range."""
     ranges, once, announced = [], [], False
     for row in notes:
-        text = row.text.replace("\t", " ")
+        text = _SIDES.sub(_wider_side, row.text.replace("\t", " "))
         mentions = words.says(r"uncert|unsicher|incert", text) or bool(re.search(r"\bU\s*=", text))
         announced = announced or mentions
         amounts = [float(each.replace(",", ".")) for each in _AMOUNT.findall(text)]
+        is_plain = not amounts or _PLAINLY_STATED.search(text)
         if mentions and not amounts and len(row.numbers) == 1 and re.search(r"[(\[/] ?dB\b", text):
             amounts = [abs(number.value) for number in row.numbers.values()]
         bands = [parse_cell(each) for each in _RANGE.findall(text)]
@@ -146,7 +157,7 @@ def in_notes(notes: list[Row], warnings: list[str]) -> list[Stated]:
                             amount,
                         )
                     )
-        elif mentions and len(amounts) == 1 and not re.search(r"(?i)hz\b", text):
+        elif mentions and is_plain and len(amounts) == 1 and not re.search(r"(?i)hz\b", text):
             once.append(
                 Stated([(0.0, np.inf, amounts[0])], "dB", stated_k(text, notes), words.quantity(text))
             )

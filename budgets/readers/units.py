@@ -27,10 +27,11 @@ _PER = {"m": "m", "hz": "Hz", "khz": "kHz", "mhz": "MHz", "uv": "µV"}
 _SPELLINGS = [
     (r"^(level|unit)_", ""),
     (r"(?<=db)[ (\[]*(â?μ|î¼|micro|[?æ\ufffd]+|ï¿1⁄2|î1⁄4)(?=[va])|μ", "u"),
+    (r"^micro(?=volt)", "u"),
     (r"ohms?|ω", "ohm"),
     (r"volts?", "v"),
     (r"watts?", "w"),
-    (r"met(er|re)", "m"),
+    (r"met(er|re)s?", "m"),
     (r"per|(?<=[va])_(?=m$)", "/"),
     (r"[\s()\[\]{}_·]", ""),
     (r"(?<=[va])m-1$|(?<=u[va])m$", "/m"),

@@ -70,6 +70,12 @@ def polarisation(text: str, *, letters: bool = False) -> str | None:
     return named[0] if len(named) == 1 else None
 
 
+def conductor(text: str) -> str | None:
+    """The mains conductor, if just one is named."""
+    named = {each.upper() for each in re.findall(r"\b(l[123]?|n)\b", folded(text).replace("neutral", "n"))}
+    return named.pop() if len(named) == 1 else None
+
+
 def names_frequency(heading: str, *, alone: bool = False) -> bool:
     """With `alone`, the heading says nothing else, as a setting such as “Frequency mode” does."""
     unit, rest = unit_in(heading)

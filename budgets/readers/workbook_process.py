@@ -12,13 +12,17 @@ import posixpath
 import re
 import sys
 import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
+from defusedxml.ElementTree import fromstring
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
 MAX_CELLS = 12_000_000
 MAX_UNPACKED_BYTES = 400_000_000
 MAX_MEMORY_BYTES = 2_000_000_000
+_SMALL_ODS_BYTES = 1_000_000
 
 _FORMULA_ALONE = re.compile(
     rb"<(?:\w+:)?c ([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>)\s*"
@@ -28,6 +32,19 @@ _ERROR = re.compile(
     rb'<(?:\w+:)?c ([^>]*\bt="e"[^>]*)>\s*'
     rb"(?:<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*<[^>]*>))?\s*<(?:\w+:)?v>([^<]+)"
 )
+_STYLED = re.compile(rb'<(?:\w+:)?c ([^>]*\bs="(\d+)"[^>]*)>')
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}%s"
+Place = tuple[int, int]
+
+
+@dataclass
+class _Unread:
+    """What the library does not tell of a sheet. `merged` has the first and last cell of each range."""
+
+    errors: dict[Place, str] = field(default_factory=dict)
+    formulas: list[Place] = field(default_factory=list)
+    percentages: list[Place] = field(default_factory=list)
+    merged: list[tuple[Place, Place]] = field(default_factory=list)
 
 
 def _cell(value: Any) -> str | float | None:
@@ -38,58 +55,108 @@ def _cell(value: Any) -> str | float | None:
     return value.isoformat() if hasattr(value, "isoformat") else str(value)
 
 
-def _place(attributes: bytes) -> tuple[int, int] | None:
+def _place(attributes: bytes) -> Place | None:
     if not (place := re.search(rb'\br="([A-Z]+)(\d+)"', attributes)):
         return None
     column = sum((letter - 64) * 26**power for power, letter in enumerate(place[1][::-1]))
     return int(place[2]) - 1, column - 1
 
 
-def _unread_cells(archive: zipfile.ZipFile) -> dict[str, dict[tuple[int, int], str | None]]:
-    """What the library gives as empty: an error such as #REF!, and (None) a formula with no stored value."""
-    from defusedxml.ElementTree import fromstring
+def _percent_styles(archive: zipfile.ZipFile) -> set[bytes]:
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = fromstring(archive.read("xl/styles.xml"))
+    # A quoted or escaped per cent sign is only printed, and does not scale the number.
+    formats = {"9", "10"} | {
+        each.get("numFmtId")
+        for each in styles.iterfind("{*}numFmts/{*}numFmt")
+        if "%" in re.sub(r'"[^"]*"|[\\_*].', "", each.get("formatCode", ""))
+    }
+    listed = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return {b"%d" % index for index, style in listed if style.get("numFmtId") in formats}
 
+
+def _unread_in_xlsx(archive: zipfile.ZipFile) -> dict[str, _Unread]:
     links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", ""))[1:] for link in links}
-    found: dict[str, dict[tuple[int, int], str | None]] = {}
+    found, percent = dict[str, _Unread](), _percent_styles(archive)
     for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
-        cells = found[sheet.get("name", "")] = {}
+        unread = found[sheet.get("name", "")] = _Unread()
         xml = archive.read(paths[link])
         for attributes in _FORMULA_ALONE.findall(xml):
             # With t="str" the stored value is the empty text.
             if b't="str"' not in attributes and (place := _place(attributes)):
-                cells[place] = None
+                unread.formulas.append(place)
         for attributes, error in _ERROR.findall(xml) if b't="e"' in xml else ():
             if place := _place(attributes):
-                cells[place] = error.decode()
+                unread.errors[place] = error.decode()
+        for cell in _STYLED.finditer(xml) if any(b' s="%b"' % each in xml for each in percent) else ():
+            if cell[2] in percent and (place := _place(cell[1])):
+                unread.percentages.append(place)
+    return found
+
+
+def _repeated(elements: Any, what: str) -> Iterator[tuple[range, Any]]:
+    """An ods file writes like rows or cells once, with their number."""
+    start = 0
+    for element in elements:
+        end = start + int(element.get(_ODS % ("table", f"number-{what}-repeated"), 1))
+        yield range(start, end), element
+        start = end
+
+
+def _unread_in_ods(archive: zipfile.ZipFile) -> dict[str, _Unread]:
+    xml, found = archive.read("content.xml"), dict[str, _Unread]()
+    if len(xml) > _SMALL_ODS_BYTES and b'"percentage"' not in xml and b"rows-spanned" not in xml:
+        return found
+    for sheet in fromstring(xml).iterfind(".//{*}spreadsheet/{*}table"):
+        unread = found[sheet.get(_ODS % ("table", "name"), "")] = _Unread()
+        for rows, line in _repeated(sheet.iterfind(".//{*}table-row"), "rows"):
+            for columns, cell in _repeated(line, "columns"):
+                kind = cell.get(_ODS % ("office", "value-type"))
+                # The library would call such a file damaged.
+                if kind and rows.stop * columns.stop > MAX_CELLS:
+                    raise MemoryError
+                if kind == "percentage":
+                    unread.percentages += [(row, column) for row in rows for column in columns]
+                if (height := int(cell.get(_ODS % ("table", "number-rows-spanned"), 1))) > 1:
+                    unread.merged += [((rows[0], each), (rows[0] + height - 1, each)) for each in columns]
     return found
 
 
 def _sheets(content: bytes) -> list[dict[str, Any]]:
-    unread = {}
+    by_sheet = {}
     if content.startswith(b"PK"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise MemoryError
         if "xl/workbook.xml" in archive.namelist():
-            unread = _unread_cells(archive)
+            by_sheet = _unread_in_xlsx(archive)
+        elif "content.xml" in archive.namelist():
+            by_sheet = _unread_in_ods(archive)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets, cells = [], 0
     for name in (each.name for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
-        sheet = workbook.get_sheet_by_name(name)
+        sheet, unread = workbook.get_sheet_by_name(name), by_sheet.get(name, _Unread())
         last_row, last_column = sheet.end or (0, 0)
         cells += (last_row + 1) * (last_column + 1)
         if cells > MAX_CELLS:
             raise MemoryError
         rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
-        formulas = []
-        for (row, column), error in unread.get(name, {}).items():
-            if error is None:
-                formulas.append((row, column))
-            else:
-                rows[row][column] = error
-        sheets.append({"name": name, "rows": rows, "unstored_formulas": formulas})
+        for (row, column), error in unread.errors.items():
+            rows[row][column] = error
+        for row, column in unread.percentages:
+            if row < len(rows) and column <= last_column and isinstance(part := rows[row][column], float):
+                rows[row][column] = f"{100 * part:.15g}%"
+        merged = [
+            (top, min(bottom, last_row), column)
+            for (top, column), (bottom, _) in sheet.merged_cell_ranges or unread.merged
+            if top < min(bottom, last_row) and column <= last_column
+        ]
+        if sum(bottom - top for top, bottom, _ in merged) > MAX_CELLS:
+            raise MemoryError
+        sheets.append({"name": name, "rows": rows, "unstored_formulas": unread.formulas, "merged": merged})
     return sheets
 
 

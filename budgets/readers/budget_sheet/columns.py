@@ -20,7 +20,7 @@ from budgets.readers.budget_sheet.cells import (
     text_of,
     words,
 )
-from budgets.readers.budget_sheet.scope import variant_in, without_scope
+from budgets.readers.budget_sheet.scope import names_rival_variants, variant_in, without_scope
 from budgets.readers.budget_sheet.vocabulary import VALUE, VALUE_ROLES, roles_of, total_named, unit_in
 
 Cells = Sequence[Cell]
@@ -59,7 +59,7 @@ def is_heading(cells: Cells) -> bool:
         return False
     named = any({"name", "symbol"}.intersection(each) for each in roles)
     valued = variants or any({*VALUE_ROLES, VALUE, "distribution"}.intersection(each) for each in roles)
-    distinct = len({each[0] for each in roles}) + min(variants, 2)
+    distinct = len({each[0] for each in roles}) + min(variants, 1 + names_rival_variants(filled))
     return (
         bool(valued)
         and distinct >= (2 if named or len(filled) > 2 else 3)
@@ -81,9 +81,7 @@ def continues_heading(cells: Cells) -> bool:
 
 def spans_heading(cells: Cells) -> bool:
     """A line above a heading that names the variant of each group of columns."""
-    return sum(bool(variant_in(cell)) for cell in cells) > 1 and not any(
-        figure_in(c) and not variant_in(c) for c in cells
-    )
+    return names_rival_variants(cells) and not any(figure_in(c) and not variant_in(c) for c in cells)
 
 
 def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -> list[Column]:

@@ -30,7 +30,10 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
         head = parse_document(load_document_json(content)).as_dict()
         entries = [Entry(f"json:{at}", None, row) for at, row in enumerate(head.pop("contributions"), 1)]
         return BudgetFile([Draft("json", "Budget document", head, entries)])
-    export, found = split_export(read_grids(content), is_text=not is_workbook(content)), BudgetFile()
+    export, found = (
+        split_export(read_grids(content, ragged=True), is_text=not is_workbook(content)),
+        BudgetFile(),
+    )
     cells = 0
     for at, grid in enumerate(export.grids):
         sheet = f"The sheet “{grid.name}”" if grid.name else "The table"

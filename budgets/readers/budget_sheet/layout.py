@@ -49,6 +49,10 @@ def panels_of(grid: Grid, number: int, corrections: Corrections, *, exported: bo
                 panel.lines.append(
                     Line(key, at + 1, cells, gap, formulas, corrections.choice(key, "kind", KINDS))
                 )
+        for top, bottom, index in grid.merged:
+            for line in panel.lines if start <= index < end else ():
+                if top < line.number - 1 <= bottom:
+                    line.merged[index - start] = grid.rows[top][index]
         panels.append(panel)
     return panels
 
@@ -65,6 +69,30 @@ def _side_by_side(cells: Sequence[Cell]) -> list[int]:
     return starts if all(is_heading(cells[start:end]) for start, end in parts) else []
 
 
+def _fill_merged(table: Table, body: list[Line]) -> None:
+    """Rows may share a distribution or a factor. Merged limits belong to one row, and count once."""
+    shared = (
+        "unit",
+        "distribution",
+        "k",
+        "divisor",
+        "multiplier",
+        "sensitivity",
+        "dof",
+        "evaluation",
+        "scope",
+    )
+    for line in body:
+        if (
+            line.merged
+            and table.cells(line, "limits", "plus", "minus")
+            and table.cells(line, "name", "symbol")
+        ):
+            for column in table.columns:
+                if column.role in shared and column.index in line.merged:
+                    line.cells[column.index] = line.merged[column.index]
+
+
 def tables_of(panel: Panel, corrections: Corrections) -> list[Table]:
     lines, tables = panel.lines, list[Table]()
     blocks = _heading_blocks(panel) or [_unknown_headings(lines)]
@@ -76,6 +104,7 @@ def tables_of(panel: Panel, corrections: Corrections) -> list[Table]:
             line.kind = line.chosen or kind_above(line, table)
         for line in headings:
             line.kind = "heading" if line is headings[0] else "subheading"
+        _fill_merged(table, body)
         classify(table, body)
         cut = _end_of_table(preamble, body) if following < len(lines) else len(body)
         table.lines, preamble = [*preamble, *headings, *body[:cut]], body[cut:]

@@ -93,7 +93,9 @@ def _read_numbers(entry: Entry, cells: Cells, decimal: str) -> None:
         if cell is None or says_nothing(cell) or (name == "dof" and _INFINITE.fullmatch(words(cell))):
             continue
         figure = figure_in(cell, decimal) or _fraction(cell)
-        if figure and (name != "dof" or figure.value >= 1):
+        # A sensitivity of “50%” may be 0.5, or 50 % for each unit of the input.
+        is_doubtful = name == "sensitivity" and re.fullmatch(r"[^/]*%", text_of(cell))
+        if figure and not is_doubtful and (name != "dof" or figure.value >= 1):
             entry.row[name] = abs(figure.value) if name == "uncorrected" else figure.value
         else:
             entry.notes[name] = f"its {name} “{text_of(cell)[:40]}” cannot be read"
@@ -134,12 +136,22 @@ def _limits(entry: Entry, cells: Cells, decimal: str) -> tuple[Figure, Figure] |
             return None
         if says_nothing(both) and any(figure.value for figure in entry.stated.values()):
             return None
+        if (single := figure_in(both, decimal)) and single.value < 0 and _gives_its_u(entry, cells, single):
+            entry.notes["limits"] = f"“{text_of(both)}” was taken for both sides, which gives its u"
+            return side(both), side(both)
         if says_nothing(both):
             entry.notes["limits"] = f"“{text_of(both)}” was taken as negligible"
         return (ZERO, ZERO) if says_nothing(both) or says_negligible(both) else read_limits(both, decimal)
     except ValueError as error:
         entry.notes["limits"] = f"its limits are left blank: {error}"
         return None
+
+
+def _gives_its_u(entry: Entry, cells: Cells, limit: Figure) -> bool:
+    """Sheets often show a mismatch by its larger limit alone, which is the negative one."""
+    shape, u = shape_in(cells.get("distribution")), _stated_u(entry)
+    divisor = shape and divisor_of(shape.distribution, shape.k)
+    return bool(u and divisor and abs(abs(limit.value) / divisor - u.value) <= min(u.step, 0.1 * u.value))
 
 
 def _shape(entry: Entry, cells: Cells) -> Shape | None:

@@ -77,6 +77,15 @@ def variant_in(cell: Cell) -> str:
     return ", ".join(part[0].strip() for part in parts if part)
 
 
+def names_rival_variants(cells: Sequence[Cell]) -> bool:
+    """Whether several cells name a band, or a distance, or a polarisation. One of each is a single scope."""
+    variants = [variant_in(cell) for cell in cells]
+    return any(
+        sum(any(pattern.search(each) for pattern in patterns) for each in variants) > 1
+        for patterns in _PATTERNS.values()
+    )
+
+
 def without_scope(text: str, fields: Iterable[str] = tuple(_PATTERNS)) -> str:
     """The text without what it says of those fields."""
     for name in fields:

@@ -36,6 +36,8 @@ class Line:
     unstored: set[int]
     chosen: str | None
     kind: str = "about"
+    # By column, what a cell merged from a line above holds.
+    merged: dict[int, Cell] = field(default_factory=dict)
 
     @property
     def text(self) -> str:

@@ -97,6 +97,12 @@ def described_traces(
             described.append(entry | {"conductor": conductor, "finals": choice.get("finals", False)})
     if not described:
         raise InputError(Problem("traces", "Every trace is left out."))
+    # A prescan that names no conductor is usually the maximum over all, and any final measurement settles it.
+    named = [
+        each["conductor"] or scans[each["file"]].reading.traces[each["trace"]].conductor for each in described
+    ]
+    if all(named) and not limit.polarisations:
+        described = [each | {"conductor": name} for each, name in zip(described, named, strict=True)]
     return described, warnings
 
 
@@ -135,7 +141,8 @@ def decided(
         trace = scans[entry["file"]].reading.traces[entry["trace"]]
         # To the millihertz, so that a point meant to lie on a step or a band edge does.
         frequency_hz = trace.frequency_hz.round(3)
-        inside, swept = within_limit(frequency_hz, limit, finals=entry["finals"])
+        left_out_hz = None if trace.left_out_hz is None else trace.left_out_hz.round(3)
+        inside, swept = within_limit(frequency_hz, limit, finals=entry["finals"], left_out_hz=left_out_hz)
         frequency_hz, readings = frequency_hz[inside], trace.values[inside]
         if not len(readings):
             unused.append(entry["name"])

@@ -284,3 +284,27 @@ def test_a_receiver_export_with_three_detectors_is_assessed_as_saved(mains_budge
     result = assess(SimpleUploadedFile("a.dat", (SAMPLES / "rs-esrp-three-detectors.dat").read_bytes()))
     assert result["verdict"] == "pass"
     assert [worst(result, part)["detector"] for part in (0, 1)] == ["quasi-peak", "average"]
+
+
+def test_a_sweep_is_incomplete_where_it_lost_a_level(mains_budget, assess, scan):
+    mains_budget(3)
+    result = assess(scan({10e6: "NaN"}))
+    ((low, high),) = result["parts"][0]["gaps"]
+    assert result["verdict"] == "incomplete"
+    assert 9.8e6 < low < 10e6 < high < 10.2e6
+    # Here the neighbours are 2 kHz apart, and measure with a bandwidth of 9 kHz.
+    assert assess(scan({151e3: "NaN"}))["verdict"] == "pass"
+
+
+def test_the_conductors_that_files_name_each_need_their_own_finals(mains_budget, assess, scan):
+    mains_budget(3)
+
+    def verdict(prescans, remeasured):
+        sweeps = [scan({2e6: 70}, heading=f"Peak {name} (dBµV)") for name in prescans]
+        rows = "".join(f"2,50,40,{name}\n" for name in remeasured)
+        table = f"Frequency (MHz),QP (dBµV),AV (dBµV),Line\n{rows}".encode()
+        return assess(*sweeps, SimpleUploadedFile("finals.csv", table))["verdict"]
+
+    assert verdict(["L1", "N"], ["L1"]) == "needs-final"
+    assert verdict(["L1", "N"], ["L1", "N"]) == "pass"
+    assert verdict([""], ["L1"]) == "pass"

@@ -29,7 +29,7 @@ SCANS = {
     ),
     "bare sweep settings and blank traces after": (
         "Y Axis Unit,dBm\nStart Frequency,+3.0E+07\nStop Frequency,+5.0E+07\nTrace Name,Trace A\n"
-        "Trace Type,Average\n"
+        "Trace Type,Max Hold\n"
         "Trace Detector,Pos Peak\nTrace Data\n30000000,12.5\n40000000,-3.25\n50000000,20\n"
         "Trace Name,Trace B\nTrace Type,Blank\n",
         "dBm",

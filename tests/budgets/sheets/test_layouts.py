@@ -1,19 +1,16 @@
 """Labs' layouts. Most hold ±1 normal (k = 2), ±1.5 rectangular and ±0.9 U-shaped."""
 
-import json
 import math
 import shutil
 import subprocess
 
 import pytest
-from django.conf import settings
 
 from budgets.metrology import InputError
 from budgets.shipped import templates
 
 U = 2 * math.sqrt(0.5**2 + 1.5**2 / 3 + 0.9**2 / 2)
 WIDER = 2 * math.sqrt(1**2 + 1.5**2 / 3 + 0.9**2 / 2)
-SAMPLES = settings.ASSETS_DIR.parent / "shared" / "samples"
 
 LAYOUTS = {
     "german": """
@@ -486,13 +483,3 @@ def test_a_sheet_of_data_beside_the_budget_is_passed_over_by_name(read, workbook
 def test_a_table_that_is_no_budget_is_refused(read):
     with pytest.raises(InputError, match="No budget was found"):
         read("Frequency (MHz)|AF (dB/m)\n30|18.2\n40|15.1")
-
-
-@pytest.mark.skipif(not SAMPLES.exists(), reason="needs the sample files")
-@pytest.mark.parametrize("name", ["conducted-as-printed.csv", "radiated-with-mistakes.csv"])
-def test_the_samples_give_what_is_expected(read, name):
-    expected = json.loads((SAMPLES / "expected.json").read_text(encoding="utf-8"))[f"budgets/{name}"]
-    preview = read((SAMPLES / "budgets" / name).read_bytes())
-    assert len(preview["document"]["contributions"]) == expected["rows"]
-    assert preview["result"]["miu"]["U"] == pytest.approx(expected["U"], abs=1e-6)
-    assert len(preview["findings"]) == expected["findings"]

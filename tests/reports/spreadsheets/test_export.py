@@ -9,10 +9,11 @@ import subprocess
 import openpyxl
 import pytest
 
-from budgets.metrology import InputError, parse_document
+from budgets.metrology import InputError, evaluate, parse_document
 from budgets.services import workflow
 from budgets.sheets.preview import preview_budget
 from reports.spreadsheets.cells import Formula
+from reports.spreadsheets.sheets import budget_sheets
 from reports.spreadsheets.text import write_csv
 from reports.spreadsheets.workbook import write_xlsx
 
@@ -225,3 +226,13 @@ def test_a_download_imports_to_the_same_result(api, engineer, published, kind):
     assert made["budget"]["result"] == rest.get(f"/api/v1/budgets/{pk}/").json()["result"]
     assert rest.get(f"/api/v1/budgets/{pk}/export.pdf").status_code == 404
     assert rest.get(f"/api/v1/budgets/{pk}/export.{kind}", {"revision": 2}).status_code == 404
+
+
+def test_a_csv_exports_long_table_is_not_counted_as_wide_as_its_budget(monkeypatch):
+    monkeypatch.setattr("budgets.readers.grids.MAX_TEXT_CELLS", 4000)
+    points = [[30e6 + 1000 * at, 1 + at % 7 / 10, 1.0] for at in range(1000)]
+    row = {"symbol": "a", "name": "a", "distribution": "normal", "k": 2, "by_frequency": points}
+    head = {"format": "emclab-budget/1", "title": "Long", "measurement_type": "general", "unit": "dB"}
+    document = parse_document(head | {"band_hz": [30e6, 30.9e6], "contributions": [row]})
+    sheets = budget_sheets(document.as_dict(), evaluate(document, exact=False).as_dict(), "")
+    assert preview_budget(write_csv(sheets))["document"]["contributions"][0]["by_frequency"] == points
