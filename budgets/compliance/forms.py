@@ -20,6 +20,7 @@ from budgets.services.compliance.limits import all_limits
 from budgets.services.compliance.statements import TEXT_LENGTHS, Particulars
 from emclab.errors import Refusal
 
+_RULE_CHOICES = [(key, text.partition(":")[0]) for key, text in RULES.items()]
 DETECTOR_CHOICES = [(name, name.capitalize().replace("Rms", "RMS")) for name in reversed(DETECTORS)]
 _CHOOSE = [("", "Choose…")]
 _OTHER_ASSESSMENTS = 50
@@ -69,7 +70,7 @@ class ConditionsForm(forms.Form):
         help_text="Only for raw readings. Leave it off if the receiver has applied them.",
     )
     rule = forms.ChoiceField(
-        label="Decision rule", choices=[("", "The limit’s default"), *RULES.items()], required=False
+        label="Decision rule", choices=[("", "The limit’s default"), *_RULE_CHOICES], required=False
     )
     u_max = NotationField(label="Largest allowed uncertainty (dB)", required=False)
     guard_factor = NotationField(
@@ -196,7 +197,7 @@ class LimitForm(forms.Form):
             ("none", "None"),
         ],
     )
-    default_rule = forms.ChoiceField(label="Default decision rule", choices=list(RULES.items()))
+    default_rule = forms.ChoiceField(label="Default decision rule", choices=_RULE_CHOICES)
     interpolation = forms.ChoiceField(
         label="Slopes", choices=[("log", "Linear in lg f"), ("linear", "Linear in f")]
     )

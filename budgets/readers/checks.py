@@ -57,6 +57,13 @@ def check_shape(layout: Layout, kind: Kind, separator: str, warnings: list[str])
             for column in layout.having("value")
             if column.lowering_mode
         ]
+        if settings.has_75_ohm_input(layout.own) and any(
+            each.unit == "dBm" for each in layout.having("value")
+        ):
+            warnings.append(
+                "The input is 75 Ω. An assessment takes dBm as in 50 Ω, which is 1.76 dB too low; "
+                "export the scan in dBµV."
+            )
         if applied := settings.transducers(layout.own):
             warnings.append(
                 f"The instrument has already put the transducer “{applied[0][:40]}” into the levels."

@@ -22,7 +22,7 @@ _SURROUNDINGS = (
     r"comment|remarks?)\b"
     r"|^(ant\w* )?(height|hohe|distance|position)\b"
 )
-_LIMIT = r"\b(lim|limite?|limits|grenzwert|spec|specification|mask)\b"
+_LIMIT = r"\b(lim|limite?|limits|grenzwert|specification|mask)\b|\bspec$"
 _BESIDE_A_SCAN = rf"{_LIMIT}|\b(delta|diff\w*|over|overload|ovld)\b"
 # With a level's unit, these words tell what was done to the level, or on which conductor it was measured.
 _CORRECTIONS = r"\b(angle|phase|factor|loss|gain|corr|transd\w*)\b"

@@ -21,6 +21,7 @@ _TRACE = re.compile(rf"{_LEAD}(?:begin )?((?:trace|spur){_GAP}(?:\d+|[a-f]))(?![
 _DETECTOR = re.compile(rf"{_LEAD}(?:trace{_GAP}\w?{_GAP})?dete[ck]t(?:ors?|ion)(?:{_GAP}(?:type|mode))?{_IS}")
 _MODE = re.compile(rf"{_LEAD}trace{_GAP}(?:type|mode){_IS}")
 _TRANSDUCER = re.compile(rf"{_LEAD}(?:primary |secondary )?transducers?(?:{_GAP}(?:name|factor))?{_IS}")
+_IMPEDANCE = re.compile(rf"{_LEAD}(?:(?:rf{_GAP})?input{_GAP})?(?:impedance|z){_IS}")
 _OTHER = re.compile(
     rf"{_LEAD}(?:trace{_GAP}(?:type|mode|data|math)|sweep{_GAP}(?:type|mode)|[xy]{_GAP}axis{_GAP}(?:scal|"
     rf"\t(?:lin|log))"
@@ -137,6 +138,10 @@ def transducers(rows: Sequence[Row]) -> list[str]:
     """Those whose factors the instrument has put into its levels."""
     named = (name for names in _listed(rows, _TRANSDUCER) for name in names)
     return [name for name in named if not words.says(r"^(off|none|no|aus|0|n a|)$", name)]
+
+
+def has_75_ohm_input(rows: Sequence[Row]) -> bool:
+    return any(re.match(r"75\b|75(?i:ohm|Ω)", values[0]) for values in _listed(rows, _IMPEDANCE))
 
 
 def polarisation(rows: Sequence[Row]) -> str | None:

@@ -112,6 +112,7 @@ _TOTALS = _patterns(r"""
     total     total|sum|summe|somme|gesamt|result|ergebnis|resultat|(combined|total) variance
     total     sum of (the )?(squares|variances)|quadratsumme|summe der \w+|somme (des \w+|quadratique)
     note      (sub ?total|zwischensumme|sous total|u ?cispr).*|(effective )?degrees of freedom|[vν] ?eff
+    note      coverage probability|confidence level|level of confidence|vertrauensniveau|niveau de confiance
 """)
 # What a total's label may say besides: its symbol, unit, k and level of confidence.
 _QUALIFIER = re.compile(

@@ -29,6 +29,15 @@ from emclab.accounts.models import Laboratory, User
 from emclab.errors import TooLarge, WrongState
 
 MAX_SCANS, MAX_TRACES, MAX_POINTS, MAX_BYTES = 12, 48, 5_000_000, 200_000_000
+# By the start of a measurement type's key.
+_TRANSDUCERS = {
+    "conducted-mains-amn": InstrumentKind.AMN,
+    "conducted-aan": InstrumentKind.NETWORK,
+    "conducted-current-probe": InstrumentKind.PROBE,
+    "conducted-voltage-probe": InstrumentKind.PROBE,
+    "disturbance-power": InstrumentKind.CLAMP,
+    "radiated-": InstrumentKind.ANTENNA,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +84,7 @@ def create_assessment(
     record, limit = _settings(conditions)
     defaults = {"detector": detector, "polarisation": polarisation}
     record["traces"], warnings = scans.described_traces(files, traces, defaults, limit)
+    warnings += _missing_instruments(record)
     record["scan_warnings"] = warnings + [
         f"{scan.name}: {text}" for scan in files for text in scan.reading.warnings
     ]
@@ -239,6 +249,19 @@ def _distance_conversion(conditions: Conditions, limit: Limit) -> float:
         )
         raise InputError(Problem("distance_m", message))
     return distance_conversion(measured, limit.distance_m)
+
+
+def _missing_instruments(record: Record) -> list[str]:
+    """The set-up is the statement's list of instruments, and the source of its corrections."""
+    if not record["setup"]:
+        return []
+    present = {each.kind for each in Setup.objects.get(slug=record["conditions"]["setup"]).chain}
+    needed = [kind for start, kind in _TRANSDUCERS.items() if record["measurement_type"].startswith(start)]
+    return [
+        f"The set-up {record['setup']['name']} has no instrument of the kind “{kind.label}”."
+        for kind in (*needed, InstrumentKind.RECEIVER)
+        if kind not in present
+    ]
 
 
 def _warnings(record: Record) -> list[str]:

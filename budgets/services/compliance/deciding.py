@@ -13,6 +13,7 @@ from budgets.metrology import decision
 from budgets.metrology.conformity import NoBudgetError, budgets_at, overall
 from budgets.metrology.decision import Rule, Uncertainty
 from budgets.models import Revision
+from budgets.services.catalogue import current_catalogue
 from budgets.services.lookup import Measurement, in_force_of_type, scope_of, selectors
 from budgets.services.standing import stale_reasons
 from emclab.errors import NotFound, WrongState
@@ -85,9 +86,11 @@ def naming_gaps(measurement: Measurement) -> Iterator[None]:
             f"{scope_of(each)} ({each.reference_edition or 'no edition'})" for each in _of_type(measurement)
         )
         covered = f"Covered: {'; '.join(scopes)}." if scopes else "No budget of that type was in force."
+        kind = current_catalogue().types.get(measurement.measurement_type)
+        name = f"“{kind.name}”" if kind else measurement.measurement_type
         raise NotFound(
-            f"No approved budget in force{when} covers {measurement.measurement_type} at {error.where}. "
-            + covered
+            f"No approved budget in force{when} covers {name} at {error.where}. {covered} "
+            "A budget counts from the day of its approval."
         ) from None
 
 

@@ -76,7 +76,7 @@ def described_traces(
     scans: Sequence[Scan], choices: object, defaults: Mapping[str, str | None], limit: Limit
 ) -> tuple[list[Record], list[str]]:
     """What each trace is, and warnings. A choice wins over the file, and the file over `defaults`."""
-    chosen, described, warnings = _read_choices(choices, scans), [], []
+    chosen, described, warnings = _read_choices(choices, scans), list[Record](), []
     for file, scan in enumerate(scans):
         for place, trace in enumerate(scan.reading.traces):
             name, choice = f"{scan.name}: {trace.name}", chosen.get((file, place), {})

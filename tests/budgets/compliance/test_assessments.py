@@ -308,3 +308,17 @@ def test_the_conductors_that_files_name_each_need_their_own_finals(mains_budget,
     assert verdict(["L1", "N"], ["L1"]) == "needs-final"
     assert verdict(["L1", "N"], ["L1", "N"]) == "pass"
     assert verdict([""], ["L1"]) == "pass"
+
+
+def test_a_set_up_that_cannot_have_made_the_measurement_is_pointed_out(
+    mains_budget, assess, scan, bench, setup, antenna
+):
+    mains_budget(3)
+    assert assess(scan(), setup=bench.slug)["warnings"] == []
+    amn, receiver = assess(scan(), setup=setup(antenna, slug="other").slug)["warnings"]
+    assert "AMN" in amn
+    assert "Receiver" in receiver
+
+
+def test_a_missing_budget_is_named_by_its_measurement_type(lab, assess, scan):
+    assert "“Conducted emission, mains port, AMN”" in assess(scan(), status=404)["message"]

@@ -95,6 +95,7 @@ def test_a_scan_lists_the_frequencies_that_have_no_level(read, blank):
         ("Reading (dBuV),Result (dBuV/m)", {"Result": [55, 57]}),
         ("QP (dBuV),QP Lim (dBuV)", {"QP": [45, 47]}),
         ("AV reading (dBuV),QP level (dBuV)", {"AV reading": [45, 47], "QP level": [55, 57]}),
+        ("Spec An peak (dBuV),Spec (dBuV)", {"Spec An peak": [45, 47]}),
         ("QP neutral (dBuV),QP phase (dBuV)", {"QP neutral": [45, 47], "QP phase": [55, 57]}),
     ],
 )
@@ -123,6 +124,12 @@ def test_a_trace_mode_that_lowers_levels_voids_the_detector(read, mode, detector
 def test_a_transducer_that_the_instrument_applied_is_pointed_out(read, name, is_applied):
     reading = read("scan", f"Transducer;{name};\nx-Unit;MHz;\ny-Unit;dBuV;\n1;40\n2;42\n")
     assert any("transducer" in each for each in reading.warnings) == is_applied
+
+
+@pytest.mark.parametrize(("ohms", "unit"), [(75, "dBm"), (50, "dBm"), (75, "dBuV")])
+def test_a_power_in_75_ohms_is_pointed_out(read, ohms, unit):
+    reading = read("scan", f"Input Impedance;{ohms};Ohm\nx-Unit;MHz;\ny-Unit;{unit};\n1;-40\n2;-42\n")
+    assert any("1.76 dB" in each for each in reading.warnings) == ((ohms, unit) == (75, "dBm"))
 
 
 def test_merged_cells_hold_for_each_row_and_merged_headings_once(read):

@@ -57,3 +57,8 @@ def test_a_scope_spread_over_cells_is_no_row_of_variants(read):
         3,
         "vertical",
     )
+
+
+def test_a_level_of_confidence_below_the_rows_is_no_row(read):
+    preview = read("Source|Value (dB)|Distribution\nCable|0.3|k=2\nSite|0.4|k=2\nConfidence level|95%")
+    assert preview["result"]["miu"]["U"] == pytest.approx(0.5)
