@@ -10,7 +10,7 @@ from budgets.readers import text
 from budgets.readers.cells import Cell, cell_number
 from budgets.readers.errors import ReadError, over_limit
 
-__all__ = ["Cell", "Grid", "ReadError", "cell_number", "is_workbook", "read_grids"]
+__all__ = ["Cell", "Grid", "ReadError", "cell_number", "is_workbook", "is_xls", "read_grids"]
 
 MAX_BYTES = 50_000_000
 MAX_TEXT_CELLS = 2_000_000
@@ -23,7 +23,7 @@ class Grid:
 
     `unstored_formulas` has the (row, column), from 0, of each formula saved without its value.
     `merged` has the (first row, last row, column) of each cell merged downwards, whose value is in the first.
-    A cell formatted as a percentage is the text that it shows, such as “12%”.
+    A cell formatted as a percentage is the text that it shows, such as “12%”, except in xls.
     """
 
     name: str
@@ -33,7 +33,11 @@ class Grid:
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    return content.startswith(b"PK\x03\x04") or is_xls(content)
+
+
+def is_xls(content: bytes) -> bool:
+    return content.startswith(b"\xd0\xcf\x11\xe0")
 
 
 def read_grids(content: bytes, *, ragged: bool = False) -> list[Grid]:

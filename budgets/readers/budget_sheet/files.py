@@ -13,9 +13,13 @@ from budgets.readers.budget_sheet.reading import HOW_TO_STORE, drafts_of
 from budgets.readers.budget_sheet.table import Table
 from budgets.readers.budget_sheet.vocabulary import VALUE_ROLES
 from budgets.readers.errors import over_limit
-from budgets.readers.grids import is_workbook, read_grids
+from budgets.readers.grids import is_workbook, is_xls, read_grids
 
 MAX_BUDGETS, MAX_CELLS_IN_FILE = 100, 100_000
+_PERCENTAGES_IN_XLS = (
+    "Every limit is below 1. If the sheet shows them as percentages, they were read 100 times too small, "
+    "since an xls file’s formats are not read: save it as xlsx."
+)
 
 
 @dataclass
@@ -52,6 +56,8 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
             for draft in drafts_of(table, catalogue, name):
                 if table.panel.exported:
                     restore(draft, table, export)
+                elif is_xls(content) and all((each.row.get("plus") or 0) < 1 for each in draft.entries):
+                    draft.notes.append(_PERCENTAGES_IN_XLS)
                 drafts.append(draft)
                 if len(found.drafts) + len(drafts) > MAX_BUDGETS:
                     raise over_limit(f"The file holds more than {MAX_BUDGETS} budgets. Import it in parts.")

@@ -1,6 +1,7 @@
 """Sheets whose formats and habits change what their figures mean."""
 
 import io
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -20,6 +21,11 @@ def test_limits_formatted_as_percentages_are_not_a_hundred_times_too_small(read,
     lines = [["Source", "Value", "Distribution"], ["Probe", 0.12, "k=2"], ["Linearity", 0.05, "k=2"]]
     preview = read(formatted(workbook(Budget=lines), percentages=["B2", "B3"]))
     assert (preview["document"]["unit"], preview["result"]["miu"]["U"]) == ("%", pytest.approx(13))
+
+
+def test_an_xls_file_whose_limits_may_be_percentages_says_so(read):
+    preview = read(Path(__file__).with_name("percentages.xls").read_bytes())
+    assert any("100 times too small" in each for each in preview["warnings"])
 
 
 def test_a_sensitivity_in_per_cent_is_asked_for(read):
