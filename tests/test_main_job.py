@@ -1,10 +1,6 @@
 """The product as it is started: a server process on an empty data folder, and a real browser."""
 
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 from PIL import Image
@@ -12,39 +8,10 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 pytestmark = pytest.mark.browser
-MANAGE = Path(__file__).parent.parent / "manage.py"
 
 
-@pytest.fixture
-def serve(tmp_path):
-    servers = []
-
-    def start(*options):
-        """Returns what the server printed on starting."""
-        environment = {
-            name: value
-            for name, value in os.environ.items()
-            if not name.startswith(("EMCLAB", "DJANGO", "DATABASE"))
-        } | {"EMCLAB_DATA_DIR": str(tmp_path / "data"), "PYTHONUTF8": "1"}
-        command = [sys.executable, MANAGE, "serve", "--port", "0", *options]
-        servers.append(
-            server := subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, encoding="utf-8")
-        )
-        printed = ""
-        for line in server.stdout:
-            printed += line
-            if line.startswith("emclab is at"):
-                return printed
-        pytest.fail(f"The server stopped: {printed}")
-
-    yield start
-    for server in servers:
-        server.terminate()
-        server.communicate()
-
-
-def test_from_an_empty_folder_to_the_same_u_lab_on_page_pdf_and_api(serve, page, password, tmp_path):
-    link = re.search(r"http\S+first-run\S+", serve())[0]
+def test_from_an_empty_folder_to_the_same_u_lab_on_page_pdf_and_api(install, page, password, tmp_path):
+    link = re.search(r"http\S+first-run\S+", install().serve().printed)[0]
     site = link.partition("/first-run")[0]
     Image.new("RGB", (300, 100), "navy").save(tmp_path / "logo.png")
     page.goto(link)
@@ -101,12 +68,13 @@ def test_from_an_empty_folder_to_the_same_u_lab_on_page_pdf_and_api(serve, page,
     assert page.request.get(link).status == 404
 
 
-def test_the_demo_opens_a_filled_lab_in_a_folder_of_its_own(serve, page, tmp_path):
-    printed = serve("--demo")
+def test_the_demo_opens_a_filled_lab_in_a_folder_of_its_own(install, page):
+    installation = install()
+    printed = installation.serve("--demo").printed
     page.goto(re.search(r"http\S+", printed)[0])
     page.get_by_label("User name").fill("auditor")
     page.get_by_label("Password").fill(re.search(r"password (\S+)", printed)[1])
     page.get_by_role("button", name="Sign in").click()
     expect(page.get_by_role("link", name=".pdf")).to_have_count(8)
     expect(page.get_by_text("Awaits approval")).to_be_visible()
-    assert [path.name for path in (tmp_path / "data").iterdir()] == ["demo"]
+    assert [path.name for path in installation.data.iterdir()] == ["demo"]

@@ -8,7 +8,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.utils.module_loading import import_string
 from PIL import Image, ImageOps
 
-from emclab.accounts.models import Laboratory, Token, User
+from emclab.accounts.models import Laboratory, Role, Token, User
 
 LOGO_BYTES = 5_000_000
 LOGO_PIXELS = 25_000_000
@@ -63,6 +63,12 @@ class LaboratoryForm(NewLaboratoryForm):
     class Meta(NewLaboratoryForm.Meta):
         fields = [*IDENTITY, "rounding_digits", "rounding_mode", "second_person_approval"]
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.order_fields([*IDENTITY[: IDENTITY.index("logo") + 1], "remove_logo"])
+        if not self.instance.logo_png:
+            del self.fields["remove_logo"]
+
     def clean_remove_logo(self) -> bool:
         if self.cleaned_data["remove_logo"] and not self.cleaned_data.get("logo"):
             self.instance.logo_png = b""
@@ -104,6 +110,7 @@ class NewUserForm(FirstManagerForm):
         help_text="Leave it empty for a user of tokens only.",
     )
     repeated = _password("Password again", required=False)
+    role = forms.ChoiceField(choices=[("", "Choose…"), *Role.choices])
 
     class Meta(FirstManagerForm.Meta):
         fields = ["username", "display_name", "email", "role", "access_until"]
@@ -123,7 +130,9 @@ class UserForm(NewUserForm):
 
 class TokenForm(forms.ModelForm):
     user = forms.ModelChoiceField(
-        User.objects.filter(is_active=True), help_text="The token has this user’s role."
+        User.objects.filter(is_active=True),
+        empty_label="Choose…",
+        help_text="The token has this user’s role.",
     )
 
     class Meta:

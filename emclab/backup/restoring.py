@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+import psycopg
 from django.db import DatabaseError, connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
@@ -54,6 +55,13 @@ def _drop_tables() -> None:
             cursor.execute(f"DROP TABLE IF EXISTS {connection.ops.quote_name(name)}{cascade}")
 
 
+def _cursor() -> Any:
+    if connection.vendor == "sqlite":
+        return connection.cursor()
+    # Django's own would write a large file into the statement as hex, which takes far more time and memory.
+    return psycopg.Cursor(connection.connection)
+
+
 def _load_table(backup: Reader, table: tables.Table) -> None:
     """By SQL, since saving a model would stamp it with today's date."""
     described, quote = backup.manifest["tables"][tables.label(table)], connection.ops.quote_name
@@ -64,13 +72,14 @@ def _load_table(backup: Reader, table: tables.Table) -> None:
     columns = [quote(field.column) for field in plain + binary]
     name = quote(table._meta.db_table)
     insert = f"INSERT INTO {name} ({', '.join(columns)}) VALUES ({', '.join(['%s'] * len(columns))})"
-    with connection.cursor() as cursor, backup.open(tables.rows_member(table)) as lines:
+    with _cursor() as cursor, backup.open(tables.rows_member(table)) as lines:
         cursor.execute(f"DELETE FROM {name}")  # what a migration put there is in the backup too
         for number, line in enumerate(lines):
             values = [_stored(field, value) for field, value in zip(plain, json.loads(line), strict=True)]
             values += [backup.read(tables.binary_member(table, number, field)) for field in binary]
             try:
-                cursor.execute(insert, values)
+                with connection.wrap_database_errors:
+                    cursor.execute(insert, values)
             except DatabaseError as error:
                 raise BackupError(
                     f"Row {number + 1} of {tables.label(table)} was refused: {error}"
