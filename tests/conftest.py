@@ -3,7 +3,9 @@ import os
 import shutil
 
 import pytest
+from django.apps import apps
 from django.conf import settings
+from django.core.management.color import no_style
 from django.db import connection
 from playwright.sync_api import sync_playwright
 from rest_framework.test import APIClient
@@ -41,6 +43,13 @@ def password():
 
 @pytest.fixture
 def lab(db):
+    """Its first budget is UB-0001, whatever keys earlier tests have used up."""
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.execute("DELETE FROM sqlite_sequence")
+        else:
+            models = apps.get_app_config("budgets").get_models()
+            cursor.execute(" ".join(connection.ops.sequence_reset_sql(no_style(), models)))
     return Laboratory.objects.create(
         name="Test Laboratory",
         address="1 Test Road",
