@@ -9,7 +9,6 @@ from django import forms
 from budgets.metrology import LimitError
 from budgets.metrology.inputs import Input
 from budgets.metrology.typed_inputs import as_typed, parse_typed
-from budgets.templatetags.toolbox import subscripts
 
 
 def _field(declared: Input) -> forms.Field:
@@ -31,10 +30,10 @@ def _field(declared: Input) -> forms.Field:
             else "Paste a column, or part the values with spaces."
         )
     return forms.CharField(
-        label=subscripts(f"{declared.label} ({declared.unit})" if declared.unit else declared.label),
+        label=f"{declared.label} ({declared.unit})" if declared.unit else declared.label,
         required=False,
         initial=as_typed(declared, declared.default),
-        help_text=subscripts(" ".join(filter(None, hints))),
+        help_text=" ".join(filter(None, hints)),
         widget=widget,
     )
 

@@ -1,3 +1,0 @@
-from budgets.templatetags.uncertainty import subscripts
-
-__all__ = ["subscripts"]
