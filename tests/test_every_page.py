@@ -19,6 +19,7 @@ LOOKS = {
     "laptop-dark": (1366, "dark"),
     "phone-light": (390, "light"),
 }
+SLOWEST_MS = 120_000  # the validation page runs every reference case
 LINKS = "[...document.querySelectorAll('a[href]')].map(link => link.href)"
 
 
@@ -68,14 +69,12 @@ def test_no_page_has_a_serious_fault_a_dead_link_or_a_console_error(page, live_s
             page.goto(url, wait_until="networkidle")
             faults += faults_of(page, f"{name}-{visits[name]}")
             waiting += page.evaluate(LINKS)
+    # Some pages are reached by a form, or from a record in another state than the example's.
+    for route in page_routes(get_resolver().url_patterns):
+        if route.name not in {*visits, "sign-in"}:
+            url = live_server.url + reverse(route.name, kwargs=dict.fromkeys(route.pattern.converters, "1"))
+            answer = page.request.get(url, max_redirects=0, timeout=SLOWEST_MS)
+            if answer.ok and answer.headers["content-type"].startswith("text/html"):
+                page.goto(url, wait_until="networkidle", timeout=SLOWEST_MS)
+                faults += faults_of(page, route.name)
     assert faults == []
-
-    def is_a_page(route):
-        path = reverse(route.name, kwargs=dict.fromkeys(route.pattern.converters, "1"))
-        answer = page.request.get(live_server.url + path, max_redirects=0)
-        return answer.ok and answer.headers["content-type"].startswith("text/html")
-
-    unvisited = [
-        route for route in page_routes(get_resolver().url_patterns) if route.name not in {*visits, "sign-in"}
-    ]
-    assert [route.name for route in unvisited if is_a_page(route)] == []

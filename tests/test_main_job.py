@@ -8,12 +8,16 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 pytestmark = pytest.mark.browser
+MOST_CLICKS = 12
 
 
 def test_from_an_empty_folder_to_the_same_u_lab_on_page_pdf_and_api(install, page, password, tmp_path):
     link = re.search(r"http\S+first-run\S+", install().serve().printed)[0]
     site = link.partition("/first-run")[0]
     Image.new("RGB", (300, 100), "navy").save(tmp_path / "logo.png")
+    clicks = []
+    page.expose_function("countClick", lambda: clicks.append(page.url))
+    page.add_init_script("addEventListener('pointerdown', () => countClick(), true)")
     page.goto(link)
     for label, text in {
         "Laboratory name": "Prüflabor Süd",
@@ -46,6 +50,8 @@ def test_from_an_empty_folder_to_the_same_u_lab_on_page_pdf_and_api(install, pag
     with page.expect_download() as download:
         page.get_by_role("link", name="Download PDF").click()
     expect(page.locator("#u-lab")).to_have_text("3.49")
+    # Playwright follows the link, picks the logo and chooses from two lists without the pointer.
+    assert 0 < len(clicks) <= MOST_CLICKS - 4
 
     front = PdfReader(download.value.path()).pages[0]
     text = " ".join(front.extract_text().split())

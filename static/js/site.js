@@ -13,3 +13,15 @@ window.addEventListener("pageshow", () => {
 
 // A form that comes back refused opens at its first fault, which may lie below the window.
 document.querySelector("form [aria-invalid=true]")?.focus();
+
+// A step's panel lies over the page, so it closes as a menu does. What was typed in it stays.
+const openSteps = () => document.querySelectorAll("details.step[open]");
+document.addEventListener("click", ({ target }) => {
+  for (const step of openSteps()) step.open = step.contains(target);
+});
+document.addEventListener("keydown", ({ key }) => {
+  for (const step of key === "Escape" ? openSteps() : []) {
+    step.open = false;
+    step.querySelector("summary").focus();
+  }
+});

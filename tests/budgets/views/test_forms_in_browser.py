@@ -48,3 +48,13 @@ def test_a_two_port_is_stored_without_a_question(page, new_certificate):
     page.get_by_role("button", name="Store the tables").click()
     expect(page.get_by_role("heading", name="S21", exact=True)).to_be_visible()
     assert sorted(CalibrationTable.objects.values_list("quantity", flat=True)) == ["s11", "s21", "s22"]
+
+
+def test_a_question_closes_on_escape_or_a_click_elsewhere(page, new_certificate):
+    save_as_due(page, "2021-06-01")
+    caution = page.get_by_text("The certificate goes")
+    for dismiss in (lambda: page.keyboard.press("Escape"), page.get_by_role("heading", level=1).click):
+        page.get_by_text("Delete…").click()
+        expect(caution).to_be_visible()
+        dismiss()
+        expect(caution).to_be_hidden()
