@@ -65,7 +65,7 @@ def test_a_worse_certificate_flags_the_budget_and_leaves_its_report_as_it_was(
     page.goto(instrument)
     add_certificate(page, "2026-0988", 1, CERTIFICATE.read_bytes().replace(b"13,6;1,4", b"13,9;2,8"))
     page.goto(live_server.url)
-    expect(page.get_by_text("U_lab would now be 5.32 dB, not 4.74 dB.")).to_be_visible()  # with 2.8 dB
+    expect(page.get_by_text("Ulab would now be 5.32 dB, not 4.74 dB.")).to_be_visible()  # with 2.8 dB
     page.get_by_role("button", name="Open the refreshed draft").click()
     expect(page.locator("#u-lab")).to_contain_text("5.32")
 
