@@ -53,7 +53,7 @@ class Migration(migrations.Migration):
                 ("varies_with_frequency", models.BooleanField(default=False)),
                 ("changes", models.JSONField(default=list)),
                 ("expiries", models.JSONField(default=list)),
-                ("newest_certificates", models.JSONField(default=list)),
+                ("known_certificates", models.JSONField(default=list)),
                 ("reported_now", models.TextField(blank=True)),
             ],
         ),

@@ -27,8 +27,8 @@ class Standing(models.Model):
     # [ISO date, the certificate's name] of each certificate that has to stay valid.
     expiries = models.JSONField(default=list)
     expires_on = models.DateField(null=True)
-    # The newest certificate of each instrument at approval, against which a newer one is told.
-    newest_certificates = models.JSONField(default=list)
+    # Its instruments’ certificates at approval, against which a newer one is told.
+    known_certificates = models.JSONField(default=list)
     reported_now = models.TextField(blank=True)
     # New with each change, so that a process can tell whether its copy still holds.
     stamp = models.UUIDField(default=uuid4)

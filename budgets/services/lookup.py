@@ -24,7 +24,7 @@ from budgets.metrology import (
 )
 from budgets.models import Revision
 from budgets.models.budgets import RevisionQuerySet
-from budgets.services.standing import outlook, stale_reasons
+from budgets.services.standing import stale_warnings
 from emclab.errors import NotFound, WrongState
 
 MOST_SCOPES_NAMED = 100
@@ -167,8 +167,12 @@ def _warnings(measurement: Measurement, matches: list[Revision]) -> list[str]:
             f"{strictest} has a larger excess over its U_cispr, {format_number(strictest.excess)} dB. "
             "Name the reference_edition that applies."
         )
-    if stale := stale_reasons(chosen, timezone.localdate(measurement.on)):
-        warnings += filter(None, [*stale, outlook(chosen)])
+    day = timezone.localdate(measurement.on)
+    warnings += stale_warnings(chosen, day)
+    # Refreshed, one of the others could be the largest.
+    for other in matches[1:]:
+        if stale := stale_warnings(other, day):
+            warnings.append(f"{other} also matches, and needs a look. {' '.join(stale)}")
     if chosen.ended_at:
         warnings.append(f"{chosen} was {chosen.status} on {timezone.localdate(chosen.ended_at)}.")
     if measurement.on and timezone.localdate(measurement.on) > timezone.localdate():

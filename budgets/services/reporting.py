@@ -1,26 +1,29 @@
 """A revision's record and its PDF."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
 from django.conf import settings
 from django.utils import timezone
 
-from budgets.models import Budget, EditionConfirmation, Revision
+from budgets.metrology import parse_document
+from budgets.models import Budget, Certificate, EditionConfirmation, Revision
 from budgets.records import build_record
-from budgets.services.assessment import Assessment, assess
+from budgets.services.assessment import Assessment
 from budgets.services.catalogue import current_catalogue
 from budgets.services.evidence import comparisons_for
 from budgets.services.fingerprints import certificate_hash
 from budgets.services.issuing import issue, render
-from budgets.services.reading import changes_since
+from budgets.services.reading import Contents, changes_since, contents_of
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import Forbidden, NotFound
 
 
 def freeze(revision: Revision, assessment: Assessment) -> None:
     """Give a revision that is being approved its record, hash and PDF. The caller saves it."""
-    record = _record(revision, assessment)
+    contents = Contents(assessment.document.as_dict(), assessment.result, [], assessment.notes)
+    record = _record(revision, contents, [each for _, each in assessment.resolution.equipment if each])
     revision.record, revision.content_hash, revision.report = issue(record, settings.REPORT_RENDERER)
 
 
@@ -38,11 +41,11 @@ def report_for(*, user: User, budget: Budget, number: int | None) -> tuple[str, 
         return f"{revision.report_number}.pdf", bytes(revision.report.content)
     if not user.can_read:
         raise Forbidden("A client may download approved reports only.")
-    record = _record(revision, assess(revision.document, monte_carlo=True))
+    record = _record(revision, contents_of(revision), ())
     return f"{revision.report_number}-draft.pdf", render(record, None, settings.REPORT_RENDERER)
 
 
-def _record(revision: Revision, assessment: Assessment) -> dict[str, Any]:
+def _record(revision: Revision, contents: Contents, certificates: Sequence[Certificate]) -> dict[str, Any]:
     lab = Laboratory.current()
     earlier = revision.budget.revisions.filter(number__lt=revision.number).first()
     check = EditionConfirmation.objects.filter(edition=revision.reference_edition).first()
@@ -64,19 +67,18 @@ def _record(revision: Revision, assessment: Assessment) -> dict[str, Any]:
             if check
             else None
         )
-    certificates = [certificate for _, certificate in assessment.resolution.equipment if certificate]
     return build_record(
-        assessment.document,
+        parse_document(contents.document),
         current_catalogue(),
-        result=assessment.result,
+        result=contents.result,
         laboratory=lab.identity(),
         report=report,
         edition_confirmation=confirmation,
     ) | {
-        "notes": assessment.notes,
+        "notes": contents.notes,
         "certificate_hashes": [[each.pk, each.number, certificate_hash(each)] for each in certificates],
-        "changes": changes_since(earlier, assessment.document.as_dict(), assessment.result),
-        "comparisons": comparisons_for(revision.budget, assessment.result),
+        "changes": changes_since(earlier, contents.document, contents.result),
+        "comparisons": comparisons_for(revision.budget, contents.result),
     }
 
 

@@ -36,7 +36,7 @@ def record_reliances(revision: Revision, assessment: Assessment) -> None:
         varies_with_frequency=any("by_frequency" in row for row in used.document["contributions"]),
         expiries=expiries,
         expires_on=min((date.fromisoformat(due) for due, _ in expiries), default=None),
-        newest_certificates=sorted({each.pk for one, _ in used.equipment for each in one.certificates.all()}),
+        known_certificates=sorted({each.pk for one, _ in used.equipment for each in one.certificates.all()}),
     )
     # Its set-up may differ from the start, and what it builds on may be flagged already.
     _note_changes(standing, used, revision.reported)
@@ -113,6 +113,12 @@ def stale_reasons(revision: Revision, today: date) -> list[str]:
     return reasons
 
 
+def stale_warnings(revision: Revision, today: date) -> list[str]:
+    """The reasons, and then what U_lab would now be."""
+    reasons = stale_reasons(revision, today)
+    return list(filter(None, [*reasons, outlook(revision)])) if reasons else []
+
+
 def refresh_reason(stale: list[str]) -> str:
     """The reason that a revision opened from a flag starts with."""
     return shorten(" ".join(stale), MAX_REASON_LENGTH, placeholder=" …")
@@ -142,7 +148,7 @@ def _changes(revision: Revision, in_use: Iterable[Certificate]) -> list[str]:
     newer = [
         f"{each.instrument} has a newer certificate, {each} of {each.calibrated_on}."
         for each in (*newest, *in_use)
-        if set(entries(each)).isdisjoint(revision.standing.newest_certificates)
+        if set(entries(each)).isdisjoint(revision.standing.known_certificates)
     ]
     return list(dict.fromkeys([*(change for used in reliances for change in _changes_of(used)), *newer]))
 

@@ -7,7 +7,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
 from budgets.services.due import NOTICE, instruments_due
-from budgets.services.standing import outlook, reviews_due, stale_reasons, stale_revisions
+from budgets.services.standing import reviews_due, stale_revisions, stale_warnings
 from emclab.accounts.models import Laboratory, Role, User
 from emclab.database import require_current_database
 
@@ -53,8 +53,7 @@ def _sections(today: date, horizon: date) -> Iterator[str]:
         ],
         "Reviews": [f"{each} {each.title}: due on {each.review_by}" for each in reviews_due(today, horizon)],
         "Budgets that need a look": [
-            f"{each} {each.title}: {' '.join([*stale_reasons(each, today), outlook(each)]).strip()}"
-            for each in stale_revisions(today)
+            f"{each} {each.title}: {' '.join(stale_warnings(each, today))}" for each in stale_revisions(today)
         ],
     }
     return ("\n- ".join([heading, *lines]) for heading, lines in sections.items() if lines)

@@ -1,9 +1,11 @@
+import json
 from datetime import timedelta
 
 import pytest
 from django.utils import timezone
 
 from budgets.services import certificates, instruments, workflow
+from budgets.services.reporting import report_for
 from emclab.errors import WrongState
 
 pytestmark = pytest.mark.usefixtures("quick_reports")
@@ -162,3 +164,33 @@ def test_a_budget_that_builds_on_another_follows_it(
         f"{approved}, on which it builds, was superseded.",
         "U_lab would now be 2.00 dB, not 1.40 dB.",
     ]
+
+
+def test_a_smaller_match_that_has_gone_stale_is_named_too(
+    approved, approve, linked, antenna, certify, table, u_lab
+):
+    row = {
+        "symbol": "x",
+        "name": "Typed",
+        "rationale": "Test",
+        "distribution": "normal",
+        "k": 2,
+        "plus": 1.5,
+        "minus": 1.5,
+    }
+    approve(linked({}, contributions=[row]))
+    certify(antenna, table(uncertainty=2), days_ago=1)
+    answer = u_lab()
+    assert answer["u_lab"] == 1.5
+    assert answer["warnings"][1].startswith(f"{approved} also matches")
+    assert "would now be 2.00 dB" in answer["warnings"][1]
+
+
+def test_a_submitted_revisions_pdf_has_the_figures_submitted(
+    antenna, certify, table, engineer, linked, factor_link
+):
+    budget = workflow.create_budget(user=engineer, document=linked(factor_link)).budget
+    workflow.submit(user=engineer, budget=budget)
+    certify(antenna, table(uncertainty=2), days_ago=1)
+    record = json.loads(report_for(user=engineer, budget=budget, number=1)[1].removeprefix(b"%PDF "))
+    assert record["result"]["miu"]["reported"] == "1.40"
