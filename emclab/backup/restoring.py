@@ -45,6 +45,9 @@ def restore(backup: Reader) -> None:
         for table in saved:
             _load_table(backup, table)
         connection.check_constraints()
+        if connection.vendor == "postgresql":  # without statistics, its plans for lists take minutes
+            with connection.cursor() as cursor:
+                cursor.execute(f"ANALYZE {', '.join(table._meta.db_table for table in saved)}")
 
 
 def _drop_tables() -> None:
