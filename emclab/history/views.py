@@ -1,10 +1,13 @@
 """The log, by page and by REST."""
 
+from contextlib import suppress
+from datetime import datetime
 from typing import Any
 
 from django.core.paginator import Paginator
 from django.http import HttpRequest, StreamingHttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 from django.utils.text import Truncator
 from django.views.decorators.http import require_safe
 from rest_framework import serializers
@@ -43,6 +46,9 @@ def log_page(request: HttpRequest, as_csv: bool = False) -> Any:
 
 def _shown(value: Any) -> str:
     text = as_text(value)
+    if text.endswith("Z"):
+        with suppress(ValueError, OverflowError):
+            return f"{timezone.localtime(datetime.fromisoformat(text)):%Y-%m-%d %H:%M:%S}"
     return (
         Truncator(text[: CHARACTERS_SHOWN + 1]).chars(CHARACTERS_SHOWN)
         if len(text) > CHARACTERS_SHOWN
