@@ -20,6 +20,7 @@ from budgets.models import (
     Tolerance,
 )
 from budgets.models.compliance import LabLimit, LimitConfirmation, ScanAssessment, Statement
+from budgets.revision_changes import DOCUMENT_FIELDS
 from budgets.services.linking.resolving import FROM_LINK
 from emclab.history.recording import Snapshot, Tracking, track
 
@@ -37,7 +38,7 @@ def _document_fields(revision: Revision) -> Snapshot:
     document = dict(revision.document)
     document.pop("traceability", None)
     rows = document.pop("contributions")
-    fields = {name.replace("_", " "): value for name, value in document.items() if name != "format"}
+    fields = {DOCUMENT_FIELDS.get(name, name): value for name, value in document.items() if name != "format"}
     fields |= {"U_lab": revision.reported, "rows": ", ".join(row["symbol"] for row in rows)}
     for row in rows:
         left_out = ("symbol", "basis", *(FROM_LINK if "link" in row else ()))

@@ -3,7 +3,7 @@
 from copy import copy
 from datetime import timedelta
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from budgets.models import (
@@ -85,3 +85,5 @@ def add_records(manager, *, budgets, revisions):
     )
     change = Change.objects.first()
     Change.objects.bulk_create(copied(change) for _ in stored)
+    if connection.vendor == "postgresql":  # whose autovacuum would do this, but cannot see into a test
+        connection.cursor().execute("ANALYZE")
