@@ -145,6 +145,8 @@ class Certificate(models.Model):
 
     class Meta:
         ordering = ["-calibrated_on", "-pk"]
+        # Without it SQLite finds an instrument's current certificates among all that are not replaced.
+        indexes = [models.Index(fields=["instrument", "replaced_by", "calibrated_on"])]
         constraints = [
             models.CheckConstraint(condition=Q(due_on__gte=F("calibrated_on")), name="due_after_calibration")
         ]
