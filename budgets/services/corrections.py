@@ -80,10 +80,6 @@ def certificates_on(setup: Setup, on: date) -> list[Certificate]:
     return [certificate for place in _places(setup) for certificate in _valid(place.instrument, on)]
 
 
-def setup_traceability(setup: Setup, on: date) -> list[dict[str, Any]]:
-    return [traced(certificate.instrument, certificate) for certificate in certificates_on(setup, on)]
-
-
 def setup_corrections(setup: Setup, on: date, *, polarisation: str | None = None) -> list[Correction]:
     tables = (_correcting_table(place, on, polarisation) for place in _places(setup))
     return [

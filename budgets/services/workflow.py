@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from budgets.metrology import InputError, parse_document
-from budgets.models import OPEN, Budget, Reliance, Revision, Status
+from budgets.models import Budget, Reliance, Revision, Status
 from budgets.services import reporting
 from budgets.services.assessment import Assessment, assess
 from budgets.services.checking import checked_reason
@@ -31,10 +31,6 @@ class Expected:
 
 
 ANY = Expected()
-
-
-def open_revision(budget: Budget) -> Revision | None:
-    return budget.revisions.filter(status__in=OPEN).first()
 
 
 @transaction.atomic
