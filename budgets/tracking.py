@@ -35,7 +35,7 @@ REVISION_REPEATS = (
 
 def _document_fields(revision: Revision) -> Snapshot:
     """Field by field and row by row. What a link fills in has its history with the certificate."""
-    document = dict(revision.document)
+    document: dict[str, Any] = dict(revision.document)
     document.pop("traceability", None)
     rows = document.pop("contributions")
     fields = {DOCUMENT_FIELDS.get(name, name): value for name, value in document.items() if name != "format"}
