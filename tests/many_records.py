@@ -16,6 +16,7 @@ from budgets.models import (
     SetupPlace,
     Standing,
 )
+from budgets.models.compliance import ScanAssessment, Statement
 from budgets.services import workflow
 from budgets.shipped import templates
 from emclab.history.models import Change
@@ -41,7 +42,7 @@ def first_revision(manager):
 
 @transaction.atomic
 def add_records(manager, *, budgets, revisions):
-    """Each budget has a set-up, an instrument and a certificate of its own; every fifth has an open draft."""
+    """Each budget has its own set-up, instrument, certificate and statement; every fifth has a draft."""
     model = Revision.objects.order_by("pk").first() or first_revision(manager)
     numbers, now = range(start := Setup.objects.count(), start + budgets), timezone.now()
     made = Budget.objects.bulk_create(Budget(reference=f"UB-X{n}") for n in numbers)
@@ -82,6 +83,30 @@ def add_records(manager, *, budgets, revisions):
     SetupPlace.objects.bulk_create(
         SetupPlace(setup=setup, instrument=each, position=0)
         for setup, each in zip(setups, instruments, strict=True)
+    )
+    common = {"item": "Item", "record": "{}"}
+    assessments = ScanAssessment.objects.bulk_create(
+        ScanAssessment(
+            levels_id=model.report_id,
+            created_by=manager,
+            test_date=now.date(),
+            rule="cispr",
+            verdict="pass",
+            **common,
+        )
+        for _ in numbers
+    )
+    Statement.objects.bulk_create(
+        Statement(
+            serial=n + 1,
+            number=f"SC-{n}",
+            assessment=each,
+            issued_by=manager,
+            issued_at=now,
+            report_id=model.report_id,
+            **common,
+        )
+        for n, each in zip(numbers, assessments, strict=True)
     )
     change = Change.objects.first()
     Change.objects.bulk_create(copied(change) for _ in stored)

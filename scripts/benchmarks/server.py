@@ -20,7 +20,18 @@ U_LAB = "/api/v1/u-lab/?measurement_type=conducted-mains-amn&frequency=1MHz&setu
 LISTS = (
     *("/", "/budgets/", "/budgets/?status=draft", "/instruments/", "/setups/", "/history/"),
     *("/assessments/", "/statements/", "/limits/"),
-    *(f"/api/v1/{route}/" for route in ("budgets", "instruments", "certificates", "setups", "history")),
+    *(
+        f"/api/v1/{route}/"
+        for route in (
+            "budgets",
+            "instruments",
+            "certificates",
+            "setups",
+            "history",
+            "assessments",
+            "statements",
+        )
+    ),
 )
 
 
