@@ -11,10 +11,11 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
 
 import django
 
-CLIENTS, REQUESTS, ROUNDS = 8, 60, 5
+CLIENTS, REQUESTS, ROUNDS = 8, 30, 25
 ME = "/api/v1/me/"
 U_LAB = "/api/v1/u-lab/?measurement_type=conducted-mains-amn&frequency=1MHz&setup=room-7"
 LISTS = (
@@ -97,7 +98,8 @@ def main(root: Path) -> None:
         )
         runs = [(many, ME), (many, U_LAB), (few, U_LAB)]
         rounds = [[seconds_each(*run, token, CLIENTS, REQUESTS) for run in runs] for _ in range(ROUNDS)]
-        me, large, small = map(min, zip(*rounds, strict=True))
+        # Medians of many short rounds in turns: with eight threads, a single best round is mostly luck.
+        me, large, small = map(median, zip(*rounds, strict=True))
         print(
             f"u-lab/ at 10,000 revisions, {CLIENTS} clients: {1 / large:.0f}/s; me/ {1 / me:.0f}/s; "
             f"{me / large:.2f} of it (target 0.7, {verdict(me / large >= 0.7)})"
@@ -107,7 +109,7 @@ def main(root: Path) -> None:
             f"as long (target 1.2, {verdict(large / small <= 1.2)})"
         )
         for path in LISTS:
-            took = min(seconds_each(many, path, cookie, 1, 1) for _ in range(ROUNDS))
+            took = median(seconds_each(many, path, cookie, 1, 1) for _ in range(ROUNDS))
             print(
                 f"{path} at 1,000 budgets: {took * 1e3:.0f} ms, "
                 f"{took / me:.0f} times me/ (target under 200 ms, {verdict(took < 0.2)})"
