@@ -12,7 +12,6 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from budgets.downloads import download
 from budgets.equipment.forms import CertificateForm
-from budgets.equipment.pages import posted, press, submit
 from budgets.equipment.plots import drawn, unit_shown
 from budgets.equipment.tolerance_check import ToleranceCheckForm
 from budgets.metrology import format_frequency
@@ -24,6 +23,7 @@ from budgets.services.usage import is_relied_on, revisions_relying_on
 from emclab.accounts.access import editor_required, reader_required
 from emclab.accounts.models import User
 from emclab.errors import Refusal
+from emclab.pages import posted, press, submit
 
 POINTS_LISTED = 200
 

@@ -139,10 +139,7 @@ def delete_setup(*, user: User, setup: Setup) -> None:
     require_editor(user)
     if revision := Revision.objects.filter(setup=setup.slug).first():
         raise WrongState(f"{revision} is a budget for this set-up, so it stays.")
-    try:
-        setup.delete()
-    except ProtectedError as error:
-        raise WrongState("An assessment was made with this set-up, so it stays.") from error
+    setup.delete()
 
 
 def _new_key(instrument: Instrument) -> str:

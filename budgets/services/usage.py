@@ -20,7 +20,7 @@ def lock(instrument: Instrument) -> Instrument:
 
 
 def is_relied_on(equipment: Instrument | Certificate) -> bool:
-    """By an approved revision, an assessment or a statement: all hold it by a protected key."""
+    """By an approved revision or a statement: both hold it by a protected key."""
     try:
         Collector(router.db_for_write(type(equipment)), origin=equipment).collect([equipment])
     except ProtectedError as error:

@@ -1,7 +1,7 @@
 """The catalogue page: what each edition says, and the lab's additions and checks."""
 
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -13,8 +13,8 @@ from budgets.metrology import Catalogue
 from budgets.models import EditionConfirmation, LabQuantity, LabUCispr
 from budgets.services import catalogue as service
 from emclab.accounts.access import manager_required, reader_required
-from emclab.accounts.models import User
 from emclab.errors import Refusal
+from emclab.pages import press
 
 ADDITIONS: dict[str, tuple[str, type[CatalogueForm], Callable[..., None]]] = {
     "quantity": ("Require a further quantity", RequiredQuantityForm, service.add_required_quantity),
@@ -70,13 +70,7 @@ def remove_quantity(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _change(request: HttpRequest, done: str, change: Callable[..., None], **arguments: Any) -> HttpResponse:
-    try:
-        change(user=cast(User, request.user), **arguments)
-    except Refusal as refusal:
-        messages.error(request, refusal.message)
-    else:
-        messages.success(request, done)
-    return redirect("catalogue")
+    return press(request, change, done=done, then="catalogue", back="catalogue", **arguments)
 
 
 def _page(request: HttpRequest, bound: dict[str, CatalogueForm]) -> HttpResponse:

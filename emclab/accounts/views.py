@@ -1,6 +1,6 @@
 """First run, and the manager's pages for the lab, its users and their tokens."""
 
-from typing import Any, cast
+from typing import cast
 
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash, views
@@ -14,17 +14,14 @@ from emclab.accounts import forms, services
 from emclab.accounts.access import manager_required
 from emclab.accounts.models import Laboratory, Token, User
 from emclab.errors import Refusal
-
-
-def _posted(request: HttpRequest) -> tuple[Any, Any]:
-    return (request.POST, request.FILES) if request.method == "POST" else (None, None)
+from emclab.pages import posted
 
 
 @never_cache
 def first_run(request: HttpRequest, key: str) -> HttpResponse:
     if Laboratory.objects.exists() or not constant_time_compare(key, services.first_run_key()):
         raise Http404
-    lab, manager = forms.NewLaboratoryForm(*_posted(request)), forms.FirstManagerForm(*_posted(request))
+    lab, manager = forms.NewLaboratoryForm(*posted(request)), forms.FirstManagerForm(*posted(request))
     if lab.is_valid() and manager.is_valid():
         user = services.set_up_laboratory(laboratory=lab.instance, **manager.details())
         login(request, user, backend="emclab.accounts.backends.AccessBackend")
@@ -51,7 +48,7 @@ class ChangePassword(views.PasswordChangeView):
 def laboratory(request: HttpRequest) -> HttpResponse:
     lab = Laboratory.current()
     logo = lab.identity()["logo"]
-    form = forms.LaboratoryForm(*_posted(request), instance=lab)
+    form = forms.LaboratoryForm(*posted(request), instance=lab)
     if form.is_valid():
         services.change_laboratory(laboratory=form.instance)
         messages.success(request, "Saved. Approved reports stay as they are.")
@@ -66,7 +63,7 @@ def laboratory(request: HttpRequest) -> HttpResponse:
 @manager_required
 @never_cache
 def users(request: HttpRequest) -> HttpResponse:
-    form = forms.NewUserForm(*_posted(request))
+    form = forms.NewUserForm(*posted(request))
     if form.is_valid():
         messages.success(request, f"{services.create_user(**form.details())} was added.")
         return redirect("users")
@@ -77,7 +74,7 @@ def users(request: HttpRequest) -> HttpResponse:
 @never_cache
 def change_user(request: HttpRequest, pk: int) -> HttpResponse:
     user = get_object_or_404(User, pk=pk)
-    form = forms.UserForm(*_posted(request), instance=user)
+    form = forms.UserForm(*posted(request), instance=user)
     if form.is_valid():
         try:
             services.change_user(user=user, password=form.cleaned_data["new_password"])
@@ -98,7 +95,7 @@ def change_user(request: HttpRequest, pk: int) -> HttpResponse:
 @manager_required
 @never_cache
 def tokens(request: HttpRequest) -> HttpResponse:
-    form, secret = forms.TokenForm(*_posted(request)), None
+    form, secret = forms.TokenForm(*posted(request)), None
     if form.is_valid():
         # Shown in this answer and not after a redirect, which would have to store it.
         _, secret = services.create_token(**form.cleaned_data)

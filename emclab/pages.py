@@ -1,4 +1,4 @@
-"""What the register's pages share: taking a form or a button to a service."""
+"""What pages share: taking a form or a button to a service."""
 
 from collections.abc import Callable
 from typing import Any
