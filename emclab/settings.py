@@ -203,7 +203,7 @@ SPECTACULAR_SETTINGS = {
         "StatusEnum": "budgets.models.Status",
         "InstrumentStatusEnum": "budgets.models.InstrumentStatus",
         "InstrumentKindEnum": "budgets.models.InstrumentKind",
-        "PolarisationEnum": "budgets.metrology.document.POLARISATIONS",
+        "PolarisationEnum": "budgets.metrology.document.budget.POLARISATIONS",
         "QuantityEnum": "budgets.models.equipment.QUANTITY_CHOICES",
     },
     "SWAGGER_UI_DIST": "SIDECAR",

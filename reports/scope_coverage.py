@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from budgets.metrology import format_number
-from budgets.metrology.document import POLARISATIONS
+from budgets.metrology.document.budget import POLARISATIONS
 from budgets.models import LabMeasurementType, LabUCispr, Revision
 from budgets.shipped import shipped_catalogue
 from emclab.history.models import Change

@@ -13,7 +13,7 @@ from rest_framework.response import Response
 
 from budgets.api.base import BudgetsAPIView, StrictSerializer
 from budgets.metrology import parse_frequency, parse_number
-from budgets.metrology.document import POLARISATIONS
+from budgets.metrology.document.budget import POLARISATIONS
 from budgets.metrology.stating import NEGLIGIBLE
 from budgets.models import Revision
 from budgets.services.catalogue import current_catalogue

@@ -4,7 +4,7 @@ import django_filters
 from django import forms
 from django.db.models import Q, QuerySet
 
-from budgets.metrology.decision import VERDICTS
+from budgets.metrology.conformity.decision import VERDICTS
 from budgets.models.compliance import ScanAssessment, Statement
 from budgets.templatetags.compliance import verdict_name
 

@@ -9,9 +9,9 @@ from django import forms
 
 from budgets.forms import BandEndField, NotationField
 from budgets.metrology import InputError
-from budgets.metrology.decision import DETECTORS, GUARDED_RULES, RULES
-from budgets.metrology.levels import FIELD_STRENGTH, LEVEL_UNITS
-from budgets.metrology.limits import LINEAR_UNITS
+from budgets.metrology.conformity.decision import DETECTORS, GUARDED_RULES, RULES
+from budgets.metrology.conformity.levels import FIELD_STRENGTH, LEVEL_UNITS
+from budgets.metrology.conformity.limit_lines import LINEAR_UNITS
 from budgets.models import Setup
 from budgets.models.compliance import ScanAssessment, Statement
 from budgets.services.catalogue import current_catalogue

@@ -7,8 +7,8 @@ from typing import Any
 from budgets.editor.sheet import DETAIL_LABELS, Sheet, row_cells
 from budgets.editor.source_forms import source_forms
 from budgets.forms import POLARISATION_CHOICES
-from budgets.metrology.document import CATEGORIES, DISTRIBUTIONS
-from budgets.metrology.parsing import MAX_ROWS
+from budgets.metrology.document.budget import CATEGORIES, DISTRIBUTIONS
+from budgets.metrology.document.parsing import MAX_ROWS
 from budgets.services.catalogue import current_catalogue, edition_choices, known_setups
 
 # What a pasted cell may call each distribution, in lower case and without punctuation.

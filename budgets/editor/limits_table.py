@@ -4,8 +4,8 @@ import re
 from functools import lru_cache
 
 from budgets.metrology import parse_frequency, parse_limits, parse_number
+from budgets.metrology.document.row_sources import MAX_POINTS
 from budgets.metrology.notation import without_unit
-from budgets.metrology.row_sources import MAX_POINTS
 
 _HEADING = re.compile(r"\s*(f\b|freq|[kmg]?hz)", re.IGNORECASE)
 _HERTZ = re.compile(r"(?<![a-z])[kmg]?hz", re.IGNORECASE)

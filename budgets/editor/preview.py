@@ -8,8 +8,8 @@ from django.template.loader import render_to_string
 from budgets.editor.reading import Reading, located, read
 from budgets.editor.sheet import Cells, Sheet
 from budgets.metrology import InputError, Problem, evaluate_rows, format_number, symbol_parts
-from budgets.metrology.inputs import figure
-from budgets.metrology.type_a import mean_text
+from budgets.metrology.calculators.type_a import mean_text
+from budgets.metrology.schema.inputs import figure
 from budgets.services.assessment import Assessment, assess
 from budgets.templatetags.uncertainty import limits
 

@@ -8,7 +8,7 @@ from typing import Any, TypedDict
 from budgets.editor.source_cells import exact_text, frequency_text, limits_text, source_cells, source_fields
 from budgets.editor.sources import SOURCE_LABELS, SOURCES
 from budgets.metrology import Problem, parse_limits, parse_number
-from budgets.metrology.document import FORMAT
+from budgets.metrology.document.budget import FORMAT
 from budgets.metrology.notation import parse_band_end, without_unit
 
 Cells = dict[str, str]

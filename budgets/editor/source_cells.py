@@ -14,9 +14,9 @@ from budgets.metrology import (
     parse_limits,
     parse_number,
 )
-from budgets.metrology.inputs import Input
 from budgets.metrology.notation import without_unit
-from budgets.metrology.typed_inputs import as_typed, parse_typed
+from budgets.metrology.schema.inputs import Input
+from budgets.metrology.schema.typed_text import as_typed, parse_typed
 
 Report = Callable[[str, str], None]
 # The link's fields that one choice from the register stands for.

@@ -6,7 +6,7 @@ from typing import Any
 
 from budgets.editor.source_cells import chosen_value, exact_text
 from budgets.editor.sources import SOURCES, Source
-from budgets.metrology.inputs import Input
+from budgets.metrology.schema.inputs import Input
 
 Choice = dict[str, str]
 _CONTROLS = {"numbers": "lines", "table": "lines", "limits-table": "lines", "instruments": "list"}

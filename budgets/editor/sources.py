@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from budgets.metrology.calculators import CALCULATORS, Calculator
-from budgets.metrology.inputs import Input
-from budgets.metrology.type_a import OF, SMALL_SAMPLE
+from budgets.metrology.calculators.type_a import OF, SMALL_SAMPLE
+from budgets.metrology.schema.inputs import Input
 
 _LIMITS = ("limits", "distribution", "k")
 

@@ -15,7 +15,7 @@ from budgets.equipment.forms import CertificateForm
 from budgets.equipment.plots import drawn, unit_shown
 from budgets.equipment.tolerance_check import ToleranceCheckForm
 from budgets.metrology import format_frequency
-from budgets.metrology.calibration import QUANTITIES, Floats
+from budgets.metrology.calibration.tables import QUANTITIES, Floats
 from budgets.models import CalibrationTable, Certificate, Instrument
 from budgets.services import certificates as service
 from budgets.services.tables import table_warnings

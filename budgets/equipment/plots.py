@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from budgets.metrology.calibration import change
+from budgets.metrology.calibration.tables import change
 from budgets.models import CalibrationTable, Certificate
 
 CERTIFICATES_DRAWN = 4

@@ -10,7 +10,7 @@ from rest_framework import serializers
 
 from budgets.api.base import StrictSerializer, check_names
 from budgets.equipment.forms import INSTRUMENT_DETAILS
-from budgets.metrology.document import POLARISATIONS
+from budgets.metrology.document.budget import POLARISATIONS
 from budgets.models import CalibrationTable, Certificate, Instrument, Revision, Setup, Tolerance
 from budgets.models.equipment import QUANTITY_CHOICES
 from budgets.services.certificates import DETAILS

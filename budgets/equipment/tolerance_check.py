@@ -7,7 +7,7 @@ from django import forms
 
 from budgets.forms import NotationField
 from budgets.metrology import format_frequency
-from budgets.metrology.calibration import Series
+from budgets.metrology.calibration.tables import Series
 from budgets.metrology.statistics.tolerance import TOLERANCE_VERDICTS, against_tolerance
 from budgets.models import CalibrationTable
 

@@ -9,7 +9,7 @@ from budgets.api.base import StrictSerializer, check_names
 from budgets.document_files import load_document_json
 from budgets.equipment.serializers import TableDescriptionSerializer
 from budgets.imports.uploads import read_upload
-from budgets.metrology.calibration import QUANTITIES
+from budgets.metrology.calibration.tables import QUANTITIES
 from budgets.metrology.notation import parse_band_end, parse_number
 from budgets.readers.traces import Trace
 from budgets.services.certificates import NamedFile

@@ -1,12 +1,14 @@
 """The mathematics of uncertainty budgets. No Django and no I/O."""
 
-from budgets.metrology.approval import obstacles
-from budgets.metrology.catalogue import Catalogue
-from budgets.metrology.document import Document, MonteCarlo, Row
+from budgets.metrology.document.budget import Document, MonteCarlo, Row
+from budgets.metrology.document.catalogue import Catalogue
+from budgets.metrology.document.parsing import document_schema, parse_document
+from budgets.metrology.engine.approval import obstacles
+from budgets.metrology.engine.evaluation import ENGINE_VERSION, evaluate, evaluate_rows, suggest_split, sweep
+from budgets.metrology.engine.frequency import Curve
+from budgets.metrology.engine.improving import improvements
+from budgets.metrology.engine.result import Result
 from budgets.metrology.errors import BlankError, InputError, LimitError, Problem
-from budgets.metrology.evaluation import ENGINE_VERSION, evaluate, evaluate_rows, suggest_split, sweep
-from budgets.metrology.frequency import Curve
-from budgets.metrology.improving import improvements
 from budgets.metrology.notation import (
     format_band,
     format_frequency,
@@ -17,8 +19,6 @@ from budgets.metrology.notation import (
     parse_number,
     symbol_parts,
 )
-from budgets.metrology.parsing import document_schema, parse_document
-from budgets.metrology.result import Result
 from budgets.metrology.stating import Rounding, state
 
 __all__ = [

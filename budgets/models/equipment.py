@@ -9,8 +9,8 @@ from django.db.models import F, Q
 from django.urls import reverse
 
 from budgets.metrology import format_limits
-from budgets.metrology.calibration import QUANTITIES, Floats, Series
-from budgets.metrology.document import DISTRIBUTIONS, POLARISATIONS
+from budgets.metrology.calibration.tables import QUANTITIES, Floats, Series
+from budgets.metrology.document.budget import DISTRIBUTIONS, POLARISATIONS
 
 QUANTITY_CHOICES = [(key, each.name) for key, each in QUANTITIES.items()]
 

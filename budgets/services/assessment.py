@@ -15,7 +15,7 @@ from budgets.metrology import (
     obstacles,
     parse_document,
 )
-from budgets.metrology.document import MonteCarlo
+from budgets.metrology.document.budget import MonteCarlo
 from budgets.services.catalogue import current_catalogue
 from budgets.services.linking import Register, Resolution, resolve, unresolved
 from emclab.accounts.models import Laboratory

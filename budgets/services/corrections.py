@@ -7,7 +7,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from budgets.metrology.calibration import QUANTITIES, Floats
+from budgets.metrology.calibration.tables import QUANTITIES, Floats
 from budgets.models import CalibrationTable, Certificate, Instrument, InstrumentKind, Setup, SetupPlace
 from emclab.errors import WrongState
 

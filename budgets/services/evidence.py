@@ -8,8 +8,9 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from budgets.metrology import InputError, Problem, fields, format_band, format_frequency, format_number
-from budgets.metrology.inputs import Input, read_inputs, refuse
+from budgets.metrology import InputError, Problem, format_band, format_frequency, format_number
+from budgets.metrology.schema import fields
+from budgets.metrology.schema.inputs import Input, read_inputs, refuse
 from budgets.metrology.statistics.interlaboratory import CLAIM_FOR_ARTEFACT, NORMALISED_ERROR, SPREAD
 from budgets.models import Budget, Revision, Status
 from budgets.models.evidence import Comparison

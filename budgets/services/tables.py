@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from budgets.metrology import format_band, format_frequency
-from budgets.metrology.calibration import MAX_POINTS, QUANTITIES, REFLECTIONS, Floats, reflection
-from budgets.metrology.fields import LARGEST
+from budgets.metrology.calibration.tables import MAX_POINTS, QUANTITIES, REFLECTIONS, Floats, reflection
+from budgets.metrology.schema.fields import LARGEST
 from budgets.models import CalibrationTable, Certificate
 from budgets.models.equipment import packed
 from budgets.services.checking import bad_field, fill

@@ -20,7 +20,7 @@ from budgets.api.base import (
 )
 from budgets.api.budgets import BudgetSerializer, RevisionChoiceSerializer
 from budgets.metrology import parse_frequency
-from budgets.metrology.document import POLARISATIONS
+from budgets.metrology.document.budget import POLARISATIONS
 from budgets.models import Budget
 from budgets.services.reading import find_revision
 from budgets.services.variants import MAX_VARIANTS, create_variants

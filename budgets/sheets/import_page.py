@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from budgets.metrology import Catalogue, InputError, format_frequency, format_limits, format_number
-from budgets.metrology.document import DISTRIBUTIONS, POLARISATIONS
+from budgets.metrology.document.budget import DISTRIBUTIONS, POLARISATIONS
 from budgets.readers.budget_sheet.cells import text_of
 from budgets.readers.budget_sheet.draft import Entry
 from budgets.readers.budget_sheet.table import KINDS, Table

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from django import template
 
 from budgets.metrology import format_frequency
-from budgets.metrology.decision import RULES
+from budgets.metrology.conformity.decision import RULES
 
 register = template.Library()
 

@@ -7,8 +7,8 @@ from typing import Any
 from django import forms
 
 from budgets.metrology import LimitError
-from budgets.metrology.inputs import Input
-from budgets.metrology.typed_inputs import as_typed, parse_typed
+from budgets.metrology.schema.inputs import Input
+from budgets.metrology.schema.typed_text import as_typed, parse_typed
 
 
 def _field(declared: Input) -> forms.Field:

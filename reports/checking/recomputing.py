@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from budgets.metrology import ENGINE_VERSION, BlankError, InputError, LimitError, evaluate, parse_document
-from budgets.metrology.decision import VERDICTS, detector_above, judge
+from budgets.metrology.conformity.decision import VERDICTS, detector_above, judge
 from budgets.models.compliance import Statement
 from budgets.services.compliance import scans, statements
 from budgets.services.compliance.deciding import uncertainties

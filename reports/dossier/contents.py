@@ -8,7 +8,7 @@ from django.conf import settings
 from django.template.loader import render_to_string
 from django.utils import timezone
 
-from budgets.metrology.calibration import Floats
+from budgets.metrology.calibration.tables import Floats
 from budgets.models import CalibrationTable, StoredFile
 from emclab import __version__
 from emclab.history.export import history_csv

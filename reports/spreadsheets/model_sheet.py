@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from budgets.metrology.model import Model
-from budgets.metrology.operations import FUNCTIONS, OPERATORS
+from budgets.metrology.equations.model import Model
+from budgets.metrology.equations.operations import FUNCTIONS, OPERATORS
 from budgets.readers.budget_sheet.exported import MODEL
 from reports.spreadsheets.cells import NONE, Formula, Sheet
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from budgets.metrology import Document, InputError, parse_document
-from budgets.metrology.document import CATEGORIES, DISTRIBUTIONS, FORMAT
-from budgets.metrology.equation import read_equation
-from budgets.metrology.frequency import limits_in
-from budgets.metrology.terms import Term, term_of
+from budgets.metrology.document.budget import CATEGORIES, DISTRIBUTIONS, FORMAT
+from budgets.metrology.engine.frequency import limits_in
+from budgets.metrology.engine.terms import Term, term_of
+from budgets.metrology.equations.syntax import read_equation
 from budgets.readers.budget_sheet.exported import DESCRIBED, DETAILS, SETTINGS, WHOLE_BUDGET, checksum
 from budgets.readers.budget_sheet.scope import FACT_LABELS
 from reports.spreadsheets.cells import BLANK, Cell, Formula, Sheet

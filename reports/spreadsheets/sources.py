@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from budgets.metrology import Row
-from budgets.metrology.frequency import limits_in
-from budgets.metrology.terms import Term
-from budgets.metrology.type_a import OF, SMALL_SAMPLE, eta
+from budgets.metrology.calculators.type_a import OF, SMALL_SAMPLE, eta
+from budgets.metrology.engine.frequency import limits_in
+from budgets.metrology.engine.terms import Term
 from budgets.readers.budget_sheet.exported import FREQUENCIES, FREQUENCY_HEADING, READINGS, SETTINGS
 from reports.spreadsheets.cells import Formula, Sheet
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from budgets.metrology import Row
-from budgets.metrology.document import SQUARED_DIVISORS
-from budgets.metrology.terms import Term
+from budgets.metrology.document.budget import SQUARED_DIVISORS
+from budgets.metrology.engine.terms import Term
 from reports.spreadsheets.cells import BLANK, NONE, Cell, Formula
 
 HEADING_LINE = 5

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from budgets.metrology import Document, Rounding
-from budgets.metrology.correlation import joined, pairs_among
+from budgets.metrology.document.correlations import joined, pairs_among
 from budgets.readers.budget_sheet.exported import CORRELATIONS
 from reports.spreadsheets.cells import BLANK, NONE, Cell, Formula, Sheet
 from reports.spreadsheets.table import SCU_ONLY, Columns, Line, figure_format

@@ -11,7 +11,7 @@ from django.db import IntegrityError, connection, transaction
 from budgets import guards
 from budgets.canonical import sha256
 from budgets.metrology import evaluate
-from budgets.metrology.document import Coverage
+from budgets.metrology.document.budget import Coverage
 from budgets.models import LedgerEntry
 from budgets.services import workflow
 

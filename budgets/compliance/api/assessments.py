@@ -16,8 +16,8 @@ from budgets.compliance.api.base import REFUSALS, ComplianceView, FrequencyField
 from budgets.compliance.filters import AssessmentFilter
 from budgets.compliance.uploads import check_length, json_field, scans_from
 from budgets.imports.uploads import read_upload
-from budgets.metrology.decision import DETECTORS, RULES
-from budgets.metrology.document import POLARISATIONS
+from budgets.metrology.conformity.decision import DETECTORS, RULES
+from budgets.metrology.document.budget import POLARISATIONS
 from budgets.models.compliance import ScanAssessment
 from budgets.services.compliance import assessments, scans, statements
 from budgets.services.permissions import require_editor

@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from budgets.api.base import BudgetsAPIView, CanRead, DocumentParser, check_names
 from budgets.metrology import parse_frequency
-from budgets.metrology.decision import VERDICTS
+from budgets.metrology.conformity.decision import VERDICTS
 from emclab.errors import ErrorSerializer
 
 REFUSALS = dict.fromkeys((400, 403, 404, 409, 413), ErrorSerializer)

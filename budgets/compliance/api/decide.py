@@ -10,9 +10,9 @@ from rest_framework.response import Response
 from budgets.api.base import BudgetsAPIView, DocumentParser
 from budgets.api.u_lab import BudgetReferenceSerializer, MeasurementSerializer
 from budgets.compliance.api.base import one_of, verdict_field
-from budgets.metrology import fields
-from budgets.metrology.decision import DETECTORS, RULES, Rule
-from budgets.metrology.limits import read_frequency, read_object
+from budgets.metrology.conformity.decision import DETECTORS, RULES, Rule
+from budgets.metrology.conformity.limit_lines import read_frequency, read_object
+from budgets.metrology.schema import fields
 from budgets.services.compliance.deciding import Point, decide
 from budgets.services.lookup import Measurement
 from emclab.errors import ErrorSerializer, TooLarge

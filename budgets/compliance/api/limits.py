@@ -15,9 +15,9 @@ from budgets.compliance.api.base import REFUSALS, ComplianceView, one_of
 from budgets.compliance.uploads import json_field
 from budgets.imports.uploads import read_upload
 from budgets.metrology import InputError, Problem
-from budgets.metrology.decision import DETECTORS, RULES
-from budgets.metrology.document import POLARISATIONS
-from budgets.metrology.limits import INTERPOLATIONS
+from budgets.metrology.conformity.decision import DETECTORS, RULES
+from budgets.metrology.conformity.limit_lines import INTERPOLATIONS
+from budgets.metrology.document.budget import POLARISATIONS
 from budgets.services.compliance import limits
 from budgets.services.permissions import require_editor
 from emclab.accounts.models import User

@@ -15,8 +15,8 @@ from budgets.compliance.forms import (
     errors_beside_fields,
 )
 from budgets.imports.uploads import read_upload
-from budgets.metrology.decision import RULES, Rule
-from budgets.metrology.scan_plot import limit_curves
+from budgets.metrology.conformity.decision import RULES, Rule
+from budgets.metrology.conformity.plot import limit_curves
 from budgets.services.catalogue import current_catalogue
 from budgets.services.compliance import limits
 from emclab.accounts.access import editor_required, manager_required, reader_required

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from budgets.metrology.calculated import Band, Calculated, Calculator
 from budgets.metrology.calculators import amn, general, immunity, radiated, reflections
+from budgets.metrology.calculators.calculator import Band, Calculated, Calculator
 from budgets.metrology.errors import InputError
-from budgets.metrology.fields import LARGEST
-from budgets.metrology.inputs import figure, printed_inputs, read_inputs, refuse
+from budgets.metrology.schema.fields import LARGEST
+from budgets.metrology.schema.inputs import figure, printed_inputs, read_inputs, refuse
 from budgets.metrology.stating import NEGLIGIBLE
 
 __all__ = ["CALCULATORS", "Calculated", "Calculator", "calculate", "describe"]

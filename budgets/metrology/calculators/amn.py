@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from budgets.metrology.calculated import (
+from budgets.metrology.calculators.calculator import (
     CISPR_16_4_2,
     Band,
     Calculated,
@@ -19,8 +19,8 @@ from budgets.metrology.calculated import (
     steps,
 )
 from budgets.metrology.errors import BlankError, Problem
-from budgets.metrology.inputs import Input, figure, refuse
 from budgets.metrology.notation import format_band, format_frequency
+from budgets.metrology.schema.inputs import Input, figure, refuse
 
 _PORT_OHMS = 50
 # A tenth of a degree apart, which finds an extreme to about 10⁻⁶ dB.

@@ -2,9 +2,9 @@
 
 import math
 
-from budgets.metrology.calculated import CAROBBI, TR, Calculated, Calculator, steps
+from budgets.metrology.calculators.calculator import CAROBBI, TR, Calculated, Calculator, steps
 from budgets.metrology.errors import BlankError, Problem
-from budgets.metrology.inputs import Input, figure, refuse
+from budgets.metrology.schema.inputs import Input, figure, refuse
 
 DECIBELS_PER_DECADE = {"power": 10, "field": 20}
 QUANTITY = Input(

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from budgets.metrology import type_a
-from budgets.metrology.calculated import TR, Band, Calculated, Calculator, lines_in_band, steps
-from budgets.metrology.inputs import Input, figure, listed_text, refuse
+from budgets.metrology.calculators import type_a
+from budgets.metrology.calculators.calculator import TR, Band, Calculated, Calculator, lines_in_band, steps
 from budgets.metrology.notation import format_band, format_frequency
+from budgets.metrology.schema.inputs import Input, figure, listed_text, refuse
 
 _GRID_POINTS = 16
 

@@ -3,9 +3,16 @@
 import math
 from math import log10
 
-from budgets.metrology.calculated import CISPR_16_4_1, CISPR_16_4_2, TR, Calculated, Calculator, steps
+from budgets.metrology.calculators.calculator import (
+    CISPR_16_4_1,
+    CISPR_16_4_2,
+    TR,
+    Calculated,
+    Calculator,
+    steps,
+)
 from budgets.metrology.errors import BlankError, Problem
-from budgets.metrology.inputs import Input, figure, refuse
+from budgets.metrology.schema.inputs import Input, figure, refuse
 
 
 def _distance(*, distance: float, error: float) -> Calculated:

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from budgets.metrology import mismatch
-from budgets.metrology.calculated import CISPR_16_4_2, TR, Calculated, Calculator, steps
-from budgets.metrology.inputs import Input, figure, refuse
+from budgets.metrology.calculators.calculator import CISPR_16_4_2, TR, Calculated, Calculator, steps
+from budgets.metrology.calibration import mismatch
+from budgets.metrology.schema.inputs import Input, figure, refuse
 
 _FORMS = {"reflection": "Reflection coefficient |Γ|", "vswr": "VSWR", "return-loss": "Return loss in dB"}
 _SOURCES = {

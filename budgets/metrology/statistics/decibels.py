@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from budgets.metrology.calculated import CAROBBI, TR
 from budgets.metrology.calculators import calculate
+from budgets.metrology.calculators.calculator import CAROBBI, TR
 from budgets.metrology.calculators.general import DECIBELS_PER_DECADE, QUANTITY
-from budgets.metrology.inputs import Input
+from budgets.metrology.calculators.type_a import mean_and_deviation, mean_text
+from budgets.metrology.schema.inputs import Input
 from budgets.metrology.statistics.tool import Figure, Findings, Tool
-from budgets.metrology.type_a import mean_and_deviation, mean_text
 
 _GROUP = "Decibels and linear units"
 

@@ -5,11 +5,11 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
-from budgets.metrology.calculated import CISPR_16_4_1
-from budgets.metrology.inputs import Input, figure, refuse
+from budgets.metrology.calculators.calculator import CISPR_16_4_1
+from budgets.metrology.calculators.type_a import mean_and_deviation, mean_text
 from budgets.metrology.notation import format_frequency, format_number
+from budgets.metrology.schema.inputs import Input, figure, refuse
 from budgets.metrology.statistics.tool import SLACK, Figure, Findings, Tool, Verdict, gamma_interval
-from budgets.metrology.type_a import mean_and_deviation, mean_text
 
 _GROUP = "Instruments and laboratories"
 CLAIM_FOR_ARTEFACT = {"reference-radiator": "MIU", "real-eut": "SCU"}

@@ -2,8 +2,8 @@
 
 import math
 
-from budgets.metrology.calculated import TR
-from budgets.metrology.inputs import Input
+from budgets.metrology.calculators.calculator import TR
+from budgets.metrology.schema.inputs import Input
 from budgets.metrology.statistics.tool import PROBABILITY, Figure, Findings, Tool, gamma_interval, tails
 
 _GROUP = "Reverberation chambers"

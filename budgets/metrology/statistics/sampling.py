@@ -3,8 +3,9 @@
 import math
 from statistics import NormalDist
 
-from budgets.metrology.calculated import TR
-from budgets.metrology.inputs import Input
+from budgets.metrology.calculators.calculator import TR
+from budgets.metrology.calculators.type_a import eta
+from budgets.metrology.schema.inputs import Input
 from budgets.metrology.statistics.tool import (
     PROBABILITY,
     SLACK,
@@ -15,7 +16,6 @@ from budgets.metrology.statistics.tool import (
     gamma_interval,
     tails,
 )
-from budgets.metrology.type_a import eta
 
 _GROUP = "Readings"
 

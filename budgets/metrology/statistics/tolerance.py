@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from budgets.metrology.calculated import TR
-from budgets.metrology.inputs import Input, refuse
+from budgets.metrology.calculators.calculator import TR
 from budgets.metrology.notation import format_number
+from budgets.metrology.schema.inputs import Input, refuse
 from budgets.metrology.statistics.tool import SLACK, Figure, Findings, Tool, Verdict
 
 # From best to worst.

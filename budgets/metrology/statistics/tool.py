@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from budgets.metrology.inputs import Input, figure, printed_inputs, read_inputs, refuse
+from budgets.metrology.schema.inputs import Input, figure, printed_inputs, read_inputs, refuse
 
 PROBABILITY = Input("probability", "Coverage probability", "%", default=95, minimum=50, maximum=99.999)
 # The rounding error of a difference must not turn a value on a limit into one beyond it.

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 
-from budgets.metrology.document import SQUARED_DIVISORS
-from budgets.metrology.fields import LARGEST, SMALLEST
+from budgets.metrology.document.budget import SQUARED_DIVISORS
+from budgets.metrology.schema.fields import LARGEST, SMALLEST
 from budgets.readers.cells import Cell as Cell
 from budgets.readers.cells import plain
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from budgets.metrology import format_number, state
-from budgets.metrology.document import SQUARED_DIVISORS
+from budgets.metrology.document.budget import SQUARED_DIVISORS
 from budgets.readers.budget_sheet.cells import Figure, is_root_of, shape_of_divisor
 from budgets.readers.budget_sheet.draft import Draft, Entry, Total
 from budgets.readers.budget_sheet.rows import divisor_of

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from budgets.metrology import InputError, Problem
-from budgets.metrology.fields import shown
+from budgets.metrology.schema.fields import shown
 
 
 class Corrections:

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from budgets.metrology import InputError, parse_frequency
-from budgets.metrology.document import FORMAT
-from budgets.metrology.type_a import type_a
+from budgets.metrology.calculators.type_a import type_a
+from budgets.metrology.document.budget import FORMAT
 from budgets.readers.budget_sheet.amending import DERIVATIONS, put
 from budgets.readers.budget_sheet.cells import Cell, figure_in, read_figure, text_of
 from budgets.readers.budget_sheet.draft import Draft, Entry

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from budgets.metrology import Catalogue
-from budgets.metrology.document import FORMAT
+from budgets.metrology.document.budget import FORMAT
 from budgets.readers.budget_sheet.cells import Cell, decimal_mark, text_of, words
 from budgets.readers.budget_sheet.columns import Column
 from budgets.readers.budget_sheet.draft import Draft, Entry

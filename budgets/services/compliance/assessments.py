@@ -11,10 +11,10 @@ from django.utils import timezone
 
 from budgets.canonical import canonical_json, sha256
 from budgets.metrology import ENGINE_VERSION, InputError, Problem, format_number
-from budgets.metrology.conformity import Measured
-from budgets.metrology.decision import Rule
-from budgets.metrology.levels import distance_conversion
-from budgets.metrology.limits import Limit
+from budgets.metrology.conformity.assessment import Measured
+from budgets.metrology.conformity.decision import Rule
+from budgets.metrology.conformity.levels import distance_conversion
+from budgets.metrology.conformity.limit_lines import Limit
 from budgets.models import InstrumentKind, Reliance, Revision, Setup
 from budgets.models.compliance import ScanAssessment, Statement
 from budgets.services.catalogue import current_catalogue

@@ -9,9 +9,9 @@ import numpy as np
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from budgets.metrology import decision
-from budgets.metrology.conformity import NoBudgetError, budgets_at, overall
-from budgets.metrology.decision import Rule, Uncertainty
+from budgets.metrology.conformity import decision
+from budgets.metrology.conformity.assessment import NoBudgetError, budgets_at, overall
+from budgets.metrology.conformity.decision import Rule, Uncertainty
 from budgets.models import Revision
 from budgets.services.catalogue import current_catalogue
 from budgets.services.lookup import Measurement, in_force_of_type, scope_of, selectors

@@ -15,7 +15,7 @@ from django.utils.text import slugify
 
 from budgets.canonical import canonical_json, sha256
 from budgets.metrology import InputError, Problem
-from budgets.metrology.limits import Limit, parse_limit
+from budgets.metrology.conformity.limit_lines import Limit, parse_limit
 from budgets.models.compliance import LabLimit, LimitConfirmation
 from budgets.readers import Trace
 from budgets.services.catalogue import current_catalogue

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from budgets.canonical import sha256
-from budgets.metrology import InputError, Problem, fields, format_band
-from budgets.metrology.calibration import Series
-from budgets.metrology.conformity import Measured, assess_traces, within_limit
-from budgets.metrology.decision import DETECTORS, Rule
-from budgets.metrology.document import POLARISATIONS
-from budgets.metrology.levels import Factor, conversion, corrected
-from budgets.metrology.limits import Limit, parse_limit, read_object
-from budgets.metrology.scan_plot import limit_curves, trace_curve
+from budgets.metrology import InputError, Problem, format_band
+from budgets.metrology.calibration.tables import Series
+from budgets.metrology.conformity.assessment import Measured, assess_traces, within_limit
+from budgets.metrology.conformity.decision import DETECTORS, Rule
+from budgets.metrology.conformity.levels import Factor, conversion, corrected
+from budgets.metrology.conformity.limit_lines import Limit, parse_limit, read_object
+from budgets.metrology.conformity.plot import limit_curves, trace_curve
+from budgets.metrology.document.budget import POLARISATIONS
+from budgets.metrology.schema import fields
 from budgets.models import StoredFile
 from budgets.readers import Reading, ReadOptions, read_traces
 from budgets.services.compliance.deciding import uncertainties

@@ -8,8 +8,9 @@ from django.db import transaction
 from django.db.models import Max
 from django.utils import timezone
 
-from budgets.metrology import InputError, Problem, fields
-from budgets.metrology.limits import read_object
+from budgets.metrology import InputError, Problem
+from budgets.metrology.conformity.limit_lines import read_object
+from budgets.metrology.schema import fields
 from budgets.models import Certificate, Reliance, Setup
 from budgets.models.compliance import ScanAssessment, Statement, StatementInstrument
 from budgets.services.checking import checked_reason

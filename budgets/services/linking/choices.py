@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db.models import Prefetch
 
-from budgets.metrology.calibration import QUANTITIES
+from budgets.metrology.calibration.tables import QUANTITIES
 from budgets.models import CalibrationTable, Certificate, Instrument, Revision, Setup, Tolerance
 
 

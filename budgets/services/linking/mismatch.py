@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from budgets.metrology import format_frequency
-from budgets.metrology.calibration import Floats, Series, grid, reflection, stepped, within_point_limit
-from budgets.metrology.inputs import figure
-from budgets.metrology.mismatch import mismatch_limits, mismatch_product
+from budgets.metrology.calibration.mismatch import mismatch_limits, mismatch_product
+from budgets.metrology.calibration.tables import Floats, Series, grid, reflection, stepped, within_point_limit
+from budgets.metrology.schema.inputs import figure
 from budgets.models import CalibrationTable, Instrument, InstrumentKind
 from budgets.services.linking.register import Sources, unusable
 from budgets.services.linking.rows import Link, Resolved, over_band

@@ -11,7 +11,7 @@ from django.db.models import Prefetch
 from django.utils import timezone
 
 from budgets.metrology import InputError, Problem, format_band
-from budgets.metrology.calibration import QUANTITIES, Band, Series
+from budgets.metrology.calibration.tables import QUANTITIES, Band, Series
 from budgets.models import CalibrationTable, Certificate, Instrument, Revision, SetupPlace, Tolerance
 from budgets.services.corrections import newest_first
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils import timezone
 
 from budgets.metrology import InputError, Problem
-from budgets.metrology.row_sources import MAX_DOCUMENT_POINTS
+from budgets.metrology.document.row_sources import MAX_DOCUMENT_POINTS
 from budgets.models import Certificate, Instrument, Revision, Tolerance
 from budgets.services.corrections import traced
 from budgets.services.examples import EXAMPLE_MARKS

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from budgets.metrology import format_band, format_frequency, format_number, state
-from budgets.metrology.calibration import Band, Series, largest_deviation, largest_step
-from budgets.metrology.drift import Change, drift_of
+from budgets.metrology.calibration.drift import Change, drift_of
+from budgets.metrology.calibration.tables import Band, Series, largest_deviation, largest_step
 from budgets.models import CalibrationTable
 from budgets.services.linking.register import Sources, unusable
 

@@ -3,7 +3,7 @@ import pytest
 from budgets.editor.sheet import DETAIL_LABELS, ROW_LABELS, to_document, to_sheet
 from budgets.editor.sources import SOURCES
 from budgets.metrology import document_schema, parse_document
-from budgets.metrology.links import LINK_KINDS
+from budgets.metrology.document.links import LINK_KINDS
 from budgets.shipped import reference_cases, templates
 
 ROW = {"symbol": "d_a", "name": "A", "distribution": "rectangular", "plus": 1, "minus": 1}

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from budgets.metrology import InputError, LimitError, evaluate, parse_document, trials
+from budgets.metrology import InputError, LimitError, evaluate, parse_document
+from budgets.metrology.engine import trials
 
 SHAPES = {
     "rectangular": stats.uniform(-1, 2),

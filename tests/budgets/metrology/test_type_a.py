@@ -3,7 +3,7 @@ import math
 import pytest
 
 from budgets.metrology import BlankError, InputError, LimitError
-from budgets.metrology.type_a import eta, type_a
+from budgets.metrology.calculators.type_a import eta, type_a
 
 READINGS = [45.2, 45.6, 44.9, 45.4, 45.1]
 

@@ -1,8 +1,8 @@
 import pytest
 
 from budgets.metrology import LimitError
-from budgets.metrology.inputs import Input
-from budgets.metrology.typed_inputs import as_typed, parse_typed
+from budgets.metrology.schema.inputs import Input
+from budgets.metrology.schema.typed_text import as_typed, parse_typed
 
 NUMBERS = Input("readings", "Readings", kind="numbers")
 TABLE = Input(

@@ -9,8 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from budgets.metrology import BlankError, InputError, LimitError, evaluate, mismatch, parse_document
+from budgets.metrology import BlankError, InputError, LimitError, evaluate, parse_document
 from budgets.metrology.calculators import CALCULATORS, calculate, describe
+from budgets.metrology.calibration import mismatch
 
 BAND_A, BAND_B = (9e3, 150e3), (150e3, 30e6)
 CABLE = {"source": "known", "source_match": 0.2, "receiver_match": 0.333, "network": "magnitudes"} | {

@@ -180,7 +180,7 @@ def test_attachments_must_agree_with_each_other(old):
 
 
 def test_an_intact_file_that_the_engine_now_computes_differently_is_not_called_altered(revision, monkeypatch):
-    monkeypatch.setattr("budgets.metrology.evaluation.state", lambda *args: "3.58")
+    monkeypatch.setattr("budgets.metrology.engine.evaluation.state", lambda *args: "3.58")
     outcome = check_report(pdf_of(revision))
     assert (outcome.verdict, outcome.recomputed) == ("computed-differently", "U_lab = 3.58 dB")
 
@@ -200,7 +200,9 @@ def test_monte_carlo_is_repeated_but_a_long_run_only_for_a_file_issued_here(appr
     assert "monte_carlo.u" in said(check_report(wrong, database=False), "finding")
     monkeypatch.setattr(recomputing, "MOST_TRIALS", 10_000)
     assert said(check_report(pdf), "unknown") == ""
-    monkeypatch.setattr("budgets.metrology.evaluation.simulate", lambda *args: pytest.fail("It was run."))
+    monkeypatch.setattr(
+        "budgets.metrology.engine.evaluation.simulate", lambda *args: pytest.fail("It was run.")
+    )
     outcome = check_report(pdf, database=False)
     assert outcome.ok
     assert "Monte Carlo run was not repeated" in said(outcome, "unknown")

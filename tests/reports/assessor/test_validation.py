@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from django.core.management import CommandError, call_command
 
-from budgets.metrology.combining import Combination
+from budgets.metrology.engine.combining import Combination
 from budgets.shipped import reference_cases
 from emclab import __version__
 from reports import validation

@@ -4,7 +4,7 @@ import pytest
 from django.conf import settings
 
 from budgets.metrology import BlankError, evaluate, parse_document
-from budgets.metrology.operations import FUNCTIONS
+from budgets.metrology.equations.operations import FUNCTIONS
 from budgets.shipped import shipped_catalogue
 from reports.spreadsheets.sheets import budget_sheets
 

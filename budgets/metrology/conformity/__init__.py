@@ -1,0 +1,1 @@
+"""From levels and a limit line to a verdict."""

@@ -1,0 +1,1 @@
+"""Evaluation: a document goes in, and a result comes out."""

@@ -1,0 +1,243 @@
+"""Evaluating a budget (IEC TR 61000-1-6 5.1, CISPR TR 16-4-1 8.2.4). Nothing is rounded on the way."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from budgets.metrology.document.budget import CATEGORIES, Document
+from budgets.metrology.engine.combining import Combination, degrees_of_freedom, student_factor
+from budgets.metrology.engine.exact import exact_interval
+from budgets.metrology.engine.frequency import Curve, check_in_band, limits_in, worst_cell
+from budgets.metrology.engine.monte_carlo import sampling_for, simulate
+from budgets.metrology.engine.prepared import Budget
+from budgets.metrology.engine.result import CategoryTotal, Combined, Contribution, Covariance, Result
+from budgets.metrology.engine.terms import Term, term_of
+from budgets.metrology.errors import InputError
+from budgets.metrology.notation import format_number
+from budgets.metrology.stating import DEFAULT_ROUNDING, Rounding, denoised, state
+
+ENGINE_VERSION = "1"
+# Our reading of "dominates" in IEC TR 61000-1-6 4.3: more variance than all other rows together.
+DOMINANT_SHARE = 0.5
+
+
+def evaluate(
+    document: Document,
+    *,
+    at: float | None = None,
+    monte_carlo: int | None = None,
+    seed: int | None = None,
+    exact: bool = True,
+) -> Result:
+    """u_c and U over the instrumentation rows (MIU) and over all rows (SCU).
+
+    Where rows vary with frequency, each is taken where its U is largest, or else at `at` hertz. `monte_carlo`
+    (trials; 0 for none) and `seed` override the document's own. `exact=False` leaves out the exact interval.
+    """
+    sampling, rounding = sampling_for(document, monte_carlo, seed), document.rounding or DEFAULT_ROUNDING
+    budget = Budget(document, simulated=sampling is not None)
+    if at is not None:
+        check_in_band(at, document.band_hz or (0, math.inf))
+    terms = scu_terms = budget.terms
+    worst = scu_worst = None
+    if curve := budget.curve():
+        worst = curve.band_of(worst_cell(curve.miu))
+        terms = scu_terms = budget.terms_in(worst if at is None else (at, at))
+        if curve.scu is not None:
+            scu_worst = curve.band_of(worst_cell(curve.scu))
+            scu_terms = budget.terms_in(scu_worst) if at is None else terms
+    own = budget.combination(terms)
+    every = budget.combination(scu_terms, scu=True) if budget.has_scu else None
+    miu, scu = _combined(budget, own, rounding), _combined(budget, every, rounding) if every else None
+    left_out = _left_out(budget, terms)
+    return Result(
+        estimate=miu.estimate,
+        unit=document.unit,
+        model=f"{document.measurand.symbol or 'Y'} = {document.model or _written_sum(own.terms)}",
+        u_cispr=document.u_cispr,
+        excess=_excess(miu, document.u_cispr),
+        miu=miu,
+        scu=scu,
+        contributions=_contributions(terms, own, miu, every, scu, rounding),
+        categories=_categories(budget, own, miu, every, rounding),
+        warnings=(*_row_warnings(budget, terms, left_out), *_applicability(own, miu.u_c)),
+        correlations=_covariances(document, terms, scu_terms),
+        left_out=left_out,
+        differentiable=not budget.kinks,
+        curve=curve,
+        at_hz=at,
+        worst_band_hz=worst,
+        scu_worst_band_hz=scu_worst,
+        exact=exact_interval(budget, terms, miu) if exact else None,
+        monte_carlo=simulate(budget, terms, miu, sampling) if sampling else None,
+        rounding=rounding,
+    )
+
+
+def sweep(document: Document) -> Curve | None:
+    """U against frequency, or None where no row has a table."""
+    return Budget(document).curve()
+
+
+def suggest_split(document: Document) -> dict[str, Any] | None:
+    """Where a split of the band would lower U noticeably: `frequency_hz`, and U `below` and `above` it."""
+    return evaluate(document, monte_carlo=0, exact=False).split
+
+
+def evaluate_rows(document: Document) -> list[dict[str, object] | None]:
+    """Each row's own figures, even while others are blank or faulty.
+
+    Until the budget has a worst frequency, a table is shown at its own. Under a model equation, a row has no
+    sensitivity or contribution until all rows have their estimates.
+    """
+    with suppress(InputError):
+        rows = evaluate(document, monte_carlo=0, exact=False).contributions
+        return [replace(row, share=None, share_scu=None).as_dict() for row in rows]
+    unknown = dict.fromkeys(
+        ("sensitivity", "contribution", "reported_contribution") if document.model else ()
+    )
+    figures: list[dict[str, object] | None] = []
+    for row in document.contributions:
+        try:
+            term = term_of(row, document)
+        except InputError:
+            figures.append(None)
+            continue
+        if row.by_frequency is not None:
+            alone = replace(row, sensitivity=1, scu_only=False)
+            curve = sweep(replace(document, contributions=(alone,), model=None, correlations=()))
+            assert curve is not None
+            term = term.with_limits(*limits_in(row.by_frequency, curve.band_of(worst_cell(curve.miu))))
+        figures.append(Contribution(term, document.rounding or DEFAULT_ROUNDING).as_dict() | unknown)
+    return figures
+
+
+def _combined(budget: Budget, rows: Combination, rounding: Rounding) -> Combined:
+    coverage, u_c = budget.document.coverage, rows.u_c(rows.size)
+    inverse = rows.inverse_dof(rows.size, u_c)
+    k = student_factor(coverage.probability, inverse) if coverage.probability else float(coverage.k or 2)
+    estimate = budget.value
+    if estimate is None:
+        estimate = math.fsum([term.row.sensitivity * term.row.estimate for term in rows.terms])
+    stated = state(k * u_c, rounding), state(u_c, rounding)
+    return Combined(estimate, u_c, degrees_of_freedom(inverse), k, k * u_c, *stated)
+
+
+def _excess(miu: Combined, u_cispr: float | None) -> float | None:
+    """From U_lab as stated, so that a reader of the report gets the same figure (CISPR 16-4-2 4.1)."""
+    if u_cispr is None:
+        return None
+    return max(0.0, float(Decimal(miu.reported) - denoised(u_cispr))) if miu.U else 0.0
+
+
+def _contributions(
+    terms: Sequence[Term],
+    own: Combination,
+    miu: Combined,
+    every: Combination | None,
+    scu: Combined | None,
+    rounding: Rounding,
+) -> tuple[Contribution, ...]:
+    shares = iter(own.shares(miu.u_c))
+    rows = tuple(
+        [Contribution(term, rounding, None if term.row.scu_only else next(shares)) for term in terms]
+    )
+    if every and scu:
+        for row, there, share in zip(rows, every.terms, every.shares(scu.u_c), strict=True):
+            row.share_scu, row.at_scu_worst = share, there if there.u != row.u else None
+    return rows
+
+
+def _categories(
+    budget: Budget, own: Combination, miu: Combined, every: Combination | None, rounding: Rounding
+) -> tuple[CategoryTotal, ...]:
+    present = {term.row.category for term in budget.terms}
+    if len(present) == 1 and not every:
+        return (CategoryTotal(present.pop(), miu.u_c, None, miu.reported_u_c, None),)
+
+    def u_of(rows: Combination | None, category: str) -> float | None:
+        if not (members := [term for term in rows.terms if term.row.category == category] if rows else []):
+            return None
+        part = budget.combination(members, scu=True)
+        return part.u_c(part.size)
+
+    totals = []
+    for category in CATEGORIES:
+        if category in present:
+            in_miu, in_scu = u_of(own, category), u_of(every, category)
+            stated = [None if u is None else state(u, rounding) for u in (in_miu, in_scu)]
+            totals.append(CategoryTotal(category, in_miu, in_scu, *stated))
+    return tuple(totals)
+
+
+def _covariances(
+    document: Document, terms: Sequence[Term], scu_terms: Sequence[Term]
+) -> tuple[Covariance, ...]:
+    if not document.correlations:
+        return ()
+    place, found = {term.row.symbol: index for index, term in enumerate(terms)}, []
+    for first, second, r in document.correlations:
+        scu_only = terms[place[first]].row.scu_only or terms[place[second]].row.scu_only
+        there = scu_terms if scu_only else terms
+        term = 2 * r * there[place[first]].size * there[place[second]].size
+        found.append(Covariance((first, second), r, term + 0.0, scu_only))
+    return tuple(found)
+
+
+def _written_sum(terms: Sequence[Term]) -> str:
+    parts = []
+    for term in terms:
+        c = term.row.sensitivity
+        factor = "" if abs(c) == 1 else f"{format_number(abs(c))} × "
+        parts.append(f"{'−' if c < 0 else '+'} {factor}{term.row.symbol}")
+    return " ".join(parts).removeprefix("+ ") or "0"
+
+
+def _left_out(budget: Budget, terms: Sequence[Term]) -> tuple[str, ...]:
+    if budget.model is None:
+        return ()
+    used = budget.model.rows
+    return tuple(
+        term.row.symbol
+        for index, term in enumerate(terms)
+        if index not in used and (term.u or term.row.by_frequency is not None)
+    )
+
+
+def _row_warnings(budget: Budget, terms: Sequence[Term], left_out: Sequence[str]) -> list[str]:
+    warnings = [f"{term.row.symbol}: {warning}" for term in terms for warning in term.warnings]
+    if left_out:
+        warnings.append(f"The model equation leaves out {', '.join(left_out)}, which adds nothing to U.")
+    if budget.kinks:
+        warnings.append(
+            f"In the model equation, {budget.kinks[0]}. u_c and U leave that part out and must not be used: "
+            "only the Monte Carlo result holds."
+        )
+    elif budget.model:
+        flat = [term.row.symbol for term in terms if term.u and not term.size]
+        if flat := [symbol for symbol in flat if symbol not in left_out]:
+            warnings.append(
+                f"The sensitivity to {', '.join(flat)} is zero at the estimates, so first order counts "
+                "nothing for it and u_c may be too small. Check the result by Monte Carlo."
+            )
+    return warnings
+
+
+def _applicability(rows: Combination, u_c: float) -> list[str]:
+    """Where the sum may be far from normal (IEC TR 61000-1-6 4.3)."""
+    doubt = "so the result may not be normally distributed, and k = 2 may not mean 95 %."
+    active = [(term.row, size) for term in rows.terms if (size := term.size)]
+    if active and not u_c:
+        return ["The correlated rows cancel, so first order gives u_c = 0. Check the result by Monte Carlo."]
+    warnings = []
+    for row, size in active:
+        if (size / u_c) ** 2 > DOMINANT_SHARE:
+            unapplied = (row.sensitivity * row.uncorrected / u_c) ** 2 / 3 > DOMINANT_SHARE
+            if (shape := "rectangular" if unapplied else row.distribution) not in ("normal", None):
+                warnings.append(f"The {shape} row {row.symbol} dominates the budget, {doubt}")
+    if 0 < len(active) < 3:
+        warnings.append(f"Fewer than three rows contribute, {doubt}")
+    return warnings

@@ -1,0 +1,79 @@
+"""The coverage interval of a sum of independent rows, from their characteristic functions."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from budgets.metrology.engine.distributions import (
+    DEFAULT_PROBABILITY,
+    coverage_of_sum,
+    normal_density,
+    parts_of,
+)
+from budgets.metrology.engine.prepared import Budget
+from budgets.metrology.engine.result import Combined
+from budgets.metrology.engine.terms import Term
+from budgets.metrology.notation import format_number
+from budgets.metrology.stating import DEFAULT_ROUNDING, state
+
+# Further out, the series' own error would show in the half-width.
+_HIGHEST_PROBABILITY = 0.99999
+_BINS = 101
+
+
+def exact_interval(budget: Budget, terms: Sequence[Term], miu: Combined) -> dict[str, Any] | None:
+    """None unless the MIU is a sum of independent rows, as a linear model equation also is."""
+    document = budget.document
+    probability = document.coverage.probability or DEFAULT_PROBABILITY
+    varying = {index: term for index, term in enumerate(terms) if term.u and not term.row.scu_only}
+    if not miu.u_c or probability > _HIGHEST_PROBABILITY:
+        return None
+    if budget.model and not budget.model.is_linear_in(varying):
+        return None
+    active = [term for term in varying.values() if term.size]
+    if document.correlations and budget.combination(active).pairs:
+        return None
+    parts = [part for term in active for part in parts_of(term, term.row.sensitivity)]
+    if (found := coverage_of_sum(parts, probability)) is None:
+        return None
+    x, coverage, lean = found
+    above = int(np.searchsorted(coverage, probability))
+    half_width = float(np.interp(probability, coverage[above - 1 : above + 1], x[above - 1 : above + 1]))
+    covered = float(np.interp(miu.U, x, coverage))
+    edges = np.linspace(-1, 1, _BINS + 1) * max(3.6 * miu.u_c, 1.2 * half_width, 1.1 * miu.U)
+    centres = (edges[1:] + edges[:-1]) / 2
+    from_zero = np.sign(edges) * np.interp(np.abs(edges), x, coverage) + np.interp(np.abs(edges), x, lean)
+    density = np.maximum(np.diff(from_zero), 0) / 2 / np.diff(edges)
+    reported = state(half_width, document.rounding or DEFAULT_ROUNDING)
+    # The margin is for the series' own error, where U is the very half-width.
+    holds = half_width <= miu.U * (1 + 1e-4)
+    unit = "" if document.unit == "1" else f" {document.unit}"
+    return {
+        "probability": probability,
+        "half_width": half_width,
+        "reported": reported,
+        "coverage_of_U": covered,
+        "holds": holds,
+        "sentence": (
+            f"{_verdict(miu.k, probability, covered, holds)} The exact {format_number(100 * probability)} % "
+            f"interval is ±{reported}{unit}, against U = {miu.reported}{unit}."
+        ),
+        "density": {
+            "x": centres.tolist(),
+            "y": density.tolist(),
+            "normal": normal_density(centres, miu.u_c).tolist(),
+        },
+    }
+
+
+def _verdict(k: float, probability: float, covered: float, holds: bool) -> str:
+    wanted = format_number(100 * probability)
+    decimals = max(1, len(wanted.partition(".")[2]))
+    # A shortfall is rounded down, so that it never reads as the figure that it falls short of.
+    whole = (round if holds else math.floor)(covered * 10 ** (decimals + 2))
+    return (
+        f"k = {format_number(round(k, 2))} {'gives at least' if holds else 'does not give'} {wanted} % here: "
+        f"±U covers {'' if holds else 'only '}{whole / 10**decimals:.{decimals}f} % of the true distribution."
+    )

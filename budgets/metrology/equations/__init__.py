@@ -1,0 +1,1 @@
+"""Model equations: their syntax, their value and their exact derivatives."""

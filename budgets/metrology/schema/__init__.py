@@ -1,0 +1,1 @@
+"""The one way to declare a field, check it and describe it."""
