@@ -10,8 +10,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from budgets.document_files import MAX_BYTES, load_document_json
 from budgets.metrology import InputError
+from budgets.readers.files.json_document import MAX_BYTES, load_document_json
 from budgets.services.refusals import as_refusal
 from emclab.api import CanRead as CanRead
 from emclab.api import check_names

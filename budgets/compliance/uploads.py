@@ -5,9 +5,9 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from budgets.document_files import load_document_json
 from budgets.imports.uploads import Upload
 from budgets.metrology import InputError, Problem
+from budgets.readers.files.json_document import load_document_json
 from budgets.services.compliance.assessments import MAX_BYTES, check_size
 from budgets.services.compliance.scans import Scan
 from emclab.errors import TooLarge

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_http_methods
 
 from budgets.metrology import InputError
 from budgets.models import InstrumentKind, InstrumentStatus
-from budgets.readers.grids import MAX_BYTES
+from budgets.readers.files.grids import MAX_BYTES
 from budgets.readers.instrument_list import ListedInstrument, read_instrument_list
 from budgets.services.instrument_import import import_instruments, unknown_words
 from emclab.accounts.access import editor_required

@@ -6,12 +6,12 @@ from typing import Any
 from rest_framework import serializers
 
 from budgets.api.base import StrictSerializer, check_names
-from budgets.document_files import load_document_json
 from budgets.equipment.serializers import TableDescriptionSerializer
 from budgets.imports.uploads import read_upload
 from budgets.metrology.calibration.tables import QUANTITIES
 from budgets.metrology.notation import parse_band_end, parse_number
-from budgets.readers.traces import Trace
+from budgets.readers.files.json_document import load_document_json
+from budgets.readers.traces.trace import Trace
 from budgets.services.certificates import NamedFile
 from budgets.services.checking import bad_field
 from budgets.services.tables import TableInput, about_table

@@ -8,8 +8,8 @@ from rest_framework.response import Response
 
 from budgets.api.base import BudgetsAPIView, CanRead, StrictSerializer
 from budgets.imports.uploads import read_upload
-from budgets.readers import grids
-from budgets.readers.reading import MAX_BYTES
+from budgets.readers.files import grids
+from budgets.readers.traces.reader import MAX_BYTES
 from budgets.services.catalogue import current_catalogue
 from emclab.accounts.models import Laboratory
 from emclab.errors import BadInput, ErrorSerializer, TooLarge

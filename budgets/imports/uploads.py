@@ -7,8 +7,8 @@ from typing import Any
 
 from budgets.metrology import InputError
 from budgets.readers import ReadError, Reading, ReadOptions, read_traces
-from budgets.readers.reading import check_size
-from budgets.readers.traces import Kind
+from budgets.readers.traces.reader import check_size
+from budgets.readers.traces.trace import Kind
 from budgets.services.refusals import as_refusal
 
 PASTED_NAME = "pasted.txt"

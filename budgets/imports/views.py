@@ -11,11 +11,11 @@ from budgets.imports.uploads import parse_upload
 from budgets.metrology import InputError, LimitError
 from budgets.metrology.notation import format_band, format_number
 from budgets.readers import Trace
-from budgets.readers.layout import FREQUENCY_ROLES
-from budgets.readers.reading import MAX_BYTES
-from budgets.readers.text import SEPARATORS
-from budgets.readers.traces import ROLES, Kind
-from budgets.readers.units import HERTZ
+from budgets.readers.files.text import SEPARATORS
+from budgets.readers.traces.layout import FREQUENCY_ROLES
+from budgets.readers.traces.reader import MAX_BYTES
+from budgets.readers.traces.trace import ROLES, Kind
+from budgets.readers.traces.units import HERTZ
 from emclab.accounts.access import reader_required
 
 _LEVELS = ("dBµV", "dBµV/m", "dBµA", "dBµA/m", "dBm", "dBpW", "dBpT", "dBmV")

@@ -1,7 +1,7 @@
 """Bytes in, plain tables out. No models and no Django."""
 
 from budgets.readers.errors import ReadError
-from budgets.readers.reading import read_traces
-from budgets.readers.traces import ColumnOptions, Reading, ReadOptions, Trace
+from budgets.readers.traces.reader import read_traces
+from budgets.readers.traces.trace import ColumnOptions, Reading, ReadOptions, Trace
 
 __all__ = ["ColumnOptions", "ReadError", "ReadOptions", "Reading", "Trace", "read_traces"]

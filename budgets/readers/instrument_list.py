@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from budgets.readers.grids import Cell, Grid, ReadError, read_grids
+from budgets.readers.files.grids import Cell, Grid, ReadError, read_grids
 
 HEADINGS = {
     "kind": "kind|type|category|instrumenttype|equipmenttype|art|geraeteart|"

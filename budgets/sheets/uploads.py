@@ -7,7 +7,7 @@ from typing import Any
 from budgets.metrology import InputError, Problem
 from budgets.models import Revision
 from budgets.readers.budget_sheet.corrections import Corrections
-from budgets.readers.grids import MAX_BYTES
+from budgets.readers.files.grids import MAX_BYTES
 from budgets.services.catalogue import current_catalogue
 from budgets.services.importing import changes_on_storing, import_budgets
 from budgets.sheets.preview import Preview, preview_file

@@ -3,7 +3,7 @@ from typing import Any
 from django import template
 
 from budgets.imports.uploads import field_name
-from budgets.readers.reading import MAX_BYTES
+from budgets.readers.traces.reader import MAX_BYTES
 
 register = template.Library()
 

@@ -7,8 +7,8 @@ from django.http import HttpResponse, StreamingHttpResponse
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
-from budgets.document_files import MAX_BYTES
 from budgets.downloads import download, pdf_response
+from budgets.readers.files.json_document import MAX_BYTES
 from budgets.services.checking import bad_field
 from emclab.accounts.models import Laboratory
 from emclab.errors import TooLarge

@@ -1,7 +1,7 @@
 import pytest
 
-from budgets.document_files import load_document_json
 from budgets.metrology import InputError
+from budgets.readers.files.json_document import load_document_json
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

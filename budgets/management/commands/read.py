@@ -5,8 +5,9 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from budgets.metrology import InputError
-from budgets.readers import ReadError, ReadOptions, grids, read_traces
-from budgets.readers.reading import MAX_BYTES
+from budgets.readers import ReadError, ReadOptions, read_traces
+from budgets.readers.files import grids
+from budgets.readers.traces.reader import MAX_BYTES
 
 BAD_INPUT = 2
 _FLAGS = {

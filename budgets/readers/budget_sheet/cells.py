@@ -10,8 +10,8 @@ from functools import lru_cache
 
 from budgets.metrology.document.budget import SQUARED_DIVISORS
 from budgets.metrology.schema.fields import LARGEST, SMALLEST
-from budgets.readers.cells import Cell as Cell
-from budgets.readers.cells import plain
+from budgets.readers.files.cells import Cell as Cell
+from budgets.readers.files.cells import plain
 
 _SIGNS = str.maketrans("−–—‐‑＋", "-----+", "\u200b\ufeff\u00ad")
 _DIGITS = r"(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,2})?"

@@ -3,17 +3,17 @@
 import re
 from dataclasses import dataclass, field
 
-from budgets.document_files import load_document_json
 from budgets.metrology import Catalogue, parse_document
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.draft import Draft, Entry
 from budgets.readers.budget_sheet.exported import restore, split_export
+from budgets.readers.budget_sheet.from_table import HOW_TO_STORE, drafts_of
 from budgets.readers.budget_sheet.layout import panels_of, tables_of
-from budgets.readers.budget_sheet.reading import HOW_TO_STORE, drafts_of
 from budgets.readers.budget_sheet.table import Table
 from budgets.readers.budget_sheet.vocabulary import VALUE_ROLES
 from budgets.readers.errors import over_limit
-from budgets.readers.grids import is_workbook, is_xls, read_grids
+from budgets.readers.files.grids import is_workbook, is_xls, read_grids
+from budgets.readers.files.json_document import load_document_json
 
 MAX_BUDGETS, MAX_CELLS_IN_FILE = 100, 100_000
 _PERCENTAGES_IN_XLS = (

@@ -22,7 +22,7 @@ from budgets.readers.budget_sheet.quantities import propose_type
 from budgets.readers.budget_sheet.scope import variant_in
 from budgets.readers.budget_sheet.table import KINDS, TOTALS, Line, Panel, Table
 from budgets.readers.budget_sheet.vocabulary import ROLES, roles_of
-from budgets.readers.grids import Grid
+from budgets.readers.files.grids import Grid
 
 MAX_LINES, MAX_COLUMNS, MAX_CELLS = 2000, 120, 20_000
 

@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
-from budgets.document_files import MAX_LOCAL_BYTES
+from budgets.readers.files.json_document import MAX_LOCAL_BYTES
 from emclab.accounts.models import Laboratory
 from emclab.database import require_current_database, sqlite_file
 from emclab.errors import Refusal

@@ -5,7 +5,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
 from budgets.imports.uploads import read_upload
-from budgets.readers import reading
+from budgets.readers.traces import reader
 from emclab.errors import BadInput
 
 URL = "/api/v1/imports/preview/"
@@ -62,7 +62,7 @@ def test_a_bad_field_is_named(api, engineer, fields, named):
 
 
 def test_a_file_over_the_limit_is_a_413(api, engineer, monkeypatch):
-    monkeypatch.setitem(reading.MAX_BYTES, "calibration", 10)
+    monkeypatch.setitem(reader.MAX_BYTES, "calibration", 10)
     assert api(engineer).post(URL, form()).status_code == 413
 
 

@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 
 from budgets.metrology import LimitError
-from budgets.readers import ReadError, ReadOptions, reading
+from budgets.readers import ReadError, ReadOptions
+from budgets.readers.traces import reader
 
 HEAD = "Frequency (MHz);Loss (dB)\n"
 
@@ -143,7 +144,7 @@ def test_a_table_is_taken_up_to_its_limit(read):
 
 def test_a_file_or_scan_over_the_limit_is_refused(read):
     with pytest.raises(LimitError, match="50 MB"):
-        read("calibration", bytes(reading.MAX_BYTES["calibration"] + 1))
+        read("calibration", bytes(reader.MAX_BYTES["calibration"] + 1))
     with pytest.raises(LimitError, match="5,000,000 points"):
         read("scan", b"1,2\n" * 6_000_000)
 

@@ -11,9 +11,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from budgets.metrology import InputError
-from budgets.readers import ReadOptions, bulk, read_traces
-from budgets.readers.rows import parse_row
-from budgets.readers.traces import ROLES
+from budgets.readers import ReadOptions, read_traces
+from budgets.readers.traces import bulk
+from budgets.readers.traces.rows import parse_row
+from budgets.readers.traces.trace import ROLES
 
 fuzz = settings(max_examples=int(os.environ.get("EMCLAB_FUZZ_EXAMPLES", "60")), deadline=None, database=None)
 
@@ -182,6 +183,6 @@ def test_damage_in_a_long_table_is_seen_as_in_a_short_one(line, row, column, cut
 @pytest.mark.parametrize("line", [*LINES, "{0},{1}.5,10:{0}"])
 def test_a_long_table_takes_the_fast_path(line):
     content = "\n".join(line.format(1000 + each, each % 7) for each in range(2000)).encode()
-    with mock.patch("budgets.readers.sources.parse_row", wraps=parse_row) as careful:
+    with mock.patch("budgets.readers.traces.sources.parse_row", wraps=parse_row) as careful:
         assert len(outcome(content)["traces"][0]["values"]) == 2000
     assert careful.call_count < 100

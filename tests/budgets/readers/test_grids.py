@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from budgets.metrology import LimitError
-from budgets.readers.grids import ReadError, cell_number, read_grids
+from budgets.readers.files.grids import ReadError, cell_number, read_grids
 
 ROWS = [["Größe", "Wert / dBµV", "k"], ["Kabel, lang", "0,5", "2"], ["AMN", None, "1"]]
 

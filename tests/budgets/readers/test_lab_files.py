@@ -8,7 +8,7 @@ import pytest
 
 from budgets.metrology import LimitError
 from budgets.readers import ReadError
-from budgets.readers.grids import read_grids
+from budgets.readers.files.grids import read_grids
 
 SCAN = "Frequency (Hz),Peak (dBuV)\n"
 

@@ -229,7 +229,7 @@ def test_a_download_imports_to_the_same_result(api, engineer, published, kind):
 
 
 def test_a_csv_exports_long_table_is_not_counted_as_wide_as_its_budget(monkeypatch):
-    monkeypatch.setattr("budgets.readers.grids.MAX_TEXT_CELLS", 4000)
+    monkeypatch.setattr("budgets.readers.files.grids.MAX_TEXT_CELLS", 4000)
     points = [[30e6 + 1000 * at, 1 + at % 7 / 10, 1.0] for at in range(1000)]
     row = {"symbol": "a", "name": "a", "distribution": "normal", "k": 2, "by_frequency": points}
     head = {"format": "emclab-budget/1", "title": "Long", "measurement_type": "general", "unit": "dB"}

@@ -6,9 +6,9 @@ import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from budgets.readers import text
-from budgets.readers.cells import Cell, cell_number
 from budgets.readers.errors import ReadError, over_limit
+from budgets.readers.files import text
+from budgets.readers.files.cells import Cell, cell_number
 
 __all__ = ["Cell", "Grid", "ReadError", "cell_number", "is_workbook", "is_xls", "read_grids"]
 

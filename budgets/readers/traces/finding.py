@@ -4,12 +4,13 @@ import re
 from dataclasses import dataclass, field
 
 from budgets.metrology import LimitError
-from budgets.readers import settings, text, words
 from budgets.readers.errors import UNSTORED, ReadError, over_limit, unstored
-from budgets.readers.grids import MAX_TEXT_CELLS
-from budgets.readers.rows import Row
-from budgets.readers.tables import Table, TableBuilder, place
-from budgets.readers.units import HERTZ, unit_in
+from budgets.readers.files import text
+from budgets.readers.files.grids import MAX_TEXT_CELLS
+from budgets.readers.traces import settings, words
+from budgets.readers.traces.rows import Row
+from budgets.readers.traces.tables import Table, TableBuilder, place
+from budgets.readers.traces.units import HERTZ, unit_in
 
 MAX_TEXT_ROWS = 30_000
 MAX_TABLES = 500

@@ -3,12 +3,12 @@
 import numpy as np
 
 from budgets.metrology.notation import format_frequency
-from budgets.readers import settings, words
 from budgets.readers.errors import UNSTORED, ReadError, unstored
-from budgets.readers.layout import Layout, letters
-from budgets.readers.points import Mask
-from budgets.readers.traces import Kind, Trace
-from budgets.readers.units import RATIO, unit_in
+from budgets.readers.traces import settings, words
+from budgets.readers.traces.layout import Layout, letters
+from budgets.readers.traces.points import Mask
+from budgets.readers.traces.trace import Kind, Trace
+from budgets.readers.traces.units import RATIO, unit_in
 
 
 def check_shape(layout: Layout, kind: Kind, separator: str, warnings: list[str]) -> None:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from budgets.readers import settings, words
-from budgets.readers.layout import Column, Layout
-from budgets.readers.traces import Floats, Kind
+from budgets.readers.traces import settings, words
+from budgets.readers.traces.layout import Column, Layout
+from budgets.readers.traces.trace import Floats, Kind
 
 _HIGHEST_DB = 1000
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from budgets.readers import words
-from budgets.readers.rows import Number, Row, parse_cell
-from budgets.readers.units import HERTZ, any_unit, frequency_unit, level_unit, unit_in
+from budgets.readers.traces import words
+from budgets.readers.traces.rows import Number, Row, parse_cell
+from budgets.readers.traces.units import HERTZ, any_unit, frequency_unit, level_unit, unit_in
 
 _LEAD = r"(?i)^[\s!#%*/;\[\"]*"
 _GAP = r"[\s_.-]*"

@@ -2,10 +2,10 @@
 
 import re
 
-from budgets.readers import settings, words
-from budgets.readers.rows import Row
-from budgets.readers.tables import Table
-from budgets.readers.units import any_unit, unit_in
+from budgets.readers.traces import settings, words
+from budgets.readers.traces.rows import Row
+from budgets.readers.traces.tables import Table
+from budgets.readers.traces.units import any_unit, unit_in
 
 _ROWS_SEARCHED = 15
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from budgets.readers import axis, overloads, points, settings, uncertainties, words
 from budgets.readers.errors import ReadError
-from budgets.readers.layout import Column, Layout
-from budgets.readers.points import Mask
-from budgets.readers.rows import Row
-from budgets.readers.touchstone import decibels
-from budgets.readers.traces import Floats, Kind, ReadOptions, Trace
+from budgets.readers.traces import axis, overloads, points, settings, uncertainties, words
+from budgets.readers.traces.layout import Column, Layout
+from budgets.readers.traces.points import Mask
+from budgets.readers.traces.rows import Row
+from budgets.readers.traces.touchstone import decibels
+from budgets.readers.traces.trace import Floats, Kind, ReadOptions, Trace
 
 # Analysers mark a gap in a limit line with this level.
 _NO_LIMIT_DB = 1000

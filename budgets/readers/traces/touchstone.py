@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from budgets.readers import text
-from budgets.readers.axis import HIGHEST_HZ, in_hertz
 from budgets.readers.errors import ReadError, over_limit
-from budgets.readers.traces import ColumnOptions, Floats, Reading, ReadOptions, Trace
-from budgets.readers.units import HERTZ, frequency_unit
+from budgets.readers.files import text
+from budgets.readers.traces.axis import HIGHEST_HZ, in_hertz
+from budgets.readers.traces.trace import ColumnOptions, Floats, Reading, ReadOptions, Trace
+from budgets.readers.traces.units import HERTZ, frequency_unit
 
 Matrices = NDArray[Any]
 

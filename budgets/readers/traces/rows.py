@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from budgets.readers.cells import Cell, plain, readings
-from budgets.readers.units import any_unit
+from budgets.readers.files.cells import Cell, plain, readings
+from budgets.readers.traces.units import any_unit
 
 _DIGITS = r"[+-]? ?[.,]?\d[\d.,']*(?: \d{3}(?!\d)[\d.,]*)*(?:[eE][+-]?\d+)?"
 _UNIT = r"[^\d\s.,+±*…→~-][^\s±*…→~-]*?(?:-1\)?)?|dB ?[(\[][^)\]]*[)\]]"

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from budgets.readers.units import HERTZ, unit_in
+from budgets.readers.traces.units import HERTZ, unit_in
 
 _QUANTITIES = {
     "phase": r"phase|\bang(le)?\b|\barg\b",

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from budgets.readers.rows import Row
-from budgets.readers.tables import Table
-from budgets.readers.traces import ColumnOptions, Floats
+from budgets.readers.traces.rows import Row
+from budgets.readers.traces.tables import Table
+from budgets.readers.traces.trace import ColumnOptions, Floats
 
 FREQUENCY_ROLES = ("frequency", "frequency-to")
 

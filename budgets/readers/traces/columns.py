@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from budgets.readers import settings, words
-from budgets.readers.frequency_columns import find_corner_pairs, find_frequency, find_range_ends
-from budgets.readers.headings import find_headings
-from budgets.readers.layout import Column, Layout, letters
-from budgets.readers.tables import Table
-from budgets.readers.traces import Kind, ReadOptions
-from budgets.readers.units import HERTZ, RATIO, any_unit, unit_in
+from budgets.readers.traces import settings, words
+from budgets.readers.traces.frequency_columns import find_corner_pairs, find_frequency, find_range_ends
+from budgets.readers.traces.headings import find_headings
+from budgets.readers.traces.layout import Column, Layout, letters
+from budgets.readers.traces.tables import Table
+from budgets.readers.traces.trace import Kind, ReadOptions
+from budgets.readers.traces.units import HERTZ, RATIO, any_unit, unit_in
 
 _COUNTER = (
     r"^(no|nr|n|num|number|index|idx|pos|point|pt|item|row|step|sample|bin|id|marker|signal)( no| nr|"

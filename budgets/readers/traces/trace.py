@@ -7,9 +7,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from budgets.readers import units
 from budgets.readers.errors import ReadError
-from budgets.readers.text import SEPARATORS
+from budgets.readers.files.text import SEPARATORS
+from budgets.readers.traces import units
 
 Kind = Literal["calibration", "scan", "limit"]
 Floats = NDArray[np.float64]

@@ -4,9 +4,9 @@ import io
 
 import numpy as np
 
-from budgets.readers.rows import Row
-from budgets.readers.text import SPACES
-from budgets.readers.traces import Floats
+from budgets.readers.files.text import SPACES
+from budgets.readers.traces.rows import Row
+from budgets.readers.traces.trace import Floats
 
 
 def read_like(

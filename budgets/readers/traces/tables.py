@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from budgets.readers.errors import ReadError, over_limit
-from budgets.readers.rows import Number, Row
-from budgets.readers.traces import Floats
+from budgets.readers.traces.rows import Number, Row
+from budgets.readers.traces.trace import Floats
 
 MAX_CELLS = 30_000_000
 MAX_LABELS = 20

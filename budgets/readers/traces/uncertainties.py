@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from budgets.metrology.notation import format_frequency
-from budgets.readers import words
 from budgets.readers.errors import ReadError
-from budgets.readers.layout import Column, Layout
-from budgets.readers.points import Mask, Rows, cell_values, listed
-from budgets.readers.rows import Row, parse_cell
-from budgets.readers.traces import Floats, Trace
-from budgets.readers.units import HERTZ
+from budgets.readers.traces import words
+from budgets.readers.traces.layout import Column, Layout
+from budgets.readers.traces.points import Mask, Rows, cell_values, listed
+from budgets.readers.traces.rows import Row, parse_cell
+from budgets.readers.traces.trace import Floats, Trace
+from budgets.readers.traces.units import HERTZ
 
 _AMOUNT = re.compile(r"(?<![\w.,+/-])(?:±|\+/-)?\s*(\d+(?:[.,]\d+)?)\s*dB(?![a-zA-Zµμ])")
 _SIDES = re.compile(r"\+ ?(\d+(?:[.,]\d+)?) ?(?:dB)? ?/? ?[-−–] ?(\d+(?:[.,]\d+)?) ?dB")

@@ -4,8 +4,8 @@ import codecs
 import csv
 import re
 
-from budgets.readers.cells import plain
 from budgets.readers.errors import ReadError
+from budgets.readers.files.cells import plain
 
 SPACES = " "
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "spaces": SPACES}

@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from budgets.metrology.notation import format_frequency
-from budgets.readers import words
 from budgets.readers.errors import ReadError
-from budgets.readers.layout import Column, Layout
-from budgets.readers.points import NOT_A_NUMBER, Mask, listed
-from budgets.readers.traces import Floats
+from budgets.readers.traces import words
+from budgets.readers.traces.layout import Column, Layout
+from budgets.readers.traces.points import NOT_A_NUMBER, Mask, listed
+from budgets.readers.traces.trace import Floats
 
 _WORD = r"(?:if ?|rf ?|adc ?)?(?:over ?(?:load|range|flow)(?:ed)?|ovld?|ovr|ovf|(?:ue|ü)bersteuer\w+)"
 _FLAG = re.compile(rf"(?i){_WORD}!?")

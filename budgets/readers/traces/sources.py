@@ -3,12 +3,13 @@
 import re
 from itertools import takewhile
 
-from budgets.readers import bulk, text, words
-from budgets.readers.cells import Cell
 from budgets.readers.errors import UNSTORED
-from budgets.readers.finding import MAX_COLUMNS, Finder, Found
-from budgets.readers.grids import Grid
-from budgets.readers.rows import joined_for_spaces, parse_row
+from budgets.readers.files import text
+from budgets.readers.files.cells import Cell
+from budgets.readers.files.grids import Grid
+from budgets.readers.traces import bulk, words
+from budgets.readers.traces.finding import MAX_COLUMNS, Finder, Found
+from budgets.readers.traces.rows import joined_for_spaces, parse_row
 
 _ROWS_BEFORE_BULK = 40
 _FIRST_CHUNK, _LARGEST_CHUNK = 1 << 13, 1 << 20

@@ -4,15 +4,16 @@ from collections import Counter
 from dataclasses import replace
 
 from budgets.metrology import Problem
-from budgets.readers import axis, checks, finding, settings, sources, text, touchstone, uncertainties, words
-from budgets.readers.assembly import Assembly
-from budgets.readers.columns import lay_out
 from budgets.readers.errors import ReadError, over_limit, unstored
-from budgets.readers.grids import is_workbook, read_grids
-from budgets.readers.headings import find_headings
-from budgets.readers.layout import FREQUENCY_ROLES, Layout
-from budgets.readers.tables import place
-from budgets.readers.traces import Kind, Reading, ReadOptions, Trace
+from budgets.readers.files import text
+from budgets.readers.files.grids import is_workbook, read_grids
+from budgets.readers.traces import axis, checks, finding, settings, sources, touchstone, uncertainties, words
+from budgets.readers.traces.assembly import Assembly
+from budgets.readers.traces.columns import lay_out
+from budgets.readers.traces.headings import find_headings
+from budgets.readers.traces.layout import FREQUENCY_ROLES, Layout
+from budgets.readers.traces.tables import place
+from budgets.readers.traces.trace import Kind, Reading, ReadOptions, Trace
 
 MAX_BYTES = {"calibration": 50_000_000, "scan": 200_000_000, "limit": 50_000_000}
 MAX_POINTS = {"calibration": 100_000, "scan": 5_000_000, "limit": 100_000}

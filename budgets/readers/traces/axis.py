@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from budgets.readers import settings
 from budgets.readers.errors import ReadError
-from budgets.readers.layout import FREQUENCY_ROLES, Column, Layout
-from budgets.readers.rows import Number
-from budgets.readers.traces import Floats, ReadOptions
-from budgets.readers.units import HERTZ
+from budgets.readers.traces import settings
+from budgets.readers.traces.layout import FREQUENCY_ROLES, Column, Layout
+from budgets.readers.traces.rows import Number
+from budgets.readers.traces.trace import Floats, ReadOptions
+from budgets.readers.traces.units import HERTZ
 
 HIGHEST_HZ = 1e13
 # The end of CISPR band A. A smaller number could as well be kilohertz or megahertz.

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from budgets.metrology.notation import format_frequency
-from budgets.readers import words
 from budgets.readers.errors import UNSTORED, ReadError, unstored
-from budgets.readers.layout import Column, Layout
-from budgets.readers.tables import MAX_LABELS
-from budgets.readers.traces import Floats, Kind
+from budgets.readers.traces import words
+from budgets.readers.traces.layout import Column, Layout
+from budgets.readers.traces.tables import MAX_LABELS
+from budgets.readers.traces.trace import Floats, Kind
 
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.intp]

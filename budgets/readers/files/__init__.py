@@ -1,0 +1,1 @@
+"""File formats: text in any encoding, workbooks and JSON."""

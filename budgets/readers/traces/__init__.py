@@ -1,0 +1,1 @@
+"""Values against frequency, read from a certificate, a scan or a limit line."""
