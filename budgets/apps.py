@@ -7,7 +7,7 @@ class BudgetsConfig(AppConfig):
     default_auto_field = "django.db.models.BigAutoField"
 
     def ready(self) -> None:
-        from budgets import guards, tracking
+        from budgets.services.integrity import guards, tracking
 
         tracking.track_all()
         pre_migrate.connect(guards.lift_guards_to_migrate, sender=self)

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from budgets.services.workflow import ACTIONS
+from budgets.services.budgets.workflow import ACTIONS
 from budgets.views import catalogue, creation, overview, revisions
 
 urlpatterns = [

@@ -177,7 +177,7 @@ SIGNING_PASSWORD = env.str("EMCLAB_SIGNING_PASSWORD", default="")
 REPORT_RENDERER = "reports.budget_report.render_pdf"
 REPORT_SIGNER = "reports.signing.sign"
 STATEMENT_RENDERER = "reports.statement_report.render_pdf"
-EDITION_CHOICES = "budgets.services.catalogue.edition_choices"
+EDITION_CHOICES = "budgets.services.catalogue.entries.edition_choices"
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [

@@ -10,8 +10,8 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 from budgets.models import Revision
-from budgets.services.checking import bad_field
-from budgets.services.standing import stale_reasons
+from budgets.services.budgets.staleness import stale_reasons
+from budgets.services.common.validation import bad_field
 from emclab.accounts.models import Laboratory
 from emclab.csv_text import csv_lines
 from reports.scope_coverage import Coverage, catalogue_at, coverage_of

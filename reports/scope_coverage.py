@@ -8,7 +8,7 @@ from datetime import datetime
 from budgets.metrology import format_number
 from budgets.metrology.document.budget import POLARISATIONS
 from budgets.models import LabMeasurementType, LabUCispr, Revision
-from budgets.shipped import shipped_catalogue
+from budgets.services.catalogue.shipped import shipped_catalogue
 from emclab.history.models import Change
 
 Span = tuple[float, float]

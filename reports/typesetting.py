@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from django.conf import settings
 
-from budgets.canonical import canonical_json
+from emclab.canonical import canonical_json
 
 # WeasyPrint is not thread-safe, and the server has threads.
 _RENDERING = threading.Lock()

@@ -26,8 +26,9 @@ def fill_beyond_the_demo() -> None:
 
     from budgets.models import Budget, Revision
     from budgets.models.compliance import Statement
-    from budgets.services import catalogue, evidence, workflow
-    from budgets.services.compliance import limits, statements
+    from budgets.services.budgets import evidence, workflow
+    from budgets.services.catalogue import entries
+    from budgets.services.compliance import limit_lines, statements
     from emclab.accounts.models import Laboratory, User
     from emclab.accounts.services import change_laboratory
 
@@ -37,13 +38,15 @@ def fill_beyond_the_demo() -> None:
     change_laboratory(laboratory=lab)
 
     own: dict[str, Any] = {"user": user, "edition": "Own edition", "measurement_type": "own-method"}
-    catalogue.add_measurement_type(user=user, name="Own method", emission=True)
-    catalogue.add_u_cispr(**own, band=(9e3, 30e6), value=3.3)
-    catalogue.add_required_quantity(**own, name="Own quantity")
-    catalogue.confirm_edition(user=user, edition="Own edition")
+    entries.add_measurement_type(user=user, name="Own method", emission=True)
+    entries.add_u_cispr(**own, band=(9e3, 30e6), value=3.3)
+    entries.add_required_quantity(**own, name="Own quantity")
+    entries.confirm_edition(user=user, edition="Own edition")
 
-    definition = limits.find_limit("cispr-32-2015-b-mains").limit.as_dict() | {"standard": "Own standard"}
-    limits.confirm_limit(user=user, key=limits.add_limit(user=user, definition=definition).key)
+    definition = limit_lines.find_limit("cispr-32-2015-b-mains").limit.as_dict() | {
+        "standard": "Own standard"
+    }
+    limit_lines.confirm_limit(user=user, key=limit_lines.add_limit(user=user, definition=definition).key)
     original = Statement.objects.get()
     particulars = statements.Particulars(customer="Prüfkunde", item=original.item)
     statements.replace_statement(
@@ -123,7 +126,7 @@ def keep(folder: Path, expected: dict[str, Any]) -> None:
 def make(folder: Path) -> None:
     from django.core.management import call_command
 
-    from budgets.demo import create_demo_lab
+    from budgets.management.demo import create_demo_lab
     from budgets.models.compliance import Statement
     from emclab.backup import tables
     from emclab.database import applied_migrations

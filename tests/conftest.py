@@ -10,7 +10,7 @@ from django.db import connection
 from playwright.sync_api import sync_playwright
 from rest_framework.test import APIClient
 
-from budgets.guards import lift_guards
+from budgets.services.integrity.guards import lift_guards
 from emclab.accounts.models import Laboratory
 from emclab.accounts.services import create_token, create_user
 

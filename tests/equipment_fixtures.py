@@ -5,8 +5,9 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from budgets.services import certificates, instruments, workflow
-from budgets.services.tables import TableInput
+from budgets.services.budgets import workflow
+from budgets.services.equipment import certificates, instruments
+from budgets.services.equipment.tables import TableInput
 
 MHZ = [30, 40, 60, 100, 150, 200]
 FACTORS = [13.6, 12.1, 9.4, 10.2, 12.9, 15.3]

@@ -17,8 +17,8 @@ from budgets.models import (
     Standing,
 )
 from budgets.models.compliance import ScanAssessment, Statement
-from budgets.services import workflow
-from budgets.shipped import templates
+from budgets.services.budgets import workflow
+from budgets.services.catalogue.shipped import templates
 from emclab.history.models import Change
 
 

@@ -16,7 +16,7 @@ from hypothesis.errors import Unsatisfiable
 from hypothesis.strategies import booleans
 from schemathesis.core.control import SkipTest
 
-from budgets.demo import create_demo_lab
+from budgets.management.demo import create_demo_lab
 from budgets.models import Budget, CalibrationTable, Certificate, Instrument
 from budgets.models.compliance import ScanAssessment, Statement
 from emclab.accounts.models import User

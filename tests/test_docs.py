@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from django.utils.text import slugify
 
-from budgets.demo import create_demo_lab
+from budgets.management.demo import create_demo_lab
 from emclab.accounts.models import User
 from emclab.accounts.services import create_token
 

@@ -8,7 +8,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.urls import URLResolver, get_resolver, resolve, reverse
 
-from budgets.demo import create_demo_lab
+from budgets.management.demo import create_demo_lab
 from emclab.accounts.models import User
 from emclab.accounts.services import change_user
 

@@ -24,13 +24,13 @@ from budgets.api.evaluation import DOCUMENT_REQUEST
 from budgets.downloads import pdf_response
 from budgets.filters import BudgetFilter
 from budgets.models import Budget, Revision, Status
-from budgets.services import workflow
-from budgets.services.assessment import lab_rounding
-from budgets.services.catalogue import current_catalogue
+from budgets.services.budgets import workflow
+from budgets.services.budgets.contents import changes_of, contents_of, find_revision
+from budgets.services.budgets.evaluating import lab_rounding
+from budgets.services.budgets.reporting import report_for
+from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.common.refusals import problem_fields
 from budgets.services.linking import Register
-from budgets.services.reading import changes_of, contents_of, find_revision
-from budgets.services.refusals import problem_fields
-from budgets.services.reporting import report_for
 from emclab.accounts.models import User
 from emclab.errors import ErrorSerializer, NotFound
 

@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from budgets.api.base import BudgetsAPIView, CanRead, DocumentParser, StrictSerializer
 from budgets.metrology import document_schema, parse_frequency
-from budgets.services.assessment import evaluate_document
+from budgets.services.budgets.evaluating import evaluate_document
 from emclab.errors import ErrorSerializer
 
 DOCUMENT_REQUEST = OpenApiRequest(

@@ -16,8 +16,8 @@ from budgets.metrology import parse_frequency, parse_number
 from budgets.metrology.document.budget import POLARISATIONS
 from budgets.metrology.stating import NEGLIGIBLE
 from budgets.models import Revision
-from budgets.services.catalogue import current_catalogue
-from budgets.services.lookup import Measurement, find_u_lab, reported_at, statement
+from budgets.services.budgets.lookup import Measurement, find_u_lab, reported_at, statement
+from budgets.services.catalogue.entries import current_catalogue
 from emclab.errors import ErrorSerializer
 
 

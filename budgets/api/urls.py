@@ -1,7 +1,7 @@
 from django.urls import path
 
 from budgets.api import budgets, evaluation, u_lab
-from budgets.services.workflow import ACTIONS
+from budgets.services.budgets.workflow import ACTIONS
 
 urlpatterns = [
     path("evaluate/", evaluation.EvaluateView.as_view(), name="api-evaluate"),

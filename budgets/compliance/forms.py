@@ -14,9 +14,9 @@ from budgets.metrology.conformity.levels import FIELD_STRENGTH, LEVEL_UNITS
 from budgets.metrology.conformity.limit_lines import LINEAR_UNITS
 from budgets.models import Setup
 from budgets.models.compliance import ScanAssessment, Statement
-from budgets.services.catalogue import current_catalogue
+from budgets.services.catalogue.entries import current_catalogue
 from budgets.services.compliance.assessments import Conditions
-from budgets.services.compliance.limits import all_limits
+from budgets.services.compliance.limit_lines import all_limits
 from budgets.services.compliance.statements import TEXT_LENGTHS, Particulars
 from emclab.errors import Refusal
 

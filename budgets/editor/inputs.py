@@ -9,7 +9,7 @@ from budgets.editor.source_forms import source_forms
 from budgets.forms import POLARISATION_CHOICES
 from budgets.metrology.document.budget import CATEGORIES, DISTRIBUTIONS
 from budgets.metrology.document.parsing import MAX_ROWS
-from budgets.services.catalogue import current_catalogue, edition_choices, known_setups
+from budgets.services.catalogue.entries import current_catalogue, edition_choices, known_setups
 
 # What a pasted cell may call each distribution, in lower case and without punctuation.
 _DISTRIBUTION_NAMES = {

@@ -10,7 +10,7 @@ from budgets.editor.sheet import Cells, Sheet
 from budgets.metrology import InputError, Problem, evaluate_rows, format_number, symbol_parts
 from budgets.metrology.calculators.type_a import mean_text
 from budgets.metrology.schema.inputs import figure
-from budgets.services.assessment import Assessment, assess
+from budgets.services.budgets.evaluating import Assessment, assess
 from budgets.templatetags.uncertainty import limits
 
 Figures = Mapping[str, Any]

@@ -6,8 +6,8 @@ from typing import Any
 from budgets.editor.sheet import DETAIL_LABELS, ROW_LABELS, Cells, Sheet, to_document
 from budgets.editor.sources import SOURCE_LABELS, SOURCES
 from budgets.metrology import Catalogue, InputError, Problem
-from budgets.services.assessment import Assessment, assess
-from budgets.services.catalogue import current_catalogue
+from budgets.services.budgets.evaluating import Assessment, assess
+from budgets.services.catalogue.entries import current_catalogue
 
 # The input that holds a document's field, where their names differ.
 _INPUTS = {

@@ -26,7 +26,7 @@ from budgets.editor.preview import preview
 from budgets.editor.reading import read
 from budgets.editor.sheet import Sheet, checked_sheet, to_sheet
 from budgets.models import Budget, Revision, Status
-from budgets.services import workflow
+from budgets.services.budgets import workflow
 from budgets.services.linking import link_choices
 from emclab.accounts.access import editor_required
 from emclab.accounts.models import User

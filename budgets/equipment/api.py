@@ -26,12 +26,12 @@ from budgets.equipment import serializers as shapes
 from budgets.equipment.uploaded_tables import TableUploadSerializer, read_tables
 from budgets.models import CalibrationTable, Certificate, Instrument, Setup, Tolerance
 from budgets.readers.instrument_list import read_instrument_list
-from budgets.services import certificates, instruments
-from budgets.services.certificates import MAX_FILE_BYTES, NamedFile
-from budgets.services.checking import bad_field
-from budgets.services.due import instruments_with_due_date
-from budgets.services.instrument_import import import_instruments
-from budgets.services.tables import TableInput
+from budgets.services.common.validation import bad_field
+from budgets.services.equipment import certificates, instruments
+from budgets.services.equipment.certificates import MAX_FILE_BYTES, NamedFile
+from budgets.services.equipment.due import instruments_with_due_date
+from budgets.services.equipment.instrument_import import import_instruments
+from budgets.services.equipment.tables import TableInput
 from emclab.accounts.models import User
 from emclab.errors import NotFound
 

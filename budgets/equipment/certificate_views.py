@@ -17,9 +17,9 @@ from budgets.equipment.tolerance_check import ToleranceCheckForm
 from budgets.metrology import format_frequency
 from budgets.metrology.calibration.tables import QUANTITIES, Floats
 from budgets.models import CalibrationTable, Certificate, Instrument
-from budgets.services import certificates as service
-from budgets.services.tables import table_warnings
-from budgets.services.usage import is_relied_on, revisions_relying_on
+from budgets.services.equipment import certificates as service
+from budgets.services.equipment.tables import table_warnings
+from budgets.services.equipment.usage import is_relied_on, revisions_relying_on
 from emclab.accounts.access import editor_required, reader_required
 from emclab.accounts.models import User
 from emclab.errors import Refusal

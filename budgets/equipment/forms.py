@@ -7,7 +7,7 @@ from django import forms
 from budgets.forms import BandEndField, NotationField
 from budgets.metrology import parse_limits, parse_number
 from budgets.models import Certificate, Instrument, InstrumentKind, Setup, Tolerance
-from budgets.services.certificates import DETAILS, MAX_FILE_BYTES, NamedFile
+from budgets.services.equipment.certificates import DETAILS, MAX_FILE_BYTES, NamedFile
 
 INSTRUMENT_DETAILS = [
     *("kind", "maker", "model", "serial", "asset_number"),

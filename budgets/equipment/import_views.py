@@ -13,7 +13,7 @@ from budgets.metrology import InputError
 from budgets.models import InstrumentKind, InstrumentStatus
 from budgets.readers.files.grids import MAX_BYTES
 from budgets.readers.instrument_list import ListedInstrument, read_instrument_list
-from budgets.services.instrument_import import import_instruments, unknown_words
+from budgets.services.equipment.instrument_import import import_instruments, unknown_words
 from emclab.accounts.access import editor_required
 from emclab.accounts.models import User
 from emclab.errors import Refusal

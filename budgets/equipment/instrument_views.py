@@ -12,10 +12,10 @@ from budgets.equipment.filters import InstrumentFilter, SetupFilter
 from budgets.equipment.forms import InstrumentForm, SetupForm, ToleranceForm
 from budgets.equipment.plots import histories
 from budgets.models import Instrument, Revision, Setup, Tolerance
-from budgets.services import instruments as service
 from budgets.services.compliance.reliance import statements_relying_on
-from budgets.services.due import instruments_with_due_date
-from budgets.services.usage import is_relied_on, revisions_relying_on
+from budgets.services.equipment import instruments as service
+from budgets.services.equipment.due import instruments_with_due_date
+from budgets.services.equipment.usage import is_relied_on, revisions_relying_on
 from emclab.accounts.access import editor_required, reader_required
 from emclab.pages import posted, press, submit
 

@@ -13,9 +13,9 @@ from budgets.equipment.forms import INSTRUMENT_DETAILS
 from budgets.metrology.document.budget import POLARISATIONS
 from budgets.models import CalibrationTable, Certificate, Instrument, Revision, Setup, Tolerance
 from budgets.models.equipment import QUANTITY_CHOICES
-from budgets.services.certificates import DETAILS
-from budgets.services.tables import table_warnings
-from budgets.services.usage import revisions_relying_on
+from budgets.services.equipment.certificates import DETAILS
+from budgets.services.equipment.tables import table_warnings
+from budgets.services.equipment.usage import revisions_relying_on
 
 
 class RecordSerializer(serializers.ModelSerializer):

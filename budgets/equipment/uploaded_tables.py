@@ -12,9 +12,9 @@ from budgets.metrology.calibration.tables import QUANTITIES
 from budgets.metrology.notation import parse_band_end, parse_number
 from budgets.readers.files.json_document import load_document_json
 from budgets.readers.traces.trace import Trace
-from budgets.services.certificates import NamedFile
-from budgets.services.checking import bad_field
-from budgets.services.tables import TableInput, about_table
+from budgets.services.common.validation import bad_field
+from budgets.services.equipment.certificates import NamedFile
+from budgets.services.equipment.tables import TableInput, about_table
 
 _BETWEEN_CELLS = re.compile(r"\s*[;:\t–]\s*|\s+(?:-|to)\s+|(?<=Hz)(?:\s*-\s*|\s+)", re.IGNORECASE)
 

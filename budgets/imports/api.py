@@ -10,7 +10,7 @@ from budgets.api.base import BudgetsAPIView, CanRead, StrictSerializer
 from budgets.imports.uploads import read_upload
 from budgets.readers.files import grids
 from budgets.readers.traces.reader import MAX_BYTES
-from budgets.services.catalogue import current_catalogue
+from budgets.services.catalogue.entries import current_catalogue
 from emclab.accounts.models import Laboratory
 from emclab.errors import BadInput, ErrorSerializer, TooLarge
 
@@ -100,7 +100,7 @@ def _budget(given: dict[str, Any]) -> dict[str, Any]:
         raise _bad("file", "Send either a file or text.")
     if file is not None and file.size > grids.MAX_BYTES:
         raise TooLarge(f"The file is over {grids.MAX_BYTES // 10**6} MB.")
-    from budgets.sheets.preview import preview_budget
+    from budgets.services.budgets.import_preview import preview_budget
 
     return preview_budget(
         text.encode() if file is None else file.read(),

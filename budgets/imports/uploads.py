@@ -9,7 +9,7 @@ from budgets.metrology import InputError
 from budgets.readers import ReadError, Reading, ReadOptions, read_traces
 from budgets.readers.traces.reader import check_size
 from budgets.readers.traces.trace import Kind
-from budgets.services.refusals import as_refusal
+from budgets.services.common.refusals import as_refusal
 
 PASTED_NAME = "pasted.txt"
 

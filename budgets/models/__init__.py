@@ -14,7 +14,7 @@ from budgets.models.equipment import (
 from budgets.models.evidence import Comparison
 from budgets.models.files import StoredFile
 from budgets.models.ledger import LedgerEntry
-from budgets.models.standing import Reliance, Standing
+from budgets.models.staleness import Reliance, Standing
 
 __all__ = [
     "OPEN",

@@ -1,6 +1,6 @@
 from django.db import models
 
-from budgets.canonical import sha256
+from emclab.canonical import sha256
 
 
 class LedgerEntry(models.Model):

@@ -1,0 +1,1 @@
+"""One function for each change of state. Nothing else writes to the database."""

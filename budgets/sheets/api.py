@@ -22,9 +22,9 @@ from budgets.api.budgets import BudgetSerializer, RevisionChoiceSerializer
 from budgets.metrology import parse_frequency
 from budgets.metrology.document.budget import POLARISATIONS
 from budgets.models import Budget
-from budgets.services.reading import find_revision
-from budgets.services.variants import MAX_VARIANTS, create_variants
-from budgets.sheets.comparison import compare, find_revisions
+from budgets.services.budgets.contents import find_revision
+from budgets.services.budgets.side_by_side import compare, find_revisions
+from budgets.services.budgets.variants import MAX_VARIANTS, create_variants
 from budgets.sheets.uploads import preview_upload, store
 from emclab.accounts.models import User
 from emclab.errors import ErrorSerializer

@@ -14,9 +14,9 @@ from budgets.readers.budget_sheet.cells import text_of
 from budgets.readers.budget_sheet.draft import Entry
 from budgets.readers.budget_sheet.table import KINDS, Table
 from budgets.readers.budget_sheet.vocabulary import ROLES
-from budgets.services.catalogue import current_catalogue
-from budgets.services.refusals import as_refusal
-from budgets.sheets.preview import NO_BUDGET, BudgetPreview, Preview
+from budgets.services.budgets.import_preview import NO_BUDGET, BudgetPreview, Preview
+from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.common.refusals import as_refusal
 from budgets.sheets.uploads import preview_upload, store
 from budgets.sheets.views import comparison_url
 from emclab.accounts.access import editor_required

@@ -8,9 +8,9 @@ from budgets.metrology import InputError, Problem
 from budgets.models import Revision
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.files.grids import MAX_BYTES
-from budgets.services.catalogue import current_catalogue
-from budgets.services.importing import changes_on_storing, import_budgets
-from budgets.sheets.preview import Preview, preview_file
+from budgets.services.budgets.import_preview import Preview, preview_file
+from budgets.services.budgets.importing import changes_on_storing, import_budgets
+from budgets.services.catalogue.entries import current_catalogue
 from emclab.accounts.models import Laboratory, User
 
 

@@ -12,8 +12,8 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from budgets.metrology import InputError, format_band, format_number, parse_frequency
 from budgets.models import Budget, Revision, Status
-from budgets.services.variants import create_variants
-from budgets.sheets.comparison import MAX_BUDGETS, compare, find_revisions
+from budgets.services.budgets.side_by_side import MAX_BUDGETS, compare, find_revisions
+from budgets.services.budgets.variants import create_variants
 from budgets.sheets.forms import VariantsForm
 from budgets.views.revisions import requested_revision
 from emclab.accounts.access import editor_required, reader_required

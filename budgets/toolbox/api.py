@@ -21,7 +21,7 @@ from budgets.metrology import calculators
 from budgets.metrology.statistics import TOOLS, Tool
 from budgets.models import Budget
 from budgets.models.evidence import Comparison
-from budgets.services import evidence
+from budgets.services.budgets import evidence
 from emclab.accounts.models import User
 from emclab.errors import BadInput, ErrorSerializer
 

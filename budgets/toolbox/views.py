@@ -12,7 +12,7 @@ from budgets.metrology.calculators import CALCULATORS
 from budgets.metrology.statistics import TOOLS
 from budgets.models import Budget
 from budgets.models.evidence import Comparison
-from budgets.services import evidence
+from budgets.services.budgets import evidence
 from budgets.toolbox.forms import ComparisonForm, InputsForm, typed
 from emclab.accounts.access import editor_required, reader_required
 from emclab.accounts.models import User

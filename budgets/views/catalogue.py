@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 from budgets.forms import CatalogueForm, MeasurementTypeForm, RequiredQuantityForm, UCisprForm
 from budgets.metrology import Catalogue
 from budgets.models import EditionConfirmation, LabQuantity, LabUCispr
-from budgets.services import catalogue as service
+from budgets.services.catalogue import entries as service
 from emclab.accounts.access import manager_required, reader_required
 from emclab.errors import Refusal
 from emclab.pages import press

@@ -9,10 +9,10 @@ from django.views.decorators.http import require_http_methods, require_safe
 from budgets.forms import NewBudgetForm
 from budgets.metrology import Catalogue, InputError
 from budgets.models import Budget
-from budgets.services import starting
-from budgets.services.catalogue import current_catalogue, known_setups
-from budgets.services.workflow import create_budget
-from budgets.shipped import templates
+from budgets.services.budgets import starting
+from budgets.services.budgets.workflow import create_budget
+from budgets.services.catalogue.entries import current_catalogue, known_setups
+from budgets.services.catalogue.shipped import templates
 from budgets.views.revisions import requested_revision
 from emclab.accounts.access import editor_required
 from emclab.accounts.models import Laboratory, User

@@ -15,10 +15,16 @@ from django.views.decorators.http import require_safe
 
 from budgets.filters import BudgetFilter
 from budgets.models import OPEN, Revision, Status
-from budgets.services.catalogue import current_catalogue
-from budgets.services.due import NOTICE, instruments_due
-from budgets.services.standing import outlook, refresh_reason, reviews_due, stale_reasons, stale_revisions
-from budgets.services.summaries import with_current_drafts
+from budgets.services.budgets.staleness import (
+    outlook,
+    refresh_reason,
+    reviews_due,
+    stale_reasons,
+    stale_revisions,
+)
+from budgets.services.budgets.summaries import with_current_drafts
+from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.equipment.due import NOTICE, instruments_due
 from emclab.accounts.access import reader_required, signed_in
 from emclab.accounts.models import Laboratory, User
 

@@ -11,14 +11,14 @@ from django.views.decorators.http import require_POST, require_safe
 from budgets.downloads import pdf_response
 from budgets.metrology import improvements, parse_document
 from budgets.models import Budget, Revision, Status
-from budgets.services import workflow
-from budgets.services.catalogue import current_catalogue
+from budgets.services.budgets import workflow
+from budgets.services.budgets.contents import changes_of, contents_of, find_revision
+from budgets.services.budgets.evidence import comparisons_for
+from budgets.services.budgets.reporting import report_for
+from budgets.services.budgets.staleness import outlook, refresh_reason, stale_reasons
+from budgets.services.budgets.summaries import with_current_drafts
+from budgets.services.catalogue.entries import current_catalogue
 from budgets.services.compliance.reliance import statements_relying_on
-from budgets.services.evidence import comparisons_for
-from budgets.services.reading import changes_of, contents_of, find_revision
-from budgets.services.reporting import report_for
-from budgets.services.standing import outlook, refresh_reason, stale_reasons
-from budgets.services.summaries import with_current_drafts
 from emclab.accounts.access import editor_required, reader_required
 from emclab.accounts.models import User
 from emclab.errors import NotFound, Refusal

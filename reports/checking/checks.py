@@ -2,9 +2,9 @@
 
 from contextlib import suppress
 
-from budgets.canonical import sha256
 from budgets.models.compliance import Statement
 from budgets.readers.files.json_document import MAX_BYTES, MAX_LOCAL_BYTES
+from emclab.canonical import sha256
 from emclab.errors import WrongState
 from reports.checking import recomputing, register
 from reports.checking.claims import AttachmentError, Claims, printable, read_claims

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from budgets.canonical import sha256
 from budgets.services.compliance.statements import FORMAT as STATEMENT_FORMAT
+from emclab.canonical import sha256
 
 
 class AttachmentError(Exception):

@@ -10,10 +10,10 @@ import numpy as np
 from budgets.metrology import ENGINE_VERSION, BlankError, InputError, LimitError, evaluate, parse_document
 from budgets.metrology.conformity.decision import VERDICTS, detector_above, judge
 from budgets.models.compliance import Statement
+from budgets.services.common.refusals import as_refusal
 from budgets.services.compliance import scans, statements
 from budgets.services.compliance.deciding import uncertainties
-from budgets.services.refusals import as_refusal
-from budgets.services.verification import result_differences
+from budgets.services.integrity.verification import result_differences
 from emclab.errors import Refusal
 from reports.checking.claims import Claims, found, printable, stated_u
 from reports.checking.outcome import Line, finding

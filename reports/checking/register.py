@@ -8,8 +8,8 @@ from django.utils import timezone
 
 from budgets.models import Revision
 from budgets.models.compliance import Statement
+from budgets.services.budgets.staleness import stale_reasons
 from budgets.services.compliance.deciding import ending_of
-from budgets.services.standing import stale_reasons
 from emclab.accounts.models import Laboratory
 from reports.checking.claims import Claims
 from reports.checking.outcome import Line, finding

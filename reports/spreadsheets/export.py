@@ -6,7 +6,7 @@ from django.http import HttpResponse
 
 from budgets.downloads import download
 from budgets.models import Revision
-from budgets.services.reading import contents_of
+from budgets.services.budgets.contents import contents_of
 from reports.spreadsheets.sheets import budget_sheets
 from reports.spreadsheets.text import write_csv
 from reports.spreadsheets.workbook import write_xlsx

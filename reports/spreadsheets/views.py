@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from budgets.api.base import CanRead, DownloadView
 from budgets.api.budgets import RevisionChoiceSerializer
 from budgets.models import Budget
-from budgets.services.reading import find_revision
+from budgets.services.budgets.contents import find_revision
 from budgets.views.revisions import requested_revision
 from emclab.accounts.access import reader_required
 from emclab.errors import ErrorSerializer, NotFound

@@ -22,7 +22,7 @@ def approvals(folder: str) -> Callable[[], object]:
     from django.core.management import call_command
 
     django.setup()
-    from budgets.services import workflow
+    from budgets.services.budgets import workflow
     from emclab.accounts.models import Laboratory
     from emclab.accounts.services import create_user
 

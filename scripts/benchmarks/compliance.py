@@ -25,9 +25,10 @@ def laboratory():
     from django.utils import timezone
     from rest_framework.test import APIClient
 
-    from budgets.services import certificates, instruments, workflow
-    from budgets.services.tables import TableInput
-    from budgets.shipped import templates
+    from budgets.services.budgets import workflow
+    from budgets.services.catalogue.shipped import templates
+    from budgets.services.equipment import certificates, instruments
+    from budgets.services.equipment.tables import TableInput
     from emclab.accounts.models import Laboratory, User
 
     call_command("migrate", verbosity=0)

@@ -22,8 +22,9 @@ def fill_lab() -> None:
     from django.core.management import call_command
     from django.utils import timezone
 
-    from budgets.services import certificates, instruments, workflow
-    from budgets.services.tables import TableInput
+    from budgets.services.budgets import workflow
+    from budgets.services.equipment import certificates, instruments
+    from budgets.services.equipment.tables import TableInput
     from emclab.accounts.models import Laboratory
     from emclab.accounts.services import create_user
     from reports.budget_report import render_pdf

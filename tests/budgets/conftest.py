@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from budgets.services import workflow
+from budgets.services.budgets import workflow
 
 
 def render_stand_in(record):

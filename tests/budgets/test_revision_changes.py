@@ -1,6 +1,6 @@
 import pytest
 
-from budgets.services import workflow
+from budgets.services.budgets import workflow
 
 pytestmark = pytest.mark.usefixtures("quick_reports")
 

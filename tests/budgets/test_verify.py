@@ -8,12 +8,12 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import IntegrityError, connection, transaction
 
-from budgets import guards
-from budgets.canonical import sha256
 from budgets.metrology import evaluate
 from budgets.metrology.document.budget import Coverage
 from budgets.models import LedgerEntry
-from budgets.services import workflow
+from budgets.services.budgets import workflow
+from budgets.services.integrity import guards
+from emclab.canonical import sha256
 
 FIRST, LAST = "(SELECT MIN(id) FROM budgets_revision)", "(SELECT MAX(id) FROM budgets_revision)"
 TAMPERING = [
@@ -111,7 +111,7 @@ def test_an_intact_record_that_a_newer_engine_computes_differently_is_not_called
     def with_another_k(document):
         return evaluate(replace(document, coverage=Coverage(k=1.96)))
 
-    monkeypatch.setattr("budgets.services.verification.evaluate", with_another_k)
+    monkeypatch.setattr("budgets.services.integrity.verification.evaluate", with_another_k)
     status, printed = verified()
     assert status == 3
     assert printed.startswith(f"COMPUTED DIFFERENTLY: {issued[0]}: its record is intact")

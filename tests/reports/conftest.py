@@ -5,10 +5,10 @@ import io
 import pytest
 from PIL import Image
 
-from budgets.canonical import canonical_json, sha256
 from budgets.metrology import BlankError, evaluate, parse_document
-from budgets.records import build_record
-from budgets.shipped import shipped_catalogue, templates
+from budgets.services.budgets.records import build_record
+from budgets.services.catalogue.shipped import shipped_catalogue, templates
+from emclab.canonical import canonical_json, sha256
 
 APPROVED = {
     "number": "UB-0001-R2",

@@ -19,8 +19,8 @@ from budgets.imports.uploads import read_upload
 from budgets.metrology.conformity.decision import DETECTORS, RULES
 from budgets.metrology.document.budget import POLARISATIONS
 from budgets.models.compliance import ScanAssessment
+from budgets.services.common.permissions import require_editor
 from budgets.services.compliance import assessments, scans, statements
-from budgets.services.permissions import require_editor
 from emclab.accounts.models import User
 
 PLOT_COLUMNS = 1200

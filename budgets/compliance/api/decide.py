@@ -13,8 +13,8 @@ from budgets.compliance.api.base import one_of, verdict_field
 from budgets.metrology.conformity.decision import DETECTORS, RULES, Rule
 from budgets.metrology.conformity.limit_lines import read_frequency, read_object
 from budgets.metrology.schema import fields
+from budgets.services.budgets.lookup import Measurement
 from budgets.services.compliance.deciding import Point, decide
-from budgets.services.lookup import Measurement
 from emclab.errors import ErrorSerializer, TooLarge
 
 MAX_POINTS = 50_000

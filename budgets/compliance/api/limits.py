@@ -18,8 +18,8 @@ from budgets.metrology import InputError, Problem
 from budgets.metrology.conformity.decision import DETECTORS, RULES
 from budgets.metrology.conformity.limit_lines import INTERPOLATIONS
 from budgets.metrology.document.budget import POLARISATIONS
-from budgets.services.compliance import limits
-from budgets.services.permissions import require_editor
+from budgets.services.common.permissions import require_editor
+from budgets.services.compliance import limit_lines
 from emclab.accounts.models import User
 
 
@@ -95,7 +95,7 @@ class LimitListView(ComplianceView):
         """The lab's own limits, then the shipped ones."""
         query = LimitQuerySerializer.read(request.query_params)
         query.pop("page", None)
-        found: Any = [entry.as_dict() for entry in limits.matching_limits(**query)]
+        found: Any = [entry.as_dict() for entry in limit_lines.matching_limits(**query)]
         return self.get_paginated_response(self.paginate_queryset(found))
 
     @extend_schema(
@@ -107,7 +107,7 @@ class LimitListView(ComplianceView):
         user = cast(User, request.user)
         require_editor(user)
         if not request.content_type.startswith("multipart/"):
-            return Response(limits.add_limit(user=user, definition=request.data).as_dict(), 201)
+            return Response(limit_lines.add_limit(user=user, definition=request.data).as_dict(), 201)
         given = LimitFileSerializer.read(request.data)
         definition, chosen = (json_field(name, given.get(name), {}) for name in ("definition", "detectors"))
         if not isinstance(definition, Mapping) or {"unit", "lines"} & set(definition):
@@ -115,8 +115,8 @@ class LimitListView(ComplianceView):
         if not isinstance(chosen, Mapping) or not all(isinstance(each, str) for each in chosen.values()):
             raise InputError(Problem("detectors", "must be a JSON object of names and detectors"))
         upload = read_upload(request.data, request.FILES, "limit")
-        lines = limits.lines_from(upload.reading.traces, chosen, given["interpolation"])
-        entry = limits.add_limit(user=user, definition={**definition, **lines}, source=upload.content)
+        lines = limit_lines.lines_from(upload.reading.traces, chosen, given["interpolation"])
+        entry = limit_lines.add_limit(user=user, definition={**definition, **lines}, source=upload.content)
         return Response(entry.as_dict(), 201)
 
 
@@ -127,12 +127,12 @@ class LimitView(ComplianceView):
     @extend_schema(responses={200: LimitSerializer, **REFUSALS})
     def get(self, request: Request, key: str) -> Response:
         """One limit with its segments."""
-        return Response(limits.find_limit(key).as_dict())
+        return Response(limit_lines.find_limit(key).as_dict())
 
     @extend_schema(responses={204: None, **REFUSALS})
     def delete(self, request: Request, key: str) -> Response:
         """Remove one of the lab's own. Assessments keep their copy of it."""
-        limits.remove_limit(user=cast(User, request.user), key=key)
+        limit_lines.remove_limit(user=cast(User, request.user), key=key)
         return Response(status=204)
 
 
@@ -141,4 +141,4 @@ class LimitConfirmView(ComplianceView):
     def post(self, request: Request, key: str) -> Response:
         """Record that the caller, a manager, has checked the limit against the standard."""
         StrictSerializer.read(request.data)
-        return Response(limits.confirm_limit(user=cast(User, request.user), key=key).as_dict())
+        return Response(limit_lines.confirm_limit(user=cast(User, request.user), key=key).as_dict())

@@ -17,9 +17,9 @@ from budgets.compliance.api.base import REFUSALS, ComplianceView, verdict_field
 from budgets.compliance.filters import StatementFilter
 from budgets.downloads import pdf_response
 from budgets.models.compliance import ScanAssessment, Statement
+from budgets.services.common.permissions import require_manager
 from budgets.services.compliance import statements
 from budgets.services.compliance.reliance import statement_summaries
-from budgets.services.permissions import require_manager
 from emclab.accounts.models import User
 
 _OPTIONAL: dict[str, Any] = {"required": False, "allow_blank": True}

@@ -17,16 +17,16 @@ from budgets.compliance.forms import (
 from budgets.imports.uploads import read_upload
 from budgets.metrology.conformity.decision import RULES, Rule
 from budgets.metrology.conformity.plot import limit_curves
-from budgets.services.catalogue import current_catalogue
-from budgets.services.compliance import limits
+from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.compliance import limit_lines
 from emclab.accounts.access import editor_required, manager_required, reader_required
 from emclab.accounts.models import User
 from emclab.errors import BadInput, NotFound, WrongState
 
 
-def _entry(key: str) -> limits.LimitEntry:
+def _entry(key: str) -> limit_lines.LimitEntry:
     try:
-        return limits.find_limit(key)
+        return limit_lines.find_limit(key)
     except NotFound:
         raise Http404 from None
 
@@ -36,7 +36,7 @@ def _entry(key: str) -> limits.LimitEntry:
 def limit_list(request: HttpRequest) -> HttpResponse:
     search = request.GET.get("search", "")
     return render(
-        request, "compliance/limits.html", {"entries": limits.matching_limits(search), "search": search}
+        request, "compliance/limits.html", {"entries": limit_lines.matching_limits(search), "search": search}
     )
 
 
@@ -71,7 +71,7 @@ def new_limit(request: HttpRequest) -> HttpResponse:
             if not lines:
                 raise BadInput("Enter at least one segment.")
             definition = form.definition({"unit": form.cleaned_data["unit"], "lines": lines})
-            return redirect(limits.add_limit(user=cast(User, request.user), definition=definition))
+            return redirect(limit_lines.add_limit(user=cast(User, request.user), definition=definition))
     return render(
         request,
         "compliance/limit_new.html",
@@ -97,10 +97,12 @@ def import_limit(request: HttpRequest) -> HttpResponse:
                     "Choose the lines to take: at least one, and no more than one for each detector."
                 )
             definition = form.definition(
-                limits.lines_from(traces, chosen, form.cleaned_data["interpolation"])
+                limit_lines.lines_from(traces, chosen, form.cleaned_data["interpolation"])
             )
             return redirect(
-                limits.add_limit(user=cast(User, request.user), definition=definition, source=upload.content)
+                limit_lines.add_limit(
+                    user=cast(User, request.user), definition=definition, source=upload.content
+                )
             )
     context = {"form": form, "detectors": DETECTOR_CHOICES}
     return render(request, "compliance/limit_import.html", context, status=400 if form.is_bound else 200)
@@ -115,7 +117,7 @@ def confirm(request: HttpRequest, key: str) -> HttpResponse:
     elif request.POST.get("digest") != entry.digest:
         messages.error(request, "The figures have changed since you loaded them. Check them again.")
     else:
-        limits.confirm_limit(user=cast(User, request.user), key=key)
+        limit_lines.confirm_limit(user=cast(User, request.user), key=key)
         messages.success(request, "Your check is recorded.")
     return redirect(entry)
 
@@ -125,7 +127,7 @@ def confirm(request: HttpRequest, key: str) -> HttpResponse:
 def remove(request: HttpRequest, key: str) -> HttpResponse:
     entry = _entry(key)
     try:
-        limits.remove_limit(user=cast(User, request.user), key=key)
+        limit_lines.remove_limit(user=cast(User, request.user), key=key)
     except WrongState as refusal:
         messages.error(request, refusal.message)
         return redirect(entry)

@@ -4,7 +4,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
-from budgets.demo import ACCOUNTS, create_demo_lab
+from budgets.management.demo import ACCOUNTS, create_demo_lab
 from emclab.accounts.models import Laboratory, User
 from emclab.accounts.services import change_user
 

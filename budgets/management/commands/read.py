@@ -67,6 +67,6 @@ def _preview(kind: Any, content: bytes, name: str, options: ReadOptions) -> dict
         return read_traces(kind, content, name=name, options=options).as_dict()
     if options != ReadOptions():
         raise ReadError("A budget is read without units or options.")
-    from budgets.sheets.preview import preview_budget
+    from budgets.services.budgets.import_preview import preview_budget
 
     return preview_budget(content, name=name)

@@ -6,8 +6,8 @@ from django.core.mail import send_mail
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
-from budgets.services.due import NOTICE, instruments_due
-from budgets.services.standing import reviews_due, stale_revisions, stale_warnings
+from budgets.services.budgets.staleness import reviews_due, stale_revisions, stale_warnings
+from budgets.services.equipment.due import NOTICE, instruments_due
 from emclab.accounts.models import Laboratory, Role, User
 from emclab.database import require_current_database
 

@@ -9,7 +9,6 @@ from django.db import transaction
 from django.db.models import Prefetch, ProtectedError, QuerySet
 from django.utils import timezone
 
-from budgets.canonical import canonical_json, sha256
 from budgets.metrology import ENGINE_VERSION, InputError, Problem, format_number
 from budgets.metrology.conformity.assessment import Measured
 from budgets.metrology.conformity.decision import Rule
@@ -17,15 +16,16 @@ from budgets.metrology.conformity.levels import distance_conversion
 from budgets.metrology.conformity.limit_lines import Limit
 from budgets.models import InstrumentKind, Reliance, Revision, Setup
 from budgets.models.compliance import ScanAssessment, Statement
-from budgets.services.catalogue import current_catalogue
+from budgets.services.budgets.lookup import Measurement
+from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.common.files import store_file
+from budgets.services.common.permissions import require_editor
 from budgets.services.compliance import deciding, scans
-from budgets.services.compliance.limits import confirmed_limit
+from budgets.services.compliance.limit_lines import confirmed_limit
 from budgets.services.compliance.scans import Record, Scan
-from budgets.services.corrections import setup_corrections
-from budgets.services.files import store_file
-from budgets.services.lookup import Measurement
-from budgets.services.permissions import require_editor
+from budgets.services.equipment.corrections import setup_corrections
 from emclab.accounts.models import Laboratory, User
+from emclab.canonical import canonical_json, sha256
 from emclab.errors import TooLarge, WrongState
 
 MAX_SCANS, MAX_TRACES, MAX_POINTS, MAX_BYTES = 12, 48, 5_000_000, 200_000_000

@@ -13,9 +13,9 @@ from budgets.metrology.conformity import decision
 from budgets.metrology.conformity.assessment import NoBudgetError, budgets_at, overall
 from budgets.metrology.conformity.decision import Rule, Uncertainty
 from budgets.models import Revision
-from budgets.services.catalogue import current_catalogue
-from budgets.services.lookup import Measurement, in_force_of_type, scope_of, selectors
-from budgets.services.standing import stale_reasons
+from budgets.services.budgets.lookup import Measurement, in_force_of_type, scope_of, selectors
+from budgets.services.budgets.staleness import stale_reasons
+from budgets.services.catalogue.entries import current_catalogue
 from emclab.errors import NotFound, WrongState
 
 

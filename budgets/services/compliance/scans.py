@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from budgets.canonical import sha256
 from budgets.metrology import InputError, Problem, format_band
 from budgets.metrology.calibration.tables import Series
 from budgets.metrology.conformity.assessment import Measured, assess_traces, within_limit
@@ -20,6 +19,7 @@ from budgets.metrology.schema import fields
 from budgets.models import StoredFile
 from budgets.readers import Reading, ReadOptions, read_traces
 from budgets.services.compliance.deciding import uncertainties
+from emclab.canonical import sha256
 from emclab.errors import BadInput, WrongState
 
 

@@ -13,13 +13,13 @@ from budgets.metrology.conformity.limit_lines import read_object
 from budgets.metrology.schema import fields
 from budgets.models import Certificate, Reliance, Setup
 from budgets.models.compliance import ScanAssessment, Statement, StatementInstrument
-from budgets.services.checking import checked_reason
+from budgets.services.common.permissions import require_manager
+from budgets.services.common.validation import checked_reason
 from budgets.services.compliance import assessments, deciding, scans
-from budgets.services.compliance.limits import confirmed_limit
+from budgets.services.compliance.limit_lines import confirmed_limit
 from budgets.services.compliance.scans import Record
-from budgets.services.corrections import certificates_on, traced
-from budgets.services.issuing import issue
-from budgets.services.permissions import require_manager
+from budgets.services.equipment.corrections import certificates_on, traced
+from budgets.services.integrity.issuing import issue
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import Refusal, WrongState
 

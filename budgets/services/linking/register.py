@@ -13,7 +13,7 @@ from django.utils import timezone
 from budgets.metrology import InputError, Problem, format_band
 from budgets.metrology.calibration.tables import QUANTITIES, Band, Series
 from budgets.models import CalibrationTable, Certificate, Instrument, Revision, SetupPlace, Tolerance
-from budgets.services.corrections import newest_first
+from budgets.services.equipment.corrections import newest_first
 
 
 def unusable(message: str) -> InputError:

@@ -9,8 +9,8 @@ from django.utils import timezone
 from budgets.metrology import InputError, Problem
 from budgets.metrology.document.row_sources import MAX_DOCUMENT_POINTS
 from budgets.models import Certificate, Instrument, Revision, Tolerance
-from budgets.services.corrections import traced
-from budgets.services.examples import EXAMPLE_MARKS
+from budgets.services.budgets.examples import EXAMPLE_MARKS
+from budgets.services.equipment.corrections import traced
 from budgets.services.linking import rows
 from budgets.services.linking.mismatch import from_mismatch
 from budgets.services.linking.register import Register, Sources, instrument_keys, source_budget, unusable

@@ -4,13 +4,13 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from budgets.canonical import canonical_json, sha256
 from budgets.metrology import InputError, evaluate, format_frequency, parse_document, parse_frequency
 from budgets.metrology.calculators.type_a import mean_text
 from budgets.readers.files.json_document import MAX_LOCAL_BYTES, load_document_json
-from budgets.records import build_record
-from budgets.shipped import shipped_catalogue
+from budgets.services.budgets.records import build_record
+from budgets.services.catalogue.shipped import shipped_catalogue
 from budgets.templatetags.uncertainty import figure, limits, number, percent, place_in_band
+from emclab.canonical import canonical_json, sha256
 from reports.budget_report import render_pdf
 
 BAD_INPUT = 2

@@ -6,7 +6,7 @@ import pytest
 from pypdf import PdfReader
 
 from budgets.models import Budget
-from budgets.shipped import templates
+from budgets.services.catalogue.shipped import templates
 
 BUDGETS = "/api/v1/budgets/"
 

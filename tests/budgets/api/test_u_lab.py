@@ -3,8 +3,9 @@ from datetime import UTC, datetime
 import pytest
 from django.db import connection
 
-from budgets.guards import lift_guards
-from budgets.services import catalogue, workflow
+from budgets.services.budgets import workflow
+from budgets.services.catalogue import entries
+from budgets.services.integrity.guards import lift_guards
 
 LATER_EDITION = "CISPR 16-4-2:2011+A1:2014+A2:2018"
 
@@ -72,7 +73,7 @@ def test_selectors_narrow_and_an_absent_one_means_any(ask, budget_in):
 
 
 def test_a_smaller_u_lab_with_a_larger_excess_is_warned_of(ask, budget_in, manager):
-    catalogue.confirm_edition(user=manager, edition=LATER_EDITION)
+    entries.confirm_edition(user=manager, edition=LATER_EDITION)
     budget_in("approved", "cispr-16-4-2-a1")
     budget_in("approved", reference_edition=LATER_EDITION)
     answer = ask(frequency="150kHz").json()

@@ -7,9 +7,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.utils import timezone
 
-from budgets.guards import lift_guards
 from budgets.models import Revision
-from budgets.services import instruments, workflow
+from budgets.services.budgets import workflow
+from budgets.services.equipment import instruments
+from budgets.services.integrity.guards import lift_guards
 
 
 def with_u_lab(document, u_lab, scu=None):

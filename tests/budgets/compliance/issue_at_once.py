@@ -20,9 +20,10 @@ def main():
     from django.utils import timezone
 
     from budgets.readers import ReadOptions, read_traces
-    from budgets.services import certificates, instruments, workflow
+    from budgets.services.budgets import workflow
+    from budgets.services.catalogue.shipped import templates
     from budgets.services.compliance import assessments, scans, statements
-    from budgets.shipped import templates
+    from budgets.services.equipment import certificates, instruments
     from emclab.accounts.models import Laboratory, User
     from emclab.errors import WrongState
 

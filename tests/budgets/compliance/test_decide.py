@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from budgets.services import workflow
+from budgets.services.budgets import workflow
 
 RADIATED = {"measurement_type": "radiated-oats-sac"}
 

@@ -8,7 +8,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from budgets.services.compliance.limits import all_limits, find_limit
+from budgets.services.compliance.limit_lines import all_limits, find_limit
 
 BANDS = Path(__file__).parents[4] / "shared/samples/limits/cispr25-bands.csv"
 NAMING = {

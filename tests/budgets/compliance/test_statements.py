@@ -17,10 +17,11 @@ from pypdf import PdfReader
 
 from budgets.models import CalibrationTable, StoredFile
 from budgets.models.compliance import ScanAssessment, Statement
-from budgets.services import instruments, workflow
+from budgets.services.budgets import workflow
 from budgets.services.compliance.reliance import statements_relying_on
 from budgets.services.compliance.statements import recompute
-from budgets.services.verification import verify
+from budgets.services.equipment import instruments
+from budgets.services.integrity.verification import verify
 from emclab.errors import WrongState
 
 YESTERDAY = timedelta(days=1)

@@ -2,8 +2,8 @@ import pytest
 from django.urls import reverse
 from playwright.sync_api import expect
 
-from budgets.services import workflow
-from budgets.shipped import templates
+from budgets.services.budgets import workflow
+from budgets.services.catalogue.shipped import templates
 
 
 @pytest.fixture

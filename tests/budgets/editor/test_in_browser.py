@@ -5,8 +5,8 @@ from copy import deepcopy
 import pytest
 from playwright.sync_api import expect
 
-from budgets.services import workflow
-from budgets.shipped import shipped_catalogue
+from budgets.services.budgets import workflow
+from budgets.services.catalogue.shipped import shipped_catalogue
 
 pytestmark = [pytest.mark.browser, pytest.mark.django_db(transaction=True)]
 

@@ -4,7 +4,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from budgets.services import instruments
+from budgets.services.equipment import instruments
 
 pytestmark = [pytest.mark.browser, pytest.mark.django_db(transaction=True)]
 MHZ = [0.15, 10, 30]

@@ -9,7 +9,7 @@ from budgets.editor.sheet import to_sheet
 from budgets.editor.sources import SOURCES
 from budgets.editor.urls import urlpatterns
 from budgets.models import Budget
-from budgets.services import workflow
+from budgets.services.budgets import workflow
 
 pytestmark = pytest.mark.django_db
 

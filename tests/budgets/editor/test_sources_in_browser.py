@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from budgets.metrology.calculators import CALCULATORS
-from budgets.services import workflow
+from budgets.services.budgets import workflow
 
 pytestmark = [pytest.mark.browser, pytest.mark.django_db(transaction=True)]
 

@@ -5,10 +5,11 @@ from math import log10, sqrt
 import pytest
 from django.utils import timezone
 
-from budgets.services import certificates, instruments, workflow
-from budgets.services.assessment import assess, evaluate_document
-from budgets.services.reading import contents_of
-from budgets.services.standing import outlook, stale_reasons
+from budgets.services.budgets import workflow
+from budgets.services.budgets.contents import contents_of
+from budgets.services.budgets.evaluating import assess, evaluate_document
+from budgets.services.budgets.staleness import outlook, stale_reasons
+from budgets.services.equipment import certificates, instruments
 from emclab.errors import WrongState
 
 approx = pytest.approx

@@ -6,7 +6,7 @@ from django.utils import timezone
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from budgets.services import workflow
+from budgets.services.budgets import workflow
 
 pytestmark = [pytest.mark.browser, pytest.mark.django_db(transaction=True)]
 CERTIFICATE = Path(__file__).parent / "files" / "biconical-certificate.csv"

@@ -4,8 +4,8 @@ from math import hypot, log10, sqrt
 
 import pytest
 
-from budgets.services import instruments
-from budgets.services.assessment import assess, evaluate_document
+from budgets.services.budgets.evaluating import assess, evaluate_document
+from budgets.services.equipment import instruments
 
 approx = pytest.approx
 pytestmark = pytest.mark.usefixtures("lab")

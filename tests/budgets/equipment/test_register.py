@@ -8,9 +8,9 @@ from django.utils import timezone
 
 from budgets.equipment import urls
 from budgets.models import Instrument
-from budgets.services import certificates, instruments
-from budgets.services.certificates import NamedFile
-from budgets.services.corrections import setup_corrections
+from budgets.services.equipment import certificates, instruments
+from budgets.services.equipment.certificates import NamedFile
+from budgets.services.equipment.corrections import setup_corrections
 from emclab.errors import BadInput, TooLarge, WrongState
 
 LIST = """Prüfmittelliste;;;;;

@@ -4,8 +4,9 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from budgets.services import certificates, instruments, workflow
-from budgets.services.reporting import report_for
+from budgets.services.budgets import workflow
+from budgets.services.budgets.reporting import report_for
+from budgets.services.equipment import certificates, instruments
 from emclab.errors import WrongState
 
 pytestmark = pytest.mark.usefixtures("quick_reports")

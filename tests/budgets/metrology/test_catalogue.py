@@ -1,7 +1,7 @@
 import pytest
 
 from budgets.metrology import InputError, obstacles, parse_document
-from budgets.shipped import shipped_catalogue
+from budgets.services.catalogue.shipped import shipped_catalogue
 
 CATALOGUE = shipped_catalogue()
 

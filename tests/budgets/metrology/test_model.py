@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from budgets.metrology import InputError, LimitError, evaluate, evaluate_rows, obstacles
-from budgets.shipped import shipped_catalogue
+from budgets.services.catalogue.shipped import shipped_catalogue
 
 # Each keeps its argument within the function's domain. GTC's names differ only as mapped below.
 UNARY = [

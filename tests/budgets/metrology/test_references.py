@@ -5,7 +5,7 @@ import jsonschema
 import pytest
 
 from budgets.metrology import document_schema, evaluate, parse_document
-from budgets.shipped import check_case, reference_cases, shipped_catalogue, templates
+from budgets.services.catalogue.shipped import check_case, reference_cases, shipped_catalogue, templates
 
 
 def result_of(document):

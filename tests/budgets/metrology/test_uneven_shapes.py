@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize, stats
 
 from budgets.metrology import InputError, evaluate, obstacles, parse_document
-from budgets.shipped import shipped_catalogue
+from budgets.services.catalogue.shipped import shipped_catalogue
 
 approx = pytest.approx
 

@@ -3,10 +3,10 @@ import hashlib
 import pytest
 
 from budgets.models import Budget, StoredFile
-from budgets.services import workflow
-from budgets.services.reading import contents_of
-from budgets.services.reporting import report_for
-from budgets.shipped import templates
+from budgets.services.budgets import workflow
+from budgets.services.budgets.contents import contents_of
+from budgets.services.budgets.reporting import report_for
+from budgets.services.catalogue.shipped import templates
 from emclab.errors import BadInput, Forbidden, StaleEdit, WrongState
 
 

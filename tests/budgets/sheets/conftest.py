@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 
 from budgets.readers.budget_sheet.corrections import Corrections
-from budgets.sheets.preview import preview_file
-from budgets.shipped import shipped_catalogue
+from budgets.services.budgets.import_preview import preview_file
+from budgets.services.catalogue.shipped import shipped_catalogue
 
 
 @pytest.fixture

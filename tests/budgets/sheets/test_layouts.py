@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from budgets.metrology import InputError
-from budgets.shipped import templates
+from budgets.services.catalogue.shipped import templates
 
 U = 2 * math.sqrt(0.5**2 + 1.5**2 / 3 + 0.9**2 / 2)
 WIDER = 2 * math.sqrt(1**2 + 1.5**2 / 3 + 0.9**2 / 2)

@@ -7,9 +7,9 @@ from django.template.loader import render_to_string
 from django.test.utils import CaptureQueriesContext
 
 from budgets.models.evidence import Comparison
-from budgets.services import workflow
-from budgets.services.evidence import comparisons_for, record_comparison, withdraw_comparison
-from budgets.services.reading import contents_of
+from budgets.services.budgets import workflow
+from budgets.services.budgets.contents import contents_of
+from budgets.services.budgets.evidence import comparisons_for, record_comparison, withdraw_comparison
 from emclab.errors import BadInput, Forbidden, WrongState
 
 # 2s is 4 dB.

@@ -2,9 +2,10 @@ import pytest
 from django.urls import reverse
 
 from budgets.models import Budget, Revision
-from budgets.services import catalogue, workflow
-from budgets.services.assessment import assess
-from budgets.shipped import templates
+from budgets.services.budgets import workflow
+from budgets.services.budgets.evaluating import assess
+from budgets.services.catalogue import entries
+from budgets.services.catalogue.shipped import templates
 from budgets.templatetags.uncertainty import subscripts
 
 LATER_EDITION = "CISPR 16-4-2:2011+A1:2014+A2:2018"
@@ -113,13 +114,13 @@ def test_a_lab_adds_a_type_an_edition_and_a_quantity(browser_client, manager, pu
     assert add("u-cispr", **own, low="500 MHz", high="2 GHz", value="4") == 400
     assert add("u-cispr", **own | {"edition": LATER_EDITION}, low="1 MHz", high="2 MHz", value="4") == 400
     assert add("quantity", **own, name="Septum height") == 302
-    catalogue.confirm_edition(user=manager, edition="In-house 1")
+    entries.confirm_edition(user=manager, edition="In-house 1")
 
     assessment = assess(published(measurement_type="tem-cell", reference_edition="In-house 1"))
     assert assessment.result["excess"] == 0.59
     assert ["septum height" in str(problem).lower() for problem in assessment.obstacles] == [True]
     assert add("u-cispr", **own, low="1 GHz", high="2 GHz", value="4") == 302
-    assert not catalogue.current_catalogue().editions["In-house 1"].confirmed
+    assert not entries.current_catalogue().editions["In-house 1"].confirmed
     assert "Septum height" in browser_client.get(reverse("catalogue")).text
 
 

@@ -7,7 +7,7 @@ from django.apps import apps
 from django.core.management import call_command
 from django.utils import timezone
 
-from budgets.services import workflow
+from budgets.services.budgets import workflow
 from emclab.accounts.services import change_user
 from emclab.history.models import Change
 from emclab.history.recording import TRACKED

@@ -12,9 +12,10 @@ from django.utils import timezone
 from pypdf import PdfReader
 
 from budgets.readers import ReadOptions, read_traces
-from budgets.services import instruments, workflow
-from budgets.services.certificates import NamedFile
+from budgets.services.budgets import workflow
 from budgets.services.compliance import assessments, scans, statements
+from budgets.services.equipment import instruments
+from budgets.services.equipment.certificates import NamedFile
 from reports.checking.pdf_process import answer_for
 
 

@@ -11,9 +11,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 from pypdf import PdfReader, PdfWriter
 
-from budgets.canonical import canonical_json
-from budgets.services import reporting, workflow
+from budgets.services.budgets import reporting, workflow
 from budgets.services.compliance import statements
+from emclab.canonical import canonical_json
 from emclab.errors import BadInput, TooLarge
 from reports.checking import check_report, recomputing
 from reports.signing import sign

@@ -9,9 +9,10 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from budgets.services import certificates, instruments, workflow
-from budgets.services.certificates import NamedFile
+from budgets.services.budgets import workflow
 from budgets.services.compliance import statements
+from budgets.services.equipment import certificates, instruments
+from budgets.services.equipment.certificates import NamedFile
 from reports.dossier import stream_dossier
 from reports.dossier.archive import Archive
 from reports.scope import scope_on

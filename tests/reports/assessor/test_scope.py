@@ -6,7 +6,8 @@ import pytest
 from django.utils import timezone
 
 from budgets.models import LabUCispr
-from budgets.services import catalogue, workflow
+from budgets.services.budgets import workflow
+from budgets.services.catalogue import entries
 from reports.scope import scope_on
 
 pytestmark = pytest.mark.usefixtures("untypeset")
@@ -81,16 +82,16 @@ def test_a_past_day_is_flagged_only_for_what_was_so_then(
 def test_the_labs_later_changes_to_the_catalogue_are_not_shown(approve, published, manager, at):
     def add_range(*band):
         kind = "conducted-mains-amn"
-        catalogue.add_u_cispr(user=manager, edition="Own", measurement_type=kind, band=band, value=4)
+        entries.add_u_cispr(user=manager, edition="Own", measurement_type=kind, band=band, value=4)
 
     with at("2025-03-04T12:00+00:00"):
         add_range(100e3, 150e3)
         add_range(150e3, 30e6)
-        catalogue.confirm_edition(user=manager, edition="Own")
+        entries.confirm_edition(user=manager, edition="Own")
         approve(published(reference_edition="Own"))
-    catalogue.add_measurement_type(user=manager, name="Later", emission=False)
+    entries.add_measurement_type(user=manager, name="Later", emission=False)
     add_range(30e6, 108e6)
-    catalogue.remove_u_cispr(user=manager, span=LabUCispr.objects.get(low_hz=100e3))
+    entries.remove_u_cispr(user=manager, span=LabUCispr.objects.get(low_hz=100e3))
     then, now = scope_on(date(2025, 3, 4)), scope_on()
     assert ("later" in then.types_without_budget, "later" in now.types_without_budget) == (False, True)
     assert then.types[0].coverage[0].gaps_hz == [(100e3, 150e3)]

@@ -7,9 +7,9 @@ import pytest
 from cryptography import x509
 from pypdf import PdfReader
 
-from budgets.canonical import sha256
 from budgets.models import Revision, StoredFile
-from budgets.services import workflow
+from budgets.services.budgets import workflow
+from emclab.canonical import sha256
 from reports.checking import check_report
 from reports.signing import sign
 

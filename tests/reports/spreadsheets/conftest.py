@@ -5,7 +5,7 @@ from django.conf import settings
 
 from budgets.metrology import BlankError, evaluate, parse_document
 from budgets.metrology.equations.operations import FUNCTIONS
-from budgets.shipped import shipped_catalogue
+from budgets.services.catalogue.shipped import shipped_catalogue
 from reports.spreadsheets.sheets import budget_sheets
 
 

@@ -10,8 +10,8 @@ import openpyxl
 import pytest
 
 from budgets.metrology import InputError, evaluate, parse_document
-from budgets.services import workflow
-from budgets.sheets.preview import preview_budget
+from budgets.services.budgets import workflow
+from budgets.services.budgets.import_preview import preview_budget
 from reports.spreadsheets.cells import Formula
 from reports.spreadsheets.sheets import budget_sheets
 from reports.spreadsheets.text import write_csv

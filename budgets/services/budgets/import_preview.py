@@ -20,7 +20,7 @@ from budgets.readers.budget_sheet.draft import Draft
 from budgets.readers.budget_sheet.files import read_budgets
 from budgets.readers.budget_sheet.table import Table
 from budgets.readers.errors import ReadError
-from budgets.shipped import shipped_catalogue
+from budgets.services.catalogue.shipped import shipped_catalogue
 
 NO_BUDGET = (
     "No budget was found. It needs a line of headings, such as “Source of uncertainty”, “Value” and "

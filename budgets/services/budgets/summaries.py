@@ -6,7 +6,7 @@ from typing import Any
 
 from budgets.metrology import Catalogue
 from budgets.models import Revision, Status
-from budgets.services.assessment import Assessment, assess, lab_rounding
+from budgets.services.budgets.evaluating import Assessment, assess, lab_rounding
 from budgets.services.linking import Register
 
 

@@ -4,7 +4,7 @@ from copy import deepcopy
 from typing import Any
 
 from budgets.metrology import Catalogue
-from budgets.shipped import templates
+from budgets.services.catalogue.shipped import templates
 
 
 def from_template(key: str, catalogue: Catalogue, edition: str) -> dict[str, Any]:

@@ -8,8 +8,8 @@ from django.utils.text import slugify
 
 from budgets.metrology import Catalogue, format_band
 from budgets.models import EditionConfirmation, LabMeasurementType, LabQuantity, LabUCispr, Revision, Setup
-from budgets.services.permissions import require_manager
-from budgets.shipped import shipped_catalogue_data
+from budgets.services.catalogue.shipped import shipped_catalogue_data
+from budgets.services.common.permissions import require_manager
 from emclab.accounts.models import User
 from emclab.errors import BadInput, NotFound, WrongState
 

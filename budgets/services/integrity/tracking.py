@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from budgets.canonical import sha256
 from budgets.models import (
     CalibrationTable,
     Certificate,
@@ -20,8 +19,9 @@ from budgets.models import (
     Tolerance,
 )
 from budgets.models.compliance import LabLimit, LimitConfirmation, ScanAssessment, Statement
-from budgets.revision_changes import DOCUMENT_FIELDS
+from budgets.services.budgets.revision_changes import DOCUMENT_FIELDS
 from budgets.services.linking.resolving import FROM_LINK
+from emclab.canonical import sha256
 from emclab.history.recording import Snapshot, Tracking, track
 
 POINTS_KEPT = 1000

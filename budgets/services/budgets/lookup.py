@@ -24,7 +24,7 @@ from budgets.metrology import (
 )
 from budgets.models import Revision
 from budgets.models.budgets import RevisionQuerySet
-from budgets.services.standing import stale_warnings
+from budgets.services.budgets.staleness import stale_warnings
 from emclab.errors import NotFound, WrongState
 
 MOST_SCOPES_NAMED = 100

@@ -11,12 +11,13 @@ from django.utils import timezone
 
 from budgets.models import Instrument
 from budgets.readers import ReadOptions, read_traces
-from budgets.services import certificates, instruments, workflow
+from budgets.services.budgets import workflow
+from budgets.services.budgets.examples import EXAMPLE_MARKS
+from budgets.services.catalogue.shipped import templates
 from budgets.services.compliance import assessments, statements
 from budgets.services.compliance.scans import Scan
-from budgets.services.examples import EXAMPLE_MARKS
-from budgets.services.tables import TableInput
-from budgets.shipped import templates
+from budgets.services.equipment import certificates, instruments
+from budgets.services.equipment.tables import TableInput
 from emclab.accounts.models import Laboratory, User
 from emclab.accounts.services import create_user, set_up_laboratory
 

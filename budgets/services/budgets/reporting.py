@@ -9,13 +9,13 @@ from django.utils import timezone
 
 from budgets.metrology import parse_document
 from budgets.models import Budget, Certificate, EditionConfirmation, Revision
-from budgets.records import build_record
-from budgets.services.assessment import Assessment
-from budgets.services.catalogue import current_catalogue
-from budgets.services.evidence import comparisons_for
-from budgets.services.fingerprints import certificate_hash
-from budgets.services.issuing import issue, render
-from budgets.services.reading import Contents, changes_since, contents_of
+from budgets.services.budgets.contents import Contents, changes_since, contents_of
+from budgets.services.budgets.evaluating import Assessment
+from budgets.services.budgets.evidence import comparisons_for
+from budgets.services.budgets.records import build_record
+from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.integrity.fingerprints import certificate_hash
+from budgets.services.integrity.issuing import issue, render
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import Forbidden, NotFound
 

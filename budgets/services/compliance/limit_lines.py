@@ -13,16 +13,16 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.text import slugify
 
-from budgets.canonical import canonical_json, sha256
 from budgets.metrology import InputError, Problem
 from budgets.metrology.conformity.limit_lines import Limit, parse_limit
 from budgets.models.compliance import LabLimit, LimitConfirmation
 from budgets.readers import Trace
-from budgets.services.catalogue import current_catalogue
-from budgets.services.checking import bad_field
-from budgets.services.files import store_file
-from budgets.services.permissions import require_editor, require_manager
+from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.common.files import store_file
+from budgets.services.common.permissions import require_editor, require_manager
+from budgets.services.common.validation import bad_field
 from emclab.accounts.models import User
+from emclab.canonical import canonical_json, sha256
 from emclab.errors import NotFound, WrongState
 
 

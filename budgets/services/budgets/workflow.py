@@ -8,16 +8,16 @@ from django.utils import timezone
 
 from budgets.metrology import InputError, parse_document
 from budgets.models import Budget, Reliance, Revision, Status
-from budgets.services import reporting
-from budgets.services.assessment import Assessment, assess
-from budgets.services.checking import checked_reason
-from budgets.services.examples import disown_edited_examples, disown_misquoted_examples
-from budgets.services.permissions import require_editor, require_manager
-from budgets.services.reading import CHANGED_SINCE_SUBMISSION
-from budgets.services.refusals import problem_fields
-from budgets.services.standing import record_reliances, refresh_standings
-from budgets.services.summaries import copy_summary
-from budgets.services.usage import lock_linked_instruments
+from budgets.services.budgets import reporting
+from budgets.services.budgets.contents import CHANGED_SINCE_SUBMISSION
+from budgets.services.budgets.evaluating import Assessment, assess
+from budgets.services.budgets.examples import disown_edited_examples, disown_misquoted_examples
+from budgets.services.budgets.staleness import record_reliances, refresh_standings
+from budgets.services.budgets.summaries import copy_summary
+from budgets.services.common.permissions import require_editor, require_manager
+from budgets.services.common.refusals import problem_fields
+from budgets.services.common.validation import checked_reason
+from budgets.services.equipment.usage import lock_linked_instruments
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import Forbidden, NotFound, StaleEdit, WrongState
 

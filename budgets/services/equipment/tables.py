@@ -13,7 +13,7 @@ from budgets.metrology.calibration.tables import MAX_POINTS, QUANTITIES, REFLECT
 from budgets.metrology.schema.fields import LARGEST
 from budgets.models import CalibrationTable, Certificate
 from budgets.models.equipment import packed
-from budgets.services.checking import bad_field, fill
+from budgets.services.common.validation import bad_field, fill
 from emclab.errors import BadInput, TooLarge
 
 # No level in an EMC lab spans more, and ten to the power of it is still a finite number.

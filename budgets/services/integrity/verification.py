@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from budgets.canonical import canonical_json, sha256
-from budgets.guards import missing_guards
 from budgets.metrology import ENGINE_VERSION, InputError, evaluate, parse_document
 from budgets.models import Certificate, LedgerEntry, Revision, Status, StoredFile
 from budgets.models.compliance import Statement
+from budgets.services.budgets.summaries import summary_of
 from budgets.services.compliance import statements
-from budgets.services.fingerprints import certificate_hash
-from budgets.services.summaries import summary_of
+from budgets.services.integrity.fingerprints import certificate_hash
+from budgets.services.integrity.guards import missing_guards
+from emclab.canonical import canonical_json, sha256
 from emclab.errors import Refusal
 from emclab.history.models import Change
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from budgets.metrology import Catalogue, InputError, Problem, Rounding, evaluate, parse_document
 from budgets.models import Budget, Certificate, Instrument, Revision, Status
-from budgets.revision_changes import Side, revision_changes
-from budgets.services.assessment import assess
+from budgets.services.budgets.evaluating import assess
+from budgets.services.budgets.revision_changes import Side, revision_changes
 from budgets.services.linking import Register
 from emclab.errors import NotFound
 

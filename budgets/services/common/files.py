@@ -1,5 +1,5 @@
-from budgets.canonical import sha256
 from budgets.models import StoredFile
+from emclab.canonical import sha256
 
 
 def store_file(content: bytes) -> StoredFile:

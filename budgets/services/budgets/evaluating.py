@@ -16,7 +16,7 @@ from budgets.metrology import (
     parse_document,
 )
 from budgets.metrology.document.budget import MonteCarlo
-from budgets.services.catalogue import current_catalogue
+from budgets.services.catalogue.entries import current_catalogue
 from budgets.services.linking import Register, Resolution, resolve, unresolved
 from emclab.accounts.models import Laboratory
 

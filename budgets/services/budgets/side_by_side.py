@@ -7,11 +7,11 @@ from typing import Any
 
 from budgets.metrology import evaluate_rows, parse_document
 from budgets.models import Revision
-from budgets.services.assessment import lab_rounding
-from budgets.services.catalogue import current_catalogue
+from budgets.services.budgets.contents import contents_of
+from budgets.services.budgets.evaluating import lab_rounding
+from budgets.services.budgets.variants import MAX_VARIANTS
+from budgets.services.catalogue.entries import current_catalogue
 from budgets.services.linking import Register
-from budgets.services.reading import contents_of
-from budgets.services.variants import MAX_VARIANTS
 from emclab.errors import BadInput, NotFound
 
 MAX_BUDGETS = MAX_VARIANTS + 1

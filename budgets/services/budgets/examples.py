@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 from budgets.metrology import parse_document
-from budgets.shipped import templates
+from budgets.services.catalogue.shipped import templates
 
 VALUE_FIELDS = (
     "distribution",

@@ -11,12 +11,12 @@ from django.db import transaction
 from django.utils import timezone
 
 from budgets.models import CalibrationTable, Certificate, Instrument
-from budgets.services.checking import bad_field, checked_reason, fill
-from budgets.services.files import store_file
-from budgets.services.permissions import require_editor
-from budgets.services.standing import refresh_standings
-from budgets.services.tables import TableInput, about_table, build_table
-from budgets.services.usage import is_relied_on, lock
+from budgets.services.budgets.staleness import refresh_standings
+from budgets.services.common.files import store_file
+from budgets.services.common.permissions import require_editor
+from budgets.services.common.validation import bad_field, checked_reason, fill
+from budgets.services.equipment.tables import TableInput, about_table, build_table
+from budgets.services.equipment.usage import is_relied_on, lock
 from emclab.accounts.models import User
 from emclab.errors import BadInput, TooLarge, WrongState
 

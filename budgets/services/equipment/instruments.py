@@ -10,10 +10,10 @@ from django.utils.text import slugify
 
 from budgets.metrology import format_band
 from budgets.models import Instrument, Revision, Setup, SetupPlace, Tolerance
-from budgets.services.checking import bad_field, fill
-from budgets.services.permissions import require_editor
-from budgets.services.standing import refresh_standings
-from budgets.services.usage import is_relied_on, lock
+from budgets.services.budgets.staleness import refresh_standings
+from budgets.services.common.permissions import require_editor
+from budgets.services.common.validation import bad_field, fill
+from budgets.services.equipment.usage import is_relied_on, lock
 from emclab.accounts.models import User
 from emclab.errors import WrongState
 

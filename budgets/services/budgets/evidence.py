@@ -14,9 +14,9 @@ from budgets.metrology.schema.inputs import Input, read_inputs, refuse
 from budgets.metrology.statistics.interlaboratory import CLAIM_FOR_ARTEFACT, NORMALISED_ERROR, SPREAD
 from budgets.models import Budget, Revision, Status
 from budgets.models.evidence import Comparison
-from budgets.services.permissions import require_editor
-from budgets.services.reading import contents_of
-from budgets.services.refusals import as_refusal
+from budgets.services.budgets.contents import contents_of
+from budgets.services.common.permissions import require_editor
+from budgets.services.common.refusals import as_refusal
 from emclab.accounts.models import User
 from emclab.errors import NotFound, WrongState
 

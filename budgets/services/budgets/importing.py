@@ -7,9 +7,9 @@ from typing import Any
 from django.db import transaction
 
 from budgets.models import Revision
-from budgets.services.assessment import assess
-from budgets.services.permissions import require_editor
-from budgets.services.workflow import create_budget
+from budgets.services.budgets.evaluating import assess
+from budgets.services.budgets.workflow import create_budget
+from budgets.services.common.permissions import require_editor
 from emclab.accounts.models import User
 from emclab.errors import BadInput
 

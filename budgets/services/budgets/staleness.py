@@ -9,10 +9,10 @@ from django.db.models import Q, QuerySet
 
 from budgets.metrology import Catalogue, InputError, Rounding
 from budgets.models import Budget, Certificate, Instrument, Reliance, Revision, Setup, Standing
-from budgets.services.assessment import Assessment, assess
-from budgets.services.catalogue import current_catalogue
-from budgets.services.checking import MAX_REASON_LENGTH
-from budgets.services.corrections import entries, newest_first
+from budgets.services.budgets.evaluating import Assessment, assess
+from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.common.validation import MAX_REASON_LENGTH
+from budgets.services.equipment.corrections import entries, newest_first
 from budgets.services.linking import Resolution
 
 

@@ -1,5 +1,5 @@
-from budgets.canonical import canonical_json, sha256
 from budgets.models import Certificate
+from emclab.canonical import canonical_json, sha256
 
 
 def certificate_hash(certificate: Certificate) -> str:

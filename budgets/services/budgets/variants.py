@@ -11,9 +11,9 @@ from django.db import transaction
 from budgets.metrology import InputError, format_band, format_number
 from budgets.models import Revision
 from budgets.readers.budget_sheet.scope import without_scope
-from budgets.services.permissions import require_editor
-from budgets.services.starting import as_copy
-from budgets.services.workflow import create_budget
+from budgets.services.budgets.starting import as_copy
+from budgets.services.budgets.workflow import create_budget
+from budgets.services.common.permissions import require_editor
 from emclab.accounts.models import User
 from emclab.errors import BadInput, TooLarge
 

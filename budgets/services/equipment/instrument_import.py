@@ -7,8 +7,8 @@ from django.db import transaction
 
 from budgets.models import Instrument
 from budgets.readers.instrument_list import ListedInstrument, known_kind, known_status
-from budgets.services.instruments import save_instrument
-from budgets.services.permissions import require_editor
+from budgets.services.common.permissions import require_editor
+from budgets.services.equipment.instruments import save_instrument
 from emclab.accounts.models import User
 from emclab.errors import BadInput
 

@@ -6,9 +6,9 @@ from django.conf import settings
 from django.db import connection
 from django.utils.module_loading import import_string
 
-from budgets.canonical import canonical_json, sha256
 from budgets.models import LedgerEntry, StoredFile
-from budgets.services.files import store_file
+from budgets.services.common.files import store_file
+from emclab.canonical import canonical_json, sha256
 
 LEDGER_LOCK = 0x656D636C
 

@@ -1,0 +1,1 @@
+"""Issuing a report, and proving later that it has not changed."""
