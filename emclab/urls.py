@@ -8,14 +8,14 @@ from emclab.accounts.api import MeView
 
 # Each has its pages in `urlpatterns` and its REST routes in `api_urlpatterns`.
 FEATURES = [
-    import_module(f"{package}.urls")
+    import_module(package if package.endswith("urls") else f"{package}.urls")
     for package in (
         "emclab.history",
-        "budgets.equipment",
-        "budgets.imports",
-        "budgets.toolbox",
-        "budgets.compliance",
-        "budgets.sheets",
+        "budgets.web.equipment",
+        "budgets.web.imports",
+        "budgets.web.toolbox",
+        "budgets.web.compliance",
+        "budgets.web.budgets.variant_urls",
         "reports.spreadsheets",
         "reports.assessor",
     )
@@ -26,9 +26,9 @@ urlpatterns = [
     path("api/v1/me/", MeView.as_view(), name="api-me"),
     path("api/v1/schema/", SpectacularAPIView.as_view(), name="schema"),
     path("api/v1/docs/", SpectacularSwaggerSplitView.as_view(permission_classes=[]), name="api-docs"),
-    path("api/v1/", include("budgets.api.urls")),
+    path("api/v1/", include("budgets.web.budgets.api.urls")),
     path("", include("emclab.accounts.urls")),
-    path("", include("budgets.urls")),
+    path("", include("budgets.web.budgets.urls")),
     *(path("api/v1/", include(feature.api_urlpatterns)) for feature in FEATURES),
     *(path("", include(feature.urlpatterns)) for feature in FEATURES),
 ]

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from django.utils.html import format_html_join
 
-from budgets.charts import ranked_chart
 from budgets.metrology import Document, Rounding, Row, evaluate_rows, format_frequency, parse_document, state
 from budgets.metrology.stating import NEGLIGIBLE, state_beside
+from budgets.presentation.charts import ranked_chart
 from budgets.templatetags.uncertainty import NO_VALUE, figure, limits, number, symbol
 
 WATERMARKS = {"approved": "", "submitted": "NOT APPROVED"}

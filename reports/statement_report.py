@@ -4,8 +4,8 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
-from budgets.charts import line_chart
 from budgets.metrology.conformity.decision import detector_above
+from budgets.presentation.charts import line_chart
 from reports.typesetting import hashed_record, typeset
 
 # Colour and dashes. A dashed trace would hide its own peaks, so traces differ in lightness instead.

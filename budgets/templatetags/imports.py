@@ -2,8 +2,8 @@ from typing import Any
 
 from django import template
 
-from budgets.imports.uploads import field_name
 from budgets.readers.traces.reader import MAX_BYTES
+from budgets.web.common.uploads import field_name
 
 register = template.Library()
 

@@ -8,9 +8,6 @@ from django import template
 from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import mark_safe
 
-from budgets import charts
-from budgets.charts import results
-from budgets.charts.fishbone import CATEGORY_NAMES, fishbone
 from budgets.metrology import state
 from budgets.metrology.notation import (
     format_band,
@@ -19,6 +16,9 @@ from budgets.metrology.notation import (
     format_number,
     symbol_parts,
 )
+from budgets.presentation import charts
+from budgets.presentation.charts import results
+from budgets.presentation.charts.fishbone import CATEGORY_NAMES, fishbone
 
 register = template.Library()
 

@@ -9,7 +9,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from budgets.api.base import BudgetsAPIView, CanRead, DownloadView, StrictSerializer
+from budgets.web.common.api import BudgetsAPIView, CanRead, DownloadView, StrictSerializer
 from emclab.errors import ErrorSerializer
 from reports.assessor import responses
 from reports.assessor.serializers import (

@@ -7,9 +7,9 @@ from django.http import HttpResponse, StreamingHttpResponse
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
-from budgets.downloads import download, pdf_response
 from budgets.readers.files.json_document import MAX_BYTES
 from budgets.services.common.validation import bad_field
+from budgets.web.common.downloads import download, pdf_response
 from emclab.accounts.models import Laboratory
 from emclab.errors import TooLarge
 from reports.checking import Outcome, check_report

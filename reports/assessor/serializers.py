@@ -2,9 +2,9 @@
 
 from rest_framework import serializers
 
-from budgets.api.base import StrictSerializer
-from budgets.api.u_lab import MatchSerializer
-from budgets.imports.api import UploadField
+from budgets.web.budgets.api.u_lab import MatchSerializer
+from budgets.web.common.api import StrictSerializer
+from budgets.web.imports.table_api import UploadField
 from reports.checking import VERDICTS
 
 

@@ -4,9 +4,9 @@ import json
 
 from django.http import HttpResponse
 
-from budgets.downloads import download
 from budgets.models import Revision
 from budgets.services.budgets.contents import contents_of
+from budgets.web.common.downloads import download
 from reports.spreadsheets.sheets import budget_sheets
 from reports.spreadsheets.text import write_csv
 from reports.spreadsheets.workbook import write_xlsx

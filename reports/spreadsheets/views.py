@@ -5,11 +5,11 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 
-from budgets.api.base import CanRead, DownloadView
-from budgets.api.budgets import RevisionChoiceSerializer
 from budgets.models import Budget
 from budgets.services.budgets.contents import find_revision
-from budgets.views.revisions import requested_revision
+from budgets.web.budgets.api.budgets import RevisionChoiceSerializer
+from budgets.web.budgets.views.revisions import requested_revision
+from budgets.web.common.api import CanRead, DownloadView
 from emclab.accounts.access import reader_required
 from emclab.errors import ErrorSerializer, NotFound
 from reports.spreadsheets.export import CONTENT_TYPES, export_response

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from django.template import Context, Template
 
-from budgets.charts import line_chart
+from budgets.presentation.charts import line_chart
 
 
 def drawn(*series):

@@ -3,9 +3,9 @@
 import pytest
 from django.urls import URLPattern, reverse
 
-from budgets import urls as page_urls
-from budgets.api import urls as api_urls
 from budgets.models import LabQuantity, LabUCispr, Revision
+from budgets.web.budgets import urls as page_urls
+from budgets.web.budgets.api import urls as api_urls
 
 MANAGER = {"manager"}
 EDITORS = MANAGER | {"engineer"}

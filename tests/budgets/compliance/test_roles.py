@@ -3,7 +3,7 @@
 import pytest
 from django.urls import reverse
 
-from budgets.compliance import urls
+from budgets.web.compliance import urls
 
 MANAGER = {"manager"}
 EDITORS = MANAGER | {"engineer"}

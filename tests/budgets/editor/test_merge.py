@@ -1,5 +1,5 @@
-from budgets.editor.merge import Merge, aligned
-from budgets.editor.sheet import to_sheet
+from budgets.web.editor.merge import Merge, aligned
+from budgets.web.editor.state import to_sheet
 
 
 def sheet(symbols="abc", **edits):

@@ -5,11 +5,11 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from budgets.editor.sheet import to_sheet
-from budgets.editor.sources import SOURCES
-from budgets.editor.urls import urlpatterns
 from budgets.models import Budget
 from budgets.services.budgets import workflow
+from budgets.web.editor.sources import SOURCES
+from budgets.web.editor.state import to_sheet
+from budgets.web.editor.urls import urlpatterns
 
 pytestmark = pytest.mark.django_db
 

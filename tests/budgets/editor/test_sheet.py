@@ -1,10 +1,10 @@
 import pytest
 
-from budgets.editor.sheet import DETAIL_LABELS, ROW_LABELS, to_document, to_sheet
-from budgets.editor.sources import SOURCES
 from budgets.metrology import document_schema, parse_document
 from budgets.metrology.document.links import LINK_KINDS
 from budgets.services.catalogue.shipped import reference_cases, templates
+from budgets.web.editor.sources import SOURCES
+from budgets.web.editor.state import DETAIL_LABELS, ROW_LABELS, to_document, to_sheet
 
 ROW = {"symbol": "d_a", "name": "A", "distribution": "rectangular", "plus": 1, "minus": 1}
 DOCUMENT = {"format": "emclab-budget/1", "title": "T", "measurement_type": "generic", "unit": "dB"}

@@ -3,7 +3,7 @@ import json
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from budgets.equipment.forms import SetupForm
+from budgets.web.equipment.forms import SetupForm
 
 TWO_PORT = b"# MHz S MA R 50\n30 1.02 0 0.9 0 0.9 0 0.1 0\n200 0.1 0 0.8 0 0.8 0 0.1 0\n"
 

@@ -6,11 +6,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from django.utils import timezone
 
-from budgets.equipment import urls
 from budgets.models import Instrument
 from budgets.services.equipment import certificates, instruments
 from budgets.services.equipment.certificates import NamedFile
 from budgets.services.equipment.corrections import setup_corrections
+from budgets.web.equipment import urls
 from emclab.errors import BadInput, TooLarge, WrongState
 
 LIST = """Prüfmittelliste;;;;;

@@ -9,7 +9,7 @@ from django.template import RequestContext, Template
 from django.urls import path
 from playwright.sync_api import expect
 
-from budgets.imports.uploads import read_upload
+from budgets.web.common.uploads import read_upload
 from emclab import urls
 
 pytestmark = [pytest.mark.browser, pytest.mark.urls(__name__)]

@@ -4,8 +4,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
-from budgets.imports.uploads import read_upload
 from budgets.readers.traces import reader
+from budgets.web.common.uploads import read_upload
 from emclab.errors import BadInput
 
 URL = "/api/v1/imports/preview/"

@@ -5,7 +5,7 @@ from drf_spectacular.validation import validate_schema
 from budgets.metrology.calculators import CALCULATORS
 from budgets.metrology.statistics import TOOLS
 from budgets.templatetags.uncertainty import subscripts
-from budgets.toolbox.urls import api_urlpatterns
+from budgets.web.toolbox.urls import api_urlpatterns
 
 
 @pytest.mark.parametrize(

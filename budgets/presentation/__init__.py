@@ -1,0 +1,1 @@
+"""Formatting and chart geometry, for pages, PDFs and commands alike."""

@@ -1,1 +1,0 @@
-"""Importing budgets, making their variants and comparing them."""

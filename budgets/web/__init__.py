@@ -1,0 +1,1 @@
+"""Pages and REST routes. Each reads a request, calls a service and presents its answer."""

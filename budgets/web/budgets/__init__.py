@@ -1,0 +1,1 @@
+"""Budgets and their revisions, and U_lab for test software."""

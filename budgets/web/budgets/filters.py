@@ -1,0 +1,45 @@
+"""One definition of the budget list's filters, for the page and the API."""
+
+import django_filters
+from django import forms
+from django.db.models import Q, QuerySet
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+
+from budgets.models import Revision, Status
+from budgets.models.budgets import RevisionQuerySet
+from budgets.web.budgets.forms import FrequencyField
+
+
+@extend_schema_field(OpenApiTypes.STR)
+class FrequencyFilter(django_filters.Filter):
+    field_class = FrequencyField
+
+
+class BudgetFilter(django_filters.FilterSet):
+    search = django_filters.CharFilter(method="find_text", label="Search", widget=forms.SearchInput)
+    status = django_filters.ChoiceFilter(choices=Status.choices, label="Status", empty_label="Any")
+    measurement_type = django_filters.CharFilter(label="Measurement type")
+    frequency = FrequencyFilter(method="within_band", label="Frequency")
+    setup = django_filters.CharFilter()
+    distance_m = django_filters.NumberFilter()
+    polarisation = django_filters.CharFilter()
+    reference_edition = django_filters.CharFilter()
+
+    class Meta:
+        model = Revision
+        fields: list[str] = []
+
+    def filter_queryset(self, queryset: RevisionQuerySet) -> QuerySet[Revision]:
+        # A revision in force must be found as approved even while a later draft is open.
+        return super().filter_queryset(
+            queryset if self.form.cleaned_data.get("status") else queryset.newest()
+        )
+
+    def find_text(self, revisions: QuerySet[Revision], name: str, text: str) -> QuerySet[Revision]:
+        return revisions.filter(
+            Q(title__icontains=text) | Q(budget__reference__icontains=text) | Q(setup__icontains=text)
+        )
+
+    def within_band(self, revisions: QuerySet[Revision], name: str, hertz: float) -> QuerySet[Revision]:
+        return revisions.filter(low_hz__lte=hertz, high_hz__gte=hertz)

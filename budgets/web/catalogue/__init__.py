@@ -1,0 +1,1 @@
+"""The catalogue page and the lab’s additions to it."""

@@ -1,0 +1,1 @@
+"""Limit lines, assessments and statements of conformity."""

@@ -1,0 +1,44 @@
+"""The plots and advice below the table. They follow the figures, and never hold those up."""
+
+from typing import Any
+
+from django.template.loader import render_to_string
+
+from budgets.metrology import InputError, improvements, parse_number
+from budgets.metrology.notation import without_unit
+from budgets.web.editor.evaluating import read
+from budgets.web.editor.state import Sheet
+
+_PARTS = ("coverage", "improvements", "causes")
+
+
+def analysis(sheet: Sheet, target: str) -> dict[str, Any]:
+    assessment = read(sheet).assessment
+    if not (assessment and assessment.result):
+        return {"parts": dict.fromkeys(_PARTS, ""), "target_error": ""}
+    document, advice, target_error = assessment.document, [], ""
+    try:
+        aim = parse_number(without_unit(target, document.unit)) if target.strip() else document.u_cispr
+        if aim is not None and aim <= 0:
+            raise ValueError("must be above zero")
+        advice = improvements(document, aim) if aim else []
+    except ValueError as error:
+        aim, target_error = (
+            None,
+            f"Target: {error.problems[0].message if isinstance(error, InputError) else error}",
+        )
+    context = {
+        "result": assessment.result,
+        "document": document,
+        "improvements": advice,
+        "target": aim,
+    }
+    parts = {part: render_to_string(f"budgets/editor/{part}.html", context) for part in _PARTS}
+    return {"parts": parts, "target_error": target_error}
+
+
+def simulation(sheet: Sheet) -> str:
+    reading = read(sheet, monte_carlo=True)
+    result = reading.assessment.result if reading.assessment else None
+    context = {"result": result, "document": reading.document, "errors": reading.errors}
+    return render_to_string("budgets/editor/simulation.html", context)

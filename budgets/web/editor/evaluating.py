@@ -1,0 +1,81 @@
+"""A sheet read as a budget, with each problem traced to the input that it came from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from budgets.metrology import Catalogue, InputError, Problem
+from budgets.services.budgets.evaluating import Assessment, assess
+from budgets.services.catalogue.entries import current_catalogue
+from budgets.web.editor.sources import SOURCE_LABELS, SOURCES
+from budgets.web.editor.state import DETAIL_LABELS, ROW_LABELS, Cells, Sheet, to_document
+
+# The input that holds a document's field, where their names differ.
+_INPUTS = {
+    "plus": "limits",
+    "minus": "limits",
+    "example": "mark",
+    "example_kept": "mark",
+    "band_hz": "band_low",
+    "measurand": "measurand_definition",
+    "monte_carlo": "monte_carlo_trials",
+    "link": "source",
+    "calculator": "source",
+}
+_ROW_LABELS = ROW_LABELS | SOURCE_LABELS
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`assessment` is None exactly when there are `errors`."""
+
+    document: dict[str, Any]
+    catalogue: Catalogue
+    assessment: Assessment | None
+    errors: list[dict[str, str]]
+
+
+def read(sheet: Sheet, *, monte_carlo: bool = False) -> Reading:
+    document, problems = to_document(sheet)
+    catalogue, assessment = current_catalogue(), None
+    unreadable = {problem.row for problem in problems if "." in problem.field}
+    try:
+        assessment = assess(document, catalogue=catalogue, monte_carlo=monte_carlo and not problems)
+    except InputError as error:
+        problems += [each for each in error.problems if each.row not in unreadable or each.field == "symbol"]
+    # One message an input: unreadable text is left out of the document, and is not also "missing".
+    errors: dict[tuple[str, str], dict[str, str]] = {}
+    for problem in problems:
+        place = located(problem, sheet)
+        name = "band" if place["field"].startswith("band_") else place["field"]
+        errors.setdefault((place["row"], name or place["message"]), place)
+    return Reading(document, catalogue, None if errors else assessment, list(errors.values()))
+
+
+def _input_for(field: str, labels: dict[str, str], row: Cells | None = None) -> str:
+    stem, _, rest = field.partition(".")
+    own = [SOURCES[row["source"]].cell(rest if stem == "calculator" else stem)] if row else []
+    return next(
+        (name for name in (field, *own, field.replace(".", "_")) if name in labels), _INPUTS.get(stem, stem)
+    )
+
+
+def located(problem: Problem, sheet: Sheet) -> dict[str, str]:
+    """A problem as a sentence in the page's words, with the row id and the input that it leads to."""
+    if problem.row is not None:
+        row = sheet["rows"][problem.row]
+        name = _input_for(problem.field, _ROW_LABELS, row)
+        where = f"Row {problem.row + 1}" + (f" ({row['symbol']})" if row["symbol"].strip() else "")
+        label = _ROW_LABELS.get(name, problem.field)
+        label = label[0].lower() + label[1:] if label[1:2].islower() else label
+        return {
+            "row": row["id"],
+            "field": name,
+            "label": label,
+            "reason": problem.message,
+            "message": f"{where}, {label.rstrip('?')}: {problem.message}",
+        }
+    name = _input_for(problem.field, DETAIL_LABELS)
+    if name not in DETAIL_LABELS:
+        return {"row": "", "field": "", "message": problem.message[:1].upper() + problem.message[1:]}
+    label = "Band" if problem.field.startswith("band_hz") else DETAIL_LABELS[name]
+    return {"row": "", "field": name, "message": f"{label}: {problem.message}"}

@@ -1,0 +1,84 @@
+"""The inputs of the editor's page, and what each offers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from budgets.metrology.document.budget import CATEGORIES, DISTRIBUTIONS
+from budgets.metrology.document.parsing import MAX_ROWS
+from budgets.services.catalogue.entries import current_catalogue, edition_choices, known_setups
+from budgets.web.budgets.forms import POLARISATION_CHOICES
+from budgets.web.editor.source_forms import source_forms
+from budgets.web.editor.state import DETAIL_LABELS, Sheet, row_cells
+
+# What a pasted cell may call each distribution, in lower case and without punctuation.
+_DISTRIBUTION_NAMES = {
+    "normal": ["normal", "norm", "n", "gauss", "gaussian"],
+    "rectangular": ["rectangular", "rectangle", "rect", "r", "uniform", "rechteck", "rectangulaire"],
+    "triangular": ["triangular", "triangle", "tri", "triang", "dreieck", "triangulaire"],
+    "u-shaped": ["ushaped", "ushape", "u", "arcsine", "ufrmig", "enu"],
+}
+
+
+@dataclass(frozen=True)
+class DetailInput:
+    name: str
+    kind: str = "text"
+    hint: str = ""
+    choices: list[tuple[str, str]] | None = None
+    wide: bool = False
+    help: str = ""
+
+    @property
+    def label(self) -> str:
+        return DETAIL_LABELS[self.name]
+
+
+def script_inputs(register: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "blank_row": row_cells({}),
+        "sources": source_forms(register),
+        "setups": {setup["slug"]: setup["instruments"] for setup in register["setups"]},
+        "distribution_names": _DISTRIBUTION_NAMES,
+        "most_rows": MAX_ROWS,
+        "monte_carlo": {"monte_carlo_trials": "1000000", "monte_carlo_seed": "1"},
+    }
+
+
+def page_inputs(sheet: Sheet, register: Mapping[str, Any]) -> dict[str, Any]:
+    setups = {setup["slug"]: setup["name"] for setup in register["setups"]}
+    setups |= {slug: f"{slug} (not in the register)" for slug in known_setups() if slug not in setups}
+    catalogue = current_catalogue()
+    types = [(key, kind.name) for key, kind in catalogue.types.items()]
+    covered = {key: key for row in sheet["rows"] for key in row["covers"].splitlines()}
+    return {
+        "detail_inputs": [
+            DetailInput("title", wide=True),
+            DetailInput("measurement_type", choices=types, wide=True),
+            DetailInput("band_low", hint="such as 150 kHz"),
+            DetailInput("band_high", hint="such as 30 MHz"),
+            DetailInput("reference_edition", choices=[("", "None"), *edition_choices()], wide=True),
+            DetailInput("setup", choices=[("", "Any"), *setups.items()]),
+            DetailInput("distance_m", hint="any"),
+            DetailInput("polarisation", choices=POLARISATION_CHOICES),
+            DetailInput("review_by", hint="YYYY-MM-DD"),
+            DetailInput("measurand_symbol"),
+            DetailInput("measurand_unit"),
+            DetailInput("unit"),
+            DetailInput("measurand_definition", kind="textarea", wide=True),
+            DetailInput("assumptions", kind="textarea", wide=True),
+        ],
+        "model_inputs": [
+            DetailInput(
+                "model",
+                hint="none: the rows are added",
+                help="Over the rows’ symbols, with + − * / ^ and sqrt, exp, ln, log10, sin, cos, tan, abs. "
+                "Each sensitivity is then its derivative at the estimates.",
+            ),
+            DetailInput("coverage", hint="k = 2", help="A factor or a probability: 95\u00a0%."),
+        ],
+        "monte_carlo_inputs": [DetailInput("monte_carlo_trials"), DetailInput("monte_carlo_seed")],
+        "distributions": DISTRIBUTIONS,
+        "categories": CATEGORIES,
+        "quantities": sorted((covered | dict(catalogue.quantities)).items(), key=lambda item: item[1]),
+    }

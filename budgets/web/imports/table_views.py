@@ -1,0 +1,145 @@
+"""The picker's preview: how a file was read, its plot, and the controls that correct it."""
+
+from typing import Any, cast
+
+import numpy as np
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse
+from django.template.loader import render_to_string
+from django.views.decorators.http import require_POST
+
+from budgets.metrology import InputError, LimitError
+from budgets.metrology.notation import format_band, format_number
+from budgets.readers import Trace
+from budgets.readers.files.text import SEPARATORS
+from budgets.readers.traces.layout import FREQUENCY_ROLES
+from budgets.readers.traces.reader import MAX_BYTES
+from budgets.readers.traces.trace import ROLES, Kind
+from budgets.readers.traces.units import HERTZ
+from budgets.web.common.uploads import parse_upload
+from emclab.accounts.access import reader_required
+
+_LEVELS = ("dBµV", "dBµV/m", "dBµA", "dBµA/m", "dBm", "dBpW", "dBpT", "dBmV")
+UNITS = {
+    "calibration": ("dB", "dB/m", "dBi", "dBΩ", "dBS", "dBS/m", "Ω", "°", "%", "ratio"),
+    "scan": _LEVELS,
+    "limit": _LEVELS,
+}
+KIND_ROLES = {
+    "calibration": [role for role in ROLES if role != "value-to"],
+    "scan": ["frequency", "value", "skip"],
+    "limit": ["frequency", "frequency-to", "value", "value-to", "skip"],
+}
+MOST_PLOTTED = 8
+
+
+@require_POST
+@reader_required
+def preview(request: HttpRequest) -> HttpResponse:
+    if (kind := request.POST.get("kind", "")) not in MAX_BYTES:
+        return HttpResponseBadRequest("Unknown kind.")
+    context: dict[str, Any] = {"hertz": list(HERTZ), "units": UNITS[kind], "separators": list(SEPARATORS)}
+    context["asked"] = []
+    traces: list[Trace] = []
+    try:
+        reading = parse_upload(request.POST, request.FILES, cast(Kind, kind)).reading
+    except InputError as error:
+        columns, status = getattr(error, "columns", []), 413 if isinstance(error, LimitError) else 400
+        context |= {"problems": error.problems, "asked": [problem.field for problem in error.problems]}
+    else:
+        traces, columns, status = reading.traces, reading.columns, 200
+        context |= {
+            "warnings": reading.warnings,
+            "traces": list(map(_summary, traces)),
+            "plots": _plots(traces),
+        }
+    context["columns"] = [_controls(column, kind) for column in columns]
+    context["has_workbook"] = str(request.FILES.get("file")).lower().endswith((".xlsx", ".xls", ".ods"))
+    context["has_uncertainty"] = any(trace.uncertainty is not None for trace in traces)
+    html = render_to_string("imports/preview.html", context)
+    return JsonResponse({"html": html, "traces": list(map(_facts, traces))}, status=status)
+
+
+def _facts(trace: Trace) -> dict[str, Any]:
+    named = {
+        name: getattr(trace, name)
+        for name in ("name", "unit", "quantity", "detector", "polarisation", "column")
+    }
+    return named | {
+        "points": len(trace.values),
+        "has_uncertainty": trace.uncertainty is not None,
+        "has_k": trace.k is not None,
+        "k": trace.k if isinstance(trace.k, float) else None,
+        "uncertainty_ranges": trace.uncertainty_ranges,
+    }
+
+
+def _extent(values: Any) -> str:
+    low, high = (format_number(float(f"{end:.5g}")) for end in (np.min(values), np.max(values)))
+    return low if low == high else f"{low} to {high}"
+
+
+def _summary(trace: Trace) -> dict[str, Any]:
+    uncertainty = "" if trace.uncertainty is None else _extent(trace.uncertainty)
+    return {
+        "name": trace.name,
+        "about": ", ".join(
+            filter(
+                None,
+                [
+                    (trace.quantity or "").replace("-", " "),
+                    trace.detector,
+                    trace.polarisation,
+                    trace.conductor,
+                ],
+            )
+        ),
+        "size": f"{len(trace.segments):,} segments" if trace.segments else f"{len(trace.values):,} points",
+        "band": format_band(trace.frequency_hz[[0, -1]].tolist()),
+        "values": f"{_extent(trace.values)} {trace.unit}",
+        "uncertainty": uncertainty
+        + (f" (k = {_extent(trace.k)})" if uncertainty and trace.k is not None else ""),
+    }
+
+
+def _series(trace: Trace) -> dict[str, Any]:
+    if not trace.segments:
+        return {"name": trace.name, "x": trace.frequency_hz, "y": trace.values}
+    # Each segment is drawn apart unless the next starts where it ends, so that gaps show as gaps.
+    segments = sorted(trace.segments)
+    corners: list[tuple[float, float]] = []
+    for (low, high, first, last), following in zip(segments, [*segments[1:], segments[-1]], strict=True):
+        corners += [(low, first), (high, last)] + [(high, np.nan)] * (following[0] != high)
+    x, y = zip(*corners, strict=True)
+    return {"name": trace.name, "x": x, "y": y}
+
+
+def _plots(traces: list[Trace]) -> list[dict[str, Any]]:
+    plots = []
+    for unit in list(dict.fromkeys(trace.unit for trace in traces))[:4]:
+        alike = [trace for trace in traces if trace.unit == unit]
+        label = (
+            alike[0].name
+            if len(alike) == 1
+            else "Traces"
+            if len(alike) <= MOST_PLOTTED
+            else f"First {MOST_PLOTTED} traces"
+        )
+        plots.append({"unit": unit, "label": label, "series": list(map(_series, alike[:MOST_PLOTTED]))})
+    return plots
+
+
+def _controls(column: dict[str, Any], kind: str) -> dict[str, Any]:
+    is_frequency = column["role"] in FREQUENCY_ROLES
+    unit = "ratio" if column["unit"] == "" else column["unit"]
+    roles, units = KIND_ROLES[kind], list(HERTZ if is_frequency else UNITS[kind])
+    if column.get("fixed"):
+        roles, units = (["frequency"], units) if is_frequency else (["value", "skip"], [])
+    return column | {
+        "unit": unit,
+        "roles": [(role, ROLES[role]) for role in dict.fromkeys([*roles, column["role"]])],
+        "units": []
+        if column["role"] in ("skip", "k", "imaginary")
+        else list(dict.fromkeys(filter(None, [*units, unit]))),
+        "has_sign": column["role"] in ("value", "real"),
+        "first": "; ".join(f"{number:.10g}".replace("-", "−") for number in column["first"]),
+    }
