@@ -83,20 +83,20 @@ INSTALLED_APPS = [
     "reports",
 ]
 MIDDLEWARE = [
-    "emclab.gate.behind_proxy",
+    "emclab.serving.gate.behind_proxy",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "emclab.middleware.content_security_policy",
-    "emclab.gate.RateLimits",
-    "emclab.gate.size_limits",
-    "emclab.gate.sqlite_in_place",
+    "emclab.serving.middleware.content_security_policy",
+    "emclab.serving.gate.RateLimits",
+    "emclab.serving.gate.size_limits",
+    "emclab.serving.gate.sqlite_in_place",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "emclab.middleware.laboratory_time_zone",
+    "emclab.serving.middleware.laboratory_time_zone",
     "emclab.history.recording.attribution",
     "axes.middleware.AxesMiddleware",
 ]
@@ -174,9 +174,9 @@ SIGNING_FILE = env.str("EMCLAB_SIGNING_FILE", default="")
 SIGNING_PASSWORD = env.str("EMCLAB_SIGNING_PASSWORD", default="")
 
 # Named here because the importing package lies below the one that offers them.
-REPORT_RENDERER = "reports.budget_report.render_pdf"
-REPORT_SIGNER = "reports.signing.sign"
-STATEMENT_RENDERER = "reports.statement_report.render_pdf"
+REPORT_RENDERER = "reports.pdf.budget_report.render_pdf"
+REPORT_SIGNER = "reports.pdf.signing.sign"
+STATEMENT_RENDERER = "reports.pdf.statement_report.render_pdf"
 EDITION_CHOICES = "budgets.services.catalogue.entries.edition_choices"
 
 REST_FRAMEWORK = {

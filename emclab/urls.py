@@ -3,8 +3,8 @@ from importlib import import_module
 from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from emclab import views
 from emclab.accounts.api import MeView
+from emclab.serving import views
 
 # Each has its pages in `urlpatterns` and its REST routes in `api_urlpatterns`.
 FEATURES = [
@@ -17,7 +17,7 @@ FEATURES = [
         "budgets.web.compliance",
         "budgets.web.budgets.variant_urls",
         "reports.spreadsheets",
-        "reports.assessor",
+        "reports.assessor.web",
     )
 ]
 

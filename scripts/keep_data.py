@@ -129,7 +129,7 @@ def make(folder: Path) -> None:
     from budgets.management.demo import create_demo_lab
     from budgets.models.compliance import Statement
     from emclab.backup import tables
-    from emclab.database import applied_migrations
+    from emclab.database.state import applied_migrations
 
     call_command("migrate", verbosity=0)
     create_demo_lab()

@@ -37,7 +37,7 @@ def one_connection():
 
 @pytest.mark.django_db
 def test_no_request_gives_a_server_error_or_an_error_of_another_shape(one_connection, monkeypatch):
-    monkeypatch.setattr("reports.budget_report.render_pdf", lambda record: repr(record).encode())
+    monkeypatch.setattr("reports.pdf.budget_report.render_pdf", lambda record: repr(record).encode())
     create_demo_lab()
     models = {
         "budgets": Budget,

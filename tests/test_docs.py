@@ -34,7 +34,7 @@ def test_every_link_leads_to_a_page_and_its_heading_and_the_readme_lists_each_pa
 @pytest.mark.django_db(transaction=True)
 def test_the_api_examples_run(live_server, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("reports.budget_report.render_pdf", lambda record: repr(record).encode())
+        patch.setattr("reports.pdf.budget_report.render_pdf", lambda record: repr(record).encode())
         create_demo_lab()
     token = create_token(user=User.objects.get(username="manager"), name="Manual")[1]
     examples = dict(

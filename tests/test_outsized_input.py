@@ -81,7 +81,7 @@ def test_no_route_fails_on_deeply_nested_json(
     api, manager, antenna, approve, linked, factor_link, monkeypatch, depth
 ):
     """Some depths pass the JSON parser, and must then not overflow whatever looks at them next."""
-    monkeypatch.setattr("reports.budget_report.render_pdf", lambda record: b"%PDF")
+    monkeypatch.setattr("reports.pdf.budget_report.render_pdf", lambda record: b"%PDF")
     approve(document := linked(factor_link))
     description, http = SchemaGenerator().get_schema(public=True), api(manager)
     nested, refused = "[" * depth + "]" * depth, 0

@@ -14,7 +14,7 @@ from emclab.accounts import forms, services
 from emclab.accounts.access import manager_required
 from emclab.accounts.models import Laboratory, Token, User
 from emclab.errors import Refusal
-from emclab.pages import posted
+from emclab.web.pages import posted
 
 
 @never_cache

@@ -10,7 +10,7 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from emclab.backup import tables
 from emclab.backup.archive import BackupError, Reader
-from emclab.database import MigrationKey, applied_migrations, unknown_migrations
+from emclab.database.state import MigrationKey, applied_migrations, unknown_migrations
 
 
 def migrations_of(backup: Reader) -> list[MigrationKey]:

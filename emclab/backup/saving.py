@@ -11,7 +11,7 @@ from django.utils import timezone
 from emclab import __version__
 from emclab.backup import tables
 from emclab.backup.archive import BackupError, Writer, writing
-from emclab.database import LIBRARY_APPS, applied_migrations, snapshot
+from emclab.database.state import LIBRARY_APPS, applied_migrations, snapshot
 
 
 def back_up(path: Path) -> dict[str, Any]:

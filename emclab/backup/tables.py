@@ -10,7 +10,7 @@ from typing import Any
 from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 
-from emclab.database import LIBRARY_APPS, MigrationKey
+from emclab.database.state import LIBRARY_APPS, MigrationKey
 
 Table = type[models.Model]
 

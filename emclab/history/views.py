@@ -14,10 +14,10 @@ from rest_framework import serializers
 from rest_framework.generics import ListAPIView
 
 from emclab.accounts.access import reader_required
-from emclab.api import CanRead, check_names
 from emclab.history.export import as_text, history_csv
 from emclab.history.filters import ChangeFilter
 from emclab.history.models import Change
+from emclab.web.api import CanRead, check_names
 
 PAGE_SIZE = 50
 FIELDS_SHOWN = 200

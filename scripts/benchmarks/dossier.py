@@ -27,7 +27,7 @@ def fill_lab() -> None:
     from budgets.services.equipment.tables import TableInput
     from emclab.accounts.models import Laboratory
     from emclab.accounts.services import create_user
-    from reports.budget_report import render_pdf
+    from reports.pdf.budget_report import render_pdf
 
     call_command("migrate", verbosity=0)
     Laboratory.objects.create(name="Benchmark", address="Nowhere")
@@ -74,7 +74,7 @@ def fill_lab() -> None:
         }
         budget = workflow.create_budget(user=user, document=document).budget
         workflow.submit(user=user, budget=budget)
-        with mock.patch("reports.budget_report.render_pdf", same_pages):
+        with mock.patch("reports.pdf.budget_report.render_pdf", same_pages):
             workflow.approve(user=user, budget=budget)
 
 
@@ -89,8 +89,8 @@ def best(work: Callable[[], object]) -> tuple[float, float]:
 
 
 def measure() -> None:
-    from reports.dossier import stream_dossier
-    from reports.scope import scope_on
+    from reports.assessor.dossier import stream_dossier
+    from reports.assessor.scope import scope_on
 
     def send() -> int:
         return sum(map(len, stream_dossier(scope_on())))
@@ -111,7 +111,7 @@ def measure() -> None:
     baseline = best(zip_ready_files)[1]
     print(f"  zipfile on the finished files: {baseline:.2f} s of CPU; ratio {cpu / baseline:.2f}", flush=True)
     # Tracing would make the typesetting take minutes, and its memory does not follow the files' size.
-    with mock.patch("reports.dossier.contents.render_scope", return_value=b""):
+    with mock.patch("reports.assessor.dossier.contents.render_scope", return_value=b""):
         print(f"  without typesetting the scope summary: {best(send)[1]:.2f} s of CPU", flush=True)
         tracemalloc.start()
         send()

@@ -12,7 +12,7 @@ def render_stand_in(record):
 @pytest.fixture
 def quick_reports(monkeypatch):
     """Skips the typesetting where a test is about the workflow."""
-    monkeypatch.setattr("reports.budget_report.render_pdf", render_stand_in)
+    monkeypatch.setattr("reports.pdf.budget_report.render_pdf", render_stand_in)
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ import pytest
 from django.db import DataError, IntegrityError, OperationalError
 from django.test import Client
 
-from emclab.faults import refusal_for
+from emclab.serving.faults import refusal_for
 
 
 def code(response):
@@ -23,7 +23,7 @@ def test_an_address_over_its_limit_waits_for_the_minute_and_no_other_does(
 ):
     settings.RATE_LIMITS = {"read": 3, "write": 0, "sign-in": 1}
     client, now = api(manager), 1000.0
-    monkeypatch.setattr("emclab.gate.monotonic", lambda: now)
+    monkeypatch.setattr("emclab.serving.gate.monotonic", lambda: now)
     assert [client.get("/api/v1/me/").status_code for _ in range(3)] == [200] * 3
 
     now += 45.5

@@ -10,7 +10,7 @@ from pypdf import PdfReader
 
 from budgets.metrology import evaluate, parse_document
 from budgets.services.catalogue.shipped import reference_cases
-from reports.budget_report import render_pdf
+from reports.pdf.budget_report import render_pdf
 
 
 class Report:

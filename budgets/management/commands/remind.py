@@ -9,7 +9,7 @@ from django.utils import timezone
 from budgets.services.budgets.staleness import reviews_due, stale_revisions, stale_warnings
 from budgets.services.equipment.due import NOTICE, instruments_due
 from emclab.accounts.models import Laboratory, Role, User
-from emclab.database import require_current_database
+from emclab.database.state import require_current_database
 
 MOST_DAYS = 3660
 

@@ -4,7 +4,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 
 from budgets.models import LedgerEntry
 from budgets.services.integrity.verification import RECOMPUTED, verify
-from emclab.database import require_current_database, snapshot
+from emclab.database.state import require_current_database, snapshot
 
 ALTERED_OR_REMOVED, ONLY_COMPUTED_DIFFERENTLY = 1, 3
 

@@ -16,7 +16,7 @@ from django.db.transaction import atomic
 from budgets.models import Budget, CalibrationTable, Certificate, LedgerEntry, Reliance, Revision, StoredFile
 from budgets.models.compliance import ScanAssessment, Statement, StatementInstrument
 from emclab.accounts.models import User
-from emclab.database import is_migrated
+from emclab.database.state import is_migrated
 from emclab.history.models import Change
 
 PREFIX = "emclab_guard"

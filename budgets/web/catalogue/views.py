@@ -14,7 +14,7 @@ from budgets.services.catalogue import entries as service
 from budgets.web.budgets.forms import CatalogueForm, MeasurementTypeForm, RequiredQuantityForm, UCisprForm
 from emclab.accounts.access import manager_required, reader_required
 from emclab.errors import Refusal
-from emclab.pages import press
+from emclab.web.pages import press
 
 ADDITIONS: dict[str, tuple[str, type[CatalogueForm], Callable[..., None]]] = {
     "quantity": ("Require a further quantity", RequiredQuantityForm, service.add_required_quantity),

@@ -13,8 +13,8 @@ from rest_framework.views import APIView
 from budgets.metrology import InputError
 from budgets.readers.files.json_document import MAX_BYTES, load_document_json
 from budgets.services.common.refusals import as_refusal
-from emclab.api import CanRead as CanRead
-from emclab.api import check_names
+from emclab.web.api import CanRead as CanRead
+from emclab.web.api import check_names
 
 
 class DocumentParser(BaseParser):

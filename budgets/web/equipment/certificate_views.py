@@ -23,7 +23,7 @@ from budgets.web.equipment.tolerance_check import ToleranceCheckForm
 from emclab.accounts.access import editor_required, reader_required
 from emclab.accounts.models import User
 from emclab.errors import Refusal
-from emclab.pages import posted, press, submit
+from emclab.web.pages import posted, press, submit
 
 POINTS_LISTED = 200
 

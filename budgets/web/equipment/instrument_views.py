@@ -17,7 +17,7 @@ from budgets.web.equipment.filters import InstrumentFilter, SetupFilter
 from budgets.web.equipment.forms import InstrumentForm, SetupForm, ToleranceForm
 from budgets.web.equipment.plots import histories
 from emclab.accounts.access import editor_required, reader_required
-from emclab.pages import posted, press, submit
+from emclab.web.pages import posted, press, submit
 
 PAGE_SIZE = 50
 

@@ -5,7 +5,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 
 from emclab.backup.archive import BackupError
 from emclab.backup.saving import back_up
-from emclab.database import database_errors_explained, sqlite_file
+from emclab.database.state import database_errors_explained, sqlite_file
 
 
 class Command(BaseCommand):

@@ -7,8 +7,8 @@ from django.db import DatabaseError
 from emclab.backup.archive import BackupError, Reader, reading
 from emclab.backup.restoring import holds_records, migrations_of, restore
 from emclab.backup.saving import back_up
-from emclab.database import database_errors_explained
-from emclab.upgrading import changing_tables, safety_copy_path
+from emclab.database.state import database_errors_explained
+from emclab.database.upgrading import changing_tables, safety_copy_path
 
 
 class Command(BaseCommand):

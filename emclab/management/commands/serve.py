@@ -9,8 +9,8 @@ from django.urls import reverse
 
 from emclab.accounts.models import Laboratory
 from emclab.accounts.services import first_run_key
-from emclab.servers import run_gunicorn, run_waitress
-from emclab.upgrading import upgrade_database
+from emclab.database.upgrading import upgrade_database
+from emclab.serving.servers import run_gunicorn, run_waitress
 
 
 class Command(BaseCommand):

@@ -7,9 +7,9 @@ from django.utils import timezone
 
 from budgets.readers.files.json_document import MAX_LOCAL_BYTES
 from emclab.accounts.models import Laboratory
-from emclab.database import require_current_database, sqlite_file
+from emclab.database.state import require_current_database, sqlite_file
 from emclab.errors import Refusal
-from reports.checking import Outcome, check_report
+from reports.assessor.checking import Outcome, check_report
 
 FINDING, BAD_INPUT = 1, 2
 MARKS = {"passed": "ok", "finding": "FINDING", "unknown": "not known", "note": "note"}

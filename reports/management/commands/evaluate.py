@@ -11,7 +11,7 @@ from budgets.services.budgets.records import build_record
 from budgets.services.catalogue.shipped import shipped_catalogue
 from budgets.templatetags.uncertainty import figure, limits, number, percent, place_in_band
 from emclab.canonical import canonical_json, sha256
-from reports.budget_report import render_pdf
+from reports.pdf.budget_report import render_pdf
 
 BAD_INPUT = 2
 

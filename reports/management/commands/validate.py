@@ -4,8 +4,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
+from reports.assessor.validation import render_validation, run_validation
 from reports.templatetags.assessor import figure
-from reports.validation import render_validation, run_validation
 
 FINDING, BAD_INPUT = 1, 2
 

@@ -94,7 +94,7 @@ def assess(api, engineer):
 @pytest.fixture
 def quick_statements(monkeypatch):
     monkeypatch.setattr(
-        "reports.statement_report.render_pdf", lambda record: b"%PDF " + record["number"].encode()
+        "reports.pdf.statement_report.render_pdf", lambda record: b"%PDF " + record["number"].encode()
     )
 
 

@@ -58,7 +58,7 @@ def main():
 
 
 with (
-    patch("reports.budget_report.render_pdf", slow_pdf),
-    patch("reports.statement_report.render_pdf", slow_pdf),
+    patch("reports.pdf.budget_report.render_pdf", slow_pdf),
+    patch("reports.pdf.statement_report.render_pdf", slow_pdf),
 ):
     main()

@@ -164,7 +164,7 @@ class TestWithoutTypesetting:
     def test_a_failed_pdf_leaves_no_statement_and_uses_no_number(self, marginal, issue, monkeypatch):
         assessment = marginal()
         with monkeypatch.context() as patch:
-            patch.setattr("reports.statement_report.render_pdf", lambda record: 1 / 0)
+            patch.setattr("reports.pdf.statement_report.render_pdf", lambda record: 1 / 0)
             with pytest.raises(ZeroDivisionError):
                 issue(assessment)
         assert issue(assessment)["number"] == "SC-0001"

@@ -50,7 +50,7 @@ def test_without_its_pdf_there_is_no_approval(budget_in, manager, monkeypatch):
     budget = budget_in("approved")
     workflow.revise(user=manager, budget=budget, reason="Review")
     workflow.submit(user=manager, budget=budget)
-    monkeypatch.setattr("reports.budget_report.render_pdf", lambda record: 1 / 0)
+    monkeypatch.setattr("reports.pdf.budget_report.render_pdf", lambda record: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         workflow.approve(user=manager, budget=budget)
     assert statuses(budget) == ["approved", "submitted"]

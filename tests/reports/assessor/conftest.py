@@ -16,7 +16,7 @@ from budgets.services.budgets import workflow
 from budgets.services.compliance import assessments, scans, statements
 from budgets.services.equipment import instruments
 from budgets.services.equipment.certificates import NamedFile
-from reports.checking.pdf_process import answer_for
+from reports.assessor.checking.pdf_process import answer_for
 
 
 @pytest.fixture
@@ -65,14 +65,14 @@ def at():
 def untypeset(monkeypatch):
     """Skips the typesetting of budget reports where a test does not read them."""
     monkeypatch.setattr(
-        "reports.budget_report.render_pdf", lambda record: b"%PDF " + record["content_hash"].encode()
+        "reports.pdf.budget_report.render_pdf", lambda record: b"%PDF " + record["content_hash"].encode()
     )
 
 
 @pytest.fixture
 def read_in_process(monkeypatch):
     """Saves starting an interpreter for each check."""
-    monkeypatch.setattr("reports.checking.pdf._read_apart", answer_for)
+    monkeypatch.setattr("reports.assessor.checking.pdf._read_apart", answer_for)
 
 
 @pytest.fixture

@@ -15,8 +15,8 @@ from budgets.services.budgets import reporting, workflow
 from budgets.services.compliance import statements
 from emclab.canonical import canonical_json
 from emclab.errors import BadInput, TooLarge
-from reports.checking import check_report, recomputing
-from reports.signing import sign
+from reports.assessor.checking import check_report, recomputing
+from reports.pdf.signing import sign
 
 pytestmark = pytest.mark.usefixtures("read_in_process")
 # UB-0003-R1, Table A.2 of CISPR 16-4-2:2003, as the first release approved it.
@@ -253,7 +253,7 @@ def test_the_file_its_attachments_and_the_time_to_read_it_are_bounded(old, monke
         check_report(bomb, database=False, limit=1_000_000)
     with pytest.raises(TooLarge, match="over 1 MB"):
         check_report(old + bytes(1_000_000), database=False, limit=1_000_000)
-    monkeypatch.setattr("reports.checking.pdf.READING_SECONDS", 0.001)
+    monkeypatch.setattr("reports.assessor.checking.pdf.READING_SECONDS", 0.001)
     with pytest.raises(TooLarge, match="seconds to read"):
         check_report(old, database=False)
 
@@ -267,7 +267,7 @@ def test_by_rest_a_finding_is_an_answer_and_bad_input_an_error(revision, api, au
     altered = post(pdf_of(revision) + b"\n")
     assert (altered.status_code, altered.json()["ok"], altered.json()["verdict"]) == (200, False, "altered")
     assert [post(b"text").status_code, post(b"").status_code, post(b"%PDF", x=1).status_code] == [400] * 3
-    monkeypatch.setattr("reports.assessor.responses.MAX_BYTES", 10)
+    monkeypatch.setattr("reports.assessor.web.responses.MAX_BYTES", 10)
     assert post(pdf_of(revision)).status_code == 413
 
 

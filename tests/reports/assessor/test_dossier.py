@@ -13,9 +13,9 @@ from budgets.services.budgets import workflow
 from budgets.services.compliance import statements
 from budgets.services.equipment import certificates, instruments
 from budgets.services.equipment.certificates import NamedFile
-from reports.dossier import stream_dossier
-from reports.dossier.archive import Archive
-from reports.scope import scope_on
+from reports.assessor.dossier import stream_dossier
+from reports.assessor.dossier.archive import Archive
+from reports.assessor.scope import scope_on
 
 pytestmark = pytest.mark.usefixtures("untypeset")
 
@@ -140,7 +140,9 @@ def test_a_large_file_is_sent_in_pieces_before_the_summary_is_typeset(
     certify(instrument("antenna"), table(), original=NamedFile("scan.pdf", bytes(3_000_000)))
     approve(linked(factor_link))
     sizes = []
-    monkeypatch.setattr("reports.dossier.contents.render_scope", lambda scope: str(sum(sizes)).encode())
+    monkeypatch.setattr(
+        "reports.assessor.dossier.contents.render_scope", lambda scope: str(sum(sizes)).encode()
+    )
     with io.BytesIO() as received:
         for piece in stream_dossier(scope := scope_on()):
             sizes.append(received.write(piece))

@@ -9,9 +9,9 @@ SHARED = (*DATED, "validation/", "validation.pdf")
 
 @pytest.fixture(autouse=True)
 def quickly(monkeypatch):
-    monkeypatch.setattr("reports.validation.reference_cases", lambda: ())
+    monkeypatch.setattr("reports.assessor.validation.reference_cases", lambda: ())
     for module in ("scope", "validation"):
-        monkeypatch.setattr(f"reports.{module}.typeset", lambda html, *rest: b"%PDF")
+        monkeypatch.setattr(f"reports.assessor.{module}.typeset", lambda html, *rest: b"%PDF")
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from django.utils import timezone
 from budgets.models import LabUCispr
 from budgets.services.budgets import workflow
 from budgets.services.catalogue import entries
-from reports.scope import scope_on
+from reports.assessor.scope import scope_on
 
 pytestmark = pytest.mark.usefixtures("untypeset")
 

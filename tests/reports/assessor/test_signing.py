@@ -10,8 +10,8 @@ from pypdf import PdfReader
 from budgets.models import Revision, StoredFile
 from budgets.services.budgets import workflow
 from emclab.canonical import sha256
-from reports.checking import check_report
-from reports.signing import sign
+from reports.assessor.checking import check_report
+from reports.pdf.signing import sign
 
 pytestmark = pytest.mark.usefixtures("read_in_process")
 ENCIPHERMENT_ONLY = x509.KeyUsage(False, False, True, *[False] * 6)

@@ -7,7 +7,7 @@ from django.core.management import CommandError, call_command
 from budgets.metrology.engine.combining import Combination
 from budgets.services.catalogue.shipped import reference_cases
 from emclab import __version__
-from reports import validation
+from reports.assessor import validation
 
 
 @pytest.fixture

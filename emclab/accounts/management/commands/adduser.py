@@ -8,7 +8,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 
 from emclab.accounts.models import Role
 from emclab.accounts.services import create_token, create_user
-from emclab.upgrading import upgrade_database
+from emclab.database.upgrading import upgrade_database
 
 
 class Command(BaseCommand):

@@ -15,7 +15,7 @@ from django.utils import timezone
 from budgets import metrology
 from budgets.services.catalogue.shipped import CASE_TRIALS, ReferenceCase, check_case, reference_cases
 from emclab import __version__
-from reports.typesetting import Attached, typeset
+from reports.pdf.typesetting import Attached, typeset
 
 LIBRARIES = (
     *("NumPy", "SciPy", "Django", "djangorestframework"),

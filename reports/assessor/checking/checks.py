@@ -6,11 +6,11 @@ from budgets.models.compliance import Statement
 from budgets.readers.files.json_document import MAX_BYTES, MAX_LOCAL_BYTES
 from emclab.canonical import sha256
 from emclab.errors import WrongState
-from reports.checking import recomputing, register
-from reports.checking.claims import AttachmentError, Claims, printable, read_claims
-from reports.checking.outcome import FINDINGS, Line, Outcome, finding
-from reports.checking.pdf import Contents, Signature, read_pdf
-from reports.signing import configured_certificate
+from reports.assessor.checking import recomputing, register
+from reports.assessor.checking.claims import AttachmentError, Claims, printable, read_claims
+from reports.assessor.checking.outcome import FINDINGS, Line, Outcome, finding
+from reports.assessor.checking.pdf import Contents, Signature, read_pdf
+from reports.pdf.signing import configured_certificate
 
 
 def check_report(pdf: bytes, *, database: bool = True, limit: int = MAX_BYTES) -> Outcome:

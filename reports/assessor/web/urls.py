@@ -1,6 +1,6 @@
 from django.urls import path
 
-from reports.assessor import api, responses, views
+from reports.assessor.web import api, responses, views
 
 urlpatterns = [
     path("assessor/", views.hub, name="assessor"),

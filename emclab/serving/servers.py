@@ -14,7 +14,7 @@ from waitress.server import create_server
 from waitress.task import ErrorTask
 
 from emclab.errors import error_body
-from emclab.gate import too_large
+from emclab.serving.gate import too_large
 
 THREADS = 8
 # Most clients see an answer only once they have sent everything, so a request somewhat too large is received.

@@ -11,10 +11,10 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from emclab.accounts.access import reader_required
 from emclab.errors import Refusal
-from reports.assessor import responses
-from reports.scope import Scope, scope_on
-from reports.signing import usable_certificate
-from reports.validation import run_validation
+from reports.assessor.scope import Scope, scope_on
+from reports.assessor.validation import run_validation
+from reports.assessor.web import responses
+from reports.pdf.signing import usable_certificate
 
 
 class DateForm(forms.Form):

@@ -11,7 +11,7 @@ from django.db.models import Prefetch, Q, QuerySet
 
 from budgets.models import CalibrationTable, Certificate, LedgerEntry, Reliance, Revision, Tolerance
 from budgets.models.compliance import Statement
-from reports.scope import Scope
+from reports.assessor.scope import Scope
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from budgets.services.common.validation import bad_field
 from budgets.web.common.downloads import download, pdf_response
 from emclab.accounts.models import Laboratory
 from emclab.errors import TooLarge
-from reports.checking import Outcome, check_report
-from reports.dossier import stream_dossier
-from reports.scope import Scope, render_scope, scope_csv
-from reports.validation import render_validation, run_validation
+from reports.assessor.checking import Outcome, check_report
+from reports.assessor.dossier import stream_dossier
+from reports.assessor.scope import Scope, render_scope, scope_csv
+from reports.assessor.validation import render_validation, run_validation
 
 
 def scope_pdf(scope: Scope) -> HttpResponse:

@@ -6,7 +6,7 @@ from django.template.loader import render_to_string
 
 from budgets.metrology.conformity.decision import detector_above
 from budgets.presentation.charts import line_chart
-from reports.typesetting import hashed_record, typeset
+from reports.pdf.typesetting import hashed_record, typeset
 
 # Colour and dashes. A dashed trace would hide its own peaks, so traces differ in lightness instead.
 _LIMIT_STROKES = {

@@ -7,7 +7,7 @@ import tempfile
 
 from django.db import DataError, Error, InterfaceError, OperationalError
 
-from emclab.database import sqlite_file
+from emclab.database.state import sqlite_file
 from emclab.errors import BadInput, Refusal, WrongState
 
 _FULL_BELOW_BYTES = 1_000_000

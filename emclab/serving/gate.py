@@ -11,11 +11,11 @@ from django.db import connection
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
-from emclab.database import sqlite_file
+from emclab.database.state import sqlite_file
 from emclab.errors import Refusal, TooLarge
-from emclab.faults import Unavailable
-from emclab.middleware import Handler
-from emclab.views import refuse
+from emclab.serving.faults import Unavailable
+from emclab.serving.middleware import Handler
+from emclab.serving.views import refuse
 
 Address = ipaddress.IPv4Address | ipaddress.IPv6Address
 

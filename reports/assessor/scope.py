@@ -13,9 +13,9 @@ from budgets.models import Revision
 from budgets.services.budgets.staleness import stale_reasons
 from budgets.services.common.validation import bad_field
 from emclab.accounts.models import Laboratory
-from emclab.csv_text import csv_lines
-from reports.scope_coverage import Coverage, catalogue_at, coverage_of
-from reports.typesetting import typeset
+from emclab.web.csv_text import csv_lines
+from reports.assessor.scope_coverage import Coverage, catalogue_at, coverage_of
+from reports.pdf.typesetting import typeset
 
 COLUMNS = (
     *("measurement_type", "status", "low_hz", "high_hz", "setup", "distance_m", "polarisation", "u_lab"),

@@ -15,8 +15,8 @@ from budgets.services.compliance import scans, statements
 from budgets.services.compliance.deciding import uncertainties
 from budgets.services.integrity.verification import result_differences
 from emclab.errors import Refusal
-from reports.checking.claims import Claims, found, printable, stated_u
-from reports.checking.outcome import Line, finding
+from reports.assessor.checking.claims import Claims, found, printable, stated_u
+from reports.assessor.checking.outcome import Line, finding
 
 TOPIC = "Result"
 # For a file that the database does not know. Twice what an approval runs unless its budget asks for more.

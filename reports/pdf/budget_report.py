@@ -5,8 +5,8 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
-from reports.documentation import documentation_set
-from reports.typesetting import Attached, hashed_record, typeset
+from reports.pdf.documentation import documentation_set
+from reports.pdf.typesetting import Attached, hashed_record, typeset
 
 _MOST_INDENTED = 200_000
 

@@ -5,7 +5,7 @@ from rest_framework import serializers
 from budgets.web.budgets.api.u_lab import MatchSerializer
 from budgets.web.common.api import StrictSerializer
 from budgets.web.imports.table_api import UploadField
-from reports.checking import VERDICTS
+from reports.assessor.checking import VERDICTS
 
 
 def _span() -> serializers.ListField:

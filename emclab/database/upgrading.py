@@ -10,7 +10,7 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 from django.utils import timezone
 
-from emclab.database import applied_migrations, database_errors_explained, is_migrated, sqlite_file
+from emclab.database.state import applied_migrations, database_errors_explained, is_migrated, sqlite_file
 
 _TABLES_LOCK = 0x656D6375
 _WAIT_SECONDS = 3600

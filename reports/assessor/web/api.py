@@ -11,8 +11,10 @@ from rest_framework.response import Response
 
 from budgets.web.common.api import BudgetsAPIView, CanRead, DownloadView, StrictSerializer
 from emclab.errors import ErrorSerializer
-from reports.assessor import responses
-from reports.assessor.serializers import (
+from reports.assessor.scope import Scope, scope_on
+from reports.assessor.validation import run_validation
+from reports.assessor.web import responses
+from reports.assessor.web.serializers import (
     AsOfSerializer,
     DossierRequestSerializer,
     ReportCheckSerializer,
@@ -20,8 +22,6 @@ from reports.assessor.serializers import (
     ScopeSerializer,
     ValidationSerializer,
 )
-from reports.scope import Scope, scope_on
-from reports.validation import run_validation
 
 
 def _download(media_type: str, *parameters: Any) -> Any:

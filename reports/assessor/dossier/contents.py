@@ -12,9 +12,9 @@ from budgets.metrology.calibration.tables import Floats
 from budgets.models import CalibrationTable, StoredFile
 from emclab import __version__
 from emclab.history.export import history_csv
-from reports.dossier.archive import Archive
-from reports.dossier.selection import FiledCertificate, last_ledger_entry, select
-from reports.scope import Scope, render_scope, scope_csv
+from reports.assessor.dossier.archive import Archive
+from reports.assessor.dossier.selection import FiledCertificate, last_ledger_entry, select
+from reports.assessor.scope import Scope, render_scope, scope_csv
 
 
 def stream_dossier(scope: Scope, *, statements: bool = False) -> Iterator[bytes]:

@@ -11,8 +11,8 @@ from budgets.models.compliance import Statement
 from budgets.services.budgets.staleness import stale_reasons
 from budgets.services.compliance.deciding import ending_of
 from emclab.accounts.models import Laboratory
-from reports.checking.claims import Claims
-from reports.checking.outcome import Line, finding
+from reports.assessor.checking.claims import Claims
+from reports.assessor.checking.outcome import Line, finding
 
 Issued = Revision | Statement
 TOPIC = "Origin"

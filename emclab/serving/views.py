@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 
 from emclab.accounts.models import Laboratory
 from emclab.errors import BadInput, Refusal, error_body, over_django_limit
-from emclab.faults import DiskFull, disk_is_full, refusal_for
+from emclab.serving.faults import DiskFull, disk_is_full, refusal_for
 
 HEADINGS = {
     413: "Too large",

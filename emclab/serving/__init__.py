@@ -1,0 +1,1 @@
+"""The servers, and what meets a request before and after its view."""

@@ -1,0 +1,1 @@
+"""Budget reports and statements of conformity as PDF/A."""
