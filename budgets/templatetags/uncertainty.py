@@ -134,7 +134,7 @@ def category(key: str | None) -> str:
     return CATEGORY_NAMES[key or "instrumentation"]
 
 
-@register.inclusion_tag("budgets/chart.svg")
+@register.inclusion_tag("presentation/charts/ranked.svg")
 def contribution_chart(
     result: dict[str, Any] | None, scope: str = "miu", wide: bool = False
 ) -> dict[str, Any]:
@@ -142,14 +142,14 @@ def contribution_chart(
 
 
 for _chart in (charts.line_chart, results.curve_chart, results.density_chart, results.histogram_chart):
-    register.inclusion_tag("budgets/chart_lines.svg")(_chart)
+    register.inclusion_tag("presentation/charts/lines.svg")(_chart)
 
 
-@register.inclusion_tag("budgets/chart_lines.svg")
+@register.inclusion_tag("presentation/charts/lines.svg")
 def readings_chart(working: Mapping[str, Any]) -> dict[str, Any]:
     return results.readings_chart(working["values"]) if working.get("values") else {}
 
 
-@register.inclusion_tag("budgets/chart_fishbone.svg")
+@register.inclusion_tag("presentation/charts/fishbone.svg")
 def fishbone_chart(result: dict[str, Any], measurand: str, in_report: bool) -> dict[str, Any]:
     return fishbone(result, measurand or "Y") | {"in_report": in_report}

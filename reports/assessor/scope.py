@@ -89,7 +89,7 @@ def scope_on(on: date | None = None) -> Scope:
 
 def render_scope(scope: Scope) -> bytes:
     context = {"scope": scope, "laboratory": scope.laboratory.identity()}
-    return typeset(render_to_string("reports/scope.html", context), [], "assessor-report.css")
+    return typeset(render_to_string("assessor/scope_report.html", context), [], "assessor-report.css")
 
 
 def scope_csv(scope: Scope) -> bytes:

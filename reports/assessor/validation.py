@@ -50,7 +50,9 @@ def render_validation(validation: dict[str, Any], laboratory: dict[str, Any] | N
     context = {"validation": validation, "laboratory": laboratory, "trials": f"{CASE_TRIALS:,}"}
     text = json.dumps(validation, ensure_ascii=False, indent=2)
     attached = Attached("validation.json", "The figures at full precision", "Data", text)
-    return typeset(render_to_string("reports/validation.html", context), [attached], "assessor-report.css")
+    return typeset(
+        render_to_string("assessor/validation_report.html", context), [attached], "assessor-report.css"
+    )
 
 
 def _run(case: ReferenceCase) -> dict[str, Any]:

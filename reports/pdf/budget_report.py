@@ -20,7 +20,7 @@ def render_pdf(record: dict[str, Any]) -> bytes:
         )
     if record.get("content_hash"):
         files.append(hashed_record(record))
-    return typeset(render_to_string("reports/budget.html", documentation_set(record)), files)
+    return typeset(render_to_string("pdf/budget.html", documentation_set(record)), files)
 
 
 def _readable(value: dict[str, Any]) -> str:

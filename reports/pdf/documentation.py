@@ -17,7 +17,7 @@ MOST_PRINTED_POINTS = 80
 
 
 def documentation_set(record: dict[str, Any]) -> dict[str, Any]:
-    """Context for reports/budget.html."""
+    """Context for pdf/budget.html."""
     document, result, report = parse_document(record["document"]), record["result"], record["report"]
     rows = _rows(document, result)
     status = report["status"] if report else None

@@ -29,7 +29,7 @@ def render_pdf(record: dict[str, Any]) -> bytes:
         "budgets": [assessment["budgets"][index] for index in result["budgets_used"]],
         "charts": [chart for part in result["parts"] if (chart := _chart(record["plot"], part))],
     }
-    html = render_to_string("reports/statement.html", context)
+    html = render_to_string("pdf/statement.html", context)
     return typeset(html, [hashed_record(record)], "compliance-statement.css")
 
 

@@ -19,7 +19,7 @@ PARTS = (
 
 
 def rendered(**context):
-    parts = {name: render_to_string(f"budgets/result/{name}.html", context).strip() for name in PARTS}
+    parts = {name: render_to_string(f"presentation/result/{name}.html", context).strip() for name in PARTS}
     return {name: html for name, html in parts.items() if html}
 
 

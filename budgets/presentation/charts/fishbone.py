@@ -19,7 +19,7 @@ CATEGORY_NAMES = {
 
 
 def fishbone(result: dict[str, Any], measurand: str) -> dict[str, Any]:
-    """Context for budgets/chart_fishbone.svg."""
+    """Context for presentation/charts/fishbone.svg."""
     bones = _bones(result["contributions"])
     columns = math.ceil(len(bones) / 2)
     room = SPINE_END // columns

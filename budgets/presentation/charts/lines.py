@@ -1,4 +1,4 @@
-"""Curves in a frame: the context of budgets/chart_lines.svg."""
+"""Curves in a frame: the context of presentation/charts/lines.svg."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass

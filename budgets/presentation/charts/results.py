@@ -1,4 +1,4 @@
-"""Plots of a result's parts, each the context of budgets/chart_lines.svg."""
+"""Plots of a result's parts, each the context of presentation/charts/lines.svg."""
 
 from collections.abc import Sequence
 from typing import Any

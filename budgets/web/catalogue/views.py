@@ -105,4 +105,4 @@ def _page(request: HttpRequest, bound: dict[str, CatalogueForm]) -> HttpResponse
             for key, (title, form_class, _) in ADDITIONS.items()
         ],
     }
-    return render(request, "budgets/catalogue.html", context, status=400 if bound else 200)
+    return render(request, "catalogue/catalogue.html", context, status=400 if bound else 200)

@@ -33,7 +33,7 @@ def analysis(sheet: Sheet, target: str) -> dict[str, Any]:
         "improvements": advice,
         "target": aim,
     }
-    parts = {part: render_to_string(f"budgets/editor/{part}.html", context) for part in _PARTS}
+    parts = {part: render_to_string(f"editor/{part}.html", context) for part in _PARTS}
     return {"parts": parts, "target_error": target_error}
 
 
@@ -41,4 +41,4 @@ def simulation(sheet: Sheet) -> str:
     reading = read(sheet, monte_carlo=True)
     result = reading.assessment.result if reading.assessment else None
     context = {"result": result, "document": reading.document, "errors": reading.errors}
-    return render_to_string("budgets/editor/simulation.html", context)
+    return render_to_string("editor/simulation.html", context)

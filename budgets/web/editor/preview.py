@@ -45,8 +45,8 @@ def preview(sheet: Sheet, reading: Reading | None = None, opened: Collection[str
         "errors": reading.errors,
         "row_unit": sheet["details"]["unit"] if one_unit else "",
         "rows": rows,
-        "figures": render_to_string("budgets/editor/figures.html", context),
-        "findings": render_to_string("budgets/editor/findings.html", context),
+        "figures": render_to_string("editor/figures.html", context),
+        "findings": render_to_string("editor/findings.html", context),
     }
 
 
@@ -65,7 +65,7 @@ def _shown(row: Cells, figures: Figures | None, opened: bool) -> dict[str, Any]:
         }
         computed["evaluation"] = figures["evaluation"]
     if opened and figures["working"]:
-        shown["working"] = render_to_string("budgets/editor/working.html", {"row": figures})
+        shown["working"] = render_to_string("editor/working.html", {"row": figures})
     return shown | {"u": figures["reported_u"], "computed": computed, "basis": figures["basis"] or ""}
 
 

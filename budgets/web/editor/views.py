@@ -98,7 +98,7 @@ def edit_page(request: HttpRequest, pk: int) -> HttpResponse:
     state = _stored(revision) | script_inputs(register)
     state["preview"] = preview(state["sheet"])
     context = {"budget": budget, "revision": revision, "state": state}
-    return render(request, "budgets/editor/edit.html", context | page_inputs(state["sheet"], register))
+    return render(request, "editor/edit.html", context | page_inputs(state["sheet"], register))
 
 
 @_script_view
@@ -203,4 +203,4 @@ def _conflict(edit: Edit, current: Revision | None, choices: dict[str, str] | No
         "changes": _merged(edit, current, choices)[0].changes if current else [],
         "unsettled": choices is not None,
     }
-    return {"outcome": "conflict", "html": render_to_string("budgets/editor/conflict.html", context)}
+    return {"outcome": "conflict", "html": render_to_string("editor/conflict.html", context)}

@@ -31,7 +31,7 @@ _MOST_LINES_SHOWN = 600
 @require_http_methods(["GET", "POST"])
 def import_budget(request: HttpRequest) -> HttpResponse:
     if request.method == "GET":
-        return render(request, "sheets/import.html")
+        return render(request, "imports/budget/import.html")
     preview = None
     try:
         preview = preview_upload(request.POST.dict() | {"file": request.FILES.get("file")}, strict=False)
@@ -40,8 +40,8 @@ def import_budget(request: HttpRequest) -> HttpResponse:
     except (InputError, Refusal) as error:
         refusal = as_refusal(error) if isinstance(error, InputError) else error
         context = (_context(preview) if preview else {}) | {"refusal": refusal.message.removeprefix("file: ")}
-        return render(request, "sheets/_preview.html", context, status=refusal.status)
-    return render(request, "sheets/_preview.html", _context(preview))
+        return render(request, "imports/budget/_preview.html", context, status=refusal.status)
+    return render(request, "imports/budget/_preview.html", _context(preview))
 
 
 def _stored(request: HttpRequest, preview: Preview) -> HttpResponse:

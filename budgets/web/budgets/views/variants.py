@@ -61,7 +61,7 @@ def make_variants(request: HttpRequest, pk: int) -> HttpResponse:
                 )
             return redirect(comparison_url([revision, *(variant.revision for variant in variants)]))
     context = {"form": form, "revision": revision, "is_split": len(bands) == 2}
-    return render(request, "sheets/variants.html", context, status=400 if form.errors else 200)
+    return render(request, "budgets/variants.html", context, status=400 if form.errors else 200)
 
 
 @reader_required
@@ -86,4 +86,4 @@ def compare_budgets(request: HttpRequest) -> HttpResponse:
         for is_newest, value in [(newest[each.budget_id] == each.number, f"{each.budget_id}:{each.number}")]
         if is_newest or each.status == Status.APPROVED or each in revisions or str(each.budget_id) in choices
     ]
-    return render(request, "sheets/compare.html", context, status=status)
+    return render(request, "budgets/compare.html", context, status=status)

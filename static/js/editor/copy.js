@@ -1,0 +1,63 @@
+// Selecting a block of cells, and copying it as a spreadsheet would.
+import { draft, rowAt } from "./draft.js";
+import { counted, say, table } from "./page.js";
+import { columns, inputFor } from "./table.js";
+
+// The block reaches from the focused cell to this one. Each is [row, column].
+let corner = null;
+
+function placeOf(node) {
+  const column = node?.closest?.(".values, .reasons") ? columns().indexOf(node.dataset.field) : -1;
+  return column < 0 ? null : [draft.sheet.rows.indexOf(rowAt(node)), column];
+}
+
+function selected() {
+  const start = corner && placeOf(document.activeElement);
+  if (!start) return [];
+  const between = (list, axis) => list.slice(Math.min(start[axis], corner[axis]), Math.max(start[axis], corner[axis]) + 1);
+  return between(draft.sheet.rows, 0).map((row) => between(columns(), 1).map((field) => inputFor(row.id, field)));
+}
+
+function reach(place) {
+  if (!place && !corner) return;
+  corner = place;
+  for (const input of table.querySelectorAll(".selected")) input.classList.remove("selected");
+  const block = selected();
+  for (const input of block.flat()) input.classList.add("selected");
+  if (block.length) say(`${counted(block.length, "row")} by ${counted(block[0].length, "column")} selected`);
+}
+
+// Returns whether the key was taken. The arrows first select a cell's text, as in any field.
+export function extendBlock(input, [down, across], atEdge) {
+  const from = corner ?? placeOf(input);
+  if (!from || !(corner || atEdge)) return false;
+  const within = (index, list) => Math.max(0, Math.min(index, list.length - 1));
+  reach([within(from[0] + down, draft.sheet.rows), within(from[1] + across, columns())]);
+  return true;
+}
+
+export const dropBlock = () => reach(null);
+
+function asCell(input) {
+  const text = input.hidden ? "" : input.value;
+  // Without the space a spreadsheet takes +0.7/-0.8 for a division. Pasting here trims it.
+  const inert = /^[=+@-]/.test(text) && !/^[+-][\d.,]+$/.test(text) ? ` ${text}` : text;
+  return /["\t\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+table.addEventListener("mousedown", (event) => {
+  const place = event.shiftKey && event.target !== document.activeElement && placeOf(event.target);
+  if (!place || !placeOf(document.activeElement)) return dropBlock();
+  event.preventDefault();
+  reach(place);
+});
+table.addEventListener("focusout", dropBlock);
+table.addEventListener("keydown", ({ key }) => key === "Escape" && dropBlock());
+
+document.addEventListener("copy", (event) => {
+  const block = selected();
+  if (!block.length) return;
+  event.preventDefault();
+  event.clipboardData.setData("text/plain", block.map((inputs) => `${inputs.map(asCell).join("\t")}\n`).join(""));
+  say(`Copied ${counted(block.length, "row")}`);
+});

@@ -1,0 +1,138 @@
+// Keeps the figures in step with the typing. The server reads and evaluates the sheet.
+import { draft, isUnsaved } from "./draft.js";
+import { byId, editor, element, say, warn } from "./page.js";
+import { drawMarkup, drawPreview, dropFigures, isOpen } from "./table.js";
+
+const PATIENCE_MS = 60000;
+const QUEUE_MS = 1000; // how long a keystroke waits for the answer to the one before
+const FORBEARANCE_MS = 450; // half a number is not yet a mistake
+const ANALYSIS_MS = 350;
+const FADE_MS = 350;
+const RETRY_MS = 3000;
+
+class Interruption extends Error {}
+
+export async function ask(url, body) {
+  // Signing in again in another tab changes the token, and the cookie has the new one.
+  const token = document.cookie.match(/(?:^|; )\w*csrftoken=([^;]+)/)?.[1] ?? editor.dataset.csrf;
+  const response = await fetch(url, {
+    method: "POST",
+    headers: { "Content-Type": "application/json", "X-CSRFToken": token },
+    body: JSON.stringify(body),
+    redirect: "manual",
+    signal: AbortSignal.timeout(PATIENCE_MS),
+  }).catch(() => null);
+  if (!response || [502, 503, 504].includes(response.status)) throw new Interruption("The server cannot be reached.");
+  if (response.ok) return response.json();
+  if (response.type === "opaqueredirect" || response.status === 403) {
+    throw Object.assign(new Interruption("You are signed out, or may no longer edit."), { signedOut: true });
+  }
+  const refusal = await response.json().catch(() => null);
+  throw new Error(refusal?.error?.message ?? `The server failed (HTTP ${response.status}).`);
+}
+
+let edits = 0; // an answer that was asked for before the latest edit is out of date
+let waitingFor = null; // the edit whose answer is on its way
+let timer;
+let failed = false;
+let analyses = 0;
+
+export const latestEdit = () => edits;
+
+function later(act, delay) {
+  clearTimeout(timer);
+  timer = setTimeout(act, delay);
+}
+
+// Figures fade if their successors are slow to come. A delayed CSS transition would cost each keystroke a repaint.
+const fading = new Map();
+
+function markStale(part, delay) {
+  if (!fading.has(part)) fading.set(part, setTimeout(() => part.classList.add("stale"), delay));
+}
+
+function markFresh(part) {
+  clearTimeout(fading.get(part));
+  fading.delete(part);
+  part.classList.remove("stale");
+}
+
+export function reportFailure(error, lead = "") {
+  dropFigures();
+  failed = true;
+  const signIn = element("a", { href: editor.dataset.signIn, target: "_blank" }, "Sign in again in a new tab");
+  warn(`${lead}${error.message} Your typing is still on this page. `, ...(error.signedOut ? [signIn, "."] : []));
+  say(error.message);
+  if (error instanceof Interruption) later(refresh, RETRY_MS);
+}
+
+export function clearFailure() {
+  failed = false;
+  warn();
+}
+
+export function showPreview(preview) {
+  drawPreview(preview);
+  markFresh(editor);
+  later(analyse, ANALYSIS_MS);
+}
+
+async function refresh() {
+  clearTimeout(timer);
+  const askedAt = (waitingFor = edits);
+  const open = draft.sheet.rows.filter((row) => row.source && isOpen(row.id, "source")).map((row) => row.id);
+  const answer = await ask(editor.dataset.preview, { sheet: draft.sheet, open }).catch((error) => error);
+  if (waitingFor !== askedAt) return;
+  waitingFor = null;
+  if (askedAt !== edits) return refresh();
+  if (answer instanceof Error) return reportFailure(answer);
+  if (failed) {
+    clearFailure();
+    say(isUnsaved() ? "Unsaved changes" : "");
+  }
+  if (answer.preview.errors.length) later(() => showPreview(answer.preview), FORBEARANCE_MS);
+  else showPreview(answer.preview);
+}
+
+// Asks at once, or, while an answer is on its way, as soon as that has come.
+export function askAgain() {
+  edits += 1;
+  markStale(editor, FADE_MS);
+  if (waitingFor === null) refresh();
+  else later(refresh, QUEUE_MS);
+}
+
+// Call when the sheet has changed: the slower results no longer belong to it.
+export function outdate() {
+  analyses += 1;
+  markStale(byId("analysis"), ANALYSIS_MS + FADE_MS);
+  byId("monte-carlo-result").replaceChildren();
+}
+
+// The plots follow a moment after the figures, so that they never hold those up.
+export async function analyse() {
+  const askedAt = (analyses += 1);
+  const answer = await ask(editor.dataset.analyse, { sheet: draft.sheet, target: byId("target").value }).catch((error) => error);
+  if (askedAt !== analyses) return;
+  if (answer instanceof Error) return reportFailure(answer);
+  for (const part of editor.querySelectorAll("[data-analysis]")) {
+    if (part.dataset.analysis) drawMarkup(part, answer.parts[part.dataset.analysis]);
+  }
+  byId("target").ariaInvalid = answer.target_error ? "true" : null;
+  byId("target-error").textContent = answer.target_error;
+  markFresh(byId("analysis"));
+}
+
+export async function simulate(button) {
+  const result = byId("monte-carlo-result");
+  const running = element("p", { className: "muted" }, element("progress", { ariaLabel: "Monte Carlo" }), " Running…");
+  result.replaceChildren(running);
+  button.ariaDisabled = "true";
+  const answer = await ask(editor.dataset.simulate, { sheet: draft.sheet }).catch((error) => error);
+  button.ariaDisabled = null;
+  if (!running.isConnected) return; // the budget has changed meanwhile
+  if (answer instanceof Error) reportFailure(answer);
+  else result.innerHTML = answer.html;
+}
+
+for (const name of ["online", "focus"]) window.addEventListener(name, () => failed && askAgain());
