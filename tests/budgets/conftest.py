@@ -30,3 +30,15 @@ def budget_in(lab, manager, engineer, published, quick_reports):
         return budget
 
     return make
+
+
+@pytest.fixture
+def faulty_sheet():
+    """The mismatch is divided by √3, and the total leaves out the last row."""
+    return (
+        "Source of uncertainty;Value (dB);Distribution;Divisor;u (dB)\n"
+        "Antenna factor;2,0;normal;2;1,00\n"
+        "Mismatch;1,0;U-shaped;1,73;0,58\n"
+        "Site imperfections;4,0;triangular;2,45;1,63\n"
+        "Combined standard uncertainty;;;;1,16\n"
+    )

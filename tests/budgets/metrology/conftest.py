@@ -1,4 +1,5 @@
 import pytest
+from hypothesis import strategies as st
 
 from budgets.metrology import parse_document
 
@@ -20,3 +21,39 @@ def build(*rows, **fields):
 @pytest.fixture(scope="session")
 def budget():
     return build
+
+
+AWKWARD = [0, 1e-30, 1e-9, 0.3, 0.5, 1 - 1e-16, 1, 2, 3, 12, 50, 90 - 1e-14, 100 - 1e-14, 300, 1e5, 1e30]
+
+
+def _accepts(declared, value):
+    try:
+        declared.read([value] if declared.kind == "numbers" else value)
+    except ValueError:
+        return False
+    return True
+
+
+def _values(declared):
+    if declared.choices:
+        return st.sampled_from(list(declared.choices))
+    if declared.columns:
+        return st.lists(st.tuples(*map(_values, declared.columns)).map(list), min_size=1, max_size=3)
+    if declared.kind in ("text", "budget"):
+        return st.sampled_from(["A", "B", "C"])
+    numbers = st.sampled_from([x for size in AWKWARD for x in (size, -size) if _accepts(declared, x)])
+    return st.lists(numbers, min_size=1, max_size=4) if declared.kind == "numbers" else numbers
+
+
+@pytest.fixture(scope="session")
+def drawn_inputs():
+    """Values that each input accepts by itself, at the edges of what it accepts."""
+
+    def draw(data, inputs):
+        values = {}
+        for each in inputs:
+            if each.applies(values) and not (each.optional and data.draw(st.booleans())):
+                values[each.name] = data.draw(_values(each))
+        return values
+
+    return draw

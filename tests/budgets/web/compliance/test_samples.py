@@ -7,7 +7,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 
-SAMPLES = Path(__file__).parents[4] / "shared" / "samples"
+SAMPLES = Path(__file__).parents[5] / "shared" / "samples"
 INDEX = SAMPLES / "expected.json"
 EXPECTED = json.loads(INDEX.read_text(encoding="utf-8")) if INDEX.exists() else {}
 # Where the file does not say what its first trace is.

@@ -273,7 +273,7 @@ def test_any_input_gives_finite_limits_or_a_message(name, data, drawn_inputs):
 
 
 def test_the_rows_in_the_manual_evaluate_in_a_budget():
-    manual = (Path(__file__).parents[3] / "docs" / "calculators.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[4] / "docs" / "calculators.md").read_text(encoding="utf-8")
     rows = [json.loads(block) for block in re.findall(r"```json(.*?)```", manual, re.DOTALL)]
     document = {"format": "emclab-budget/1", "title": "Manual", "measurement_type": "general", "unit": "dB"}
     result = evaluate(parse_document(document | {"contributions": rows})).as_dict()

@@ -9,7 +9,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-SAMPLES = Path(__file__).parents[4] / "shared/samples/scans"
+SAMPLES = Path(__file__).parents[5] / "shared/samples/scans"
 AVERAGE, PEAK, FIELD = "Average (dBµV)", "Peak (dBµV)", "Quasi-peak (dBµV/m)"
 RADIATED = {"limit": "cispr-32-2015-b-oats-sac-10m"}
 BAND = (30e6, 1e9)

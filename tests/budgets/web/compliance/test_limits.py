@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from budgets.services.compliance.limit_lines import all_limits, find_limit
 
-BANDS = Path(__file__).parents[4] / "shared/samples/limits/cispr25-bands.csv"
+BANDS = Path(__file__).parents[5] / "shared/samples/limits/cispr25-bands.csv"
 NAMING = {
     "standard": "House rule",
     "edition": "2",
