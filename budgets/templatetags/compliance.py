@@ -1,64 +1,20 @@
-"""How pages and the statement set verdicts and levels. Nothing here decides anything."""
-
-import math
-from collections.abc import Sequence
+"""The filters of `budgets.presentation.verdicts`."""
 
 from django import template
 
-from budgets.metrology import format_frequency
-from budgets.metrology.conformity.decision import RULES
+from budgets.presentation import verdicts
 
 register = template.Library()
 
-_TONES = {"pass": "good", "fail": "bad", "conditional-fail": "bad"}
-_NAMES = {"needs-final": "Needs final measurement"}
-
-
-@register.filter
-def verdict_name(verdict: str) -> str:
-    return _NAMES.get(verdict) or verdict.replace("-", " ").capitalize()
-
-
-@register.filter
-def verdict_tone(verdict: str) -> str:
-    return _TONES.get(verdict, "warn")
-
-
-@register.filter
-def decibels(value: float) -> str:
-    return f"{round(value, 2) + 0.0:.2f}".replace("-", "−")
-
-
-@register.filter
-def margin(value: float) -> str:
-    """With the digits needed to show its sign: a level just over the limit never reads as 0.00."""
-    places = 2 if value == 0 or abs(value) >= 0.01 else -math.floor(math.log10(abs(value)))
-    return f"{value:.{places}f}".replace("-", "−")
-
-
-@register.filter
-def frequency(hertz: float) -> str:
-    return format_frequency(float(f"{hertz:.7g}"))
-
-
-@register.filter
-def risk(probability: float | None) -> str:
-    if probability is None:
-        return "–"
-    text = "<0.1" if probability < 0.001 else ">99.9" if probability > 0.999 else f"{probability * 100:.1f}"
-    return f"{text}\u00a0%"
-
-
-@register.filter
-def rule_name(key: str) -> str:
-    return RULES[key].partition(":")[0]
-
-
-@register.filter
-def with_scu(budgets: Sequence[dict]) -> bool:
-    return any(budget["scu"] for budget in budgets)
-
-
-@register.filter
-def peak_columns(budgets: Sequence[dict]) -> int:
-    return 8 + with_scu(budgets) + (len(budgets) > 1)
+for _filter in (
+    verdicts.verdict_name,
+    verdicts.verdict_tone,
+    verdicts.decibels,
+    verdicts.margin,
+    verdicts.frequency,
+    verdicts.risk,
+    verdicts.rule_name,
+    verdicts.with_scu,
+    verdicts.peak_columns,
+):
+    register.filter(_filter)

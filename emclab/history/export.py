@@ -8,8 +8,8 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from emclab.csv_text import csv_lines
 from emclab.history.models import Change
-from emclab.web.csv_text import csv_lines
 
 HEADINGS = (
     "Entry",

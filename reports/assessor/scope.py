@@ -13,7 +13,7 @@ from budgets.models import Revision
 from budgets.services.budgets.staleness import stale_reasons
 from budgets.services.common.validation import bad_field
 from emclab.accounts.models import Laboratory
-from emclab.web.csv_text import csv_lines
+from emclab.csv_text import csv_lines
 from reports.assessor.scope_coverage import Coverage, catalogue_at, coverage_of
 from reports.pdf.typesetting import typeset
 

@@ -13,7 +13,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 from budgets import metrology
-from budgets.services.catalogue.shipped import CASE_TRIALS, ReferenceCase, check_case, reference_cases
+from budgets.services.integrity.reference_cases import CASE_TRIALS, ReferenceCase, check_case, reference_cases
 from emclab import __version__
 from reports.pdf.typesetting import Attached, typeset
 

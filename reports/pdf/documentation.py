@@ -10,7 +10,7 @@ from django.utils.html import format_html_join
 from budgets.metrology import Document, Rounding, Row, evaluate_rows, format_frequency, parse_document, state
 from budgets.metrology.stating import NEGLIGIBLE, state_beside
 from budgets.presentation.charts import ranked_chart
-from budgets.templatetags.uncertainty import NO_VALUE, figure, limits, number, symbol
+from budgets.presentation.formatting import NO_VALUE, figure, limits, number, symbol
 
 WATERMARKS = {"approved": "", "submitted": "NOT APPROVED"}
 MOST_PRINTED_POINTS = 80

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from emclab.web.csv_text import csv_lines
+from emclab.csv_text import csv_lines
 from reports.spreadsheets.cells import Formula, Sheet
 
 

@@ -7,9 +7,8 @@ from rest_framework.request import Request
 
 from budgets.models import Budget
 from budgets.services.budgets.contents import find_revision
-from budgets.web.budgets.api.budgets import RevisionChoiceSerializer
-from budgets.web.budgets.views.revisions import requested_revision
 from budgets.web.common.api import CanRead, DownloadView
+from budgets.web.common.revisions import RevisionChoiceSerializer, requested_revision
 from emclab.accounts.access import reader_required
 from emclab.errors import ErrorSerializer, NotFound
 from reports.spreadsheets.export import CONTENT_TYPES, export_response

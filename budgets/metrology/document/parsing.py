@@ -25,7 +25,7 @@ from budgets.metrology.document.row_sources import (
     source_faults,
     stray_fields,
 )
-from budgets.metrology.engine.monte_carlo import SEED, TRIALS
+from budgets.metrology.document.sampling import SEED, TRIALS
 from budgets.metrology.equations.syntax import EQUATION, read_equation
 from budgets.metrology.errors import InputError, LimitError, Problem
 from budgets.metrology.schema.fields import DATE, FLAG, Field, choice, listed, number, text

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from budgets.metrology.document.budget import Document, MonteCarlo
+from budgets.metrology.document.sampling import SEED, TRIALS
 from budgets.metrology.engine.combining import student_factor
 from budgets.metrology.engine.distributions import DEFAULT_PROBABILITY, normal_density
 from budgets.metrology.engine.prepared import Budget
@@ -17,24 +18,11 @@ from budgets.metrology.engine.terms import Term
 from budgets.metrology.engine.trials import Trials
 from budgets.metrology.errors import InputError, LimitError, Problem
 from budgets.metrology.notation import format_number
-from budgets.metrology.schema.fields import Field, OverLimitError, whole_number
+from budgets.metrology.schema.fields import Field, OverLimitError
 from budgets.metrology.stating import DEFAULT_ROUNDING, Rounding, state, state_beside
 
-MAX_TRIALS = 10_000_000
-_COUNT = whole_number(least=100, most=MAX_TRIALS)
 _BINS = 60
 _CHUNK = 2**16
-
-
-def _read_trials(value: Any) -> int:
-    if isinstance(value, int | float) and value > MAX_TRIALS:
-        raise OverLimitError(f"asks for too many trials; the limit is {MAX_TRIALS:,}")
-    return _COUNT.read(value)
-
-
-TRIALS = Field(_read_trials, _COUNT.schema)
-# The largest whole number that every JSON reader keeps exactly.
-SEED = whole_number(least=0, most=2**53 - 1)
 
 
 def sampling_for(document: Document, trials: int | None, seed: int | None) -> MonteCarlo | None:

@@ -27,7 +27,7 @@ WIDE = Layout(680, 20, label_width=305, bar_x=312, bar_y=4, bar_width=230, bar_h
 
 
 def ranked_chart(result: dict[str, Any], *, scope: str = "miu", wide: bool = False) -> dict[str, Any]:
-    """Context for presentation/charts/ranked.svg: the largest contributions to the MIU or the SCU, then the rest."""
+    """Lay out the largest contributions to the MIU or the SCU, and then the rest, for ranked.svg."""
     layout = WIDE if wide else PANEL
     share = "share_scu" if scope == "scu" else "share"
     if scope == "scu":

@@ -20,7 +20,7 @@ from budgets.readers.budget_sheet.scope import FACT_LABELS, fact_in
 from budgets.readers.budget_sheet.table import Table
 from budgets.readers.errors import ReadError
 from budgets.readers.files.grids import Grid
-from emclab.web.csv_text import safe_cell
+from emclab.csv_text import safe_cell
 
 READINGS, FREQUENCIES = "emclab: readings", "emclab: limits by frequency"
 CORRELATIONS, MODEL, DETAILS = "emclab: correlations", "emclab: model", "emclab: details"

@@ -8,7 +8,7 @@ from drf_spectacular.utils import extend_schema_field
 
 from budgets.models import Revision, Status
 from budgets.models.budgets import RevisionQuerySet
-from budgets.web.budgets.forms import FrequencyField
+from budgets.web.common.forms import FrequencyField
 
 
 @extend_schema_field(OpenApiTypes.STR)

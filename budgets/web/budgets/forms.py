@@ -1,74 +1,13 @@
-"""Forms for creating a budget and extending the catalogue."""
+"""Forms for creating a budget and its variants."""
 
-from collections.abc import Callable
+import re
 from typing import Any
 
 from django import forms
 
-from budgets.metrology import Catalogue, format_frequency, format_number, parse_frequency, parse_number
-from budgets.metrology.document.budget import POLARISATIONS
+from budgets.metrology import parse_number
 from budgets.metrology.notation import parse_band_end
-
-POLARISATION_CHOICES = [("", "Any"), *((name, name.capitalize()) for name in POLARISATIONS)]
-
-
-class NotationField(forms.CharField):
-    """A number as people type it."""
-
-    parse: Callable[[str], float] = staticmethod(parse_number)
-    show: Callable[[float], str] = staticmethod(format_number)
-
-    def to_python(self, value: Any) -> Any:
-        text = super().to_python(value)
-        try:
-            return self.parse(text) if text else None
-        except ValueError as error:
-            raise forms.ValidationError(str(error)) from error
-
-    def prepare_value(self, value: Any) -> Any:
-        return self.show(value) if isinstance(value, int | float) else value
-
-
-class FrequencyField(NotationField):
-    parse: Callable[[str], float] = staticmethod(parse_frequency)
-    show = staticmethod(format_frequency)
-
-    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
-        return {"placeholder": "such as 150 kHz"}
-
-
-class BandEndField(FrequencyField):
-    parse = staticmethod(parse_band_end)
-
-
-class CatalogueForm(forms.Form):
-    """Fills its choices of measurement type and edition from the catalogue, and reads a band."""
-
-    emission_only = False
-
-    def __init__(self, *args: Any, catalogue: Catalogue, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        types = [
-            (key, kind.name)
-            for key, kind in catalogue.types.items()
-            if kind.emission or not self.emission_only
-        ]
-        editions = [(name, name) for name in catalogue.editions]
-        for name, choices in (("measurement_type", types), ("edition", editions)):
-            field = self.fields.get(name)
-            if isinstance(field, forms.ChoiceField):
-                field.choices = [("", "Choose…" if field.required else "None"), *choices]
-
-    def clean(self) -> dict[str, Any]:
-        data = self.cleaned_data
-        if "low" in data and "high" in data:
-            low, high = data.pop("low"), data.pop("high")
-            data["band"] = None if low is None or high is None else (low, high)
-            if (low is None) != (high is None):
-                self.add_error("low" if low is None else "high", "Give both ends of the band.")
-            elif low is not None and low >= high:
-                self.add_error("high", "The band is reversed: its upper end must lie above its lower end.")
-        return data
+from budgets.web.common.forms import POLARISATION_CHOICES, BandEndField, CatalogueForm, NotationField
 
 
 class NewBudgetForm(CatalogueForm):
@@ -92,27 +31,55 @@ class NewBudgetForm(CatalogueForm):
     )
 
 
-class MeasurementTypeForm(CatalogueForm):
-    name = forms.CharField(max_length=120)
-    emission = forms.BooleanField(required=False, label="An emission measurement (always in dB, with k = 2)")
+class VariantsForm(forms.Form):
+    bands_hz = forms.CharField(
+        label="Bands",
+        required=False,
+        max_length=2000,
+        widget=forms.Textarea({"rows": 4}),
+        help_text="One on each line, such as 30 MHz to 200 MHz. Empty keeps the budget’s band.",
+    )
+    distances_m = forms.CharField(
+        label="Distances (m)",
+        required=False,
+        max_length=200,
+        help_text="Such as 3; 10; 30. Empty keeps the budget’s distance.",
+    )
+    polarisations = forms.MultipleChoiceField(
+        required=False, choices=POLARISATION_CHOICES[1:], widget=forms.CheckboxSelectMultiple
+    )
+
+    def clean_bands_hz(self) -> list[tuple[float, float]]:
+        return [
+            _band(line.strip()) for line in re.split(r"[\n;]", self.cleaned_data["bands_hz"]) if line.strip()
+        ]
+
+    def clean_distances_m(self) -> list[float]:
+        parts = re.split(r"[;\s]+", re.sub(r",\s|m,?", " ", self.cleaned_data["distances_m"]))
+        if both := next((part for part in parts if re.fullmatch(r"\d+,\d\d+(,\d+)*", part)), None):
+            raise forms.ValidationError(
+                f"“{both}” is ambiguous: part distances with semicolons, and write 1.25."
+            )
+        distances = [_read(parse_number, part) for part in parts if part]
+        if any(distance <= 0 for distance in distances):
+            raise forms.ValidationError("A distance must be above zero.")
+        return distances
 
 
-class RequiredQuantityForm(CatalogueForm):
-    edition = forms.ChoiceField()
-    measurement_type = forms.ChoiceField()
-    name = forms.CharField(label="Quantity", max_length=120)
+def _read(parse: Any, text: str) -> float:
+    try:
+        return parse(text)
+    except ValueError as error:
+        raise forms.ValidationError(f"{error}.") from error
 
 
-class UCisprForm(CatalogueForm):
-    emission_only = True
-
-    edition = forms.CharField(max_length=120, help_text="A new name, or that of an edition you added before.")
-    measurement_type = forms.ChoiceField()
-    low = BandEndField(label="Band from")
-    high = BandEndField(label="Band to")
-    value = NotationField(label="U_cispr (dB)")
-
-    def clean_value(self) -> float:
-        if self.cleaned_data["value"] <= 0:
-            raise forms.ValidationError("U_cispr must be above zero.")
-        return self.cleaned_data["value"]
+def _band(text: str) -> tuple[float, float]:
+    ends = re.split(r"\s*(?:to|[-–—…]|\.{2,})\s*", text)
+    if len(ends) != 2:
+        raise forms.ValidationError(f"“{text[:40]}” is not a band such as 30 MHz to 200 MHz.")
+    unit = re.search(r"[a-zA-Z]+$", ends[1])
+    low = _read(parse_band_end, f"{ends[0]} {unit[0]}" if unit and ends[0][-1:].isdigit() else ends[0])
+    high = _read(parse_band_end, ends[1])
+    if low >= high:
+        raise forms.ValidationError(f"“{text[:40]}” is reversed: its upper end must lie above its lower end.")
+    return low, high

@@ -1,8 +1,9 @@
-from django.urls import include, path
+from django.urls import path
 
 from budgets.services.budgets.workflow import ACTIONS
-from budgets.web.budgets.views import creation, overview, revisions
-from budgets.web.catalogue import views
+from budgets.web.budgets.api import budgets, evaluation, u_lab
+from budgets.web.budgets.api import variants as variants_api
+from budgets.web.budgets.views import creation, overview, revisions, variants
 
 urlpatterns = [
     path("", overview.home, name="home"),
@@ -22,18 +23,21 @@ urlpatterns = [
         )
         for action in ACTIONS
     ),
-    path("catalogue/", views.catalogue_page, name="catalogue"),
-    path("catalogue/confirm/", views.confirm_edition, name="catalogue-confirm"),
+    path("budgets/compare/", variants.compare_budgets, name="budget-compare"),
+    path("budgets/<int:pk>/variants/", variants.make_variants, name="budget-variants"),
+]
+api_urlpatterns = [
+    path("evaluate/", evaluation.EvaluateView.as_view(), name="api-evaluate"),
+    path("document-schema/", evaluation.DocumentSchemaView.as_view(), name="api-document-schema"),
+    path("u-lab/", u_lab.ULabView.as_view(), name="api-u-lab"),
+    path("budgets/", budgets.BudgetListView.as_view(), name="api-budget-list"),
+    path("budgets/<int:pk>/", budgets.BudgetView.as_view(), name="api-budget"),
+    path("budgets/<int:pk>/changes/", budgets.ChangesView.as_view(), name="api-budget-changes"),
+    path("budgets/<int:pk>/report.pdf", budgets.ReportView.as_view(), name="api-budget-report"),
     *(
-        path(
-            f"catalogue/{addition}/",
-            views.add_entry,
-            {"addition": addition},
-            name=f"catalogue-add-{addition}",
-        )
-        for addition in views.ADDITIONS
+        path(f"budgets/<int:pk>/{step}/", budgets.ActionView.as_view(step=step), name=f"api-budget-{step}")
+        for step in ACTIONS
     ),
-    path("catalogue/u-cispr/<int:pk>/remove/", views.remove_u_cispr, name="catalogue-remove-u-cispr"),
-    path("catalogue/quantity/<int:pk>/remove/", views.remove_quantity, name="catalogue-remove-quantity"),
-    path("", include("budgets.web.editor.urls")),
+    path("budgets/compare/", variants_api.CompareView.as_view(), name="api-budget-compare"),
+    path("budgets/<int:pk>/variants/", variants_api.VariantsView.as_view(), name="api-budget-variants"),
 ]

@@ -11,7 +11,8 @@ from django.views.decorators.http import require_POST, require_safe
 from budgets.metrology import Catalogue
 from budgets.models import EditionConfirmation, LabQuantity, LabUCispr
 from budgets.services.catalogue import entries as service
-from budgets.web.budgets.forms import CatalogueForm, MeasurementTypeForm, RequiredQuantityForm, UCisprForm
+from budgets.web.catalogue.forms import MeasurementTypeForm, RequiredQuantityForm, UCisprForm
+from budgets.web.common.forms import CatalogueForm
 from emclab.accounts.access import manager_required, reader_required
 from emclab.errors import Refusal
 from emclab.web.pages import press

@@ -1,8 +1,9 @@
-"""What the budget routes share: parsing, roles and the translation of the engine's errors."""
+"""What the REST routes share: parsing, roles and the translation of the engine's errors."""
 
 from collections.abc import Mapping
 from typing import IO, Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.parsers import BaseParser
 from rest_framework.permissions import SAFE_METHODS, BasePermission
@@ -55,3 +56,8 @@ class StrictSerializer(serializers.Serializer):
         serializer = cls(data=data)
         serializer.is_valid(raise_exception=True)
         return serializer.validated_data
+
+
+@extend_schema_field({"type": "string", "format": "binary"})
+class UploadField(serializers.FileField):
+    pass

@@ -6,7 +6,7 @@ from django.db.models import Q, QuerySet
 
 from budgets.metrology.conformity.decision import VERDICTS
 from budgets.models.compliance import ScanAssessment, Statement
-from budgets.templatetags.compliance import verdict_name
+from budgets.presentation.verdicts import verdict_name
 
 _VERDICTS = [(verdict, verdict_name(verdict)) for verdict in VERDICTS]
 

@@ -17,7 +17,7 @@ from budgets.services.catalogue.entries import current_catalogue
 from budgets.services.compliance.assessments import Conditions
 from budgets.services.compliance.limit_lines import all_limits
 from budgets.services.compliance.statements import TEXT_LENGTHS, Particulars
-from budgets.web.budgets.forms import BandEndField, NotationField
+from budgets.web.common.forms import BandEndField, NotationField
 from emclab.errors import Refusal
 
 _RULE_CHOICES = [(key, text.partition(":")[0]) for key, text in RULES.items()]

@@ -7,7 +7,7 @@ from typing import Any
 from budgets.metrology.document.budget import CATEGORIES, DISTRIBUTIONS
 from budgets.metrology.document.parsing import MAX_ROWS
 from budgets.services.catalogue.entries import current_catalogue, edition_choices, known_setups
-from budgets.web.budgets.forms import POLARISATION_CHOICES
+from budgets.web.common.forms import POLARISATION_CHOICES
 from budgets.web.editor.source_forms import source_forms
 from budgets.web.editor.state import DETAIL_LABELS, Sheet, row_cells
 

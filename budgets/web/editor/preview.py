@@ -8,8 +8,8 @@ from django.template.loader import render_to_string
 from budgets.metrology import InputError, Problem, evaluate_rows, format_number, symbol_parts
 from budgets.metrology.calculators.type_a import mean_text
 from budgets.metrology.schema.inputs import figure
+from budgets.presentation.formatting import limits
 from budgets.services.budgets.evaluating import Assessment, assess
-from budgets.templatetags.uncertainty import limits
 from budgets.web.editor.evaluating import Reading, located, read
 from budgets.web.editor.state import Cells, Sheet
 

@@ -7,7 +7,7 @@ from django import forms
 from budgets.metrology import parse_limits, parse_number
 from budgets.models import Certificate, Instrument, InstrumentKind, Setup, Tolerance
 from budgets.services.equipment.certificates import DETAILS, MAX_FILE_BYTES, NamedFile
-from budgets.web.budgets.forms import BandEndField, NotationField
+from budgets.web.common.forms import BandEndField, NotationField
 
 INSTRUMENT_DETAILS = [
     *("kind", "maker", "model", "serial", "asset_number"),

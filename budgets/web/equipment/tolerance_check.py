@@ -9,7 +9,7 @@ from budgets.metrology import format_frequency
 from budgets.metrology.calibration.tables import Series
 from budgets.metrology.statistics.tolerance import TOLERANCE_VERDICTS, against_tolerance
 from budgets.models import CalibrationTable
-from budgets.web.budgets.forms import NotationField
+from budgets.web.common.forms import NotationField
 
 
 class ToleranceCheckForm(forms.Form):

@@ -17,7 +17,7 @@ from budgets.readers.budget_sheet.vocabulary import ROLES
 from budgets.services.budgets.import_preview import NO_BUDGET, BudgetPreview, Preview
 from budgets.services.catalogue.entries import current_catalogue
 from budgets.services.common.refusals import as_refusal
-from budgets.web.budgets.views.variants import comparison_url
+from budgets.web.common.revisions import comparison_url
 from budgets.web.imports.budget_uploads import preview_upload, store
 from emclab.accounts.access import editor_required
 from emclab.accounts.models import User

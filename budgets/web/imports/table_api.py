@@ -9,17 +9,12 @@ from rest_framework.response import Response
 from budgets.readers.files import grids
 from budgets.readers.traces.reader import MAX_BYTES
 from budgets.services.catalogue.entries import current_catalogue
-from budgets.web.common.api import BudgetsAPIView, CanRead, StrictSerializer
+from budgets.web.common.api import BudgetsAPIView, CanRead, StrictSerializer, UploadField
 from budgets.web.common.uploads import read_upload
 from emclab.accounts.models import Laboratory
 from emclab.errors import BadInput, ErrorSerializer, TooLarge
 
 KINDS = (*MAX_BYTES, "budget")
-
-
-@extend_schema_field({"type": "string", "format": "binary"})
-class UploadField(serializers.FileField):
-    pass
 
 
 @extend_schema_field({"type": "string", "enum": list(KINDS)})

@@ -2,9 +2,8 @@
 
 from rest_framework import serializers
 
-from budgets.web.budgets.api.u_lab import MatchSerializer
-from budgets.web.common.api import StrictSerializer
-from budgets.web.imports.table_api import UploadField
+from budgets.web.common.api import StrictSerializer, UploadField
+from budgets.web.common.measurements import MatchSerializer
 from reports.assessor.checking import VERDICTS
 
 

@@ -6,10 +6,10 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from budgets.metrology import InputError, evaluate, format_frequency, parse_document, parse_frequency
 from budgets.metrology.calculators.type_a import mean_text
+from budgets.presentation.formatting import figure, limits, number, percent, place_in_band
 from budgets.readers.files.json_document import MAX_LOCAL_BYTES, load_document_json
 from budgets.services.budgets.records import build_record
 from budgets.services.catalogue.shipped import shipped_catalogue
-from budgets.templatetags.uncertainty import figure, limits, number, percent, place_in_band
 from emclab.canonical import canonical_json, sha256
 from reports.pdf.budget_report import render_pdf
 

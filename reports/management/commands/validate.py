@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from reports.assessor.validation import render_validation, run_validation
-from reports.templatetags.assessor import figure
+from reports.assessor.validation_figures import figure
 
 FINDING, BAD_INPUT = 1, 2
 

@@ -5,7 +5,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from budgets.metrology.engine.combining import Combination
-from budgets.services.catalogue.shipped import reference_cases
+from budgets.services.integrity.reference_cases import reference_cases
 from emclab import __version__
 from reports.assessor import validation
 

@@ -9,7 +9,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 from budgets.metrology import evaluate, parse_document
-from budgets.services.catalogue.shipped import reference_cases
+from budgets.services.integrity.reference_cases import reference_cases
 from reports.pdf.budget_report import render_pdf
 
 

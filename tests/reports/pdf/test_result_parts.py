@@ -4,7 +4,7 @@ from django.conf import settings
 from django.template.loader import render_to_string
 
 from budgets.metrology import evaluate, improvements, parse_document
-from budgets.services.catalogue.shipped import reference_cases
+from budgets.services.integrity.reference_cases import reference_cases
 
 PARTS = (
     "curve",

@@ -1,6 +1,6 @@
 """budgets/ and its actions."""
 
-from typing import Any, cast
+from typing import cast
 
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
@@ -11,13 +11,12 @@ from rest_framework.parsers import FormParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from budgets.models import Budget, Revision, Status
+from budgets.models import Budget, Revision
 from budgets.services.budgets import workflow
 from budgets.services.budgets.contents import changes_of, contents_of, find_revision
 from budgets.services.budgets.evaluating import lab_rounding
 from budgets.services.budgets.reporting import report_for
 from budgets.services.catalogue.entries import current_catalogue
-from budgets.services.common.refusals import problem_fields
 from budgets.services.linking import Register
 from budgets.web.budgets.api.evaluation import DOCUMENT_REQUEST
 from budgets.web.budgets.filters import BudgetFilter
@@ -27,10 +26,10 @@ from budgets.web.common.api import (
     CanRead,
     DocumentParser,
     DownloadView,
-    StrictSerializer,
     check_names,
 )
 from budgets.web.common.downloads import pdf_response
+from budgets.web.common.revisions import BudgetSerializer, RevisionChoiceSerializer
 from emclab.accounts.models import User
 from emclab.errors import ErrorSerializer, NotFound
 
@@ -38,48 +37,10 @@ IF_MATCH = OpenApiParameter("If-Match", str, OpenApiParameter.HEADER, descriptio
 REFUSALS = dict.fromkeys((400, 403, 404, 409, 412), ErrorSerializer)
 
 
-class RevisionChoiceSerializer(StrictSerializer):
-    revision = serializers.IntegerField(required=False, min_value=1, max_value=2**31 - 1)
-
-
 class ActionSerializer(RevisionChoiceSerializer):
     reason = serializers.CharField(
         required=False, allow_blank=True, help_text="Needed to send back, revise or withdraw."
     )
-
-
-class BudgetSerializer(serializers.Serializer):
-    id = serializers.IntegerField()
-    reference = serializers.CharField()
-    revision = serializers.IntegerField()
-    status = serializers.ChoiceField(Status.choices)
-    etag = serializers.CharField()
-    document = serializers.JSONField()
-    result = serializers.JSONField(allow_null=True)
-    obstacles = serializers.ListField(child=serializers.DictField(), help_text="What blocks approval.")
-    notes = serializers.ListField(child=serializers.CharField())
-    approved_at = serializers.DateTimeField(allow_null=True)
-    ended_at = serializers.DateTimeField(allow_null=True)
-    content_hash = serializers.CharField(allow_null=True)
-
-    def to_representation(self, revision: Revision) -> dict[str, Any]:
-        contents = contents_of(revision, **self.context)
-        return super().to_representation(
-            {
-                "id": revision.budget_id,
-                "reference": revision.budget.reference,
-                "revision": revision.number,
-                "status": revision.status,
-                "etag": f'"{revision.etag}"',
-                "document": contents.document,
-                "result": contents.result,
-                "obstacles": problem_fields(contents.obstacles),
-                "notes": contents.notes,
-                "approved_at": revision.approved_at,
-                "ended_at": revision.ended_at,
-                "content_hash": revision.content_hash or None,
-            }
-        )
 
 
 def _answer(revision: Revision, status: int = 200) -> Response:

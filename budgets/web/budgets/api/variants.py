@@ -1,4 +1,4 @@
-"""budgets/import/, budgets/{id}/variants/ and budgets/compare/."""
+"""budgets/{id}/variants/ and budgets/compare/."""
 
 from typing import Any, cast
 
@@ -6,7 +6,6 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.generics import get_object_or_404
-from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -16,7 +15,6 @@ from budgets.models import Budget
 from budgets.services.budgets.contents import find_revision
 from budgets.services.budgets.side_by_side import compare, find_revisions
 from budgets.services.budgets.variants import MAX_VARIANTS, create_variants
-from budgets.web.budgets.api.budgets import BudgetSerializer, RevisionChoiceSerializer
 from budgets.web.common.api import (
     BudgetsAPIView,
     CanEditOrOnlyReads,
@@ -25,56 +23,11 @@ from budgets.web.common.api import (
     StrictSerializer,
     check_names,
 )
-from budgets.web.imports.budget_uploads import preview_upload, store
+from budgets.web.common.revisions import BudgetSerializer, RevisionChoiceSerializer
 from emclab.accounts.models import User
 from emclab.errors import ErrorSerializer
 
 REFUSALS = dict.fromkeys((400, 403, 404, 413), ErrorSerializer)
-
-
-class BudgetImportSerializer(StrictSerializer):
-    file = serializers.FileField(required=False, help_text="xlsx, xls, ods, CSV or a JSON budget document.")
-    text = serializers.CharField(
-        required=False, trim_whitespace=False, help_text="Cells, in place of a file."
-    )
-    corrections = serializers.CharField(
-        required=False,
-        help_text='A JSON object such as {"1:1/all.low": "30 MHz"}, by the keys in the preview.',
-    )
-    preview = serializers.BooleanField(default=False, help_text="Store nothing, and return the preview.")
-
-
-class ImportedBudgetSerializer(serializers.Serializer):
-    budget = BudgetSerializer()
-    findings = serializers.ListField(child=serializers.DictField())
-    gaps = serializers.ListField(child=serializers.DictField())
-    warnings = serializers.ListField(child=serializers.CharField())
-
-
-class ImportView(BudgetsAPIView):
-    permission_classes = [CanEditOrOnlyReads]
-    parser_classes = [MultiPartParser]
-
-    @extend_schema(
-        request=BudgetImportSerializer,
-        responses={200: OpenApiTypes.OBJECT, 201: ImportedBudgetSerializer(many=True), **REFUSALS},
-    )
-    def post(self, request: Request) -> Response:
-        """Create a draft from each budget in a file: all of them, or none."""
-        StrictSerializer.read(request.query_params)
-        given = BudgetImportSerializer.read(request.data)
-        preview = preview_upload(given, strict=True)
-        answer = preview.as_dict()
-        if given["preview"]:
-            return Response(answer)
-        chosen = [
-            each for each, budget in zip(answer["budgets"], preview.budgets, strict=True) if budget.included
-        ]
-        imported = [
-            each | {"budget": revision, "warnings": each["warnings"] + preview.notes}
-            for each, revision in zip(chosen, store(cast(User, request.user), preview), strict=True)
-        ]
-        return Response(ImportedBudgetSerializer(imported, many=True).data, 201)
 
 
 class BandEndField(serializers.CharField):

@@ -13,7 +13,7 @@ from budgets.services.budgets.workflow import create_budget
 from budgets.services.catalogue.entries import current_catalogue, known_setups
 from budgets.services.catalogue.shipped import templates
 from budgets.web.budgets.forms import NewBudgetForm
-from budgets.web.budgets.views.revisions import requested_revision
+from budgets.web.common.revisions import requested_revision
 from emclab.accounts.access import editor_required
 from emclab.accounts.models import Laboratory, User
 

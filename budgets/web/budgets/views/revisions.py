@@ -19,6 +19,7 @@ from budgets.services.budgets.summaries import with_current_drafts
 from budgets.services.catalogue.entries import current_catalogue
 from budgets.services.compliance.reliance import statements_relying_on
 from budgets.web.common.downloads import pdf_response
+from budgets.web.common.revisions import requested_revision
 from emclab.accounts.access import editor_required, reader_required
 from emclab.accounts.models import User
 from emclab.errors import NotFound, Refusal
@@ -31,14 +32,6 @@ DONE = {
     "withdraw": "Withdrawn. This budget no longer gives a U_lab.",
     "discard": "The draft was discarded.",
 }
-
-
-def requested_revision(request: HttpRequest, budget: Budget) -> Revision:
-    number = request.GET.get("revision")
-    try:
-        return find_revision(budget, int(number) if number else None)
-    except (ValueError, NotFound) as error:
-        raise Http404(f"{budget} has no such revision.") from error
 
 
 @reader_required

@@ -1,32 +1,22 @@
 """The pages that make a budget's variants and compare budgets."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, cast
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
 from budgets.metrology import InputError, format_band, format_number, parse_frequency
 from budgets.models import Budget, Revision, Status
-from budgets.services.budgets.side_by_side import MAX_BUDGETS, compare, find_revisions
+from budgets.services.budgets.side_by_side import compare, find_revisions
 from budgets.services.budgets.variants import create_variants
-from budgets.web.budgets.variant_forms import VariantsForm
-from budgets.web.budgets.views.revisions import requested_revision
+from budgets.web.budgets.forms import VariantsForm
+from budgets.web.common.revisions import comparison_url, requested_revision
 from emclab.accounts.access import editor_required, reader_required
 from emclab.accounts.models import User
 from emclab.errors import Refusal
-
-
-def comparison_url(revisions: Sequence[Revision]) -> str:
-    if len(revisions) > MAX_BUDGETS:
-        return reverse("budget-list")
-    return reverse(
-        "budget-compare", query={"budget": [f"{each.budget_id}:{each.number}" for each in revisions]}
-    )
 
 
 @editor_required

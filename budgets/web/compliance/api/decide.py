@@ -12,8 +12,8 @@ from budgets.metrology.conformity.limit_lines import read_frequency, read_object
 from budgets.metrology.schema import fields
 from budgets.services.budgets.lookup import Measurement
 from budgets.services.compliance.deciding import Point, decide
-from budgets.web.budgets.api.u_lab import BudgetReferenceSerializer, MeasurementSerializer
 from budgets.web.common.api import BudgetsAPIView, DocumentParser
+from budgets.web.common.measurements import BudgetReferenceSerializer, MeasurementSerializer
 from budgets.web.compliance.api.base import one_of, verdict_field
 from emclab.errors import ErrorSerializer, TooLarge
 

@@ -5,7 +5,8 @@ import jsonschema
 import pytest
 
 from budgets.metrology import document_schema, evaluate, parse_document
-from budgets.services.catalogue.shipped import check_case, reference_cases, shipped_catalogue, templates
+from budgets.services.catalogue.shipped import shipped_catalogue, templates
+from budgets.services.integrity.reference_cases import check_case, reference_cases
 
 
 def result_of(document):

@@ -2,11 +2,11 @@ import pytest
 from django.urls import reverse
 
 from budgets.models import Budget, Revision
+from budgets.presentation.formatting import subscripts
 from budgets.services.budgets import workflow
 from budgets.services.budgets.evaluating import assess
 from budgets.services.catalogue import entries
 from budgets.services.catalogue.shipped import templates
-from budgets.templatetags.uncertainty import subscripts
 
 LATER_EDITION = "CISPR 16-4-2:2011+A1:2014+A2:2018"
 SCOPE = {"title": "Ours", "low": "150 kHz", "high": "30 MHz", "edition": "CISPR 16-4-2:2003"}

@@ -2,7 +2,8 @@ import pytest
 
 from budgets.metrology import document_schema, parse_document
 from budgets.metrology.document.links import LINK_KINDS
-from budgets.services.catalogue.shipped import reference_cases, templates
+from budgets.services.catalogue.shipped import templates
+from budgets.services.integrity.reference_cases import reference_cases
 from budgets.web.editor.sources import SOURCES
 from budgets.web.editor.state import DETAIL_LABELS, ROW_LABELS, to_document, to_sheet
 

@@ -4,7 +4,7 @@ from drf_spectacular.validation import validate_schema
 
 from budgets.metrology.calculators import CALCULATORS
 from budgets.metrology.statistics import TOOLS
-from budgets.templatetags.uncertainty import subscripts
+from budgets.presentation.formatting import subscripts
 from budgets.web.toolbox.urls import api_urlpatterns
 
 

@@ -1,0 +1,51 @@
+"""How pages and the statement set verdicts and levels. Nothing here decides anything."""
+
+import math
+from collections.abc import Sequence
+
+from budgets.metrology import format_frequency
+from budgets.metrology.conformity.decision import RULES
+
+_TONES = {"pass": "good", "fail": "bad", "conditional-fail": "bad"}
+_NAMES = {"needs-final": "Needs final measurement"}
+
+
+def verdict_name(verdict: str) -> str:
+    return _NAMES.get(verdict) or verdict.replace("-", " ").capitalize()
+
+
+def verdict_tone(verdict: str) -> str:
+    return _TONES.get(verdict, "warn")
+
+
+def decibels(value: float) -> str:
+    return f"{round(value, 2) + 0.0:.2f}".replace("-", "−")
+
+
+def margin(value: float) -> str:
+    """With the digits needed to show its sign: a level just over the limit never reads as 0.00."""
+    places = 2 if value == 0 or abs(value) >= 0.01 else -math.floor(math.log10(abs(value)))
+    return f"{value:.{places}f}".replace("-", "−")
+
+
+def frequency(hertz: float) -> str:
+    return format_frequency(float(f"{hertz:.7g}"))
+
+
+def risk(probability: float | None) -> str:
+    if probability is None:
+        return "–"
+    text = "<0.1" if probability < 0.001 else ">99.9" if probability > 0.999 else f"{probability * 100:.1f}"
+    return f"{text}\u00a0%"
+
+
+def rule_name(key: str) -> str:
+    return RULES[key].partition(":")[0]
+
+
+def with_scu(budgets: Sequence[dict]) -> bool:
+    return any(budget["scu"] for budget in budgets)
+
+
+def peak_columns(budgets: Sequence[dict]) -> int:
+    return 8 + with_scu(budgets) + (len(budgets) > 1)
