@@ -34,7 +34,7 @@ class WrongState(Refusal):
     status = 409
 
 
-class StaleEdit(Refusal):
+class EditConflict(Refusal):
     status = 412
 
 
@@ -81,7 +81,7 @@ def error_body(status: int, message: str, fields: Iterable[dict[str, Any]] = ())
     return {"error": {"code": CODES.get(status, "error"), "message": message, "fields": list(fields)}}
 
 
-def over_django_limit(error: Exception) -> TooLarge | None:
+def too_large_for_django(error: Exception) -> TooLarge | None:
     if isinstance(error, RequestDataTooBig):
         return TooLarge(f"The request has over {settings.DATA_UPLOAD_MAX_MEMORY_SIZE // 10**6} MB of text.")
     if isinstance(error, TooManyFieldsSent | TooManyFilesSent):
@@ -92,7 +92,7 @@ def over_django_limit(error: Exception) -> TooLarge | None:
 def api_error(error: Exception, context: dict[str, Any]) -> Response | None:
     from rest_framework.views import exception_handler  # which itself loads this module's importers
 
-    error = over_django_limit(error) or error
+    error = too_large_for_django(error) or error
     if isinstance(error, Refusal):
         return Response(error_body(error.status, error.message, error.fields), error.status)
     response = exception_handler(error, context)

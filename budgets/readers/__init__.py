@@ -2,6 +2,6 @@
 
 from budgets.readers.errors import ReadError
 from budgets.readers.traces.reader import read_traces
-from budgets.readers.traces.trace import ColumnOptions, Reading, ReadOptions, Trace
+from budgets.readers.traces.trace_file import ColumnOptions, ReadOptions, Trace, TraceFile
 
-__all__ = ["ColumnOptions", "ReadError", "ReadOptions", "Reading", "Trace", "read_traces"]
+__all__ = ["ColumnOptions", "ReadError", "ReadOptions", "Trace", "TraceFile", "read_traces"]

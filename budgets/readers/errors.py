@@ -17,7 +17,7 @@ class ReadError(InputError):
         self.columns: list[dict[str, Any]] = []
 
 
-def over_limit(message: str) -> LimitError:
+def too_large(message: str) -> LimitError:
     return LimitError(Problem("file", message))
 
 

@@ -40,9 +40,9 @@ def worked_out(rows: Sequence[Mapping[str, Any]] | None, in_report: bool) -> lis
 
 @register.inclusion_tag("presentation/charts/ranked.svg")
 def contribution_chart(
-    result: dict[str, Any] | None, scope: str = "miu", wide: bool = False
+    result: dict[str, Any] | None, total: str = "miu", wide: bool = False
 ) -> dict[str, Any]:
-    return charts.ranked_chart(result, scope=scope, wide=wide) if result else {}
+    return charts.ranked_chart(result, total=total, wide=wide) if result else {}
 
 
 for _chart in (charts.line_chart, results.curve_chart, results.density_chart, results.histogram_chart):

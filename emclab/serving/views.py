@@ -9,7 +9,7 @@ from django.template.loader import render_to_string
 from django.views.decorators.http import require_safe
 
 from emclab.accounts.models import Laboratory
-from emclab.errors import BadInput, Refusal, error_body, over_django_limit
+from emclab.errors import BadInput, Refusal, error_body, too_large_for_django
 from emclab.serving.faults import DiskFull, disk_is_full, refusal_for
 
 HEADINGS = {
@@ -48,7 +48,7 @@ def refuse(request: HttpRequest, refusal: Refusal, *, retry_after: int = 5) -> H
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     if isinstance(exception, DisallowedHost):
         return refuse(request, BadInput("The server does not know this host name. Add it to EMCLAB_HOSTS."))
-    return refuse(request, over_django_limit(exception) or BadInput("The request is malformed."))
+    return refuse(request, too_large_for_django(exception) or BadInput("The request is malformed."))
 
 
 def server_error(request: HttpRequest) -> HttpResponse:

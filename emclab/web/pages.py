@@ -15,8 +15,8 @@ def posted(request: HttpRequest) -> tuple[Any, Any]:
     return (request.POST, request.FILES) if request.method == "POST" else (None, None)
 
 
-def submit(request: HttpRequest, form: forms.Form, service: Callable[..., Any], **arguments: Any) -> Any:
-    """What the service returns, or None with the reason set beside the form's field."""
+def submit_form(request: HttpRequest, form: forms.Form, service: Callable[..., Any], **arguments: Any) -> Any:
+    """Call the service with the form’s values. If it refuses, put the reason in the form and return None."""
     if not form.is_valid():
         return None
     try:
@@ -27,13 +27,20 @@ def submit(request: HttpRequest, form: forms.Form, service: Callable[..., Any], 
     return None
 
 
-def press(
-    request: HttpRequest, service: Callable[..., Any], *, done: str, then: Any, back: Any, **arguments: Any
+def run_action(
+    request: HttpRequest,
+    service: Callable[..., Any],
+    *,
+    success_message: str,
+    success_url: Any,
+    error_url: Any,
+    **arguments: Any,
 ) -> HttpResponse:
+    """Call the service behind a button, and redirect with its outcome. A URL is whatever `redirect` takes."""
     try:
         service(user=request.user, **arguments)
     except Refusal as refusal:
         messages.error(request, refusal.message)
-        return redirect(back)
-    messages.success(request, done)
-    return redirect(then)
+        return redirect(error_url)
+    messages.success(request, success_message)
+    return redirect(success_url)

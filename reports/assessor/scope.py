@@ -14,7 +14,7 @@ from budgets.services.budgets.staleness import stale_reasons
 from budgets.services.common.validation import bad_field
 from emclab.accounts.models import Laboratory
 from emclab.csv_text import csv_lines
-from reports.assessor.scope_coverage import Coverage, catalogue_at, coverage_of
+from reports.assessor.scope_coverage import BandCoverage, catalogue_at, coverage_of
 from reports.pdf.typesetting import typeset
 
 COLUMNS = (
@@ -24,7 +24,7 @@ COLUMNS = (
 
 
 @dataclass(frozen=True)
-class Entry:
+class ScopeLine:
     revision: Revision
     approved_on: date
     flags: list[str]
@@ -34,12 +34,12 @@ class Entry:
 class TypeScope:
     key: str
     name: str
-    entries: list[Entry]
-    coverage: list[Coverage]
+    entries: list[ScopeLine]
+    coverage: list[BandCoverage]
 
 
 @dataclass(frozen=True)
-class Scope:
+class ScopeSummary:
     on: date
     # The end of that day, or the present moment if it is today.
     until: datetime
@@ -49,7 +49,7 @@ class Scope:
     types_without_budget: dict[str, str]
 
     @property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[ScopeLine]:
         return [entry for kind in self.types for entry in kind.entries]
 
     @property
@@ -61,7 +61,7 @@ class Scope:
         return f"{self.until:%Y-%m-%d %H:%M} ({self.laboratory.time_zone})"
 
 
-def scope_on(on: date | None = None) -> Scope:
+def scope_on(on: date | None = None) -> ScopeSummary:
     lab = Laboratory.current()
     now = timezone.localtime(timezone=(zone := ZoneInfo(lab.time_zone)))
     on = on or now.date()
@@ -69,14 +69,14 @@ def scope_on(on: date | None = None) -> Scope:
         raise bad_field("on", f"The date must lie between 1900 and today, {now.date()}.")
     # Where clocks go back at midnight, the day ends with the second 23:59.
     until = now if on == now.date() else datetime.combine(on, time.max.replace(fold=1), zone)
-    entries: dict[str, list[Entry]] = {}
+    entries: dict[str, list[ScopeLine]] = {}
     in_force = Revision.objects.in_force(until).summaries().select_related("standing")
     for revision in in_force.order_by("low_hz", "high_hz", "budget_id"):
         flags = stale_reasons(revision, on)
         if on < now.date() and hasattr(revision, "standing"):
             # These are the register's state today, and carry no date.
             flags = [flag for flag in flags if flag not in revision.standing.changes]
-        entry = Entry(revision, timezone.localdate(revision.approved_at, zone), flags)
+        entry = ScopeLine(revision, timezone.localdate(revision.approved_at, zone), flags)
         entries.setdefault(revision.measurement_type, []).append(entry)
     names, ranges = catalogue_at(until)
     types = [
@@ -84,20 +84,22 @@ def scope_on(on: date | None = None) -> Scope:
         for key in names | entries
         if (own := entries.get(key))
     ]
-    return Scope(on, until, lab, types, {key: name for key, name in names.items() if key not in entries})
+    return ScopeSummary(
+        on, until, lab, types, {key: name for key, name in names.items() if key not in entries}
+    )
 
 
-def render_scope(scope: Scope) -> bytes:
+def render_scope(scope: ScopeSummary) -> bytes:
     context = {"scope": scope, "laboratory": scope.laboratory.identity()}
     return typeset(render_to_string("assessor/scope_report.html", context), [], "assessor-report.css")
 
 
-def scope_csv(scope: Scope) -> bytes:
+def scope_csv(scope: ScopeSummary) -> bytes:
     rows = ([line.get(name) for name in COLUMNS] for line in _lines(scope))
     return "".join(csv_lines([COLUMNS, *rows])).encode()
 
 
-def _lines(scope: Scope) -> Iterator[dict[str, Any]]:
+def _lines(scope: ScopeSummary) -> Iterator[dict[str, Any]]:
     for kind in scope.types:
         for entry in kind.entries:
             yield vars(entry.revision) | {

@@ -17,7 +17,7 @@ Range = tuple[str, str, Span]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Coverage:
+class BandCoverage:
     """Of one way to measure. A selector that is None stands for every value that no budget names."""
 
     setup: str | None
@@ -69,7 +69,7 @@ def catalogue_at(moment: datetime) -> tuple[dict[str, str], list[Range]]:
     return names, ranges
 
 
-def coverage_of(revisions: Sequence[Revision], ranges: Sequence[Range]) -> Iterator[Coverage]:
+def coverage_of(revisions: Sequence[Revision], ranges: Sequence[Range]) -> Iterator[BandCoverage]:
     """As u-lab/ answers: a budget that leaves out a selector serves every value of it."""
     tabulated = _tabulated_ranges(revisions, ranges)
     ways = sorted({(each.setup, each.distance_m or 0) for each in revisions})
@@ -97,7 +97,7 @@ def coverage_of(revisions: Sequence[Revision], ranges: Sequence[Range]) -> Itera
                 else ("any other distance" if any(way[1] for way in ways) else ""),
                 polarisation or ("both polarisations" if any(each.polarisation for each in own) else ""),
             )
-            yield Coverage(
+            yield BandCoverage(
                 setup=setup or None,
                 distance_m=distance or None,
                 polarisation=polarisation,

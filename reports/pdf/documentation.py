@@ -42,9 +42,9 @@ def documentation_set(record: dict[str, Any]) -> dict[str, Any]:
         "model": _typeset(result["model"] if result else document.model or "", document),
         "totals": _totals(result, bool(worked)),
         "rankings": {
-            scope: ranked_chart(result, scope=scope, wide=True)
-            for scope in ("miu", "scu")
-            if result and result[scope]
+            total: ranked_chart(result, total=total, wide=True)
+            for total in ("miu", "scu")
+            if result and result[total]
         },
         "long_figures": any(map(_has_long_figures, rows)),
         "rounding": document.rounding or Rounding(),

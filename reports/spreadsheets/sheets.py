@@ -10,13 +10,13 @@ from budgets.metrology.document.budget import CATEGORIES, DISTRIBUTIONS, FORMAT
 from budgets.metrology.engine.frequency import limits_in
 from budgets.metrology.engine.terms import Term, term_of
 from budgets.metrology.equations.syntax import read_equation
+from budgets.readers.budget_sheet.conditions import FACT_LABELS
 from budgets.readers.budget_sheet.exported import DESCRIBED, DETAILS, SETTINGS, WHOLE_BUDGET, checksum
-from budgets.readers.budget_sheet.scope import FACT_LABELS
 from reports.spreadsheets.cells import BLANK, Cell, Formula, Sheet
 from reports.spreadsheets.model_sheet import model_sheet
 from reports.spreadsheets.sources import frequency_sheet, readings_sheet
-from reports.spreadsheets.table import COLUMNS, HEADING_LINE, SCU_ONLY, Columns, Line, row_cells
-from reports.spreadsheets.totals import Scope, correlations_sheet
+from reports.spreadsheets.table import COLUMNS, HEADING_LINE, SCU_ONLY, Columns, ExportedRow, row_cells
+from reports.spreadsheets.totals import Totals, correlations_sheet
 
 # A cell holds 32,767 characters.
 _CHUNK = 8000
@@ -39,7 +39,7 @@ def budget_sheets(data: Mapping[str, Any], result: Mapping[str, Any] | None, ori
     }
     columns = Columns(len(rows), {name for name, is_unused in unused.items() if is_unused})
     facts = _facts(document) | {f"worst_{key}": (_FREQUENCY_LABELS[key], at) for key, at in hertz.items()}
-    # Below the rows: a gap, the estimate, five totals for each scope, and a gap.
+    # Below the rows: a gap, the estimate, five totals each for the MIU and the SCU, and a gap.
     first_fact = HEADING_LINE + len(rows) + 4 + 5 * len(keys)
     fact_cells = {name: f"$B${first_fact + at}" for at, name in enumerate(facts)}
     lines = _lines(document, result, hertz)
@@ -52,22 +52,22 @@ def budget_sheets(data: Mapping[str, Any], result: Mapping[str, Any] | None, ori
     )
     if document.model and result:
         estimate = _add_model(document, lines, columns, others)
-    scopes = [Scope(key, document, lines, columns, result and result[key]) for key in keys]
+    totals = [Totals(key, document, lines, columns, result and result[key]) for key in keys]
     if document.correlations:
-        others.insert(0, correlations_sheet(scopes))
+        others.insert(0, correlations_sheet(totals))
 
     sheet = _empty_table(document, origin, columns)
     sheet.lines += [[] for _ in range(len(rows) + 1)]
     best = Formula(estimate, result["estimate"]) if result else BLANK
     sheet.add(*columns.line({"name": "Best estimate of the measurand", "contribution": best}))
     u_c, *_ = [
-        scope.add_totals(sheet, fact_cells, f" ({scope.key.upper()})" * (len(keys) > 1)) for scope in scopes
+        total.add_totals(sheet, fact_cells, f" ({total.key.upper()})" * (len(keys) > 1)) for total in totals
     ]
     for line in lines:
         cells = row_cells(line, columns, has_sensitivity=bool(result or not document.model))
-        cells |= {f"welch_{scope.key}": scope.welch_term(line.index) for scope in scopes}
+        cells |= {f"welch_{total.key}": total.welch_term(line.index) for total in totals}
         # With correlations, the rows' squares are not their shares.
-        cells["share"] = None if document.correlations else scopes[0].share(line, u_c)
+        cells["share"] = None if document.correlations else totals[0].share(line, u_c)
         sheet.lines[HEADING_LINE + line.index] = columns.line(cells)
     sheet.add()
     for label, value in facts.values():
@@ -94,7 +94,9 @@ def _facts(document: Document) -> dict[str, tuple[str, Cell]]:
     return facts | ({"u_cispr": ("U_cispr (dB)", document.u_cispr)} if document.u_cispr else {})
 
 
-def _lines(document: Document, result: Mapping[str, Any] | None, hertz: Mapping[str, float]) -> list[Line]:
+def _lines(
+    document: Document, result: Mapping[str, Any] | None, hertz: Mapping[str, float]
+) -> list[ExportedRow]:
     def term_at(index: int, at: float | None) -> Term | None:
         row = document.contributions[index]
         if result and document.model:
@@ -110,7 +112,7 @@ def _lines(document: Document, result: Mapping[str, Any] | None, hertz: Mapping[
         )
 
     return [
-        Line(
+        ExportedRow(
             index,
             row,
             term := term_at(index, hertz.get("miu")),
@@ -120,7 +122,7 @@ def _lines(document: Document, result: Mapping[str, Any] | None, hertz: Mapping[
     ]
 
 
-def _source_sheets(lines: Sequence[Line], places: Sequence[tuple[str, float]]) -> list[Sheet]:
+def _source_sheets(lines: Sequence[ExportedRow], places: Sequence[tuple[str, float]]) -> list[Sheet]:
     sheets = []
     for line in lines:
         if line.row.readings is not None:
@@ -134,7 +136,9 @@ def _source_sheets(lines: Sequence[Line], places: Sequence[tuple[str, float]]) -
     return sheets
 
 
-def _add_model(document: Document, lines: Sequence[Line], columns: Columns, sheets: list[Sheet]) -> str:
+def _add_model(
+    document: Document, lines: Sequence[ExportedRow], columns: Columns, sheets: list[Sheet]
+) -> str:
     """Returns the formula of the model's value."""
     model = read_equation(document.model or "", tuple(line.row.symbol for line in lines))
     inputs = [(f"Budget!{columns.cell('estimate', line.index)}", line.shown["estimate"]) for line in lines]
@@ -166,7 +170,7 @@ def _empty_table(document: Document, origin: str, columns: Columns) -> Sheet:
     return sheet
 
 
-def _details_sheet(document: Document, lines: Sequence[Line]) -> Sheet:
+def _details_sheet(document: Document, lines: Sequence[ExportedRow]) -> Sheet:
     data = document.as_dict()
     details: dict[str, Any] = {
         WHOLE_BUDGET: {name: value for name, value in data.items() if name not in _ON_THE_SHEET}

@@ -60,7 +60,7 @@ class Columns:
 
 
 @dataclass
-class Line:
+class ExportedRow:
     """A row with its figures at the MIU's frequency and at the SCU's. A blank row has none."""
 
     index: int
@@ -89,7 +89,7 @@ class Line:
         }
 
 
-def row_cells(line: Line, columns: Columns, *, has_sensitivity: bool) -> dict[str, Cell]:
+def row_cells(line: ExportedRow, columns: Columns, *, has_sensitivity: bool) -> dict[str, Cell]:
     row, term = line.row, line.term
     at = {name: columns.cell(name, line.index) for name in columns.names}
     cells: dict[str, Cell] = dict(line.shown)
@@ -137,7 +137,7 @@ def figure_format(value: float | None) -> str:
     return "0.000E+00" if value and abs(value) < 0.01 else DIGITS
 
 
-def _origin(line: Line) -> str:
+def _origin(line: ExportedRow) -> str:
     if line.row.calculator and line.term and (working := line.term.working):
         inputs = "; ".join(f"{label}: {text}" for label, text in working["inputs"])
         return f"{working['title']}. {working['formula']}. {inputs}"[:2000]

@@ -9,19 +9,19 @@ from budgets.metrology import Document, Rounding
 from budgets.metrology.document.correlations import joined, pairs_among
 from budgets.readers.budget_sheet.exported import CORRELATIONS
 from reports.spreadsheets.cells import BLANK, NONE, Cell, Formula, Sheet
-from reports.spreadsheets.table import SCU_ONLY, Columns, Line, figure_format
+from reports.spreadsheets.table import SCU_ONLY, Columns, ExportedRow, figure_format
 
-# The correlations' columns for each scope: the covariance term, and the set of rows that it belongs to.
+# The correlations' columns for each total: the covariance term, and the set of rows that it belongs to.
 _CORRELATION_COLUMNS = {"miu": "DE", "scu": "FG"}
 
 
 @dataclass
-class Scope:
+class Totals:
     """The MIU or the SCU."""
 
     key: str
     document: Document
-    lines: Sequence[Line]
+    lines: Sequence[ExportedRow]
     columns: Columns
     figures: Mapping[str, Any] | None
 
@@ -33,7 +33,7 @@ class Scope:
             member: number for number, (members, _) in enumerate(self.sets, 1) for member in members
         }
 
-    def counts(self, line: Line) -> bool:
+    def counts(self, line: ExportedRow) -> bool:
         return self.key == "scu" or not line.row.scu_only
 
     def size(self, index: int) -> float:
@@ -57,7 +57,7 @@ class Scope:
 
     def welch_term(self, index: int) -> Cell:
         """(c u)⁴/ν. Correlated rows count as one, on the line of the one with the least ν."""
-        size, dof, scope = (self.columns.cell(name, index) for name in (self.sizes, "dof", "scope"))
+        size, dof, counts_in = (self.columns.cell(name, index) for name in (self.sizes, "dof", "scope"))
         variance, value = f"N({size})^2", self.size(index) ** 2
         if number := self.set_of.get(index):
             members, pairs = self.sets[number - 1]
@@ -68,7 +68,9 @@ class Scope:
             variance = f"{squares}+SUMIF({sets},{number},{terms})"
             value = sum(self.size(member) ** 2 for member in members)
             value += sum(2 * r * self.size(a) * self.size(b) for a, b, r in pairs)
-        applies = f"ISNUMBER({dof})" if self.key == "scu" else f'AND(ISNUMBER({dof}),{scope}<>"{SCU_ONLY}")'
+        applies = (
+            f"ISNUMBER({dof})" if self.key == "scu" else f'AND(ISNUMBER({dof}),{counts_in}<>"{SCU_ONLY}")'
+        )
         given = self.lines[index].shown["dof"] if self.counts(self.lines[index]) else None
         return Formula(f"=IF({applies},({variance})^2/{dof},0)", value**2 / given if given else 0)
 
@@ -134,23 +136,25 @@ class Scope:
         add("As stated in reports", unless_blank(stated), float(reported), decimals, unit, "result")
         return u_c
 
-    def share(self, line: Line, u_c: str) -> Cell:
-        size, scope = (self.columns.cell(name, line.index) for name in ("contribution", "scope"))
+    def share(self, line: ExportedRow, u_c: str) -> Cell:
+        size, counts_in = (self.columns.cell(name, line.index) for name in ("contribution", "scope"))
         total = self.figures["u_c"] if self.figures else 0
         value = (self.size(line.index) / total) ** 2 if total and self.counts(line) else NONE
         absolute = f"${u_c[0]}${u_c[1:]}"
         return Formula(
-            f'=IF(AND(N({absolute})>0,{scope}<>"{SCU_ONLY}"),({size}/{absolute})^2,"{NONE}")', value, "0.0%"
+            f'=IF(AND(N({absolute})>0,{counts_in}<>"{SCU_ONLY}"),({size}/{absolute})^2,"{NONE}")',
+            value,
+            "0.0%",
         )
 
 
-def correlations_sheet(scopes: Sequence[Scope]) -> Sheet:
+def correlations_sheet(totals: Sequence[Totals]) -> Sheet:
     sheet = Sheet("Correlations", [22, 16, 12, 22, 10, 22, 10], freeze_at="A3")
     sheet.add(CORRELATIONS, style="title")
-    headings = [text for scope in scopes for text in (f"Covariance term, {scope.key.upper()}", "Set of rows")]
+    headings = [text for total in totals for text in (f"Covariance term, {total.key.upper()}", "Set of rows")]
     sheet.add("Row", "With row", "r", *headings, style="heading")
-    place = {line.row.symbol: line.index for line in scopes[0].lines}
-    for first, second, r in scopes[0].document.correlations:
-        terms = [scope.covariance(place[first], place[second], r, len(sheet.lines) + 1) for scope in scopes]
+    place = {line.row.symbol: line.index for line in totals[0].lines}
+    for first, second, r in totals[0].document.correlations:
+        terms = [total.covariance(place[first], place[second], r, len(sheet.lines) + 1) for total in totals]
         sheet.add(first, second, r, *(cell for cells in terms for cell in cells))
     return sheet

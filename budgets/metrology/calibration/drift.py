@@ -10,7 +10,7 @@ from budgets.metrology.calibration.tables import Band, Series, grid
 
 
 @dataclass(frozen=True)
-class Change:
+class TableChange:
     """`earlier` and `later` are places in the history."""
 
     size: float
@@ -21,7 +21,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Drift:
-    largest: Change | None
+    largest: TableChange | None
     # The places in the history that were compared with another.
     compared: list[int]
     # From the first to the last frequency that was calibrated on only one day, and so shows no drift yet.
@@ -41,7 +41,7 @@ def drift_of(history: Sequence[tuple[date, Series]], band: Band) -> Drift:
         if (both := np.flatnonzero(reached & (holder >= 0))).size:
             sizes = np.abs(values - last).max(axis=0)
             worst = both[sizes[both].argmax()]
-            changes.append(Change(float(sizes[worst]), float(points[worst]), int(holder[worst]), place))
+            changes.append(TableChange(float(sizes[worst]), float(points[worst]), int(holder[worst]), place))
             compared |= {place, *np.unique(holder[both]).tolist()}
             seen[both] |= days[holder[both]] < days[place]
         last, holder[reached] = values, place

@@ -147,7 +147,7 @@ def reflection(quantity: str, unit: str, values: Floats) -> Floats:
     return 10 ** (values / 20) if unit == "dB" else values
 
 
-def within_point_limit(table: Floats) -> Floats:
+def merged_to_most_points(table: Floats) -> Floats:
     """Rows of frequency and limits. Too many are merged into ranges that take their widest limits."""
     if len(table) <= MAX_POINTS:
         return table

@@ -84,7 +84,7 @@ class Limit:
         return f"{self.standard}:{self.edition}" if dated else f"{self.standard} ({self.edition})"
 
     @property
-    def scope(self) -> str:
+    def applies_to(self) -> str:
         parts = (
             self.equipment_class and f"Class {self.equipment_class}",
             self.port,
@@ -94,7 +94,7 @@ class Limit:
 
     @property
     def name(self) -> str:
-        return f"{self.source}, {self.scope}"
+        return f"{self.source}, {self.applies_to}"
 
     @property
     def spans(self) -> list[Span]:

@@ -134,8 +134,10 @@ class Catalogue:
             "measurement_type": type_key,
             "unit": "dB",
         }
-        scope = {"band_hz": band and list(band), "reference_edition": edition}
-        return document | {name: value for name, value in scope.items() if value} | {"contributions": rows}
+        conditions = {"band_hz": band and list(band), "reference_edition": edition}
+        return (
+            document | {name: value for name, value in conditions.items() if value} | {"contributions": rows}
+        )
 
     def _spans(self, document: Document) -> list[Span]:
         edition = self.editions.get(document.reference_edition or "")

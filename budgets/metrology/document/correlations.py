@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from budgets.metrology.document.budget import Correlation
 from budgets.metrology.errors import Problem
-from budgets.metrology.schema.fields import Field, OverLimitError, number, shown, text
+from budgets.metrology.schema.fields import Field, TooLargeError, number, shown, text
 
 # Two rows, by their places, and their coefficient.
 Pair = tuple[int, int, float]
@@ -23,7 +23,7 @@ def _read(value: Any) -> tuple[Correlation, ...]:
     if not isinstance(value, list | tuple):
         raise ValueError("must be a list of [symbol, symbol, r]")
     if len(value) > _MAX_PAIRS:
-        raise OverLimitError(f"has {len(value):,} entries; the limit is {_MAX_PAIRS:,}")
+        raise TooLargeError(f"has {len(value):,} entries; the limit is {_MAX_PAIRS:,}")
     found = []
     for place, entry in enumerate(value, start=1):
         if not isinstance(entry, list | tuple) or len(entry) != 3:

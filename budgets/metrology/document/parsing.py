@@ -29,7 +29,7 @@ from budgets.metrology.document.sampling import SEED, TRIALS
 from budgets.metrology.equations.syntax import EQUATION, read_equation
 from budgets.metrology.errors import InputError, LimitError, Problem
 from budgets.metrology.schema.fields import DATE, FLAG, Field, choice, listed, number, text
-from budgets.metrology.schema.objects import Report, Shape
+from budgets.metrology.schema.objects import JsonObject, Report
 from budgets.metrology.stating import DIGITS, MODES, Rounding
 
 MAX_ROWS = 500
@@ -40,7 +40,7 @@ def _as_given(value: Any) -> Any:
 
 
 _KEY = text(60, pattern="[A-Za-z0-9_-]+", hint="may hold only letters, digits, hyphens and underscores")
-ROW = Shape(
+ROW = JsonObject(
     {
         "symbol": text(
             40,
@@ -77,13 +77,13 @@ ROW = Shape(
     },
     required=("symbol", "name"),
 )
-PARTS: dict[str, tuple[Shape, type]] = {
-    "measurand": (Shape({"symbol": text(40), "unit": text(40), "definition": text(4000)}), Measurand),
-    "coverage": (Shape({"k": number(above=0), "probability": number(minimum=0.5, below=1)}), Coverage),
-    "rounding": (Shape({"digits": choice(DIGITS), "mode": choice(MODES)}), Rounding),
-    "monte_carlo": (Shape({"trials": TRIALS, "seed": SEED}), MonteCarlo),
+PARTS: dict[str, tuple[JsonObject, type]] = {
+    "measurand": (JsonObject({"symbol": text(40), "unit": text(40), "definition": text(4000)}), Measurand),
+    "coverage": (JsonObject({"k": number(above=0), "probability": number(minimum=0.5, below=1)}), Coverage),
+    "rounding": (JsonObject({"digits": choice(DIGITS), "mode": choice(MODES)}), Rounding),
+    "monte_carlo": (JsonObject({"trials": TRIALS, "seed": SEED}), MonteCarlo),
 }
-DOCUMENT = Shape(
+DOCUMENT = JsonObject(
     {
         "format": choice([FORMAT]),
         "title": text(300),

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from budgets.metrology.errors import LimitError, Problem
 from budgets.metrology.notation import format_frequency
-from budgets.metrology.schema.fields import LARGEST, SMALLEST, Field, OverLimitError, number
+from budgets.metrology.schema.fields import LARGEST, SMALLEST, Field, TooLargeError, number
 
 MAX_POINTS = MAX_READINGS = 100_000
 MAX_DOCUMENT_POINTS = 2_000_000
@@ -32,7 +32,7 @@ def _check_length(value: Any, most: int, noun: str, example: str) -> None:
     if not isinstance(value, list | tuple):
         raise ValueError(f"must be a list of {noun}, as in {example}")
     if len(value) > most:
-        raise OverLimitError(f"has {len(value):,} {noun}; the limit is {most:,}")
+        raise TooLargeError(f"has {len(value):,} {noun}; the limit is {most:,}")
 
 
 def _checked(values: Sequence[Any], kind: Field) -> tuple[NDArray[np.float64], int | None]:
@@ -104,7 +104,7 @@ def _read_calculator(value: Any) -> dict[str, Any]:
     except (ValueError, TypeError, RecursionError):
         raise ValueError("may hold only finite numbers, text and lists of them") from None
     if len(written) > _MAX_CALCULATOR_CHARACTERS:
-        raise OverLimitError(f"is over {_MAX_CALCULATOR_CHARACTERS:,} characters long")
+        raise TooLargeError(f"is over {_MAX_CALCULATOR_CHARACTERS:,} characters long")
     if b"\\u0000" in written:
         raise ValueError("holds a control character")
     return json.loads(written)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from budgets.metrology.schema.fields import Field, OverLimitError, whole_number
+from budgets.metrology.schema.fields import Field, TooLargeError, whole_number
 
 MAX_TRIALS = 10_000_000
 _COUNT = whole_number(least=100, most=MAX_TRIALS)
@@ -10,7 +10,7 @@ _COUNT = whole_number(least=100, most=MAX_TRIALS)
 
 def _read_trials(value: Any) -> int:
     if isinstance(value, int | float) and value > MAX_TRIALS:
-        raise OverLimitError(f"asks for too many trials; the limit is {MAX_TRIALS:,}")
+        raise TooLargeError(f"asks for too many trials; the limit is {MAX_TRIALS:,}")
     return _COUNT.read(value)
 
 

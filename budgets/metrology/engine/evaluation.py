@@ -12,7 +12,7 @@ from budgets.metrology.engine.combining import Combination, degrees_of_freedom, 
 from budgets.metrology.engine.exact import exact_interval
 from budgets.metrology.engine.frequency import Curve, check_in_band, limits_in, worst_cell
 from budgets.metrology.engine.monte_carlo import sampling_for, simulate
-from budgets.metrology.engine.prepared import Budget
+from budgets.metrology.engine.prepared import PreparedBudget
 from budgets.metrology.engine.result import CategoryTotal, Combined, Contribution, Covariance, Result
 from budgets.metrology.engine.terms import Term, term_of
 from budgets.metrology.errors import InputError
@@ -38,7 +38,7 @@ def evaluate(
     (trials; 0 for none) and `seed` override the document's own. `exact=False` leaves out the exact interval.
     """
     sampling, rounding = sampling_for(document, monte_carlo, seed), document.rounding or DEFAULT_ROUNDING
-    budget = Budget(document, simulated=sampling is not None)
+    budget = PreparedBudget(document, simulated=sampling is not None)
     if at is not None:
         check_in_band(at, document.band_hz or (0, math.inf))
     terms = scu_terms = budget.terms
@@ -79,7 +79,7 @@ def evaluate(
 
 def sweep(document: Document) -> Curve | None:
     """U against frequency, or None where no row has a table."""
-    return Budget(document).curve()
+    return PreparedBudget(document).curve()
 
 
 def suggest_split(document: Document) -> dict[str, Any] | None:
@@ -115,7 +115,7 @@ def evaluate_rows(document: Document) -> list[dict[str, object] | None]:
     return figures
 
 
-def _combined(budget: Budget, rows: Combination, rounding: Rounding) -> Combined:
+def _combined(budget: PreparedBudget, rows: Combination, rounding: Rounding) -> Combined:
     coverage, u_c = budget.document.coverage, rows.u_c(rows.size)
     inverse = rows.inverse_dof(rows.size, u_c)
     k = student_factor(coverage.probability, inverse) if coverage.probability else float(coverage.k or 2)
@@ -152,7 +152,7 @@ def _contributions(
 
 
 def _categories(
-    budget: Budget, own: Combination, miu: Combined, every: Combination | None, rounding: Rounding
+    budget: PreparedBudget, own: Combination, miu: Combined, every: Combination | None, rounding: Rounding
 ) -> tuple[CategoryTotal, ...]:
     present = {term.row.category for term in budget.terms}
     if len(present) == 1 and not every:
@@ -196,7 +196,7 @@ def _written_sum(terms: Sequence[Term]) -> str:
     return " ".join(parts).removeprefix("+ ") or "0"
 
 
-def _left_out(budget: Budget, terms: Sequence[Term]) -> tuple[str, ...]:
+def _left_out(budget: PreparedBudget, terms: Sequence[Term]) -> tuple[str, ...]:
     if budget.model is None:
         return ()
     used = budget.model.rows
@@ -207,7 +207,7 @@ def _left_out(budget: Budget, terms: Sequence[Term]) -> tuple[str, ...]:
     )
 
 
-def _row_warnings(budget: Budget, terms: Sequence[Term], left_out: Sequence[str]) -> list[str]:
+def _row_warnings(budget: PreparedBudget, terms: Sequence[Term], left_out: Sequence[str]) -> list[str]:
     warnings = [f"{term.row.symbol}: {warning}" for term in terms for warning in term.warnings]
     if left_out:
         warnings.append(f"The model equation leaves out {', '.join(left_out)}, which adds nothing to U.")

@@ -12,7 +12,7 @@ from budgets.metrology.engine.distributions import (
     normal_density,
     parts_of,
 )
-from budgets.metrology.engine.prepared import Budget
+from budgets.metrology.engine.prepared import PreparedBudget
 from budgets.metrology.engine.result import Combined
 from budgets.metrology.engine.terms import Term
 from budgets.metrology.notation import format_number
@@ -23,7 +23,7 @@ _HIGHEST_PROBABILITY = 0.99999
 _BINS = 101
 
 
-def exact_interval(budget: Budget, terms: Sequence[Term], miu: Combined) -> dict[str, Any] | None:
+def exact_interval(budget: PreparedBudget, terms: Sequence[Term], miu: Combined) -> dict[str, Any] | None:
     """None unless the MIU is a sum of independent rows, as a linear model equation also is."""
     document = budget.document
     probability = document.coverage.probability or DEFAULT_PROBABILITY

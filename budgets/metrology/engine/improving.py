@@ -9,7 +9,7 @@ import numpy as np
 from budgets.metrology.document.budget import Document
 from budgets.metrology.engine.combining import Combination, Sizes
 from budgets.metrology.engine.frequency import Curve, worst_cell
-from budgets.metrology.engine.prepared import Budget
+from budgets.metrology.engine.prepared import PreparedBudget
 from budgets.metrology.engine.terms import Term
 from budgets.metrology.errors import InputError, Problem
 from budgets.metrology.notation import format_limits, format_number
@@ -28,7 +28,7 @@ def improvements(document: Document, target: float | None = None) -> list[dict[s
         raise InputError(Problem("target", "must be a number above zero"))
     if not (target := target or document.u_cispr):
         return []
-    search = _Search(Budget(document), target)
+    search = _Search(PreparedBudget(document), target)
     largest, rows = search.worst(0, 1.0)
     rounding = document.rounding or DEFAULT_ROUNDING
     if not largest or float(state(largest, rounding)) <= target:
@@ -44,7 +44,7 @@ def improvements(document: Document, target: float | None = None) -> list[dict[s
 
 
 class _Search:
-    def __init__(self, budget: Budget, target: float) -> None:
+    def __init__(self, budget: PreparedBudget, target: float) -> None:
         self.budget, self.coverage = budget, budget.document.coverage
         self.rows = budget.combination(budget.terms)
         # A lab that rounds up needs U below the largest figure that it can state within the target.

@@ -12,13 +12,13 @@ from budgets.metrology.document.budget import Document, MonteCarlo
 from budgets.metrology.document.sampling import SEED, TRIALS
 from budgets.metrology.engine.combining import student_factor
 from budgets.metrology.engine.distributions import DEFAULT_PROBABILITY, normal_density
-from budgets.metrology.engine.prepared import Budget
+from budgets.metrology.engine.prepared import PreparedBudget
 from budgets.metrology.engine.result import Combined
 from budgets.metrology.engine.terms import Term
 from budgets.metrology.engine.trials import Trials
 from budgets.metrology.errors import InputError, LimitError, Problem
 from budgets.metrology.notation import format_number
-from budgets.metrology.schema.fields import Field, OverLimitError
+from budgets.metrology.schema.fields import Field, TooLargeError
 from budgets.metrology.stating import DEFAULT_ROUNDING, Rounding, state, state_beside
 
 _BINS = 60
@@ -42,11 +42,13 @@ def _asked(name: str, field: Field, value: int) -> int:
     try:
         return field.read(value)
     except ValueError as error:
-        kind = LimitError if isinstance(error, OverLimitError) else InputError
+        kind = LimitError if isinstance(error, TooLargeError) else InputError
         raise kind(Problem(name, str(error))) from None
 
 
-def simulate(budget: Budget, terms: Sequence[Term], miu: Combined, sampling: MonteCarlo) -> dict[str, Any]:
+def simulate(
+    budget: PreparedBudget, terms: Sequence[Term], miu: Combined, sampling: MonteCarlo
+) -> dict[str, Any]:
     document = budget.document
     probability = document.coverage.probability or DEFAULT_PROBABILITY
     inside = int(probability * sampling.trials + 0.5)

@@ -14,7 +14,7 @@ from budgets.metrology.equations.syntax import read_equation
 from budgets.metrology.errors import InputError, Problem
 
 
-class Budget:
+class PreparedBudget:
     def __init__(self, document: Document, *, simulated: bool = False) -> None:
         """A model with no derivative is taken only for Monte Carlo, `simulated` or as the document asks."""
         self.document = document

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from budgets.metrology.document.budget import MonteCarlo
 from budgets.metrology.document.correlations import matrix
 from budgets.metrology.engine.distributions import Floats, Part, coverage_of_sum, merged, parts_of
-from budgets.metrology.engine.prepared import Budget
+from budgets.metrology.engine.prepared import PreparedBudget
 from budgets.metrology.engine.terms import Term
 from budgets.metrology.equations.model import Step
 from budgets.metrology.errors import InputError, LimitError, Problem
@@ -31,7 +31,7 @@ class Trials:
     Each block of trials has a random stream of its own, so the number of threads changes nothing.
     """
 
-    def __init__(self, budget: Budget, terms: Sequence[Term], sampling: MonteCarlo) -> None:
+    def __init__(self, budget: PreparedBudget, terms: Sequence[Term], sampling: MonteCarlo) -> None:
         self.budget, self.terms, self.sampling = budget, terms, sampling
         used = budget.model.rows if budget.model else {i for i, term in enumerate(terms) if term.size}
         drawn = [index for index in sorted(used) if terms[index].u and not terms[index].row.scu_only]

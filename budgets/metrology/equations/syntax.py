@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 from budgets.metrology.equations.model import Model, Step
 from budgets.metrology.equations.operations import CONSTANTS, FUNCTIONS, OPERATORS
 from budgets.metrology.errors import InputError, Problem
-from budgets.metrology.schema.fields import Field, OverLimitError, shown, text
+from budgets.metrology.schema.fields import Field, TooLargeError, shown, text
 
 MAX_CHARACTERS = 2000
 _TOKEN = re.compile(
@@ -28,7 +28,7 @@ _TEXT = text(MAX_CHARACTERS)
 
 def _read_text(value: Any) -> str:
     if isinstance(value, str) and len(value) > MAX_CHARACTERS:
-        raise OverLimitError(f"has {len(value):,} characters; the limit is {MAX_CHARACTERS:,}")
+        raise TooLargeError(f"has {len(value):,} characters; the limit is {MAX_CHARACTERS:,}")
     return _TEXT.read(value)
 
 

@@ -11,7 +11,7 @@ LARGEST, SMALLEST = 1e30, 1e-30
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
 
 
-class OverLimitError(ValueError):
+class TooLargeError(ValueError):
     """A field is over its size limit."""
 
 

@@ -6,14 +6,14 @@ from difflib import get_close_matches
 from typing import Any
 
 from budgets.metrology.errors import LimitError, Problem
-from budgets.metrology.schema.fields import Field, OverLimitError, shown
+from budgets.metrology.schema.fields import Field, TooLargeError, shown
 
 # Places a field's name and message in the document.
 Report = Callable[[str, str], Problem]
 
 
 @dataclass(frozen=True)
-class Shape:
+class JsonObject:
     """A JSON object. A null in an optional field counts as absent."""
 
     fields: Mapping[str, Field]
@@ -31,7 +31,7 @@ class Shape:
             elif value is not None:
                 try:
                     values[name] = self.fields[name].read(value)
-                except OverLimitError as error:
+                except TooLargeError as error:
                     raise LimitError(report(name, str(error))) from None
                 except ValueError as error:
                     problems.append(report(name, str(error)))

@@ -52,7 +52,7 @@ def _digits(value: float) -> str:
     return repr(value).removesuffix(".0")
 
 
-def _within_limit(declared: Input, count: int) -> None:
+def _check_count(declared: Input, count: int) -> None:
     if count > MAX_VALUES:
         raise LimitError(Problem(declared.name, f"has {count} values; the limit is {MAX_VALUES}"))
 
@@ -67,10 +67,10 @@ def _words(line: str) -> list[str]:
 
 
 def _numbers(declared: Input, text: str) -> list[float]:
-    _within_limit(declared, len(text.split()))
+    _check_count(declared, len(text.split()))
     lines = list(filter(None, map(_words, text.splitlines())))
     words = [word for line in lines for word in line]
-    _within_limit(declared, len(words))
+    _check_count(declared, len(words))
     # A column of reading numbers or frequencies would pass as readings. A square is a field's grid.
     square = len(lines) > 2 and all(len(line) == len(lines) for line in lines)
     if sum(len(line) > 1 for line in lines) > 1 and not square:
@@ -100,7 +100,7 @@ def _table(declared: Input, text: str, unit: str) -> list[list[Any]]:
         if named and unit and named[0].lower() != unit.lower():
             raise ValueError(f"the heading gives frequencies in {named[0]}, but {unit} is chosen")
         unit = unit or (named[0] if named else "")
-    _within_limit(declared, len(lines) * len(declared.columns))
+    _check_count(declared, len(lines) * len(declared.columns))
     table = []
     for number, line in lines:
         try:

@@ -9,7 +9,7 @@ from budgets.metrology.calculators.calculator import CAROBBI, TR
 from budgets.metrology.calculators.general import DECIBELS_PER_DECADE, QUANTITY
 from budgets.metrology.calculators.type_a import mean_and_deviation, mean_text
 from budgets.metrology.schema.inputs import Input
-from budgets.metrology.statistics.tool import Figure, Findings, Tool
+from budgets.metrology.statistics.tool import Findings, Tool, ToolFigure
 
 _GROUP = "Decibels and linear units"
 
@@ -18,9 +18,9 @@ def _to_percent(*, quantity: str, decibels: float) -> Findings:
     nepers = decibels / DECIBELS_PER_DECADE[quantity] * math.log(10)
     return Findings(
         [
-            Figure("factor", "Factor", math.exp(nepers)),
-            Figure("plus_percent", "Above the value by", 100 * math.expm1(nepers), "%"),
-            Figure("minus_percent", "Below the value by", -100 * math.expm1(-nepers), "%"),
+            ToolFigure("factor", "Factor", math.exp(nepers)),
+            ToolFigure("plus_percent", "Above the value by", 100 * math.expm1(nepers), "%"),
+            ToolFigure("minus_percent", "Below the value by", -100 * math.expm1(-nepers), "%"),
         ]
     )
 
@@ -41,15 +41,15 @@ DB_TO_PERCENT = Tool(
 def _to_decibels(*, quantity: str, meaning: str, percent: float) -> Findings:
     if meaning == "standard":
         found = calculate({"name": "linear-to-db", "quantity": quantity, "relative": percent})
-        u = Figure("u_db", "Standard uncertainty", found.plus, "dB")
-        shift = Figure("shift_db", "Shift of the estimate", found.estimate_shift, "dB")
+        u = ToolFigure("u_db", "Standard uncertainty", found.plus, "dB")
+        shift = ToolFigure("shift_db", "Shift of the estimate", found.estimate_shift, "dB")
         return Findings([u, shift], warnings=found.warnings)
     slope = DECIBELS_PER_DECADE[quantity] / math.log(10)
-    plus = Figure("plus_db", "Above the value by", slope * math.log1p(percent / 100), "dB")
+    plus = ToolFigure("plus_db", "Above the value by", slope * math.log1p(percent / 100), "dB")
     if percent >= 100:
         return Findings([plus], warnings=("The lower limit reaches zero, which has no value in dB.",))
     return Findings(
-        [plus, Figure("minus_db", "Below the value by", -slope * math.log1p(-percent / 100), "dB")]
+        [plus, ToolFigure("minus_db", "Below the value by", -slope * math.log1p(-percent / 100), "dB")]
     )
 
 
@@ -85,16 +85,20 @@ def _geometric(*, quantity: str, readings: list[float]) -> Findings:
     count, centre = len(readings), 10**log_mean
     return Findings(
         [
-            Figure("count", "Number of readings N", count),
-            Figure("geometric_mean", "Geometric mean x_g", centre, text=mean_text(centre, min(s, centre))),
-            Figure("geometric_deviation", "Geometric standard deviation s_g, a factor", 10**log_s),
-            Figure(
+            ToolFigure("count", "Number of readings N", count),
+            ToolFigure(
+                "geometric_mean", "Geometric mean x_g", centre, text=mean_text(centre, min(s, centre))
+            ),
+            ToolFigure("geometric_deviation", "Geometric standard deviation s_g, a factor", 10**log_s),
+            ToolFigure(
                 "geometric_deviation_of_mean", "That of the geometric mean", 10 ** (log_s / math.sqrt(count))
             ),
-            Figure("deviation_db", "Standard deviation in dB", DECIBELS_PER_DECADE[quantity] * log_s, "dB"),
-            Figure("mean", "Arithmetic mean", mean, text=mean_text(mean, s)),
-            Figure("deviation", "Standard deviation s", s),
-            Figure("variation_percent", "Coefficient of variation", 100 * s / mean, "%"),
+            ToolFigure(
+                "deviation_db", "Standard deviation in dB", DECIBELS_PER_DECADE[quantity] * log_s, "dB"
+            ),
+            ToolFigure("mean", "Arithmetic mean", mean, text=mean_text(mean, s)),
+            ToolFigure("deviation", "Standard deviation s", s),
+            ToolFigure("variation_percent", "Coefficient of variation", 100 * s / mean, "%"),
         ]
     )
 

@@ -9,7 +9,7 @@ from budgets.metrology.calculators.calculator import CISPR_16_4_1
 from budgets.metrology.calculators.type_a import mean_and_deviation, mean_text
 from budgets.metrology.notation import format_frequency, format_number
 from budgets.metrology.schema.inputs import Input, figure, refuse
-from budgets.metrology.statistics.tool import SLACK, Figure, Findings, Tool, Verdict, gamma_interval
+from budgets.metrology.statistics.tool import SLACK, Findings, Tool, ToolFigure, Verdict, gamma_interval
 
 _GROUP = "Instruments and laboratories"
 CLAIM_FOR_ARTEFACT = {"reference-radiator": "MIU", "real-eut": "SCU"}
@@ -28,16 +28,16 @@ _UNIT = Input(
 )
 
 
-def _at(hz: float, label: str = "Frequency") -> Figure:
-    return Figure("frequency_hz", label, hz, text=format_frequency(hz))
+def _at(hz: float, label: str = "Frequency") -> ToolFigure:
+    return ToolFigure("frequency_hz", label, hz, text=format_frequency(hz))
 
 
-def _spread_figures(results: list[float], unit: str) -> list[Figure]:
+def _spread_figures(results: list[float], unit: str) -> list[ToolFigure]:
     mean, s = mean_and_deviation(results, "results")
     return [
-        Figure("count", "Laboratories", len(results)),
-        Figure("mean", "Mean", mean, text=mean_text(mean, s)),
-        Figure("two_s", "2s", 2 * s, unit),
+        ToolFigure("count", "Laboratories", len(results)),
+        ToolFigure("mean", "Mean", mean, text=mean_text(mean, s)),
+        ToolFigure("two_s", "2s", 2 * s, unit),
     ]
 
 
@@ -58,8 +58,8 @@ def _spread(*, artefact: str, frequencies: str, claimed: float, unit: str, **giv
     count, two_s = figures[-3].value, figures[-1].value
     low, high = (two_s / math.sqrt(end) for end in reversed(gamma_interval((count - 1) / 2, 95)))
     figures += [
-        Figure("two_sigma_low", "With 95 % confidence, 2σ is above", low, unit),
-        Figure("two_sigma_high", "With 95 % confidence, 2σ is below", high, unit),
+        ToolFigure("two_sigma_low", "With 95 % confidence, 2σ is above", low, unit),
+        ToolFigure("two_sigma_high", "With 95 % confidence, 2σ is below", high, unit),
     ]
     spread = f"2s across the laboratories, {figure(two_s, unit)},"
     claim = f"the claimed {CLAIM_FOR_ARTEFACT[artefact]} of {format_number(claimed)} {unit}"
@@ -111,11 +111,11 @@ SPREAD = Tool(
 
 
 def _normalised_error(*, frequencies: str, claimed: float, unit: str, **given: Any) -> Findings:
-    def figures_for(result: float, reference: float, reference_uncertainty: float) -> list[Figure]:
+    def figures_for(result: float, reference: float, reference_uncertainty: float) -> list[ToolFigure]:
         difference = result - reference
         return [
-            Figure("difference", "x − x_ref", difference, unit),
-            Figure("e_n", "E_n", difference / math.hypot(claimed, reference_uncertainty)),
+            ToolFigure("difference", "x − x_ref", difference, unit),
+            ToolFigure("e_n", "E_n", difference / math.hypot(claimed, reference_uncertainty)),
         ]
 
     if frequencies == "one":

@@ -4,7 +4,7 @@ import math
 
 from budgets.metrology.calculators.calculator import TR
 from budgets.metrology.schema.inputs import Input
-from budgets.metrology.statistics.tool import PROBABILITY, Figure, Findings, Tool, gamma_interval, tails
+from budgets.metrology.statistics.tool import PROBABILITY, Findings, Tool, ToolFigure, gamma_interval, tails
 
 _GROUP = "Reverberation chambers"
 _DB_PER_LN = 10 / math.log(10)
@@ -16,9 +16,9 @@ def _field(*, direct: float, probability: float) -> Findings:
     low, high = (math.sqrt(chndtrix(p, 2, direct**2)) for p in tails(probability))
     return Findings(
         [
-            Figure("low", "The magnitude lies above", low, "σ"),
-            Figure("high", "The magnitude lies below", high, "σ"),
-            Figure("width_db", "Width of that interval", 20 * math.log10(high / low), "dB"),
+            ToolFigure("low", "The magnitude lies above", low, "σ"),
+            ToolFigure("high", "The magnitude lies below", high, "σ"),
+            ToolFigure("width_db", "Width of that interval", 20 * math.log10(high / low), "dB"),
         ]
     )
 
@@ -62,19 +62,19 @@ def _mean(*, positions: int, axes: int, probability: float, imperfection: float 
     shape = axes * positions
     low, high = gamma_interval(shape, probability)
     figures = [
-        Figure("power_low", "Mean power lies above", low, "× its expectation"),
-        Figure("power_high", "Mean power lies below", high, "× its expectation"),
-        Figure("field_low", "Its root lies above", math.sqrt(low), "× the r.m.s. field"),
-        Figure("field_high", "Its root lies below", math.sqrt(high), "× the r.m.s. field"),
-        Figure("low_db", "Lower end in dB", 10 * math.log10(low), "dB"),
-        Figure("high_db", "Upper end in dB", 10 * math.log10(high), "dB"),
-        Figure("u_intrinsic_db", "Intrinsic field uncertainty u of the mean power", spread(shape), "dB"),
-        Figure("u_sample_db", "u of one sample", spread(axes), "dB"),
-        Figure("db_average_low_by", "Averaging in dB instead reads low by", low_by(axes), "dB"),
+        ToolFigure("power_low", "Mean power lies above", low, "× its expectation"),
+        ToolFigure("power_high", "Mean power lies below", high, "× its expectation"),
+        ToolFigure("field_low", "Its root lies above", math.sqrt(low), "× the r.m.s. field"),
+        ToolFigure("field_high", "Its root lies below", math.sqrt(high), "× the r.m.s. field"),
+        ToolFigure("low_db", "Lower end in dB", 10 * math.log10(low), "dB"),
+        ToolFigure("high_db", "Upper end in dB", 10 * math.log10(high), "dB"),
+        ToolFigure("u_intrinsic_db", "Intrinsic field uncertainty u of the mean power", spread(shape), "dB"),
+        ToolFigure("u_sample_db", "u of one sample", spread(axes), "dB"),
+        ToolFigure("db_average_low_by", "Averaging in dB instead reads low by", low_by(axes), "dB"),
     ]
     if imperfection is not None:
         figures.append(
-            Figure("u_site_db", "Site uncertainty u", math.hypot(spread(shape), imperfection), "dB")
+            ToolFigure("u_site_db", "Site uncertainty u", math.hypot(spread(shape), imperfection), "dB")
         )
     return Findings(figures)
 

@@ -9,9 +9,9 @@ from budgets.metrology.schema.inputs import Input
 from budgets.metrology.statistics.tool import (
     PROBABILITY,
     SLACK,
-    Figure,
     Findings,
     Tool,
+    ToolFigure,
     Verdict,
     gamma_interval,
     tails,
@@ -26,16 +26,18 @@ def _small_sample(*, count: int, probability: float, deviation: float | None = N
     limit = NormalDist().inv_cdf(p)
     limit_error = math.sqrt(p * (1 - p) / count) / NormalDist().pdf(limit)
     figures = [
-        Figure("spread_percent", "Relative spread of s", 100 / math.sqrt(2 * (count - 1)), "%"),
-        Figure("s_low", "s lies above", low, "σ"),
-        Figure("s_high", "s lies below", high, "σ"),
-        Figure("eta", "η(ν)", eta(count - 1)),
-        Figure("limit_error_percent", "Standard error of an empirical limit", 100 * limit_error / limit, "%"),
+        ToolFigure("spread_percent", "Relative spread of s", 100 / math.sqrt(2 * (count - 1)), "%"),
+        ToolFigure("s_low", "s lies above", low, "σ"),
+        ToolFigure("s_high", "s lies below", high, "σ"),
+        ToolFigure("eta", "η(ν)", eta(count - 1)),
+        ToolFigure(
+            "limit_error_percent", "Standard error of an empirical limit", 100 * limit_error / limit, "%"
+        ),
     ]
     if deviation is not None:
         figures += [
-            Figure("sigma_low", "Given your s, σ lies above", deviation / high),
-            Figure("sigma_high", "Given your s, σ lies below", deviation / low),
+            ToolFigure("sigma_low", "Given your s, σ lies above", deviation / high),
+            ToolFigure("sigma_high", "Given your s, σ lies below", deviation / low),
         ]
     return Findings(figures)
 
@@ -69,8 +71,8 @@ def _repeatability(*, first: float, second: float, u: float) -> Findings:
         else Verdict("disagree", False, "The two readings disagree: the conditions have probably changed.")
     )
     figures = [
-        Figure("difference", "Difference", difference),
-        Figure("critical", "Largest allowed", critical),
+        ToolFigure("difference", "Difference", difference),
+        ToolFigure("critical", "Largest allowed", critical),
     ]
     return Findings(figures, verdict)
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from budgets.metrology.calculators.calculator import TR
 from budgets.metrology.notation import format_number
 from budgets.metrology.schema.inputs import Input, refuse
-from budgets.metrology.statistics.tool import SLACK, Figure, Findings, Tool, Verdict
+from budgets.metrology.statistics.tool import SLACK, Findings, Tool, ToolFigure, Verdict
 
 # From best to worst.
 TOLERANCE_VERDICTS = {
@@ -46,8 +46,8 @@ def _run(*, lower: float, upper: float, indication: float, correction: float, un
     if abs(margin) <= SLACK * (upper - lower) / 2:
         margin = 0.0
     figures = [
-        Figure("corrected", "Corrected value", corrected, text=format_number(corrected)),
-        Figure("margin", "Margin to the nearer limit, negative outside", margin),
+        ToolFigure("corrected", "Corrected value", corrected, text=format_number(corrected)),
+        ToolFigure("margin", "Margin to the nearer limit, negative outside", margin),
     ]
     return Findings(figures, Verdict(key, key.startswith("usable"), TOLERANCE_VERDICTS[key]))
 

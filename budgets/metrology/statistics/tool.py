@@ -12,7 +12,7 @@ SLACK = 1e-9
 
 
 @dataclass(frozen=True)
-class Figure:
+class ToolFigure:
     name: str
     label: str
     value: float
@@ -30,10 +30,10 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Findings:
-    figures: list[Figure]
+    figures: list[ToolFigure]
     verdict: Verdict | None = None
     warnings: tuple[str, ...] = ()
-    points: tuple[list[Figure], ...] = ()
+    points: tuple[list[ToolFigure], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -79,11 +79,11 @@ class Tool:
         }
 
 
-def _by_name(figures: list[Figure]) -> dict[str, float]:
+def _by_name(figures: list[ToolFigure]) -> dict[str, float]:
     return {each.name: each.value if isinstance(each.value, int) else float(each.value) for each in figures}
 
 
-def _text(shown: Figure) -> str:
+def _text(shown: ToolFigure) -> str:
     if shown.text:
         return f"{shown.text} {shown.unit}".strip()
     return figure(shown.value, shown.unit, digits=12 if isinstance(shown.value, int) else 4)

@@ -20,7 +20,7 @@ _MOST_DOTS = 200
 
 
 @dataclass(frozen=True)
-class Line:
+class PlottedLine:
     """`step` holds each value up to the next x; `filled` shades down to the axis; `dots` joins nothing."""
 
     name: str
@@ -38,7 +38,7 @@ def line_chart(series: Iterable[Mapping[str, Any]] | None, unit: str, label: str
     A value that is None or not finite leaves a gap. With nothing to draw the context is empty.
     """
     lines = [
-        Line(
+        PlottedLine(
             each["name"],
             np.asarray(each["x"], dtype=float),
             np.asarray(each["y"], dtype=float),
@@ -59,7 +59,7 @@ def extent(arrays: Iterable[NDArray[np.float64]]) -> tuple[float, float]:
 
 
 def framed(
-    lines: Sequence[Line], across: Axis, up: Axis, *, label: str, unit: str, height: int = 250
+    lines: Sequence[PlottedLine], across: Axis, up: Axis, *, label: str, unit: str, height: int = 250
 ) -> dict[str, Any]:
     left, bottom = (
         14 + 12 * max((len(text) for _, text in up.ticks), default=0),

@@ -10,7 +10,7 @@ MOST_BARS = 12
 
 
 @dataclass(frozen=True)
-class Layout:
+class ChartSize:
     width: int
     row_height: int
     label_width: int
@@ -22,15 +22,15 @@ class Layout:
 
 
 # A side panel has no room for a bar beside its label, so the bar goes beneath.
-PANEL = Layout(360, 30, label_width=232, bar_x=0, bar_y=18, bar_width=360, bar_height=6, value_x=302)
-WIDE = Layout(680, 20, label_width=305, bar_x=312, bar_y=4, bar_width=230, bar_height=11, value_x=616)
+PANEL = ChartSize(360, 30, label_width=232, bar_x=0, bar_y=18, bar_width=360, bar_height=6, value_x=302)
+WIDE = ChartSize(680, 20, label_width=305, bar_x=312, bar_y=4, bar_width=230, bar_height=11, value_x=616)
 
 
-def ranked_chart(result: dict[str, Any], *, scope: str = "miu", wide: bool = False) -> dict[str, Any]:
+def ranked_chart(result: dict[str, Any], *, total: str = "miu", wide: bool = False) -> dict[str, Any]:
     """Lay out the largest contributions to the MIU or the SCU, and then the rest, for ranked.svg."""
     layout = WIDE if wide else PANEL
-    share = "share_scu" if scope == "scu" else "share"
-    if scope == "scu":
+    share = "share_scu" if total == "scu" else "share"
+    if total == "scu":
         rows = [row | (row.get("at_scu_worst") or {}) for row in result["contributions"]]
     else:
         rows = [row for row in result["contributions"] if not row["scu_only"]]
@@ -58,7 +58,7 @@ def ranked_chart(result: dict[str, Any], *, scope: str = "miu", wide: bool = Fal
     bottom = bars[-1]["y"] + layout.row_height if bars else 0
     return {
         "layout": layout,
-        "scope": scope.upper(),
+        "total": total.upper(),
         "unit": result["unit"],
         "bars": bars,
         "rest": {"count": len(rest), "share": sum(row[share] or 0 for row in rest), "y": bottom}

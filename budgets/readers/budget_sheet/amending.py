@@ -7,7 +7,7 @@ from typing import Any
 from budgets.metrology import Catalogue, format_number, parse_limits, parse_number
 from budgets.metrology.notation import parse_band_end
 from budgets.readers.budget_sheet.corrections import Corrections
-from budgets.readers.budget_sheet.draft import Draft, Entry
+from budgets.readers.budget_sheet.draft import Draft, DraftRow
 from budgets.readers.budget_sheet.quantities import propose_type
 
 Readers = dict[str, Callable[[str], Any]]
@@ -113,7 +113,7 @@ def _set_band(draft: Draft, corrections: Corrections) -> set[str]:
     return {"band_hz"} if typed else set()
 
 
-def _amend_row(draft: Draft, entry: Entry, corrections: Corrections) -> None:
+def _amend_row(draft: Draft, entry: DraftRow, corrections: Corrections) -> None:
     row = entry.row
     changed = _set(draft, entry.key, row, _ROW_FIELDS, corrections)
     if (text := corrections.get(entry.key, "limits")) is not None:

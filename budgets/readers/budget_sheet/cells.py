@@ -38,7 +38,7 @@ _K = re.compile(rf"\bk\s*[=:]?\s*({_DIGITS})|({_DIGITS})\s*(?:σ|sigma|s\b)", re
 
 
 @dataclass(frozen=True)
-class Figure:
+class StatedFigure:
     value: float
     decimals: int
     unit: str = ""
@@ -50,7 +50,7 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Shape:
+class StatedDistribution:
     distribution: str
     k: float | None = None
     probability: float | None = None
@@ -90,7 +90,7 @@ def decimal_mark(cells: Iterable[Cell]) -> str:
     return marks.pop() if len(marks) == 1 else ""
 
 
-def read_figure(cell: Cell, decimal: str = "") -> Figure:
+def read_figure(cell: Cell, decimal: str = "") -> StatedFigure:
     """Raises ValueError. `decimal` is the table's mark: the other one before three digits is ambiguous."""
     found = _FIGURE.fullmatch(re.sub(r"^(?:±|\+ ?/? ?-|[≈~])\s*", "", _tidy(cell)))
     if not found:
@@ -105,10 +105,10 @@ def read_figure(cell: Cell, decimal: str = "") -> Figure:
     if value and not SMALLEST <= abs(value) <= LARGEST:
         raise ValueError(f"“{digits}” is too large or too small")
     unit = "dB" if (unit or "").lower().startswith("db") else unit or ""
-    return Figure(value, -int(exact.as_tuple().exponent), unit)
+    return StatedFigure(value, -int(exact.as_tuple().exponent), unit)
 
 
-def figure_in(cell: Cell, decimal: str = "") -> Figure | None:
+def figure_in(cell: Cell, decimal: str = "") -> StatedFigure | None:
     try:
         return None if cell is None else read_figure(cell, decimal)
     except ValueError:
@@ -125,7 +125,7 @@ def says_negligible(cell: Cell) -> bool:
     return bool(_NEGLIGIBLE.fullmatch(words(cell)))
 
 
-def read_limits(cell: Cell, decimal: str = "") -> tuple[Figure, Figure]:
+def read_limits(cell: Cell, decimal: str = "") -> tuple[StatedFigure, StatedFigure]:
     """The magnitudes above and below. Raises ValueError."""
     text = re.sub(r"^(?:[<≤]=?\s*)?(?:\+ ?/? ?-)?", "", _tidy(cell)).strip()
     if isinstance(cell, float) or figure_in(text) or not (pair := _PAIR.fullmatch(text)):
@@ -138,18 +138,20 @@ def read_limits(cell: Cell, decimal: str = "") -> tuple[Figure, Figure]:
         upper, lower = (first, second) if first.value >= second.value else (second, first)
         if upper.value >= 0 >= lower.value:
             unit = upper.unit or lower.unit
-            return Figure(upper.value, upper.decimals, unit), Figure(abs(lower.value), lower.decimals, unit)
+            return StatedFigure(upper.value, upper.decimals, unit), StatedFigure(
+                abs(lower.value), lower.decimals, unit
+            )
     raise ValueError(f"“{text_of(cell)[:40]}” is not a limit such as ±1.5 or +0.7/-0.8")
 
 
-def limits_in(cell: Cell) -> tuple[Figure, Figure] | None:
+def limits_in(cell: Cell) -> tuple[StatedFigure, StatedFigure] | None:
     try:
         return None if cell is None else read_limits(cell)
     except ValueError:
         return None
 
 
-def divisor_in(cell: Cell) -> Figure | None:
+def divisor_in(cell: Cell) -> StatedFigure | None:
     """“2”, “k=2”, “1.73”, “√3”, “SQRT(3)”, “3^0.5”, “2√3”; also “1/√3”, which means the same."""
     text = re.sub(r"^(?:k ?= ?|[1a]? ?[/÷] ?)", "", _tidy(cell).lower())
     if root := _ROOT.fullmatch(text) or _POWER.fullmatch(text):
@@ -159,14 +161,14 @@ def divisor_in(cell: Cell) -> Figure | None:
     return found if found and found.value > 0 and not found.unit else None
 
 
-def is_root_of(square: int, divisor: Figure) -> bool:
+def is_root_of(square: int, divisor: StatedFigure) -> bool:
     """Whether the divisor is that root, rounded or cut off. A whole number never is."""
     return divisor.decimals > 0 and abs(divisor.value - math.sqrt(square)) < max(divisor.step, 1e-6)
 
 
-def shape_of_divisor(divisor: Figure) -> Shape:
+def shape_of_divisor(divisor: StatedFigure) -> StatedDistribution:
     named = [name for name, square in SQUARED_DIVISORS.items() if is_root_of(square, divisor)]
-    return Shape(named[0]) if named else Shape("normal", divisor.value)
+    return StatedDistribution(named[0]) if named else StatedDistribution("normal", divisor.value)
 
 
 def coverage_factor_in(cell: Cell) -> float | None:
@@ -175,7 +177,7 @@ def coverage_factor_in(cell: Cell) -> float | None:
     return k.value if k and k.value else None
 
 
-def shape_in(cell: Cell) -> Shape | None:
+def shape_in(cell: Cell) -> StatedDistribution | None:
     """A distribution by its name, an abbreviation, “k=2” or a root."""
     if not isinstance(cell, str):
         return None
@@ -188,9 +190,9 @@ def shape_in(cell: Cell) -> Shape | None:
     name = " ".join(_FILLER.sub(" ", words(re.sub(_DIGITS, " ", rest))).split())
     named = next((key for key, pattern in _SHAPES.items() if re.fullmatch(pattern, name)), None)
     if named and named != "normal":
-        return Shape(named, k)
+        return StatedDistribution(named, k)
     if named or (k and not name):
         after_name = figure_in(number[0]) if number else None
         k = k or (after_name and after_name.value) or (1 if re.search("dev|abweich|ecart", name) else None)
-        return Shape("normal", k, float(percent[1].replace(",", ".")) / 100 if percent else None)
+        return StatedDistribution("normal", k, float(percent[1].replace(",", ".")) / 100 if percent else None)
     return None

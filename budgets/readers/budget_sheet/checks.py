@@ -10,8 +10,8 @@ from typing import Any
 
 from budgets.metrology import format_number, state
 from budgets.metrology.document.budget import SQUARED_DIVISORS
-from budgets.readers.budget_sheet.cells import Figure, is_root_of, shape_of_divisor
-from budgets.readers.budget_sheet.draft import Draft, Entry, Total
+from budgets.readers.budget_sheet.cells import StatedFigure, is_root_of, shape_of_divisor
+from budgets.readers.budget_sheet.draft import Draft, DraftRow, Total
 from budgets.readers.budget_sheet.rows import divisor_of
 
 Figures = Mapping[str, Any]
@@ -24,7 +24,7 @@ _TOTAL_NAMES = {
 
 
 @dataclass(frozen=True)
-class Finding:
+class SheetFinding:
     kind: str
     line: int | None
     symbol: str | None
@@ -37,16 +37,16 @@ class Finding:
 class _Size:
     """A row's c·u: as it should be, and as the sheet may have carried it into its total."""
 
-    entry: Entry
+    entry: DraftRow
     right: float
     by_its_divisor: float
     as_written: float
     leeway: float
 
 
-def check(draft: Draft, rows: Sequence[Figures | None], result: Figures | None) -> list[Finding]:
+def check(draft: Draft, rows: Sequence[Figures | None], result: Figures | None) -> list[SheetFinding]:
     """`rows` and `result` are the engine's figures; a blank row has none, and then the budget has none."""
-    findings, sizes = list[Finding](), []
+    findings, sizes = list[SheetFinding](), []
     for entry, figures in zip(draft.entries, rows, strict=True):
         if figures:
             sizes.append(_check_row(entry, figures, findings))
@@ -56,7 +56,7 @@ def check(draft: Draft, rows: Sequence[Figures | None], result: Figures | None) 
     return findings
 
 
-def _agrees(stated: Figure, values: Iterable[float], leeway: float = 0) -> bool:
+def _agrees(stated: StatedFigure, values: Iterable[float], leeway: float = 0) -> bool:
     """Rounded to the digits shown, rounded up as the GUM allows, or cut off after two decimals."""
     step = min(stated.step, 0.1) if stated.value < 10 else stated.step
     below = step * (0.999 if stated.decimals > 1 else 0.5)
@@ -67,7 +67,7 @@ def _agrees(stated: Figure, values: Iterable[float], leeway: float = 0) -> bool:
     )
 
 
-def _shown(figure: Figure) -> str:
+def _shown(figure: StatedFigure) -> str:
     return f"{figure.value:.{figure.decimals}f}" if 0 <= figure.decimals <= 4 else _stated(figure.value)
 
 
@@ -75,14 +75,14 @@ def _stated(value: float) -> str:
     return state(value) if value else "0"
 
 
-def _check_row(entry: Entry, figures: Figures, findings: list[Finding]) -> _Size:
+def _check_row(entry: DraftRow, figures: Figures, findings: list[SheetFinding]) -> _Size:
     row, u, weight = entry.row, figures["u"], abs(figures["sensitivity"] or 0)
     where = f"Line {entry.line}, {row['name']}"
     own, written = divisor_of(figures["distribution"], figures["k"]), entry.stated.get("divisor")
     divided = u * own / written.value if own and written and not row.get("uncorrected") else u
     if written and own and u and (fault := _divisor_fault(figures["distribution"], own, written)):
         message = f"{where}: {fault}. That makes u {_stated(u)}, not {_stated(divided)}."
-        findings.append(Finding("divisor", entry.line, row["symbol"], written.value, own, message))
+        findings.append(SheetFinding("divisor", entry.line, row["symbol"], written.value, own, message))
     values, leeway = [u, divided], entry.slack / (own or 1)
     carried, wrong = divided * weight, False
     for role in ("u", "contribution", "variance"):
@@ -103,7 +103,7 @@ def _check_row(entry: Entry, figures: Figures, findings: list[Finding]) -> _Size
                 f"{where}: the {_NAMES[role]} is given as {_shown(stated)}, but the row gives "
                 f"{_stated(right)}."
             )
-            findings.append(Finding(role, entry.line, row["symbol"], stated.value, right, message))
+            findings.append(SheetFinding(role, entry.line, row["symbol"], stated.value, right, message))
             wrong = True
         if role != "variance":
             carried = stated.value * (weight if role == "u" else 1)
@@ -112,7 +112,7 @@ def _check_row(entry: Entry, figures: Figures, findings: list[Finding]) -> _Size
     return _Size(entry, u * weight, carried if wrong else divided * weight, carried, leeway)
 
 
-def _divisor_fault(distribution: str, own: float, written: Figure) -> str:
+def _divisor_fault(distribution: str, own: float, written: StatedFigure) -> str:
     like = shape_of_divisor(written).distribution
     shown = f"√{SQUARED_DIVISORS[like]}" if like != "normal" else format_number(round(written.value, 4))
     if distribution != "normal":
@@ -139,10 +139,10 @@ def _spread(sizes: Sequence[_Size]) -> list[float]:
     ]
 
 
-def _check_total(total: Total, draft: Draft, sizes: Sequence[_Size], result: Figures) -> list[Finding]:
-    scope = result["scu"] if result["scu"] and total.scope == "scu" else result["miu"]
-    counted = [size for size in sizes if scope is result["scu"] or not size.entry.row.get("scu_only")]
-    k = total.k or scope["k"]
+def _check_total(total: Total, draft: Draft, sizes: Sequence[_Size], result: Figures) -> list[SheetFinding]:
+    figures = result["scu"] if result["scu"] and total.of == "scu" else result["miu"]
+    counted = [size for size in sizes if figures is result["scu"] or not size.entry.row.get("scu_only")]
+    k = total.k or figures["k"]
     factors = [k, *([1.96] if total.probability == 0.95 and not total.k else [])]
     combined = [each.figure for each in draft.totals if each.kind != "expanded" and each is not total]
 
@@ -170,18 +170,18 @@ def _check_total(total: Total, draft: Draft, sizes: Sequence[_Size], result: Fig
     )
     plain_sum = not draft.head.get("correlations")
     if (
-        follows([scope["u_c"]])
-        or (plain_sum and (sums_up(counted) or (not total.scope and sums_up(sizes))))
+        follows([figures["u_c"]])
+        or (plain_sum and (sums_up(counted) or (not total.of and sums_up(sizes))))
         or (is_subtotal and (sums_up(above) or sums_up(section)))
         or (
             total.kind != "combined" and any(follows([u_c.value], min(u_c.step, 0.1) / 2) for u_c in combined)
         )
     ):
         return []
-    right = scope["u_c"] * (1 if total.kind == "combined" else k)
+    right = figures["u_c"] * (1 if total.kind == "combined" else k)
     if total.kind == "total":
         right = min(
-            (scope["u_c"], right, scope["u_c"] ** 2), key=lambda value: abs(value - total.figure.value)
+            (figures["u_c"], right, figures["u_c"] ** 2), key=lambda value: abs(value - total.figure.value)
         )
     as_written = _spread(counted)[2]
     left_out = [
@@ -199,4 +199,4 @@ def _check_total(total: Total, draft: Draft, sizes: Sequence[_Size], result: Fig
     elif 0 < len(left_out) <= 4:
         names = " or ".join(f"“{size.entry.row['name']}”" for size in left_out)
         message += f". It is what they give without {names}"
-    return [Finding("total", total.line, None, total.figure.value, right, f"{message}.")]
+    return [SheetFinding("total", total.line, None, total.figure.value, right, f"{message}.")]

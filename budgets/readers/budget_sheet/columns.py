@@ -20,7 +20,7 @@ from budgets.readers.budget_sheet.cells import (
     text_of,
     words,
 )
-from budgets.readers.budget_sheet.scope import names_rival_variants, variant_in, without_scope
+from budgets.readers.budget_sheet.conditions import names_rival_variants, variant_in, without_conditions
 from budgets.readers.budget_sheet.vocabulary import VALUE, VALUE_ROLES, roles_of, total_named, unit_in
 
 Cells = Sequence[Cell]
@@ -30,7 +30,7 @@ _DESCRIPTIVE = {"name", "symbol", "group", "rationale", "covers", "category", "d
 
 
 @dataclass
-class Column:
+class BudgetColumn:
     index: int
     heading: str
     role: str = "ignore"
@@ -46,7 +46,7 @@ def _is_figure(cell: Cell) -> bool:
 
 @lru_cache(maxsize=4096)
 def _heading_roles(cell: Cell) -> list[str]:
-    return roles_of(without_scope(cell[:200])) if isinstance(cell, str) else []
+    return roles_of(without_conditions(cell[:200])) if isinstance(cell, str) else []
 
 
 def is_heading(cells: Cells) -> bool:
@@ -84,7 +84,7 @@ def spans_heading(cells: Cells) -> bool:
     return names_rival_variants(cells) and not any(figure_in(c) and not variant_in(c) for c in cells)
 
 
-def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -> list[Column]:
+def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -> list[BudgetColumn]:
     headings = [_spelt_out(cells) for cells in headings]
     body = [cells for cells in body if sum(cell is not None for cell in cells) > 1]
     body = [cells for cells in body if not any(len(text_of(c)) > 4 and total_named(c) for c in cells)] or body
@@ -92,7 +92,7 @@ def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -
         [cell for cells in body if text_of(cell := cells[index]) and not says_nothing(cell)]
         for index in range(width)
     ]
-    columns, unreadable = list[Column](), {}
+    columns, unreadable = list[BudgetColumn](), {}
     for index, variant in enumerate(_variants(headings, width)):
         parts = [text for cells in headings if (text := text_of(cells[index]))]
         candidates = [role for text in (*reversed(parts), " ".join(parts)) for role in _heading_roles(text)]
@@ -107,7 +107,7 @@ def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -
         if "%" in heading and role in ("contribution", "variance", "u") and _are_shares(contents[index]):
             role = "ignore"
         variant = "" if role in _DESCRIPTIVE else variant
-        columns.append(Column(index, heading, role or "ignore", variant, role is not None))
+        columns.append(BudgetColumn(index, heading, role or "ignore", variant, role is not None))
     for index, role in unreadable.items():
         # Its cells are then reported one by one.
         if not any(column.role == role and column.variant == columns[index].variant for column in columns):
@@ -146,7 +146,7 @@ def _variants(headings: Sequence[Cells], width: int) -> list[str]:
     return [", ".join(dict.fromkeys(parts)) for parts in labels]
 
 
-def _inherit_roles(columns: list[Column], headings: Sequence[Cells]) -> None:
+def _inherit_roles(columns: list[BudgetColumn], headings: Sequence[Cells]) -> None:
     """Under a merged “Standard uncertainty”, the second band's column has only its band for a heading."""
     for before, column in pairwise(columns):
         bare = column.variant and not _heading_roles(column.heading) and column.role == "limits"
@@ -177,7 +177,9 @@ def _fits(role: str, cells: Cells) -> bool:
     return role not in ("name", "symbol") or numeric < 0.5
 
 
-def _fill_from_contents(columns: list[Column], contents: Sequence[Cells], body: Sequence[Cells]) -> None:
+def _fill_from_contents(
+    columns: list[BudgetColumn], contents: Sequence[Cells], body: Sequence[Cells]
+) -> None:
     def take(role: str, unless: Sequence[str], score: Callable[[Cells], float]) -> None:
         free = [
             c for c in columns if c.role == "ignore" and not c.recognised and score(contents[c.index]) > 0.5
@@ -220,10 +222,10 @@ def _fill_from_contents(columns: list[Column], contents: Sequence[Cells], body: 
                 column.role, column.variant = "limits", column.heading
 
 
-def _settle(columns: list[Column], contents: Sequence[Cells], body: Sequence[Cells]) -> None:
+def _settle(columns: list[BudgetColumn], contents: Sequence[Cells], body: Sequence[Cells]) -> None:
     """Leave each role to one column, among those of one variant."""
 
-    def having(*roles: str) -> list[Column]:
+    def having(*roles: str) -> list[BudgetColumn]:
         return [column for column in columns if column.role in roles]
 
     for column in having(VALUE):
@@ -269,7 +271,7 @@ def _settle(columns: list[Column], contents: Sequence[Cells], body: Sequence[Cel
             column.role, column.recognised = "ignore", False
 
 
-def _gives_u(value: Column, u: Column, body: Sequence[Cells], at_least: float = 0.33) -> bool:
+def _gives_u(value: BudgetColumn, u: BudgetColumn, body: Sequence[Cells], at_least: float = 0.33) -> bool:
     """Whether that part of the rows get their u by dividing this column by a usual divisor."""
     pairs = [(limits_in(cells[value.index]), figure_in(cells[u.index])) for cells in body]
     fits = [

@@ -3,18 +3,18 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from budgets.readers.budget_sheet.cells import Figure
+from budgets.readers.budget_sheet.cells import StatedFigure
 
 
 @dataclass
-class Entry:
+class DraftRow:
     """A row of the document, and the figures that its line gives beside the inputs."""
 
     key: str
     line: int | None
     row: dict[str, Any]
     # By role: "divisor", "u", "contribution", "variance".
-    stated: dict[str, Figure] = field(default_factory=dict)
+    stated: dict[str, StatedFigure] = field(default_factory=dict)
     # How far the half-width may lie from what is written, if that looks rounded.
     slack: float = 0
     # What had to be assumed or left blank, by the field whose correction would settle it.
@@ -30,11 +30,11 @@ class Total:
     kind: str
     line: int
     label: str
-    figure: Figure
+    figure: StatedFigure
     k: float | None = None
     probability: float | None = None
     # "miu" or "scu", where the label says.
-    scope: str = ""
+    of: str = ""
 
 
 @dataclass
@@ -43,7 +43,7 @@ class Draft:
     source: str
     # The document's fields, but for its rows.
     head: dict[str, Any]
-    entries: list[Entry]
+    entries: list[DraftRow]
     totals: list[Total] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     # Where the measurement type is not stated: the texts that may hint at it, the likeliest first.

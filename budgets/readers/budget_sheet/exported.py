@@ -15,9 +15,9 @@ from budgets.metrology.calculators.type_a import type_a
 from budgets.metrology.document.budget import FORMAT
 from budgets.readers.budget_sheet.amending import DERIVATIONS, put
 from budgets.readers.budget_sheet.cells import Cell, figure_in, read_figure, text_of
-from budgets.readers.budget_sheet.draft import Draft, Entry
-from budgets.readers.budget_sheet.scope import FACT_LABELS, fact_in
-from budgets.readers.budget_sheet.table import Table
+from budgets.readers.budget_sheet.conditions import FACT_LABELS, fact_in
+from budgets.readers.budget_sheet.draft import Draft, DraftRow
+from budgets.readers.budget_sheet.table import BudgetTable
 from budgets.readers.errors import ReadError
 from budgets.readers.files.grids import Grid
 from emclab.csv_text import safe_cell
@@ -68,7 +68,7 @@ def _unguarded(cell: Cell) -> Cell:
     return cell[1:] if isinstance(cell, str) and cell[:1] == "'" and safe_cell(cell[1:]) == cell else cell
 
 
-def restore(draft: Draft, table: Table, export: Export) -> None:
+def restore(draft: Draft, table: BudgetTable, export: Export) -> None:
     details = _details(export)
     draft.head = details.get(WHOLE_BUDGET, {}) | _head(table) | {"format": FORMAT}
     if not details:
@@ -115,7 +115,7 @@ def _details(export: Export) -> dict[str, Any]:
     )
 
 
-def _head(table: Table) -> dict[str, Any]:
+def _head(table: BudgetTable) -> dict[str, Any]:
     facts = dict(fact for line in table.of_kind("about") if (fact := fact_in(line.cells, exported=True)))
     given: dict[str, Any] = {name: text for name, text in facts.items() if text}
     for name in given.keys() & {"low", "high", "distance_m", "k", "probability"}:
@@ -152,7 +152,7 @@ def _same(one: Any, other: Any) -> bool:
     return bool(one == other)
 
 
-def _restore_row(entry: Entry, key: str, details: Any, export: Export, unstored: set[str]) -> None:
+def _restore_row(entry: DraftRow, key: str, details: Any, export: Export, unstored: set[str]) -> None:
     read = entry.row
     stored, shown = (details["row"], details["shown"]) if details else ({}, {})
     data = _readings(key, export) | _frequency_table(key, export)

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 from budgets.metrology import Catalogue, parse_document
 from budgets.readers.budget_sheet.corrections import Corrections
-from budgets.readers.budget_sheet.draft import Draft, Entry
+from budgets.readers.budget_sheet.draft import Draft, DraftRow
 from budgets.readers.budget_sheet.exported import restore, split_export
 from budgets.readers.budget_sheet.from_table import HOW_TO_STORE, drafts_of
 from budgets.readers.budget_sheet.layout import panels_of, tables_of
-from budgets.readers.budget_sheet.table import Table
+from budgets.readers.budget_sheet.table import BudgetTable
 from budgets.readers.budget_sheet.vocabulary import VALUE_ROLES
-from budgets.readers.errors import over_limit
+from budgets.readers.errors import too_large
 from budgets.readers.files.grids import is_workbook, is_xls, read_grids
 from budgets.readers.files.json_document import load_document_json
 
@@ -25,14 +25,14 @@ _PERCENTAGES_IN_XLS = (
 @dataclass
 class BudgetFile:
     drafts: list[Draft] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    tables: list[BudgetTable] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
 def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections: Corrections) -> BudgetFile:
     if re.match(rb'[\xef\xbb\xbf\xff\xfe]{0,3}[\s\0]*\{[\s\0]*["}]', content[:2000]):
         head = parse_document(load_document_json(content)).as_dict()
-        entries = [Entry(f"json:{at}", None, row) for at, row in enumerate(head.pop("contributions"), 1)]
+        entries = [DraftRow(f"json:{at}", None, row) for at, row in enumerate(head.pop("contributions"), 1)]
         return BudgetFile([Draft("json", "Budget document", head, entries)])
     export, found = (
         split_export(read_grids(content, ragged=True), is_text=not is_workbook(content)),
@@ -47,7 +47,7 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
             continue
         cells += sum(cell is not None for panel in panels for line in panel.lines for cell in line.cells)
         if cells > MAX_CELLS_IN_FILE:
-            raise over_limit(
+            raise too_large(
                 f"The file has over {MAX_CELLS_IN_FILE:,} filled cells. Import its budgets apart."
             )
         tables = [table for panel in panels if panel.lines for table in tables_of(panel, corrections)]
@@ -60,7 +60,7 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
                     draft.notes.append(_PERCENTAGES_IN_XLS)
                 drafts.append(draft)
                 if len(found.drafts) + len(drafts) > MAX_BUDGETS:
-                    raise over_limit(f"The file holds more than {MAX_BUDGETS} budgets. Import it in parts.")
+                    raise too_large(f"The file holds more than {MAX_BUDGETS} budgets. Import it in parts.")
         if not drafts and (tables or grid.unstored_formulas):
             unstored = f" It has formulas saved without their values. {HOW_TO_STORE}" * bool(
                 grid.unstored_formulas
@@ -74,7 +74,7 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
     return found
 
 
-def _is_budget(table: Table) -> bool:
+def _is_budget(table: BudgetTable) -> bool:
     """Any list of names and numbers is not one: it needs headings, distributions or the user's word."""
     valued = [column for column in table.columns if column.role in VALUE_ROLES]
     roles = {column.role for column in table.columns}

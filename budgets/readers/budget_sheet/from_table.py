@@ -9,12 +9,12 @@ from typing import Any
 from budgets.metrology import Catalogue
 from budgets.metrology.document.budget import FORMAT
 from budgets.readers.budget_sheet.cells import Cell, decimal_mark, text_of, words
-from budgets.readers.budget_sheet.columns import Column
-from budgets.readers.budget_sheet.draft import Draft, Entry
+from budgets.readers.budget_sheet.columns import BudgetColumn
+from budgets.readers.budget_sheet.conditions import conditions_in, fact_in, variant_in, without_conditions
+from budgets.readers.budget_sheet.draft import Draft, DraftRow
 from budgets.readers.budget_sheet.quantities import propose_covers, propose_type
 from budgets.readers.budget_sheet.rows import read_row
-from budgets.readers.budget_sheet.scope import fact_in, scope_in, variant_in, without_scope
-from budgets.readers.budget_sheet.table import TOTALS, Line, Table
+from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
 from budgets.readers.budget_sheet.totals import totals_of
 from budgets.readers.budget_sheet.vocabulary import ROLES, VALUE_ROLES, unit_in
 from budgets.readers.errors import ReadError
@@ -39,7 +39,7 @@ _FIGURES = (*VALUE_ROLES, "divisor", "k", "sensitivity", "estimate", "variance")
 _UNNAMED_SHEET = re.compile(r"(sheet|tabelle|feuille?|blatt|table) ?\d*|")
 
 
-def drafts_of(table: Table, catalogue: Catalogue, file_name: str) -> list[Draft]:
+def drafts_of(table: BudgetTable, catalogue: Catalogue, file_name: str) -> list[Draft]:
     rows = table.of_kind("row")
     if not rows:
         return []
@@ -62,7 +62,7 @@ def drafts_of(table: Table, catalogue: Catalogue, file_name: str) -> list[Draft]
     return drafts
 
 
-def _check_stored(draft: Draft, table: Table, columns: Sequence[Column]) -> None:
+def _check_stored(draft: Draft, table: BudgetTable, columns: Sequence[BudgetColumn]) -> None:
     roles = {column.index: column.role for column in columns}
     needed = {*_INPUTS} | ({"divisor"} if "distribution" not in roles.values() else set())
     needed |= {"u", "contribution"} if not {"limits", "plus"}.intersection(roles.values()) else set()
@@ -81,7 +81,7 @@ def _check_stored(draft: Draft, table: Table, columns: Sequence[Column]) -> None
         draft.notes.append(f"{found}, so those figures were not checked. {HOW_TO_STORE}")
 
 
-def cells_by_role(line: Line, columns: Sequence[Column]) -> dict[str, Cell]:
+def cells_by_role(line: SheetLine, columns: Sequence[BudgetColumn]) -> dict[str, Cell]:
     cells: dict[str, Cell] = {}
     for column in sorted(columns, key=lambda column: bool(column.variant)):
         if (cell := line.cells[column.index]) is None:
@@ -94,7 +94,9 @@ def cells_by_role(line: Line, columns: Sequence[Column]) -> dict[str, Cell]:
     return cells
 
 
-def _read_entries(draft: Draft, table: Table, columns: Sequence[Column], catalogue: Catalogue) -> str:
+def _read_entries(
+    draft: Draft, table: BudgetTable, columns: Sequence[BudgetColumn], catalogue: Catalogue
+) -> str:
     """Returns the budget's unit."""
     decimal = decimal_mark(cell for line in table.of_kind("row") for cell in table.cells(line, *_FIGURES))
     section, run, units = "", 0, []
@@ -104,7 +106,10 @@ def _read_entries(draft: Draft, table: Table, columns: Sequence[Column], catalog
         elif line.kind in TOTALS:
             section = ""
         elif line.kind == "row":
-            cells, entry = cells_by_role(line, columns), Entry(f"{draft.key}:{line.number}", line.number, {})
+            cells, entry = (
+                cells_by_role(line, columns),
+                DraftRow(f"{draft.key}:{line.number}", line.number, {}),
+            )
             entry.row |= {"symbol": "", "name": "", "plus": None, "minus": None}
             units.append(read_row(entry, cells, decimal))
             if "name" not in cells and not table.panel.exported:
@@ -131,7 +136,7 @@ def _read_entries(draft: Draft, table: Table, columns: Sequence[Column], catalog
     return _settle_unit(draft, columns, units)
 
 
-def _read_covers(entry: Entry, text: str, catalogue: Catalogue) -> None:
+def _read_covers(entry: DraftRow, text: str, catalogue: Catalogue) -> None:
     keys = {words(title): key for key, title in catalogue.quantities.items()}
     if covers := [keys.get(words(part), part.strip()) for part in re.split("[,;]", text) if part.strip()]:
         entry.row["covers"] = covers
@@ -139,7 +144,7 @@ def _read_covers(entry: Entry, text: str, catalogue: Catalogue) -> None:
 
 def _mark_scu_rows(draft: Draft) -> None:
     """Rows that stand between the MIU and the SCU count in the SCU alone."""
-    miu, scu = ([total.line for total in draft.totals if total.scope == scope] for scope in ("miu", "scu"))
+    miu, scu = ([total.line for total in draft.totals if total.of == name] for name in ("miu", "scu"))
     if miu and scu and (draft.entries[0].line or 0) < miu[0]:
         for entry in draft.entries:
             if miu[0] < (entry.line or 0) < scu[-1]:
@@ -157,7 +162,7 @@ def _pad_decimals(draft: Draft) -> None:
                 entry.stated[role] = replace(figure, decimals=figure.decimals + (1 if figure.value else 2))
 
 
-def _name_rows(entries: Sequence[Entry], catalogue: Catalogue) -> None:
+def _name_rows(entries: Sequence[DraftRow], catalogue: Catalogue) -> None:
     """Every row needs a name, and a symbol of its own that an equation could use."""
     written = [re.sub(r"\W+", "_", re.sub(r"(?<=^[δΔ∆]) ", "", each.row["symbol"])) for each in entries]
     written = [re.sub(r"^[\d_]+", "", symbol) for symbol in written]
@@ -177,7 +182,7 @@ def _name_rows(entries: Sequence[Entry], catalogue: Catalogue) -> None:
         row["symbol"] = symbol
 
 
-def _settle_unit(draft: Draft, columns: Sequence[Column], units: Sequence[str]) -> str:
+def _settle_unit(draft: Draft, columns: Sequence[BudgetColumn], units: Sequence[str]) -> str:
     headed = {column.role: unit for column in columns if (unit := unit_in(column.heading))}
     of_limits = headed.get("limits") or headed.get("plus") or ""
     totals = next((unit for total in draft.totals if (unit := total.figure.unit or unit_in(total.label))), "")
@@ -196,7 +201,7 @@ def _settle_unit(draft: Draft, columns: Sequence[Column], units: Sequence[str]) 
     return unit
 
 
-def _describe(draft: Draft, table: Table, variant: str, unit: str, file_name: str) -> None:
+def _describe(draft: Draft, table: BudgetTable, variant: str, unit: str, file_name: str) -> None:
     facts, texts = {}, []
     for line in table.of_kind("about", "title"):
         if fact := fact_in(line.cells, exported=False):
@@ -228,7 +233,7 @@ def _describe(draft: Draft, table: Table, variant: str, unit: str, file_name: st
     if not (unit := facts.get("unit") or unit):
         draft.notes.append("The sheet names no unit, so dB is proposed.")
     draft.head = {"format": FORMAT, "title": title[:300], "measurement_type": "general", "unit": unit or "dB"}
-    draft.head |= scope_in(labels)
+    draft.head |= conditions_in(labels)
     if measurand := {key.partition(".")[2]: text for key, text in facts.items() if "." in key}:
         draft.head["measurand"] = measurand
     if "assumptions" in facts:
@@ -248,16 +253,16 @@ def _coverage(draft: Draft) -> dict[str, Any] | None:
     return {"k": total.k} if total.k and total.kind == "expanded" else None
 
 
-def _left_out(table: Table, columns: Sequence[Column]) -> list[str]:
+def _left_out(table: BudgetTable, columns: Sequence[BudgetColumn]) -> list[str]:
     notes = [f"Line {line.number} was not imported: “{line.text[:120]}”." for line in table.of_kind("note")]
     if table.panel.exported:
         return notes
     rows = table.of_kind("row")
     alike: dict[str, list[int]] = {}
     for line in rows:
-        alike.setdefault(words(without_scope(text_of(cells_by_role(line, columns).get("name")))), []).append(
-            line.number
-        )
+        alike.setdefault(
+            words(without_conditions(text_of(cells_by_role(line, columns).get("name")))), []
+        ).append(line.number)
     notes += [
         f"Lines {', '.join(map(str, numbers))} name the same quantity, and all count. If they "
         "are alternatives, "

@@ -16,11 +16,11 @@ from budgets.readers.budget_sheet.columns import (
     read_columns,
     spans_heading,
 )
+from budgets.readers.budget_sheet.conditions import variant_in
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.lines import classify, kind_above
 from budgets.readers.budget_sheet.quantities import propose_type
-from budgets.readers.budget_sheet.scope import variant_in
-from budgets.readers.budget_sheet.table import KINDS, TOTALS, Line, Panel, Table
+from budgets.readers.budget_sheet.table import KINDS, TOTALS, BudgetTable, Panel, SheetLine
 from budgets.readers.budget_sheet.vocabulary import ROLES, roles_of
 from budgets.readers.files.grids import Grid
 
@@ -47,7 +47,7 @@ def panels_of(grid: Grid, number: int, corrections: Corrections, *, exported: bo
                 key, gap = f"{panel.key}:{at + 1}", bool(panel.lines) and panel.lines[-1].number < at
                 formulas = {index - start for index in unstored.get(at, ()) if start <= index < end}
                 panel.lines.append(
-                    Line(key, at + 1, cells, gap, formulas, corrections.choice(key, "kind", KINDS))
+                    SheetLine(key, at + 1, cells, gap, formulas, corrections.choice(key, "kind", KINDS))
                 )
         for top, bottom, index in grid.merged:
             for line in panel.lines if start <= index < end else ():
@@ -69,7 +69,7 @@ def _side_by_side(cells: Sequence[Cell]) -> list[int]:
     return starts if all(is_heading(cells[start:end]) for start, end in parts) else []
 
 
-def _fill_merged(table: Table, body: list[Line]) -> None:
+def _fill_merged(table: BudgetTable, body: list[SheetLine]) -> None:
     """Rows may share a distribution or a factor. Merged limits belong to one row, and count once."""
     shared = (
         "unit",
@@ -93,8 +93,8 @@ def _fill_merged(table: Table, body: list[Line]) -> None:
                     line.cells[column.index] = line.merged[column.index]
 
 
-def tables_of(panel: Panel, corrections: Corrections) -> list[Table]:
-    lines, tables = panel.lines, list[Table]()
+def tables_of(panel: Panel, corrections: Corrections) -> list[BudgetTable]:
+    lines, tables = panel.lines, list[BudgetTable]()
     blocks = _heading_blocks(panel) or [_unknown_headings(lines)]
     preamble = lines[: blocks[0][0]]
     for (start, end), (following, _) in zip(blocks, [*blocks[1:], (len(lines), 0)], strict=True):
@@ -149,7 +149,7 @@ def _heading_blocks(panel: Panel) -> list[tuple[int, int]]:
     return blocks
 
 
-def _unknown_headings(lines: Sequence[Line]) -> tuple[int, int]:
+def _unknown_headings(lines: Sequence[SheetLine]) -> tuple[int, int]:
     """A line of words just above the first figures is their headings, in whatever language."""
     first = next((at for at, line in enumerate(lines) if any(map(limits_in, line.cells))), 0)
     above = lines[first - 1] if first else None
@@ -160,7 +160,9 @@ def _unknown_headings(lines: Sequence[Line]) -> tuple[int, int]:
     return 0, 0
 
 
-def _table(panel: Panel, headings: list[Line], body: list[Line], corrections: Corrections) -> Table:
+def _table(
+    panel: Panel, headings: list[SheetLine], body: list[SheetLine], corrections: Corrections
+) -> BudgetTable:
     width = len(panel.lines[0].cells) if panel.lines else 0
     # An export's headings are known, whatever its cells hold. A formula with no value stands for a figure.
     contents = [
@@ -169,7 +171,7 @@ def _table(panel: Panel, headings: list[Line], body: list[Line], corrections: Co
         if not panel.exported
     ]
     columns = read_columns([line.cells for line in headings], contents, width)
-    table = Table(panel, f"{panel.key}:{headings[0].number if headings else 0}", columns)
+    table = BudgetTable(panel, f"{panel.key}:{headings[0].number if headings else 0}", columns)
     for column in columns:
         if role := corrections.choice(table.column_key(column), "role", ROLES):
             column.role, column.recognised = role, True
@@ -178,7 +180,7 @@ def _table(panel: Panel, headings: list[Line], body: list[Line], corrections: Co
     return table
 
 
-def _end_of_table(preamble: list[Line], body: list[Line]) -> int:
+def _end_of_table(preamble: list[SheetLine], body: list[SheetLine]) -> int:
     """Where the lines that introduce the next table begin."""
     cut = max((at + 1 for at, line in enumerate(body) if line.kind == "row"), default=0)
     seen = {line.kind for line in preamble if line.kind in TOTALS}
@@ -192,7 +194,7 @@ def _end_of_table(preamble: list[Line], body: list[Line]) -> int:
     return cut
 
 
-def _carries_on(before: Table, table: Table) -> bool:
+def _carries_on(before: BudgetTable, table: BudgetTable) -> bool:
     """Headings are also repeated after a page break, and for each section of one budget."""
     if before.of_kind(*TOTALS) or any(line.chosen == "heading" for line in table.lines):
         return False
@@ -207,7 +209,7 @@ def _carries_on(before: Table, table: Table) -> bool:
     )
 
 
-def _split(table: Table) -> Iterator[Table]:
+def _split(table: BudgetTable) -> Iterator[BudgetTable]:
     """Several budgets may stand under one line of headings."""
     lines, start = table.lines, 0
     rows = [at for at, line in enumerate(lines) if line.kind == "row"]
@@ -234,8 +236,8 @@ def _split(table: Table) -> Iterator[Table]:
         closed = any(lines[each].kind == "expanded" for each in totals) and not leads_to_scu
         if closed or (repeats and (totals or banded)) or any(lines[each].kind == "title" for each in titles):
             end = totals[-1] + 1 if totals else titles[0]
-            yield Table(table.panel, table.key, table.columns, lines[start:end])
+            yield BudgetTable(table.panel, table.key, table.columns, lines[start:end])
             start = end
             for each in [each for each in titles if each >= end][:1]:
                 lines[each].kind = lines[each].chosen or "title"
-    yield Table(table.panel, table.key, table.columns, lines[start:])
+    yield BudgetTable(table.panel, table.key, table.columns, lines[start:])

@@ -10,13 +10,13 @@ from budgets.readers.budget_sheet.cells import (
     text_of,
     words,
 )
+from budgets.readers.budget_sheet.conditions import fact_in
 from budgets.readers.budget_sheet.quantities import names_a_quantity
-from budgets.readers.budget_sheet.scope import fact_in
-from budgets.readers.budget_sheet.table import TOTALS, Line, Table
+from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
 from budgets.readers.budget_sheet.vocabulary import VALUE_ROLES, total_named
 
 
-def _total_kind(line: Line, table: Table, *, loosely: bool) -> str | None:
+def _total_kind(line: SheetLine, table: BudgetTable, *, loosely: bool) -> str | None:
     texts = [
         (at, cell) for at, cell in enumerate(line.cells) if isinstance(cell, str) and not limits_in(cell)
     ]
@@ -28,7 +28,7 @@ def _total_kind(line: Line, table: Table, *, loosely: bool) -> str | None:
     return next((kind for label in reversed(labels) if (kind := total_named(label, loosely=loosely))), None)
 
 
-def kind_above(line: Line, table: Table) -> str:
+def kind_above(line: SheetLine, table: BudgetTable) -> str:
     if table.panel.exported:
         return "about"
     if fact_in(line.cells, exported=False):
@@ -37,7 +37,7 @@ def kind_above(line: Line, table: Table) -> str:
     return (_total_kind(line, table, loosely=bool(stated)) if stated or line.unstored else None) or "about"
 
 
-def classify(table: Table, body: list[Line]) -> None:
+def classify(table: BudgetTable, body: list[SheetLine]) -> None:
     closed = False
     for line in body:
         line.kind = line.chosen or _kind_within(table, line, closed=closed)
@@ -63,7 +63,7 @@ def classify(table: Table, body: list[Line]) -> None:
             line.kind = "about"
 
 
-def _kind_within(table: Table, line: Line, *, closed: bool) -> str:
+def _kind_within(table: BudgetTable, line: SheetLine, *, closed: bool) -> str:
     if table.panel.exported:
         return _kind_in_export(table, line, closed=closed)
     values = table.cells(line, *VALUE_ROLES)
@@ -102,7 +102,7 @@ def _kind_within(table: Table, line: Line, *, closed: bool) -> str:
     )
 
 
-def _kind_in_export(table: Table, line: Line, *, closed: bool) -> str:
+def _kind_in_export(table: BudgetTable, line: SheetLine, *, closed: bool) -> str:
     """Its totals have no symbol, and the facts below them have their labels where the symbols are."""
     if table.cells(line, "data_key", "plus", "minus", "distribution"):
         return "row"

@@ -9,8 +9,8 @@ from budgets.metrology import format_number
 from budgets.metrology.document.budget import CATEGORIES, SQUARED_DIVISORS
 from budgets.readers.budget_sheet.cells import (
     Cell,
-    Figure,
-    Shape,
+    StatedDistribution,
+    StatedFigure,
     coverage_factor_in,
     divisor_in,
     figure_in,
@@ -24,14 +24,14 @@ from budgets.readers.budget_sheet.cells import (
     text_of,
     words,
 )
-from budgets.readers.budget_sheet.draft import Entry
+from budgets.readers.budget_sheet.draft import DraftRow
 
 Cells = Mapping[str, Cell]
-ZERO = Figure(0, 0)
+ZERO = StatedFigure(0, 0)
 _USUAL_SHAPES = [
-    *(Shape("normal", k) for k in (2, 1)),
-    *map(Shape, SQUARED_DIVISORS),
-    Shape("normal", 3),
+    *(StatedDistribution("normal", k) for k in (2, 1)),
+    *map(StatedDistribution, SQUARED_DIVISORS),
+    StatedDistribution("normal", 3),
 ]
 _INFINITE = re.compile(r"inf\w*|unendlich|oo|")
 
@@ -40,7 +40,7 @@ def divisor_of(distribution: str | None, k: float | None) -> float | None:
     return math.sqrt(SQUARED_DIVISORS[distribution]) if distribution in SQUARED_DIVISORS else k
 
 
-def read_row(entry: Entry, cells: Cells, decimal: str) -> str:
+def read_row(entry: DraftRow, cells: Cells, decimal: str) -> str:
     """Fills the entry from its cells by role, and returns the unit of its limits, if they state one."""
     _read_descriptions(entry, cells)
     _read_numbers(entry, cells, decimal)
@@ -49,7 +49,9 @@ def read_row(entry: Entry, cells: Cells, decimal: str) -> str:
     row = entry.row
     if limits:
         row["plus"], row["minus"] = (limit.value for limit in limits)
-        rounded = shape == Shape("u-shaped") or row["plus"] != row["minus"] or limits[0].decimals > 1
+        rounded = (
+            shape == StatedDistribution("u-shaped") or row["plus"] != row["minus"] or limits[0].decimals > 1
+        )
         if rounded and limits[0].decimals and isinstance(cells.get("limits") or cells.get("plus"), str):
             entry.slack = limits[0].step / 2
         _halve_full_width(entry, shape)
@@ -71,7 +73,7 @@ def read_row(entry: Entry, cells: Cells, decimal: str) -> str:
     return (limits[0].unit if limits else "") or ("dB" if unit.lower().startswith("db") else unit.strip("-–"))
 
 
-def _read_descriptions(entry: Entry, cells: Cells) -> None:
+def _read_descriptions(entry: DraftRow, cells: Cells) -> None:
     row = entry.row
     for name, limit in (("symbol", 40), ("name", 300), ("rationale", 4000)):
         text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", text_of(cells.get(name)))
@@ -87,7 +89,7 @@ def _read_descriptions(entry: Entry, cells: Cells) -> None:
         row["scu_only"] = True
 
 
-def _read_numbers(entry: Entry, cells: Cells, decimal: str) -> None:
+def _read_numbers(entry: DraftRow, cells: Cells, decimal: str) -> None:
     for name in ("estimate", "sensitivity", "dof", "uncorrected"):
         cell = cells.get(name)
         if cell is None or says_nothing(cell) or (name == "dof" and _INFINITE.fullmatch(words(cell))):
@@ -105,17 +107,17 @@ def _read_numbers(entry: Entry, cells: Cells, decimal: str) -> None:
             entry.stated[name] = replace(figure, value=abs(figure.value))
 
 
-def _fraction(cell: Cell) -> Figure | None:
+def _fraction(cell: Cell) -> StatedFigure | None:
     """A sensitivity such as “1/2”, or “0.087 dB/%” with its unit."""
     above, slash, below = text_of(cell).partition("/")
     top, bottom = figure_in(above), divisor_in(below)
     if slash and top and bottom:
-        return Figure(top.value / bottom.value, 12)
+        return StatedFigure(top.value / bottom.value, 12)
     return top if slash and top and top.unit and not re.search(r"\d", below) else None
 
 
-def _limits(entry: Entry, cells: Cells, decimal: str) -> tuple[Figure, Figure] | None:
-    def side(cell: Cell) -> Figure:
+def _limits(entry: DraftRow, cells: Cells, decimal: str) -> tuple[StatedFigure, StatedFigure] | None:
+    def side(cell: Cell) -> StatedFigure:
         figure = ZERO if says_nothing(cell) or says_negligible(cell) else read_figure(cell, decimal)
         return replace(figure, value=abs(figure.value))
 
@@ -147,14 +149,14 @@ def _limits(entry: Entry, cells: Cells, decimal: str) -> tuple[Figure, Figure] |
         return None
 
 
-def _gives_its_u(entry: Entry, cells: Cells, limit: Figure) -> bool:
+def _gives_its_u(entry: DraftRow, cells: Cells, limit: StatedFigure) -> bool:
     """Sheets often show a mismatch by its larger limit alone, which is the negative one."""
     shape, u = shape_in(cells.get("distribution")), _stated_u(entry)
     divisor = shape and divisor_of(shape.distribution, shape.k)
     return bool(u and divisor and abs(abs(limit.value) / divisor - u.value) <= min(u.step, 0.1 * u.value))
 
 
-def _shape(entry: Entry, cells: Cells) -> Shape | None:
+def _shape(entry: DraftRow, cells: Cells) -> StatedDistribution | None:
     named, cell = shape_in(cells.get("distribution")), cells.get("distribution")
     k, divisor = divisor_in(cells.get("k")), divisor_in(cells.get("divisor"))
     if factor := figure_in(cells.get("multiplier")):
@@ -172,13 +174,13 @@ def _shape(entry: Entry, cells: Cells) -> Shape | None:
     if divisor:
         entry.stated["divisor"] = divisor
     elif named and named.distribution != "normal" and named.k:
-        entry.stated["divisor"] = Figure(named.k, len(f"{named.k:g}".partition(".")[2]))
+        entry.stated["divisor"] = StatedFigure(named.k, len(f"{named.k:g}".partition(".")[2]))
     if not named and divisor and is_root_of(12, divisor):
-        return Shape("rectangular")
+        return StatedDistribution("rectangular")
     if not named:
         return shape_of_divisor(divisor) if divisor else None
     if named.distribution != "normal":
-        return Shape(named.distribution)
+        return StatedDistribution(named.distribution)
     factor_k = (
         named.k or (k and k.value) or (divisor and divisor.value) or coverage_factor_in(cells.get("heading"))
     )
@@ -188,35 +190,37 @@ def _shape(entry: Entry, cells: Cells) -> Shape | None:
         )
         if factor_k:
             entry.notes["k"] = f"k = {factor_k} was taken for {format_number(named.probability * 100)} %"
-    return Shape("normal", factor_k or None)
+    return StatedDistribution("normal", factor_k or None)
 
 
-def _reciprocal(factor: Figure) -> Figure | None:
+def _reciprocal(factor: StatedFigure) -> StatedFigure | None:
     for square in (1, 4, *SQUARED_DIVISORS.values(), 12):
         if abs(factor.value - square**-0.5) < (factor.step if factor.decimals > 1 else 1e-9):
-            return Figure(math.sqrt(square), 12)
-    return Figure(1 / factor.value, 12) if factor.value > 0 else None
+            return StatedFigure(math.sqrt(square), 12)
+    return StatedFigure(1 / factor.value, 12) if factor.value > 0 else None
 
 
-def _halve_full_width(entry: Entry, shape: Shape | None) -> None:
+def _halve_full_width(entry: DraftRow, shape: StatedDistribution | None) -> None:
     divisor = entry.stated.get("divisor")
-    if divisor and is_root_of(12, divisor) and shape == Shape("rectangular"):
+    if divisor and is_root_of(12, divisor) and shape == StatedDistribution("rectangular"):
         entry.row |= {"plus": entry.row["plus"] / 2, "minus": entry.row["minus"] / 2}
         entry.stated["divisor"] = replace(divisor, value=divisor.value / 2)
         entry.notes["limits"] = "its divisor is √12, so its value was taken as the full width and halved"
 
 
-def _stated_u(entry: Entry) -> Figure | None:
+def _stated_u(entry: DraftRow) -> StatedFigure | None:
     weight, contribution = abs(entry.row.get("sensitivity", 1)), entry.stated.get("contribution")
     if "u" in entry.stated or not (contribution and weight):
         return entry.stated.get("u")
     return replace(contribution, value=contribution.value / weight)
 
 
-def _shape_from_u(entry: Entry, shape: Shape | None) -> Shape | None:
+def _shape_from_u(entry: DraftRow, shape: StatedDistribution | None) -> StatedDistribution | None:
     """Where the line names no distribution or no k, its own u may leave only one choice."""
     row, u = entry.row, _stated_u(entry)
-    if (shape and shape != Shape("normal")) or not (u and u.value and (row["plus"] or row["minus"])):
+    if (shape and shape != StatedDistribution("normal")) or not (
+        u and u.value and (row["plus"] or row["minus"])
+    ):
         return shape
     half_width = (row["plus"] + row["minus"]) / 2
     fitting = [
@@ -235,7 +239,7 @@ def _shape_from_u(entry: Entry, shape: Shape | None) -> Shape | None:
     return found
 
 
-def _limits_from_u(entry: Entry, cells: Cells) -> None:
+def _limits_from_u(entry: DraftRow, cells: Cells) -> None:
     """Some lines give only the standard uncertainty."""
     row, u = entry.row, _stated_u(entry)
     if u is None:

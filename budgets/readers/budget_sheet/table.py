@@ -7,9 +7,7 @@ from budgets.readers.budget_sheet.cells import (
     text_of,
     words,
 )
-from budgets.readers.budget_sheet.columns import (
-    Column,
-)
+from budgets.readers.budget_sheet.columns import BudgetColumn
 
 KINDS = {
     "row": "Row",
@@ -28,7 +26,7 @@ TOTALS = ("combined", "expanded", "total", "coverage")
 
 
 @dataclass
-class Line:
+class SheetLine:
     key: str
     number: int
     cells: list[Cell]
@@ -52,7 +50,7 @@ class Panel:
     name: str
     first_column: int
     exported: bool
-    lines: list[Line]
+    lines: list[SheetLine]
 
     def letter(self, index: int) -> str:
         high, low = divmod(self.first_column + index, 26)
@@ -60,21 +58,21 @@ class Panel:
 
 
 @dataclass
-class Table:
+class BudgetTable:
     panel: Panel
     # Of its headings, which several budgets may share.
     key: str
-    columns: list[Column]
-    lines: list[Line] = field(default_factory=list)
+    columns: list[BudgetColumn]
+    lines: list[SheetLine] = field(default_factory=list)
 
-    def of_kind(self, *kinds: str) -> list[Line]:
+    def of_kind(self, *kinds: str) -> list[SheetLine]:
         return [line for line in self.lines if line.kind in kinds]
 
-    def cells(self, line: Line, *roles: str) -> list[Cell]:
+    def cells(self, line: SheetLine, *roles: str) -> list[Cell]:
         return [cell for c in self.columns if c.role in roles and text_of(cell := line.cells[c.index])]
 
-    def name(self, line: Line) -> str:
+    def name(self, line: SheetLine) -> str:
         return words(next(iter(self.cells(line, "name") or self.cells(line, "symbol")), None))
 
-    def column_key(self, column: Column) -> str:
+    def column_key(self, column: BudgetColumn) -> str:
         return f"{self.key}:{self.panel.letter(column.index)}"

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from budgets.readers.budget_sheet.cells import Figure, coverage_factor_in, figure_in, text_of, words
-from budgets.readers.budget_sheet.columns import Column
+from budgets.readers.budget_sheet.cells import StatedFigure, coverage_factor_in, figure_in, text_of, words
+from budgets.readers.budget_sheet.columns import BudgetColumn
+from budgets.readers.budget_sheet.conditions import variant_in
 from budgets.readers.budget_sheet.draft import Total
-from budgets.readers.budget_sheet.scope import variant_in
-from budgets.readers.budget_sheet.table import TOTALS, Line, Table
+from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
 from budgets.readers.budget_sheet.vocabulary import total_named
 
 _PREFERENCE = ("contribution", "u", "limits", "plus", "variance")
@@ -16,7 +16,7 @@ _IN_LABEL = re.compile(r"(?:[=:≈]|\bis)\s*(±?\s*[0-9]+(?:[.,][0-9]+)?)(?![0-9
 _K_OR_BRACKETS = re.compile(r"\(.*?\)|\bk\s*=\s*[0-9.,]+", re.IGNORECASE)
 
 
-def totals_of(table: Table, columns: Sequence[Column], variant: str) -> list[Total]:
+def totals_of(table: BudgetTable, columns: Sequence[BudgetColumn], variant: str) -> list[Total]:
     """`columns` are the variant's own and the shared ones."""
     totals, k = [], None
     for line in table.of_kind(*TOTALS):
@@ -42,7 +42,7 @@ def totals_of(table: Table, columns: Sequence[Column], variant: str) -> list[Tot
     ]
 
 
-def _statements(line: Line) -> Iterator[tuple[str, int, int]]:
+def _statements(line: SheetLine) -> Iterator[tuple[str, int, int]]:
     """A line may hold several, as in “u_c | 1.8 | U | 3.6”."""
     kind, start, has_figure = line.kind, 0, False
     for index, cell in enumerate(line.cells):
@@ -59,8 +59,8 @@ def _statements(line: Line) -> Iterator[tuple[str, int, int]]:
 
 
 def _figure(
-    line: Line, kind: str, own: Sequence[Column], shared: Sequence[Column], label: str
-) -> tuple[Figure | None, float | None]:
+    line: SheetLine, kind: str, own: Sequence[BudgetColumn], shared: Sequence[BudgetColumn], label: str
+) -> tuple[StatedFigure | None, float | None]:
     """The total, and the coverage factor beside it."""
     figures = {
         column.index: figure
@@ -90,9 +90,9 @@ def _figure(
     return figure_in(written[-1]) if written else None, k
 
 
-def _total(kind: str, line: Line, label: str, figure: Figure, k: float | None) -> Total:
+def _total(kind: str, line: SheetLine, label: str, figure: StatedFigure, k: float | None) -> Total:
     percent = re.search(r"(9[0-9](?:[.,][0-9]+)?) ?%", line.text)
-    scope = re.search(r"\b(miu|scu)\b|(instrumentation)|compliance", words(label))
+    named_total = re.search(r"\b(miu|scu)\b|(instrumentation)|compliance", words(label))
     return Total(
         kind,
         line.number,
@@ -100,5 +100,5 @@ def _total(kind: str, line: Line, label: str, figure: Figure, k: float | None) -
         figure,
         k if kind != "combined" else None,
         float(percent[1].replace(",", ".")) / 100 if percent else None,
-        "" if not scope else scope[1] or ("miu" if scope[2] else "scu"),
+        "" if not named_total else named_total[1] or ("miu" if named_total[2] else "scu"),
     )

@@ -3,7 +3,7 @@
 import re
 
 from budgets.readers.budget_sheet.cells import Cell, text_of, words
-from budgets.readers.budget_sheet.scope import without_scope
+from budgets.readers.budget_sheet.conditions import without_conditions
 
 ROLES = {
     "ignore": "Not used",
@@ -154,7 +154,7 @@ def total_named(label: Cell, *, loosely: bool = False) -> str | None:
     """The kind of total that this labels. `loosely` allows more words, as a row's name might have."""
     if not isinstance(label, str):
         return None
-    text = re.sub(r"\(.*?\)|\[.*?\]", " ", without_scope(label[:300]))
+    text = re.sub(r"\(.*?\)|\[.*?\]", " ", without_conditions(label[:300]))
     if equation := re.search(r"(\b(?:[23]|k) ?[×x*·]? ?)?\bu_?c *=", text.replace("2uc", "2 uc")):
         return "expanded" if equation[1] else "combined"
     head = re.split(r"[=:]", text)[0]

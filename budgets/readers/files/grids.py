@@ -6,7 +6,7 @@ import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from budgets.readers.errors import ReadError, over_limit
+from budgets.readers.errors import ReadError, too_large
 from budgets.readers.files import text
 from budgets.readers.files.cells import Cell, cell_number
 
@@ -43,7 +43,7 @@ def is_xls(content: bytes) -> bool:
 def read_grids(content: bytes, *, ragged: bool = False) -> list[Grid]:
     """With `ragged`, a text file's rows end at their last filled cell, so a long, narrow part is cheap."""
     if len(content) > MAX_BYTES:
-        raise over_limit(f"The file is over {MAX_BYTES // 10**6} MB.")
+        raise too_large(f"The file is over {MAX_BYTES // 10**6} MB.")
     return (
         _workbook_grids(content) if is_workbook(content) else [_text_grid(text.normalised(content), ragged)]
     )
@@ -61,12 +61,12 @@ def _text_grid(content: bytes, ragged: bool) -> Grid:
         rows.append(row)
         width, cells = max(width, len(row), 1), cells + max(len(row), 1)
         if (cells if ragged else width * len(rows)) > MAX_TEXT_CELLS:
-            raise over_limit(f"The table has over {MAX_TEXT_CELLS:,} cells.")
+            raise too_large(f"The table has over {MAX_TEXT_CELLS:,} cells.")
     return Grid("", rows if ragged else [row + [None] * (width - len(row)) for row in rows])
 
 
 def _workbook_grids(content: bytes) -> list[Grid]:
-    too_large = over_limit(
+    oversized = too_large(
         "The workbook is too large once unpacked. Delete unused sheets and far-away cells, "
         "or save the table as CSV."
     )
@@ -74,9 +74,9 @@ def _workbook_grids(content: bytes) -> list[Grid]:
     try:
         run = subprocess.run(command, input=content, capture_output=True, timeout=WORKBOOK_SECONDS)
     except subprocess.TimeoutExpired:
-        raise too_large from None
+        raise oversized from None
     if run.stdout == b'"too-large"' or b"memory allocation" in run.stderr:
-        raise too_large
+        raise oversized
     if run.stdout == b'"password"':
         raise ReadError("The workbook is protected by a password. Save a copy without one.")
     if run.returncode:

@@ -8,11 +8,11 @@ import numpy as np
 
 from budgets.readers.errors import ReadError
 from budgets.readers.traces import axis, overloads, points, settings, uncertainties, words
-from budgets.readers.traces.layout import Column, Layout
+from budgets.readers.traces.layout import TableLayout, TraceColumn
 from budgets.readers.traces.points import Mask
-from budgets.readers.traces.rows import Row
+from budgets.readers.traces.rows import NumberRow
 from budgets.readers.traces.touchstone import decibels
-from budgets.readers.traces.trace import Floats, Kind, ReadOptions, Trace
+from budgets.readers.traces.trace_file import Floats, Kind, ReadOptions, Trace
 
 # Analysers mark a gap in a limit line with this level.
 _NO_LIMIT_DB = 1000
@@ -24,14 +24,14 @@ _NOT_SWEPT_DB = -200
 class Assembly:
     kind: Kind
     options: ReadOptions
-    notes: list[Row]
+    notes: list[NumberRow]
     warnings: list[str]
     traces: list[Trace] = field(default_factory=list)
     stated: list[uncertainties.Stated] = field(default_factory=list)
     # The sheet of the table before, and where its traces start.
     _last: tuple[str, int] | None = None
 
-    def add(self, layout: Layout) -> None:
+    def add(self, layout: TableLayout) -> None:
         before = len(self.traces)
         if self.kind == "scan":
             overloads.check_settings(layout)
@@ -48,7 +48,7 @@ class Assembly:
         self.traces[before:] = _continued(self.traces[before:], headed)
         self._last = layout.table.sheet, before
 
-    def _add_groups(self, layout: Layout) -> None:
+    def _add_groups(self, layout: TableLayout) -> None:
         for start, columns in _groups(layout):
             if not any(column.role in ("value", "real", "uncertainty") for column in columns):
                 if start and len(layout.having("frequency")) > 1:
@@ -69,7 +69,9 @@ class Assembly:
                 )
             self._add_group(layout, columns, hertz, ends)
 
-    def _add_group(self, layout: Layout, columns: list[Column], hertz: Floats, ends: Floats | None) -> None:
+    def _add_group(
+        self, layout: TableLayout, columns: list[TraceColumn], hertz: Floats, ends: Floats | None
+    ) -> None:
         rows = ~np.isnan(hertz)
         if not any(column.role in ("value", "real") for column in columns):
             self._add_ranges(layout, columns, hertz, ends)
@@ -114,10 +116,12 @@ class Assembly:
                             )
                         )
 
-    def _sign(self, column: Column) -> int:
+    def _sign(self, column: TraceColumn) -> int:
         return column.chosen.sign or (self.options.sign if (column.unit or "").startswith("dB") else 1)
 
-    def _values(self, layout: Layout, column: Column, following: list[Column], rows: Mask) -> Floats:
+    def _values(
+        self, layout: TableLayout, column: TraceColumn, following: list[TraceColumn], rows: Mask
+    ) -> Floats:
         values = points.cell_values(layout, column, rows)
         if column.role == "real":
             if not following or following[0].role != "imaginary":
@@ -141,7 +145,7 @@ class Assembly:
         return values if self._sign(column) == 1 else 0.0 - values
 
     def _end_values(
-        self, layout: Layout, column: Column, columns: list[Column], values: Floats, kept: Mask
+        self, layout: TableLayout, column: TraceColumn, columns: list[TraceColumn], values: Floats, kept: Mask
     ) -> Floats:
         starts = [each for each in columns if each.role == "value"]
         stops = [each for each in columns if each.role == "value-to"]
@@ -161,7 +165,7 @@ class Assembly:
         return last
 
     def _banded(
-        self, layout: Layout, trace: Trace, spreads: list[Column], kept: Mask, bands: Floats
+        self, layout: TableLayout, trace: Trace, spreads: list[TraceColumn], kept: Mask, bands: Floats
     ) -> Trace:
         """Rows of (from, to, value, value at the end)."""
         if self.kind == "scan":
@@ -197,10 +201,10 @@ class Assembly:
 
     def _with_uncertainty(
         self,
-        layout: Layout,
+        layout: TableLayout,
         trace: Trace,
-        column: Column | None,
-        spreads: list[Column],
+        column: TraceColumn | None,
+        spreads: list[TraceColumn],
         rows: points.Rows,
         kept: Mask,
     ) -> Trace:
@@ -220,7 +224,9 @@ class Assembly:
         k = uncertainties.point_k(layout, spreads[0] if spreads else column, rows, kept, self.notes)
         return replace(trace, uncertainty=amounts, k=k)
 
-    def _add_ranges(self, layout: Layout, columns: list[Column], hertz: Floats, ends: Floats | None) -> None:
+    def _add_ranges(
+        self, layout: TableLayout, columns: list[TraceColumn], hertz: Floats, ends: Floats | None
+    ) -> None:
         rows = ~np.isnan(hertz)
         for column in (each for each in columns if each.role == "uncertainty"):
             amounts = uncertainties.column_values(layout, column, rows)
@@ -268,14 +274,14 @@ def _continued(traces: list[Trace], headed: set[str]) -> list[Trace]:
     return joined
 
 
-def _filled(layout: Layout, columns: list[Column]) -> Mask:
+def _filled(layout: TableLayout, columns: list[TraceColumn]) -> Mask:
     rows = np.zeros(len(layout.table.lines), bool)
     for column in columns:
         rows |= ~np.isnan(layout.table.values[:, column.index])
     return rows
 
 
-def _groups(layout: Layout) -> Iterator[tuple[Column | None, list[Column]]]:
+def _groups(layout: TableLayout) -> Iterator[tuple[TraceColumn | None, list[TraceColumn]]]:
     """Each column of frequencies with the columns that it serves: those after it, or before if it is last."""
     columns = [column for column in layout.columns if column.role != "skip"]
     starts = [position for position, column in enumerate(columns) if column.role == "frequency"]
@@ -290,7 +296,7 @@ def _groups(layout: Layout) -> Iterator[tuple[Column | None, list[Column]]]:
             yield columns[position], earlier + columns[position + 1 : after]
 
 
-def _described(layout: Layout, column: Column, labels: list[str], kind: Kind) -> Trace:
+def _described(layout: TableLayout, column: TraceColumn, labels: list[str], kind: Kind) -> Trace:
     name = column.name or settings.title(layout.own) or f"Column {column.id}"
     detector = next(filter(None, map(words.detector, labels)), column.detector)
     polarisation = next(

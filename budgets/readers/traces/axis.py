@@ -6,9 +6,9 @@ import numpy as np
 
 from budgets.readers.errors import ReadError
 from budgets.readers.traces import settings
-from budgets.readers.traces.layout import FREQUENCY_ROLES, Column, Layout
+from budgets.readers.traces.layout import FREQUENCY_ROLES, TableLayout, TraceColumn
 from budgets.readers.traces.rows import Number
-from budgets.readers.traces.trace import Floats, ReadOptions
+from budgets.readers.traces.trace_file import Floats, ReadOptions
 from budgets.readers.traces.units import HERTZ
 
 HIGHEST_HZ = 1e13
@@ -17,7 +17,7 @@ _LOWEST_SWEEP_END_HZ = 150e3
 _TAKEN_AS_HERTZ = "The file names no frequency unit. Its sweep settings were taken to be in Hz."
 
 
-def settle_frequency_units(layout: Layout, options: ReadOptions, warnings: list[str]) -> None:
+def settle_frequency_units(layout: TableLayout, options: ReadOptions, warnings: list[str]) -> None:
     columns = layout.having(*FREQUENCY_ROLES)
     for column in columns:
         if column.unit is not None and column.unit not in HERTZ:
@@ -33,7 +33,7 @@ def settle_frequency_units(layout: Layout, options: ReadOptions, warnings: list[
         column.unit = stated or options.frequency_unit or _unit_of_bare_sweep(layout, column, warnings)
 
 
-def _band(layout: Layout) -> tuple[Number, Number] | None:
+def _band(layout: TableLayout) -> tuple[Number, Number] | None:
     start, stop, centre, span = (
         settings.sweep(layout.lines, name) for name in ("start", "stop", "centre", "span")
     )
@@ -45,7 +45,7 @@ def _band(layout: Layout) -> tuple[Number, Number] | None:
     return None
 
 
-def _unit_of_sweep(layout: Layout, column: Column) -> str | None:
+def _unit_of_sweep(layout: TableLayout, column: TraceColumn) -> str | None:
     """The unit in which the column ends where the settings say that the sweep does."""
     if (band := _band(layout)) and band[1].unit in HERTZ:
         stop, highest = band[1].value * HERTZ[band[1].unit], float(layout.numbers(column).max())
@@ -55,7 +55,7 @@ def _unit_of_sweep(layout: Layout, column: Column) -> str | None:
     return None
 
 
-def _unit_of_bare_sweep(layout: Layout, column: Column, warnings: list[str]) -> str | None:
+def _unit_of_bare_sweep(layout: TableLayout, column: TraceColumn, warnings: list[str]) -> str | None:
     """An instrument that writes its settings with no unit writes them, as SCPI does, in hertz."""
     band, highest = _band(layout), float(layout.numbers(column).max())
     if band and highest >= _LOWEST_SWEEP_END_HZ and math.isclose(highest, band[1].value, rel_tol=0.05):
@@ -77,7 +77,7 @@ def in_hertz(values: Floats, scale: float | Floats) -> Floats:
     return np.round(np.clip(values, -1e20, 1e20) * scale, 4)
 
 
-def column_hertz(layout: Layout, column: Column) -> Floats:
+def column_hertz(layout: TableLayout, column: TraceColumn) -> Floats:
     """NaN where the cell holds no number."""
     table, values = layout.table, layout.table.values[:, column.index]
     if column.unit is None:
@@ -107,7 +107,7 @@ def column_hertz(layout: Layout, column: Column) -> Floats:
     return hertz
 
 
-def range_ends(layout: Layout, start: Column, end: Column | None) -> Floats | None:
+def range_ends(layout: TableLayout, start: TraceColumn, end: TraceColumn | None) -> Floats | None:
     """Where each row's range ends: in a column of its own, or in a cell such as “30–230”."""
     if end:
         return column_hertz(layout, end)
@@ -119,7 +119,7 @@ def range_ends(layout: Layout, start: Column, end: Column | None) -> Floats | No
     return hertz
 
 
-def swept_hertz(layout: Layout, options: ReadOptions, warnings: list[str]) -> Floats:
+def swept_hertz(layout: TableLayout, options: ReadOptions, warnings: list[str]) -> Floats:
     """For a table with no column of frequencies."""
     table, band = layout.table, _band(layout)
     count = len(table.lines)

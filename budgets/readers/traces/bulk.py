@@ -5,12 +5,12 @@ import io
 import numpy as np
 
 from budgets.readers.files.text import SPACES
-from budgets.readers.traces.rows import Row
-from budgets.readers.traces.trace import Floats
+from budgets.readers.traces.rows import NumberRow
+from budgets.readers.traces.trace_file import Floats
 
 
 def read_like(
-    model: bytes, row: Row, chunk: bytes, separator: str, mark: str, free: set[int]
+    model: bytes, row: NumberRow, chunk: bytes, separator: str, mark: str, free: set[int]
 ) -> tuple[Floats, int] | None:
     """The numbers of the chunk's first lines that are like `model`, and those lines' length in bytes.
 
@@ -53,7 +53,7 @@ def _like_lines(chunk: bytes, frame: bytes, numerals: bytes) -> tuple[int, bytes
     return count, chunk[: len(chunk) - len(chunk.split(b"\n", count)[-1])]
 
 
-def _load(text: bytes, row: Row, separator: str, free: set[int]) -> Floats:
+def _load(text: bytes, row: NumberRow, separator: str, free: set[int]) -> Floats:
     cells = text[: text.index(b"\n")].split(separator.encode())
     delimiter = None if separator == SPACES else separator
     if separator == SPACES or len(cells) == len(row.numbers):

@@ -5,13 +5,13 @@ import numpy as np
 from budgets.metrology.notation import format_frequency
 from budgets.readers.errors import UNSTORED, ReadError, unstored
 from budgets.readers.traces import settings, words
-from budgets.readers.traces.layout import Layout, letters
+from budgets.readers.traces.layout import TableLayout, letters
 from budgets.readers.traces.points import Mask
-from budgets.readers.traces.trace import Kind, Trace
+from budgets.readers.traces.trace_file import Kind, Trace
 from budgets.readers.traces.units import RATIO, unit_in
 
 
-def check_shape(layout: Layout, kind: Kind, separator: str, warnings: list[str]) -> None:
+def check_shape(layout: TableLayout, kind: Kind, separator: str, warnings: list[str]) -> None:
     """Refuses rows whose cells may stand in the wrong columns."""
     table = layout.table
     for index, heading in layout.headings.items():

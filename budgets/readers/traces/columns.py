@@ -8,9 +8,9 @@ import numpy as np
 from budgets.readers.traces import settings, words
 from budgets.readers.traces.frequency_columns import find_corner_pairs, find_frequency, find_range_ends
 from budgets.readers.traces.headings import find_headings
-from budgets.readers.traces.layout import Column, Layout, letters
-from budgets.readers.traces.tables import Table
-from budgets.readers.traces.trace import Kind, ReadOptions
+from budgets.readers.traces.layout import TableLayout, TraceColumn, letters
+from budgets.readers.traces.tables import NumberTable
+from budgets.readers.traces.trace_file import Kind, ReadOptions
 from budgets.readers.traces.units import HERTZ, RATIO, any_unit, unit_in
 
 _COUNTER = (
@@ -29,7 +29,7 @@ _CORRECTIONS = r"\b(angle|phase|factor|loss|gain|corr|transd\w*)\b"
 _RAW = r"\b(raw|read|reading|rdg|uncorr\w*|ablesung)\b"
 
 
-def lay_out(table: Table, kind: Kind, options: ReadOptions, earlier: list[Layout]) -> Layout:
+def lay_out(table: NumberTable, kind: Kind, options: ReadOptions, earlier: list[TableLayout]) -> TableLayout:
     headings, own = find_headings(table)
     before = earlier[-1] if earlier and earlier[-1].table.sheet == table.sheet else None
     if not headings and before and before.table.numeric == table.numeric:
@@ -37,11 +37,11 @@ def lay_out(table: Table, kind: Kind, options: ReadOptions, earlier: list[Layout
     elif before and before.table.numeric == table.numeric and not own:
         headings = _with_new_units(before.headings, headings)
     prefix = f"{len(earlier) + 1}:" if earlier else ""
-    layout = Layout(table, headings, own, [*(before.lines if before else []), *own][-1000:], [])
+    layout = TableLayout(table, headings, own, [*(before.lines if before else []), *own][-1000:], [])
     for index in table.numeric:
         heading = headings.get(index) or _heading_within(table, index)
         unit, name = unit_in(heading)
-        column = Column(prefix + letters(index), index, heading, name, unit)
+        column = TraceColumn(prefix + letters(index), index, heading, name, unit)
         column.chosen = options.columns.get(column.id, column.chosen)
         in_cells = list(table.texts(index, ~np.isnan(table.values[:, index])).values())
         column.unit = (
@@ -69,17 +69,17 @@ def _with_new_units(before: dict[int, str], headings: dict[int, str]) -> dict[in
     }
 
 
-def _is_level(column: Column) -> bool:
+def _is_level(column: TraceColumn) -> bool:
     return column.unit is not None and column.unit.startswith("dB") and column.unit not in ("dB", "dB/m")
 
 
-def _heading_within(table: Table, index: int) -> str:
+def _heading_within(table: NumberTable, index: int) -> str:
     """A table beside the main one may start lower down."""
     first = int(np.isnan(table.values[:, index]).argmin())
     return table.vocabulary[table.tags[first - 1, index]] if first else ""
 
 
-def _role(column: Column, kind: Kind, table: Table) -> str:
+def _role(column: TraceColumn, kind: Kind, table: NumberTable) -> str:
     name = column.name
     if words.names_frequency(column.heading) or (
         column.unit in HERTZ and not words.says(r"bw\b|bandw|step", name)
@@ -119,7 +119,7 @@ def _role(column: Column, kind: Kind, table: Table) -> str:
     return "value"
 
 
-def _apply_settings(layout: Layout) -> None:
+def _apply_settings(layout: TableLayout) -> None:
     values = layout.having("value", "value-to", "real")
 
     def each(stated: list[Any], *, shared: bool) -> list[Any]:
@@ -168,7 +168,7 @@ def _apply_settings(layout: Layout) -> None:
         column.polarisation = words.polarisation(column.name, letters=by_letter) or polarisation
 
 
-def _skip_extras(layout: Layout, kind: Kind) -> None:
+def _skip_extras(layout: TableLayout, kind: Kind) -> None:
     values = layout.having("value")
     for column in values:
         numbers = layout.numbers(column)
@@ -210,8 +210,8 @@ def _skip_extras(layout: Layout, kind: Kind) -> None:
             column.skip("it is the nominal value")
 
 
-def _corrected_beside(column: Column, values: list[Column]) -> Column | None:
-    def what(each: Column) -> tuple[str | None, ...]:
+def _corrected_beside(column: TraceColumn, values: list[TraceColumn]) -> TraceColumn | None:
+    def what(each: TraceColumn) -> tuple[str | None, ...]:
         return each.detector, each.polarisation, words.conductor(each.name)
 
     results = (

@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, field
 
 from budgets.metrology import LimitError
-from budgets.readers.errors import UNSTORED, ReadError, over_limit, unstored
+from budgets.readers.errors import UNSTORED, ReadError, too_large, unstored
 from budgets.readers.files import text
 from budgets.readers.files.grids import MAX_TEXT_CELLS
 from budgets.readers.traces import settings, words
-from budgets.readers.traces.rows import Row
-from budgets.readers.traces.tables import Table, TableBuilder, place
+from budgets.readers.traces.rows import NumberRow
+from budgets.readers.traces.tables import NumberTable, TableBuilder, place
 from budgets.readers.traces.units import HERTZ, unit_in
 
 MAX_TEXT_ROWS = 30_000
@@ -30,8 +30,8 @@ _OPEN_RANGE = re.compile(
 class Found:
     """`notes` are all rows outside the tables."""
 
-    tables: list[Table] = field(default_factory=list)
-    notes: list[Row] = field(default_factory=list)
+    tables: list[NumberTable] = field(default_factory=list)
+    notes: list[NumberRow] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     note_cells: int = 0
 
@@ -43,14 +43,14 @@ class Finder:
         self.found, self.sheet, self.separator, self.max_rows = found, sheet, separator, max_rows
         self.decimal = decimal
         self.table: TableBuilder | None = None
-        self.gap: list[Row] = []
-        self.first_skipped: Row | None = None
+        self.gap: list[NumberRow] = []
+        self.first_skipped: NumberRow | None = None
         self.skipped = 0
 
-    def take(self, row: Row) -> bool:
+    def take(self, row: NumberRow) -> bool:
         """Whether the row went into a table."""
         if len(row.cells) > MAX_CELLS_IN_ROW:
-            raise over_limit(f"{place(self.sheet, row.line)} has over {MAX_CELLS_IN_ROW:,} cells.")
+            raise too_large(f"{place(self.sheet, row.line)} has over {MAX_CELLS_IN_ROW:,} cells.")
         if self.table and self._continues(self.table, row):
             for inside in self.gap:
                 self._check_inside(self.table, inside)
@@ -68,12 +68,12 @@ class Finder:
             return False
         return True
 
-    def _note(self, row: Row) -> None:
+    def _note(self, row: NumberRow) -> None:
         self.gap.append(row)
         self.found.notes.append(row)
         self.found.note_cells += len(row.cells)
         if self.found.note_cells > MAX_TEXT_CELLS:
-            raise over_limit(f"The file has over {MAX_TEXT_CELLS:,} cells outside its tables.")
+            raise too_large(f"The file has over {MAX_TEXT_CELLS:,} cells outside its tables.")
         if len(self.found.notes) > MAX_TEXT_ROWS:
             raise ReadError(
                 f"Over {MAX_TEXT_ROWS:,} lines are not rows of numbers. The last is {row.quoted}."
@@ -81,11 +81,11 @@ class Finder:
 
     def check_size(self) -> None:
         if self.table and self.table.count > self.max_rows:
-            raise over_limit(f"The table has over {self.max_rows:,} points.")
+            raise too_large(f"The table has over {self.max_rows:,} points.")
         if self.table and len(self.table.columns) > MAX_COLUMNS:
             raise too_many_columns()
 
-    def _key_of_new_table(self, row: Row) -> int | None:
+    def _key_of_new_table(self, row: NumberRow) -> int | None:
         """The column in which every row of the table that starts here has a number."""
         if lone := row.numbers.get(row.first):
             is_alone = sum(map(bool, row.cells)) == 1 and not lone.to
@@ -96,7 +96,7 @@ class Finder:
             return min(row.numbers) if len(row.numbers) > 1 else None  # numbered points: P_0, P_1
         return self._headed(row) if len(row.numbers) > 1 and not settings.is_setting(row) else None
 
-    def _headed(self, row: Row) -> int | None:
+    def _headed(self, row: NumberRow) -> int | None:
         """A row that starts with a label is a setting, unless a frequency heading stands over a number."""
         if self.separator == text.SPACES:
             return None
@@ -105,7 +105,7 @@ class Finder:
                 return column
         return None
 
-    def _continues(self, table: TableBuilder, row: Row) -> bool:
+    def _continues(self, table: TableBuilder, row: NumberRow) -> bool:
         if not row.numbers:
             return False
         key, first_key = row.numbers.get(table.key), table.first_row.numbers[table.key]
@@ -130,7 +130,7 @@ class Finder:
         repeated = {each.text for each in table.above[-60:]}
         return all(each.text in repeated or not _introduces(each) for each in self.gap)
 
-    def _check_inside(self, table: TableBuilder, row: Row) -> None:
+    def _check_inside(self, table: TableBuilder, row: NumberRow) -> None:
         commented = re.match(r"[#!](?![A-Z/0]+[!?]?\t)|//", row.text)
         if not commented and (_has_values(table, row) or _MISTYPED.fullmatch(row.text)):
             raise self._damaged(table, row)
@@ -138,7 +138,7 @@ class Finder:
             raise self._damaged(table, row)
         self.first_skipped, self.skipped = self.first_skipped or row, self.skipped + 1
 
-    def _damaged(self, table: TableBuilder, row: Row) -> ReadError:
+    def _damaged(self, table: TableBuilder, row: NumberRow) -> ReadError:
         cell, where = row.cell(table.key) or row.text, place(self.sheet, row.line)
         if cell == UNSTORED:
             return unstored(where)
@@ -154,7 +154,7 @@ class Finder:
         self._check_edges(table)
         self.found.tables.append(table.build(self.found.warnings))
         if len(self.found.tables) > MAX_TABLES:
-            raise over_limit(f"The file has over {MAX_TABLES} tables.")
+            raise too_large(f"The file has over {MAX_TABLES} tables.")
 
     def _check_edges(self, table: TableBuilder) -> None:
         """A damaged first or last row looks like a title or a footer, and must not vanish as one."""
@@ -191,17 +191,17 @@ class Finder:
 
 
 def too_many_columns() -> LimitError:
-    return over_limit(f"The file has over {MAX_COLUMNS} columns of numbers.")
+    return too_large(f"The file has over {MAX_COLUMNS} columns of numbers.")
 
 
-def _heads_frequency(row: Row, column: int) -> bool:
+def _heads_frequency(row: NumberRow, column: int) -> bool:
     heading = row.cell(column)
     if sum(map(bool, row.cells)) < 2 or column + 1 in row.numbers:
         return False
     return words.names_frequency(heading) or bool(re.fullmatch(words.FROM, words.folded(heading)))
 
 
-def _introduces(row: Row) -> bool:
+def _introduces(row: NumberRow) -> bool:
     """Whether a row between numbers announces another table."""
     return bool(
         words.says(r"\btrace|\bspur|\bunit|detect|marker|uncert|unsicher", row.text)
@@ -215,7 +215,7 @@ def _introduces(row: Row) -> bool:
     )
 
 
-def _has_values(table: TableBuilder, row: Row) -> bool:
+def _has_values(table: TableBuilder, row: NumberRow) -> bool:
     """Whether the row is data but for its first number."""
     return (
         table.key not in row.numbers

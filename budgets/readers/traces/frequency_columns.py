@@ -3,8 +3,8 @@
 import numpy as np
 
 from budgets.readers.traces import settings, words
-from budgets.readers.traces.layout import Column, Layout
-from budgets.readers.traces.trace import Floats, Kind
+from budgets.readers.traces.layout import TableLayout, TraceColumn
+from budgets.readers.traces.trace_file import Floats, Kind
 
 _HIGHEST_DB = 1000
 
@@ -15,7 +15,7 @@ def _is_monotonic(values: Floats) -> bool:
     )
 
 
-def find_frequency(layout: Layout, kind: Kind) -> None:
+def find_frequency(layout: TableLayout, kind: Kind) -> None:
     """Where no heading names it. If none is found, the sweep's settings make it good, or it is asked."""
     candidates = [each for each in layout.having("value") if not each.chosen.role and each.unit is None]
     if layout.having("frequency") or not candidates or len(layout.columns) == 1:
@@ -56,12 +56,12 @@ def _mostly_ordered(values: Floats) -> bool:
     return len(values) == 1 or (np.diff(values) < 0).sum() <= len(values) // 4
 
 
-def find_range_ends(layout: Layout, kind: Kind) -> None:
+def find_range_ends(layout: TableLayout, kind: Kind) -> None:
     columns = [column for column in layout.columns if column.role != "skip"]
     pair = [column for column in layout.having("frequency") if not column.chosen.role]
     if len(pair) == 2 and words.says(words.TO, pair[0].name) and words.says(words.FROM, pair[1].name):
         pair[0].role = "frequency-to"
-    start: Column | None = None
+    start: TraceColumn | None = None
     for before, column in zip([None, *columns], columns, strict=False):
         follows = before is not None and before is start
         if column.chosen.role:
@@ -84,7 +84,7 @@ def find_range_ends(layout: Layout, kind: Kind) -> None:
             start = column
 
 
-def _ends_ranges(layout: Layout, start: Column, column: Column, kind: Kind) -> bool:
+def _ends_ranges(layout: TableLayout, start: TraceColumn, column: TraceColumn, kind: Kind) -> bool:
     if (column.heading and column.role == "value") or len(layout.columns) < 3 or kind == "scan":
         return False
     low, high = (layout.table.values[:, each.index] for each in (start, column))
@@ -100,7 +100,7 @@ def _ends_ranges(layout: Layout, start: Column, column: Column, kind: Kind) -> b
     )
 
 
-def find_corner_pairs(layout: Layout) -> None:
+def find_corner_pairs(layout: TableLayout) -> None:
     """Four columns without headings may be each segment's two ends: frequency, level, frequency, level."""
     columns = layout.columns
     if [each.role for each in columns] != ["frequency", *["value"] * 3] or any(

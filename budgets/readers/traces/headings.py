@@ -3,14 +3,14 @@
 import re
 
 from budgets.readers.traces import settings, words
-from budgets.readers.traces.rows import Row
-from budgets.readers.traces.tables import Table
+from budgets.readers.traces.rows import NumberRow
+from budgets.readers.traces.tables import NumberTable
 from budgets.readers.traces.units import any_unit, unit_in
 
 _ROWS_SEARCHED = 15
 
 
-def find_headings(table: Table) -> tuple[dict[int, str], list[Row]]:
+def find_headings(table: NumberTable) -> tuple[dict[int, str], list[NumberRow]]:
     """The headings by column, and the rows above that are not headings."""
     rows = [row for row in table.above[-_ROWS_SEARCHED:] if re.search(r"[^\W_]|[%°±]", row.text)]
     cells = [_aligned(row, table) for row in rows]
@@ -39,7 +39,7 @@ def find_headings(table: Table) -> tuple[dict[int, str], list[Row]]:
     return headings, [row for row in table.above if row.line not in lines]
 
 
-def _aligned(row: Row, table: Table) -> dict[int, str]:
+def _aligned(row: NumberRow, table: NumberTable) -> dict[int, str]:
     texts = list(row.cells)
     width = table.values.shape[1]
     if table.spaced or (len(texts) == 1 and len(table.numeric) > 1):
@@ -112,11 +112,11 @@ def _parted(line: str, width: int) -> list[str]:
     return [line]
 
 
-def _over_numbers(table: Table, cells: dict[int, str]) -> list[str]:
+def _over_numbers(table: NumberTable, cells: dict[int, str]) -> list[str]:
     return [cells[column] for column in table.numeric if column in cells]
 
 
-def _main_row(table: Table, rows: list[Row], cells: list[dict[int, str]]) -> int | None:
+def _main_row(table: NumberTable, rows: list[NumberRow], cells: list[dict[int, str]]) -> int | None:
     """The row that names the frequency; failing that, the last row if it has the shape of headings."""
     for index in reversed(range(len(rows))):
         row, texts = rows[index], _over_numbers(table, cells[index])
@@ -150,7 +150,7 @@ def _main_row(table: Table, rows: list[Row], cells: list[dict[int, str]]) -> int
     return None
 
 
-def _continues(table: Table, row: Row, cells: dict[int, str]) -> bool:
+def _continues(table: NumberTable, row: NumberRow, cells: dict[int, str]) -> bool:
     """Whether a row below the main one adds units or sub-headings."""
     texts = _over_numbers(table, cells)
     if not texts or (settings.is_setting(row) and not re.match(r"(?i)units?\s*=?\t", row.text)):
@@ -162,7 +162,7 @@ def _continues(table: Table, row: Row, cells: dict[int, str]) -> bool:
     )
 
 
-def _spans(table: Table, row: Row, cells: dict[int, str], below: dict[int, str]) -> bool:
+def _spans(table: NumberTable, row: NumberRow, cells: dict[int, str], below: dict[int, str]) -> bool:
     """Whether a row above the headings belongs to them, as names over units or classes over detectors."""
     texts = _over_numbers(table, cells)
     if not texts or settings.is_setting(row):

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from budgets.readers.traces.rows import Row
-from budgets.readers.traces.tables import Table
-from budgets.readers.traces.trace import ColumnOptions, Floats
+from budgets.readers.traces.rows import NumberRow
+from budgets.readers.traces.tables import NumberTable
+from budgets.readers.traces.trace_file import ColumnOptions, Floats
 
 FREQUENCY_ROLES = ("frequency", "frequency-to")
 
 
 @dataclass
-class Column:
+class TraceColumn:
     id: str
     index: int
     heading: str
@@ -36,19 +36,19 @@ class Column:
 
 
 @dataclass(eq=False)
-class Layout:
+class TableLayout:
     """`own` are the lines above this table alone; `lines` also has those above the tables before it."""
 
-    table: Table
+    table: NumberTable
     headings: dict[int, str]
-    own: list[Row]
-    lines: list[Row]
-    columns: list[Column]
+    own: list[NumberRow]
+    lines: list[NumberRow]
+    columns: list[TraceColumn]
 
-    def having(self, *roles: str) -> list[Column]:
+    def having(self, *roles: str) -> list[TraceColumn]:
         return [column for column in self.columns if column.role in roles]
 
-    def numbers(self, column: Column) -> Floats:
+    def numbers(self, column: TraceColumn) -> Floats:
         values = self.table.values[:, column.index]
         missing = np.isnan(values)
         return values[~missing] if missing.any() else values

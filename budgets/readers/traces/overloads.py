@@ -7,9 +7,9 @@ import numpy as np
 from budgets.metrology.notation import format_frequency
 from budgets.readers.errors import ReadError
 from budgets.readers.traces import words
-from budgets.readers.traces.layout import Column, Layout
+from budgets.readers.traces.layout import TableLayout, TraceColumn
 from budgets.readers.traces.points import NOT_A_NUMBER, Mask, listed
-from budgets.readers.traces.trace import Floats
+from budgets.readers.traces.trace_file import Floats
 
 _WORD = r"(?:if ?|rf ?|adc ?)?(?:over ?(?:load|range|flow)(?:ed)?|ovld?|ovr|ovf|(?:ue|ü)bersteuer\w+)"
 _FLAG = re.compile(rf"(?i){_WORD}!?")
@@ -20,13 +20,13 @@ _YES = r"on|yes|true|1|ja|detected"
 _ADVICE = "The highest emission may be lost. Measure again with more attenuation."
 
 
-def check_settings(layout: Layout) -> None:
+def check_settings(layout: TableLayout) -> None:
     for row in layout.own:
         if re.fullmatch(rf"(?i)\W*(?:{_WORD}\W+(?:{_YES})|(?:status|state)\W+{_WORD})\W*", row.text):
             raise ReadError(f"The file says that the receiver was overloaded: {row.quoted}. {_ADVICE}")
 
 
-def check_points(layout: Layout, column: Column, hertz: Floats) -> None:
+def check_points(layout: TableLayout, column: TraceColumn, hertz: Floats) -> None:
     """Refuses a mark in place of a level, and a flag in a column beside it."""
     table = layout.table
     # SCPI writes 9.9E37 for infinity, and some instruments its 9.91E37, “not a number”, for the same.
@@ -43,7 +43,7 @@ def check_points(layout: Layout, column: Column, hertz: Floats) -> None:
         )
 
 
-def _matching(layout: Layout, index: int, pattern: re.Pattern[str]) -> Mask:
+def _matching(layout: TableLayout, index: int, pattern: re.Pattern[str]) -> Mask:
     table, tags = layout.table, layout.table.tags[:, index]
     present = np.flatnonzero(np.bincount(tags)) if tags.any() else ()
     found = [tag for tag in present if pattern.fullmatch(table.vocabulary[tag])]

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from budgets.metrology.notation import format_frequency
 from budgets.readers.errors import UNSTORED, ReadError, unstored
 from budgets.readers.traces import words
-from budgets.readers.traces.layout import Column, Layout
+from budgets.readers.traces.layout import TableLayout, TraceColumn
 from budgets.readers.traces.tables import MAX_LABELS
-from budgets.readers.traces.trace import Floats, Kind
+from budgets.readers.traces.trace_file import Floats, Kind
 
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.intp]
@@ -22,7 +22,7 @@ NOT_A_NUMBER = 1e30
 _MAX_PARTS = 64
 
 
-def cell_values(layout: Layout, column: Column, rows: Mask) -> Floats:
+def cell_values(layout: TableLayout, column: TraceColumn, rows: Mask) -> Floats:
     """NaN for an empty cell or a mark such as “-”. Any other text in `rows` is refused."""
     table = layout.table
     values, tags = table.values[:, column.index], table.tags[:, column.index]
@@ -45,19 +45,19 @@ def cell_values(layout: Layout, column: Column, rows: Mask) -> Floats:
     return np.where(absurd, np.nan, values) if absurd.any() else values
 
 
-def listed(layout: Layout, rows: Mask) -> str:
+def listed(layout: TableLayout, rows: Mask) -> str:
     others = int(rows.sum()) - 1
     return layout.table.place(int(rows.argmax())) + (f" and {others:,} more" if others else "")
 
 
-def check_frequencies(layout: Layout, column: Column, hertz: Floats, values: Floats) -> None:
+def check_frequencies(layout: TableLayout, column: TraceColumn, hertz: Floats, values: Floats) -> None:
     if (orphans := np.isnan(hertz) & ~np.isnan(values)).any():
         raise ReadError(
             f"{listed(layout, orphans)}: the value in {column} has no frequency. Correct or delete it."
         )
 
 
-def categories(layout: Layout, rows: Mask) -> Iterator[tuple[list[str], Mask]]:
+def categories(layout: TableLayout, rows: Mask) -> Iterator[tuple[list[str], Mask]]:
     """The rows of each trace, where columns of text name their polarisation, detector or line."""
     table, keys = layout.table, []
     for index in range(table.values.shape[1]):
@@ -94,7 +94,7 @@ def categories(layout: Layout, rows: Mask) -> Iterator[tuple[list[str], Mask]]:
         )
 
 
-def in_order(layout: Layout, hertz: Floats, kept: Mask, kind: Kind, warnings: list[str]) -> list[Rows]:
+def in_order(layout: TableLayout, hertz: Floats, kept: Mask, kind: Kind, warnings: list[str]) -> list[Rows]:
     """The rows by rising frequency: several lists if the frequencies start again, as stacked traces do."""
     rows = np.flatnonzero(kept)
     own = hertz if len(rows) == len(hertz) else hertz[rows]

@@ -4,16 +4,16 @@ from collections import Counter
 from dataclasses import replace
 
 from budgets.metrology import Problem
-from budgets.readers.errors import ReadError, over_limit, unstored
+from budgets.readers.errors import ReadError, too_large, unstored
 from budgets.readers.files import text
 from budgets.readers.files.grids import is_workbook, read_grids
 from budgets.readers.traces import axis, checks, finding, settings, sources, touchstone, uncertainties, words
 from budgets.readers.traces.assembly import Assembly
 from budgets.readers.traces.columns import lay_out
 from budgets.readers.traces.headings import find_headings
-from budgets.readers.traces.layout import FREQUENCY_ROLES, Layout
+from budgets.readers.traces.layout import FREQUENCY_ROLES, TableLayout
 from budgets.readers.traces.tables import place
-from budgets.readers.traces.trace import Kind, Reading, ReadOptions, Trace
+from budgets.readers.traces.trace_file import Kind, ReadOptions, Trace, TraceFile
 
 MAX_BYTES = {"calibration": 50_000_000, "scan": 200_000_000, "limit": 50_000_000}
 MAX_POINTS = {"calibration": 100_000, "scan": 5_000_000, "limit": 100_000}
@@ -24,10 +24,10 @@ _AS_SAVED = ReadOptions()
 
 def check_size(kind: Kind, size: int) -> None:
     if size > MAX_BYTES[kind]:
-        raise over_limit(f"The file is over {MAX_BYTES[kind] // 10**6} MB.")
+        raise too_large(f"The file is over {MAX_BYTES[kind] // 10**6} MB.")
 
 
-def read_traces(kind: Kind, content: bytes, *, name: str = "", options: ReadOptions = _AS_SAVED) -> Reading:
+def read_traces(kind: Kind, content: bytes, *, name: str = "", options: ReadOptions = _AS_SAVED) -> TraceFile:
     """Raises ReadError, whose field names the option that would settle it, or LimitError.
 
     `name` serves only to tell a Touchstone file whose option line could also be a heading.
@@ -46,7 +46,7 @@ def read_traces(kind: Kind, content: bytes, *, name: str = "", options: ReadOpti
         and (lines := content.count(b"\n")) > _MAX_LINES
         and lines - content.count(b"\n\n") > _MAX_LINES
     ):
-        raise over_limit(f"The file has over {MAX_POINTS[kind]:,} points.")
+        raise too_large(f"The file has over {MAX_POINTS[kind]:,} points.")
     if touchstone.is_touchstone(content, name):
         if kind != "calibration":
             raise ReadError(f"This is a Touchstone file of network parameters, not a {kind}.")
@@ -56,13 +56,13 @@ def read_traces(kind: Kind, content: bytes, *, name: str = "", options: ReadOpti
     return _finished(_read_tables(found, kind, options, separator), kind, options)
 
 
-def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separator: str) -> Reading:
+def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separator: str) -> TraceFile:
     if not found.tables:
         found = sources.turned(found, options.decimal, MAX_POINTS[kind])
     if not found.tables:
         raise ReadError("No table was found: it needs rows of numbers, with a frequency and a value in each.")
     warnings = found.warnings
-    layouts: list[Layout] = []
+    layouts: list[TableLayout] = []
     for table in found.tables:
         is_sweep = settings.sweep(table.above, "start") or settings.sweep(table.above, "centre")
         if (
@@ -98,10 +98,10 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
     if kind == "calibration":
         stated = assembly.stated or uncertainties.in_notes(found.notes, warnings)
         traces = [uncertainties.with_stated(trace, stated, warnings) for trace in traces]
-    return Reading(traces, warnings, [column for layout in layouts for column in layout.described()])
+    return TraceFile(traces, warnings, [column for layout in layouts for column in layout.described()])
 
 
-def _without_asides(layouts: list[Layout], kind: Kind, warnings: list[str]) -> list[Layout]:
+def _without_asides(layouts: list[TableLayout], kind: Kind, warnings: list[str]) -> list[TableLayout]:
     """Sets aside lists of markers, and stray numbers among the settings, where there is a real table."""
     longest = max(len(layout.table.lines) for layout in layouts)
     headed = [each for each in layouts if any(column.heading for column in each.having("frequency"))]
@@ -126,7 +126,7 @@ def _without_asides(layouts: list[Layout], kind: Kind, warnings: list[str]) -> l
     return kept
 
 
-def _settle_units(layouts: list[Layout], options: ReadOptions, warnings: list[str]) -> None:
+def _settle_units(layouts: list[TableLayout], options: ReadOptions, warnings: list[str]) -> None:
     """Asks for all that is missing at once."""
     unitless, stated = [], []
     for layout in layouts:
@@ -155,7 +155,7 @@ def _settle_units(layouts: list[Layout], options: ReadOptions, warnings: list[st
         raise ReadError(*problems)
 
 
-def _named_apart(traces: list[Trace], layouts: list[Layout]) -> list[Trace]:
+def _named_apart(traces: list[Trace], layouts: list[TableLayout]) -> list[Trace]:
     """Traces of one name get what tells them apart: their sheet, their title or their column."""
     homes = {column.id: layout for layout in layouts for column in layout.columns}
     for mark in (
@@ -184,21 +184,21 @@ def _named_apart(traces: list[Trace], layouts: list[Layout]) -> list[Trace]:
     return named
 
 
-def _finished(reading: Reading, kind: Kind, options: ReadOptions) -> Reading:
-    known = [column["id"] for column in reading.columns]
+def _finished(parsed: TraceFile, kind: Kind, options: ReadOptions) -> TraceFile:
+    known = [column["id"] for column in parsed.columns]
     for key in options.columns:
         if key not in known:
             raise ReadError(
                 f"There is no column “{key[:20]}”. The columns are {', '.join(known)}.", field="columns"
             )
-    if not reading.traces:
+    if not parsed.traces:
         error = ReadError("Every column of values is skipped.", field="columns")
-        error.columns = reading.columns
+        error.columns = parsed.columns
         raise error
-    if kind == "scan" and sum(len(trace.values) for trace in reading.traces) > MAX_POINTS[kind]:
-        raise over_limit(f"The file's traces have over {MAX_POINTS[kind]:,} points in all.")
-    suspect = [warning for trace in reading.traces for warning in checks.trace_warnings(trace, kind)]
-    warnings = list(dict.fromkeys([*suspect, *reading.warnings]))
+    if kind == "scan" and sum(len(trace.values) for trace in parsed.traces) > MAX_POINTS[kind]:
+        raise too_large(f"The file's traces have over {MAX_POINTS[kind]:,} points in all.")
+    suspect = [warning for trace in parsed.traces for warning in checks.trace_warnings(trace, kind)]
+    warnings = list(dict.fromkeys([*suspect, *parsed.warnings]))
     if len(warnings) > _MAX_WARNINGS:
         warnings[_MAX_WARNINGS:] = [f"There are {len(warnings) - _MAX_WARNINGS} more warnings."]
-    return replace(reading, warnings=warnings)
+    return replace(parsed, warnings=warnings)

@@ -37,7 +37,7 @@ class Number(NamedTuple):
 
 
 @dataclass
-class Row:
+class NumberRow:
     line: int
     cells: list[str]
     numbers: dict[int, Number]
@@ -103,7 +103,7 @@ def joined_for_spaces(line: str) -> str:
     )
 
 
-def parse_row(line: int, cells: Sequence[Cell], *, spaced: bool = False) -> Row:
+def parse_row(line: int, cells: Sequence[Cell], *, spaced: bool = False) -> NumberRow:
     """A unit in a cell of its own goes to the number before it. Between spaces it then takes no column."""
     texts: list[str] = []
     numbers: dict[int, Number] = {}
@@ -125,7 +125,7 @@ def parse_row(line: int, cells: Sequence[Cell], *, spaced: bool = False) -> Row:
         texts.append(cell or "")
     while texts and not texts[-1]:
         texts.pop()
-    return Row(line, texts, numbers)
+    return NumberRow(line, texts, numbers)
 
 
 def _unit_cell(cell: str, before: Number) -> str | None:

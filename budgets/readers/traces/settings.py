@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from budgets.readers.traces import words
-from budgets.readers.traces.rows import Number, Row, parse_cell
+from budgets.readers.traces.rows import Number, NumberRow, parse_cell
 from budgets.readers.traces.units import HERTZ, any_unit, frequency_unit, level_unit, unit_in
 
 _LEAD = r"(?i)^[\s!#%*/;\[\"]*"
@@ -36,13 +36,13 @@ _SWEEP = {
 }
 
 
-def is_setting(row: Row) -> bool:
+def is_setting(row: NumberRow) -> bool:
     return any(key.search(row.text) for key in (_X_UNIT, _NAME, _DETECTOR, _OTHER)) or bool(
         _Y_UNIT.match(row.text)
     )
 
 
-def _listed(rows: Sequence[Row], key: re.Pattern[str]) -> Iterator[list[str]]:
+def _listed(rows: Sequence[NumberRow], key: re.Pattern[str]) -> Iterator[list[str]]:
     """What follows the key, nearest line first. Traces side by side repeat the key along the line."""
     for row in reversed(rows):
         if found := key.search(row.text):
@@ -56,7 +56,7 @@ def _leading_unit(text: str) -> str | None:
     return next((unit for each in (parts, parts.split(" ")[0]) if (unit := any_unit(each)) is not None), None)
 
 
-def stated_frequency_unit(rows: Sequence[Row]) -> str | None:
+def stated_frequency_unit(rows: Sequence[NumberRow]) -> str | None:
     for key in (_X_UNIT, _Y_UNIT):
         for values in _listed(rows, key):
             if (unit := _leading_unit(values[0])) in HERTZ:
@@ -69,7 +69,7 @@ def stated_frequency_unit(rows: Sequence[Row]) -> str | None:
     return None
 
 
-def stated_units(rows: Sequence[Row]) -> list[str | None]:
+def stated_units(rows: Sequence[NumberRow]) -> list[str | None]:
     """One unit for all values, or one for each column of values; empty if none is stated."""
     for row in reversed(rows):
         for values in _listed([row], _Y_UNIT):
@@ -96,7 +96,7 @@ def stated_units(rows: Sequence[Row]) -> list[str | None]:
     return []
 
 
-def _unit_of_trace(row: Row) -> str | None:
+def _unit_of_trace(row: NumberRow) -> str | None:
     """As in “Scan 1,,dBuV”: a name and a level's unit, with no number that the unit could belong to."""
     cells = [cell for cell in row.cells if cell]
     unit = (
@@ -107,7 +107,7 @@ def _unit_of_trace(row: Row) -> str | None:
     return unit or None
 
 
-def trace_names(rows: Sequence[Row]) -> list[str]:
+def trace_names(rows: Sequence[NumberRow]) -> list[str]:
     for row in reversed(rows):
         if names := next(_listed([row], _NAME), None):
             return names
@@ -118,7 +118,7 @@ def trace_names(rows: Sequence[Row]) -> list[str]:
     return []
 
 
-def detectors(rows: Sequence[Row]) -> list[str]:
+def detectors(rows: Sequence[NumberRow]) -> list[str]:
     """As the trace's own section names them. Elsewhere they count only if they do not disagree."""
     starts = [index for index, row in enumerate(rows) if _NAME.match(row.text) or _TRACE.match(row.text)]
     for section in (rows[starts[-1] :] if starts else [], rows):
@@ -130,21 +130,21 @@ def detectors(rows: Sequence[Row]) -> list[str]:
     return []
 
 
-def trace_modes(rows: Sequence[Row]) -> list[str]:
+def trace_modes(rows: Sequence[NumberRow]) -> list[str]:
     return next(_listed(rows, _MODE), [])
 
 
-def transducers(rows: Sequence[Row]) -> list[str]:
+def transducers(rows: Sequence[NumberRow]) -> list[str]:
     """Those whose factors the instrument has put into its levels."""
     named = (name for names in _listed(rows, _TRANSDUCER) for name in names)
     return [name for name in named if not words.says(r"^(off|none|no|aus|0|n a|)$", name)]
 
 
-def has_75_ohm_input(rows: Sequence[Row]) -> bool:
+def has_75_ohm_input(rows: Sequence[NumberRow]) -> bool:
     return any(re.match(r"75\b|75(?i:ohm|Ω)", values[0]) for values in _listed(rows, _IMPEDANCE))
 
 
-def polarisation(rows: Sequence[Row]) -> str | None:
+def polarisation(rows: Sequence[NumberRow]) -> str | None:
     stated = {
         words.polarisation(row.text, letters=words.says(r"^(antenna )?pol(ari[sz]ation)? [hv]$", row.text))
         for row in rows
@@ -153,7 +153,7 @@ def polarisation(rows: Sequence[Row]) -> str | None:
     return stated.pop() if len(stated) == 1 else None
 
 
-def title(rows: Sequence[Row]) -> str:
+def title(rows: Sequence[NumberRow]) -> str:
     """The nearest line that is one short text."""
     for row in reversed(rows[-4:]):
         if (
@@ -165,7 +165,7 @@ def title(rows: Sequence[Row]) -> str:
     return ""
 
 
-def sweep(rows: Sequence[Row], name: str) -> Number | None:
+def sweep(rows: Sequence[NumberRow], name: str) -> Number | None:
     """The nearest start, stop, centre, span or number of points."""
     key = re.compile(
         rf"(?i)(?:^|\t)[\s!#]*(?:{_SWEEP[name]})\s*(?:[(\[/]\s*([kmg]?hz)[)\]]?)?{_IS}([^\t]+)\t*([^\t]*)"
@@ -176,5 +176,5 @@ def sweep(rows: Sequence[Row], name: str) -> Number | None:
     return None
 
 
-def is_logarithmic(rows: Sequence[Row]) -> bool:
+def is_logarithmic(rows: Sequence[NumberRow]) -> bool:
     return any(words.says(r"^(x ?axis|x ?scal|sweep|freq|spacing|step)\w* .*\blog", row.text) for row in rows)

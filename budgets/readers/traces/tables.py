@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from budgets.readers.errors import ReadError, over_limit
-from budgets.readers.traces.rows import Number, Row
-from budgets.readers.traces.trace import Floats
+from budgets.readers.errors import ReadError, too_large
+from budgets.readers.traces.rows import Number, NumberRow
+from budgets.readers.traces.trace_file import Floats
 
 MAX_CELLS = 30_000_000
 MAX_LABELS = 20
@@ -16,7 +16,7 @@ _MAX_TAGS = 60_000
 
 
 @dataclass(eq=False)
-class Table:
+class NumberTable:
     """`values` is (rows, columns), NaN where a cell holds no number.
 
     `tags` index `vocabulary`: a number's unit, or the text of a cell that is no number; 0 is neither.
@@ -25,8 +25,8 @@ class Table:
 
     sheet: str
     spaced: bool
-    above: list[Row]
-    first_row: Row
+    above: list[NumberRow]
+    first_row: NumberRow
     values: Floats
     tags: NDArray[np.uint16]
     lines: NDArray[np.int32]
@@ -39,7 +39,7 @@ class Table:
     def __post_init__(self) -> None:
         self.numeric = [index for index, column in enumerate(self.values.T) if not np.isnan(column).all()]
 
-    def upright(self) -> "Table":
+    def upright(self) -> "NumberTable":
         """Of one row of levels, as an analyser answers a query."""
         numbers = self.values[0, self.numeric[0] : self.numeric[-1] + 1, None]
         tags = self.tags[0, self.numeric[0] : self.numeric[-1] + 1, None]
@@ -61,25 +61,31 @@ def place(sheet: str, line: int) -> str:
 
 class TableBuilder:
     def __init__(
-        self, sheet: str, spaced: bool, above: list[Row], first_row: Row, key: int, decimal: str | None
+        self,
+        sheet: str,
+        spaced: bool,
+        above: list[NumberRow],
+        first_row: NumberRow,
+        key: int,
+        decimal: str | None,
     ) -> None:
         self.sheet, self.spaced, self.above, self.decimal = sheet, spaced, above, decimal
         self.first_row = self.last_row = first_row
         self.key = key
         self.count = self.width = 0
         self.columns: set[int] = set()
-        self._pending: list[Row] = []
+        self._pending: list[NumberRow] = []
         self._parts: list[tuple[Floats, NDArray[np.uint16], NDArray[np.int32]]] = []
         self._codes = {"": 0, "text": 1}
         self._marks: dict[int, set[str]] = {}
         self._doubtful: dict[tuple[int, str], list[int]] = {}
-        self._examples: dict[tuple[int, str], Row] = {}
+        self._examples: dict[tuple[int, str], NumberRow] = {}
         self._seconds: list[tuple[int, int, Number, bool]] = []
         self._signed: set[int] = set()
         self._labels: dict[int, set[str]] = {}
         self.add(first_row)
 
-    def add(self, row: Row) -> None:
+    def add(self, row: NumberRow) -> None:
         for column, number in row.numbers.items():
             if number.doubtful:
                 self._doubtful.setdefault((column, number.mark), []).append(self.count)
@@ -134,7 +140,7 @@ class TableBuilder:
     def _grow(self, rows: int) -> None:
         self.count += rows
         if self.count * self.width > MAX_CELLS:
-            raise over_limit(f"The table has over {MAX_CELLS:,} cells.")
+            raise too_large(f"The table has over {MAX_CELLS:,} cells.")
 
     def _code(self, text: str) -> int:
         if len(self._codes) >= _MAX_TAGS:
@@ -174,7 +180,7 @@ class TableBuilder:
             return None
         return True if mark == "." or len(self._doubtful) > 1 else None
 
-    def _groups_thousands(self, column: int, mark: str, row: Row) -> bool:
+    def _groups_thousands(self, column: int, mark: str, row: NumberRow) -> bool:
         decimal = self._is_decimal(column, mark)
         if decimal is None:
             digits = row.cell(column)
@@ -186,7 +192,7 @@ class TableBuilder:
             )
         return not decimal
 
-    def build(self, warnings: list[str]) -> Table:
+    def build(self, warnings: list[str]) -> NumberTable:
         self._flush()
         values = np.full((self.count, self.width), np.nan, order="F")
         tags = np.zeros(values.shape, np.uint16, order="F")
@@ -211,11 +217,13 @@ class TableBuilder:
         for column, row, second, is_end in self._seconds:
             value = second.value
             if second.doubtful:
-                shown = Row(int(lines[row]), [f"{value:.3f}".replace(".", second.mark)] * (column + 1), {})
+                shown = NumberRow(
+                    int(lines[row]), [f"{value:.3f}".replace(".", second.mark)] * (column + 1), {}
+                )
                 value = round(value * 1000) if self._groups_thousands(column, second.mark, shown) else value
             (ends if is_end else spreads).setdefault(column, {})[row] = value, second.unit
         vocabulary = list(self._codes)
-        return Table(
+        return NumberTable(
             self.sheet,
             self.spaced,
             self.above,

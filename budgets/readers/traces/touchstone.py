@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from budgets.readers.errors import ReadError, over_limit
+from budgets.readers.errors import ReadError, too_large
 from budgets.readers.files import text
 from budgets.readers.traces.axis import HIGHEST_HZ, in_hertz
-from budgets.readers.traces.trace import ColumnOptions, Floats, Reading, ReadOptions, Trace
+from budgets.readers.traces.trace_file import ColumnOptions, Floats, ReadOptions, Trace, TraceFile
 from budgets.readers.traces.units import HERTZ, frequency_unit
 
 Matrices = NDArray[Any]
@@ -51,13 +51,13 @@ def is_touchstone(content: bytes, name: str) -> bool:
     return bool(option_line and re.search(rb"(?i)\b([syzhg]|ma|ri|r ?\d+)\b", option_line[1]))
 
 
-def read_touchstone(content: bytes, options: ReadOptions, max_points: int) -> Reading:
+def read_touchstone(content: bytes, options: ReadOptions, max_points: int) -> TraceFile:
     file = _parse(content, max_points)
     warnings: list[str] = []
     ports = _ports(file)
     records = _records(file, ports, warnings)
     if len(records) > max_points:
-        raise over_limit(f"The table has over {max_points:,} points.")
+        raise too_large(f"The table has over {max_points:,} points.")
     unit = options.columns.get("frequency", ColumnOptions()).unit or file.unit
     if unit not in HERTZ:
         raise ReadError(f"{unit} is not a unit of frequency.", field="columns")
@@ -120,7 +120,7 @@ def read_touchstone(content: bytes, options: ReadOptions, max_points: int) -> Re
                 column=label,
             )
         )
-    return Reading(traces, warnings, columns)
+    return TraceFile(traces, warnings, columns)
 
 
 def _column(key: str, heading: str, role: str, unit: str, sign: int, values: Floats) -> dict[str, object]:
@@ -169,7 +169,7 @@ def _parse(content: bytes, max_points: int) -> _File:
         elif section not in ("noise data", "begin information", "end"):
             file.rows.append((number, _numbers(line, number)))
             if len(file.rows) > max_points * 4 + 1000:
-                raise over_limit(f"The table has over {max_points:,} points.")
+                raise too_large(f"The table has over {max_points:,} points.")
     if not file.rows:
         raise ReadError("The Touchstone file has no network data.")
     if "mixed-mode order" in file.keywords or file.parameter in "hg":
@@ -213,7 +213,7 @@ def _ports(file: _File) -> int:
                 f"Line {file.rows[0][0]}: {count} numbers for one frequency fit no number of ports."
             )
     if ports > MAX_PORTS:
-        raise over_limit(f"The network has over {MAX_PORTS} ports.")
+        raise too_large(f"The network has over {MAX_PORTS} ports.")
     return ports
 
 

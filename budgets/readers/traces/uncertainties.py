@@ -8,10 +8,10 @@ import numpy as np
 from budgets.metrology.notation import format_frequency
 from budgets.readers.errors import ReadError
 from budgets.readers.traces import words
-from budgets.readers.traces.layout import Column, Layout
+from budgets.readers.traces.layout import TableLayout, TraceColumn
 from budgets.readers.traces.points import Mask, Rows, cell_values, listed
-from budgets.readers.traces.rows import Row, parse_cell
-from budgets.readers.traces.trace import Floats, Trace
+from budgets.readers.traces.rows import NumberRow, parse_cell
+from budgets.readers.traces.trace_file import Floats, Trace
 from budgets.readers.traces.units import HERTZ
 
 _AMOUNT = re.compile(r"(?<![\w.,+/-])(?:±|\+/-)?\s*(\d+(?:[.,]\d+)?)\s*dB(?![a-zA-Zµμ])")
@@ -44,12 +44,12 @@ def fits(uncertainty_unit: str | None, unit: str | None) -> bool:
     return uncertainty_unit == unit or (uncertainty_unit.startswith("dB") and unit.startswith("dB"))
 
 
-def pair_columns(columns: list[Column], warnings: list[str]) -> dict[str, list[Column]]:
+def pair_columns(columns: list[TraceColumn], warnings: list[str]) -> dict[str, list[TraceColumn]]:
     """For each column of values, by id, its columns of uncertainty (two if they are upper and lower)."""
     values = [column for column in columns if column.role == "value"]
     spreads = [column for column in columns if column.role == "uncertainty"]
     in_turn = len(values) == len(spreads) > 1 and values[-1].index < spreads[0].index
-    pairs: dict[str, list[Column]] = {}
+    pairs: dict[str, list[TraceColumn]] = {}
     for position, spread in enumerate(spreads):
         fitting = [each for each in values if fits(spread.unit, each.unit)]
         quantity, polarisation = words.quantity(spread.name), words.polarisation(spread.name, letters=True)
@@ -94,7 +94,7 @@ def pair_columns(columns: list[Column], warnings: list[str]) -> dict[str, list[C
     return pairs
 
 
-def column_values(layout: Layout, column: Column, rows: Mask) -> Floats:
+def column_values(layout: TableLayout, column: TraceColumn, rows: Mask) -> Floats:
     values = cell_values(layout, column, rows)
     if (blank := rows & np.isnan(values)).any():
         raise ReadError(
@@ -107,7 +107,7 @@ def column_values(layout: Layout, column: Column, rows: Mask) -> Floats:
     return np.abs(values)
 
 
-def stated_k(heading: str, notes: list[Row]) -> float | None:
+def stated_k(heading: str, notes: list[NumberRow]) -> float | None:
     factors = words.coverage_factors(heading)
     if not factors and words.says(r"\bstandard ?(uncert|mess|unsicher)", heading):
         return 1.0
@@ -116,7 +116,7 @@ def stated_k(heading: str, notes: list[Row]) -> float | None:
 
 
 def point_k(
-    layout: Layout, spread: Column | None, rows: Rows, kept: Mask, notes: list[Row]
+    layout: TableLayout, spread: TraceColumn | None, rows: Rows, kept: Mask, notes: list[NumberRow]
 ) -> float | Floats | None:
     factors = layout.having("k")
     if not factors:
@@ -130,7 +130,7 @@ def _wider_side(sides: re.Match[str]) -> str:
     return f" ±{max(sides.groups(), key=lambda each: float(each.replace(',', '.')))} dB"
 
 
-def in_notes(notes: list[Row], warnings: list[str]) -> list[Stated]:
+def in_notes(notes: list[NumberRow], warnings: list[str]) -> list[Stated]:
     """“Uncertainty: ±0.8 dB (k = 2)”, or a line such as “30 MHz to 200 MHz: ±1.2 dB” for each range."""
     ranges, once, announced = [], [], False
     for row in notes:

@@ -6,8 +6,8 @@ from typing import Any
 
 from budgets.metrology import Catalogue, InputError, Problem, Rounding, evaluate, parse_document
 from budgets.models import Budget, Certificate, Instrument, Revision, Status
-from budgets.services.budgets.evaluating import assess
-from budgets.services.budgets.revision_changes import Side, revision_changes
+from budgets.services.budgets.evaluating import evaluate_draft
+from budgets.services.budgets.revision_changes import ComparedRevision, revision_changes
 from budgets.services.linking import Register
 from emclab.errors import NotFound
 
@@ -18,7 +18,7 @@ CHANGED_SINCE_SUBMISSION = (
 
 
 @dataclass(frozen=True)
-class Contents:
+class RevisionContents:
     document: dict[str, Any]
     result: dict[str, Any] | None
     obstacles: list[Problem]
@@ -42,17 +42,17 @@ def contents_of(
     rounding: Rounding | None = None,
     register: Register | None = None,
     monte_carlo: bool = True,
-) -> Contents:
+) -> RevisionContents:
     if revision.record:
         record = revision.frozen
-        return Contents(record["document"], record["result"], [], record["notes"])
+        return RevisionContents(record["document"], record["result"], [], record["notes"])
     is_draft = revision.status == Status.DRAFT
     lab: dict[str, Any] = {"catalogue": catalogue, "rounding": rounding, "register": register}
     try:
-        now = assess(revision.document, monte_carlo=monte_carlo and is_draft, **lab)
+        now = evaluate_draft(revision.document, monte_carlo=monte_carlo and is_draft, **lab)
     except InputError as error:
         # Saving makes no Monte Carlo run, so a model that fails in some trials shows only here.
-        now = assess(revision.document, **lab)
+        now = evaluate_draft(revision.document, **lab)
         now.obstacles.extend(error.problems)
     if not is_draft:
         if now.document.as_dict() != revision.document:
@@ -60,10 +60,10 @@ def contents_of(
         as_submitted = evaluate(
             parse_document(revision.document), monte_carlo=None if monte_carlo else 0
         ).as_dict()
-        return Contents(
+        return RevisionContents(
             revision.document, as_submitted, now.obstacles, now.notes, list(now.resolution.equipment)
         )
-    return Contents(
+    return RevisionContents(
         now.document.as_dict(), now.result, now.obstacles, now.notes, list(now.resolution.equipment)
     )
 
@@ -74,11 +74,13 @@ def changes_since(
     """From an approved revision to a document, once that has a result."""
     if not (earlier and earlier.record and result):
         return None
-    before = Side(str(earlier), earlier.frozen["document"], earlier.frozen["result"])
-    return revision_changes(before, Side("", document, result))
+    before = ComparedRevision(str(earlier), earlier.frozen["document"], earlier.frozen["result"])
+    return revision_changes(before, ComparedRevision("", document, result))
 
 
-def changes_of(revision: Revision, contents: Contents, against: int | None = None) -> dict[str, Any] | None:
+def changes_of(
+    revision: Revision, contents: RevisionContents, against: int | None = None
+) -> dict[str, Any] | None:
     """Since the revision before, as frozen with it if it was; or since revision `against`."""
     if against is None and revision.record and "changes" in revision.frozen:
         return revision.frozen["changes"]

@@ -24,7 +24,7 @@ LAB_FIELDS = ("u_cispr", "rounding")
 
 
 @dataclass(frozen=True)
-class Assessment:
+class EvaluatedBudget:
     document: Document
     result: dict[str, Any] | None
     obstacles: list[Problem]
@@ -40,7 +40,7 @@ def lab_rounding() -> Rounding:
     return Rounding(digits=lab.rounding_digits, mode=lab.rounding_mode)
 
 
-def assess(
+def evaluate_draft(
     data: object,
     *,
     catalogue: Catalogue | None = None,
@@ -48,7 +48,7 @@ def assess(
     register: Register | None = None,
     monte_carlo: bool = False,
     exact: bool = True,
-) -> Assessment:
+) -> EvaluatedBudget:
     """Monte Carlo is slow, so it runs only on request: as the document says, or where nothing is exact."""
     catalogue, parsed = catalogue or current_catalogue(), parse_document(data)
     given = parsed.as_dict()
@@ -76,7 +76,7 @@ def assess(
         if problem.row not in faulty or problem.field in ("rationale", "example")
     ]
     notes = [*catalogue.notes(document), *resolution.notes]
-    return Assessment(
+    return EvaluatedBudget(
         document,
         result.as_dict() if result else None,
         [*resolution.obstacles, *others],

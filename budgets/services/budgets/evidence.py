@@ -61,8 +61,8 @@ def _other_claim(comparison: Comparison, result: Mapping[str, Any]) -> str:
     )
 
 
-def _stated(result: Mapping[str, Any] | None, scope: str) -> float | None:
-    combined = result[scope.lower()] if result else None
+def _stated(result: Mapping[str, Any] | None, total: str) -> float | None:
+    combined = result[total.lower()] if result else None
     return float(combined["reported"]) if combined and combined["U"] else None
 
 
@@ -80,11 +80,11 @@ def record_comparison(
     try:
         values = read_inputs(comparison_inputs(method), inputs)
         _check_band(values.get("table", ()), revision)
-        scope = CLAIM_FOR_ARTEFACT.get(values.get("artefact", ""), "MIU")
-        origin = "Entered" if "claimed" in values else f"The {scope} of {revision} ({revision.status})"
-        claimed = values.get("claimed") or _stated(contents_of(revision).result, scope)
+        total = CLAIM_FOR_ARTEFACT.get(values.get("artefact", ""), "MIU")
+        origin = "Entered" if "claimed" in values else f"The {total} of {revision} ({revision.status})"
+        claimed = values.get("claimed") or _stated(contents_of(revision).result, total)
         if claimed is None:
-            raise refuse("claimed", f"is required, because {revision} states no {scope}")
+            raise refuse("claimed", f"is required, because {revision} states no {total}")
         answer = METHODS[method].answer(values | {"claimed": claimed, "unit": revision.unit})
     except InputError as error:
         named = (Problem(f"inputs.{each.field}", each.message) for each in error.problems)
@@ -107,7 +107,7 @@ def record_comparison(
         ],
         verdict=answer["verdict"]["sentence"],
         favourable=answer["verdict"]["favourable"],
-        scope=scope,
+        scope=total,
         claimed=claimed,
         recorded_by=user,
         recorded_at=timezone.now(),

@@ -14,11 +14,11 @@ from budgets.metrology import (
     parse_document,
 )
 from budgets.readers.budget_sheet.amending import amend
-from budgets.readers.budget_sheet.checks import Finding, check
+from budgets.readers.budget_sheet.checks import SheetFinding, check
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.draft import Draft
 from budgets.readers.budget_sheet.files import read_budgets
-from budgets.readers.budget_sheet.table import Table
+from budgets.readers.budget_sheet.table import BudgetTable
 from budgets.readers.errors import ReadError
 from budgets.services.catalogue.shipped import shipped_catalogue
 
@@ -35,7 +35,7 @@ class BudgetPreview:
     proposed_type: str
     rows: list[Any]
     result: dict[str, Any] | None = None
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[SheetFinding] = field(default_factory=list)
     gaps: list[dict[str, str]] = field(default_factory=list)
     # What stops it from being stored as a draft.
     problems: list[Problem] = field(default_factory=list)
@@ -66,7 +66,7 @@ class BudgetPreview:
 @dataclass
 class Preview:
     budgets: list[BudgetPreview]
-    tables: list[Table]
+    tables: list[BudgetTable]
     notes: list[str]
 
     def as_dict(self) -> dict[str, Any]:
@@ -83,7 +83,7 @@ class Preview:
         }
 
 
-def _layout(table: Table) -> dict[str, Any]:
+def _layout(table: BudgetTable) -> dict[str, Any]:
     return {
         "sheet": table.panel.name,
         "columns": [

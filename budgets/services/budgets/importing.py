@@ -7,7 +7,7 @@ from typing import Any
 from django.db import transaction
 
 from budgets.models import Revision
-from budgets.services.budgets.evaluating import assess
+from budgets.services.budgets.evaluating import evaluate_draft
 from budgets.services.budgets.workflow import create_budget
 from budgets.services.common.permissions import require_editor
 from emclab.accounts.models import User
@@ -25,7 +25,7 @@ def import_budgets(*, user: User, documents: Sequence[Mapping[str, Any]]) -> lis
 
 def changes_on_storing(document: Mapping[str, Any], result: Mapping[str, Any]) -> list[str]:
     """A draft follows this lab's equipment, catalogue and rounding, where a file has its own."""
-    stored, changes = assess(document).result, []
+    stored, changes = evaluate_draft(document).result, []
     if stored is None:
         return [
             "A linked row cannot be worked out from this lab’s equipment, so the draft will "

@@ -27,7 +27,7 @@ from budgets.models.budgets import RevisionQuerySet
 from budgets.services.budgets.staleness import stale_warnings
 from emclab.errors import NotFound, WrongState
 
-MOST_SCOPES_NAMED = 100
+MOST_BUDGETS_NAMED = 100
 # Stands for the frequency in a compiled query. No distance or frequency can have this value.
 ANY_FREQUENCY = -math.inf
 
@@ -46,26 +46,26 @@ class Measurement:
 
 
 @dataclass(frozen=True)
-class Answer:
+class ULabAnswer:
     revision: Revision
     matches: list[Revision]
     warnings: list[str]
 
 
-def find_u_lab(measurement: Measurement) -> Answer:
+def find_u_lab(measurement: Measurement) -> ULabAnswer:
     matches = sorted(
         _matching(measurement),
         key=lambda revision: (-float(revision.reported), -(revision.excess or 0), revision.budget_id),
     )
     if not matches:
         in_force = Revision.objects.in_force(measurement.on)
-        of_type = in_force_of_type(measurement).summaries()[: MOST_SCOPES_NAMED + 1]
+        of_type = in_force_of_type(measurement).summaries()[: MOST_BUDGETS_NAMED + 1]
         types = in_force.order_by("measurement_type").values_list("measurement_type", flat=True).distinct()
         raise NotFound(_what_is_covered(measurement, list(of_type), list(types)))
     if len({revision.unit for revision in matches}) > 1:
         listed = ", ".join(f"{revision} ({revision.unit})" for revision in matches)
         raise WrongState(f"The budgets that match have different units, so none is the largest: {listed}.")
-    return Answer(matches[0], matches, _warnings(measurement, matches))
+    return ULabAnswer(matches[0], matches, _warnings(measurement, matches))
 
 
 def reported_at(revision: Revision, frequency: float) -> str:
@@ -86,7 +86,7 @@ def _approved_curve(content_hash: str, pk: int) -> tuple[Curve, Rounding]:
     return curve, document.rounding or Rounding()
 
 
-def scope_of(revision: Revision) -> str:
+def describe_conditions(revision: Revision) -> str:
     parts = [
         format_band(revision.band_hz) if revision.band_hz else "any frequency",
         revision.setup and f"set-up {revision.setup}",
@@ -96,11 +96,11 @@ def scope_of(revision: Revision) -> str:
     return ", ".join(str(part) for part in parts if part)
 
 
-def statement(revision: Revision) -> str:
+def sentence_for_report(revision: Revision) -> str:
     """A sentence for a test report."""
     text = (
         f"The expanded measurement instrumentation uncertainty U_lab is {revision.reported} {revision.unit} "
-        f"(k = {revision.k:.3g}; {scope_of(revision)}; report {revision})."
+        f"(k = {revision.k:.3g}; {describe_conditions(revision)}; report {revision})."
     )
     if revision.u_cispr is None:
         return text
@@ -188,11 +188,12 @@ def _what_is_covered(measurement: Measurement, of_type: list[Revision], types: l
     )
     message = f"No budget in force matches {measurement.measurement_type} {where}."
     if of_type:
-        scopes = (
-            f"{scope_of(revision)} ({revision.reference_edition or 'no edition'})" for revision in of_type
+        described = (
+            f"{describe_conditions(revision)} ({revision.reference_edition or 'no edition'})"
+            for revision in of_type
         )
-        more = " The list of budgets has more." if len(of_type) > MOST_SCOPES_NAMED else ""
-        return f"{message} Covered: {'; '.join(dict.fromkeys(scopes))}.{more}"
+        more = " The list of budgets has more." if len(of_type) > MOST_BUDGETS_NAMED else ""
+        return f"{message} Covered: {'; '.join(dict.fromkeys(described))}.{more}"
     if types:
         return f"{message} Measurement types covered: {', '.join(types)}."
     return f"{message} No budget {'was in force then' if measurement.on else 'is in force'}."

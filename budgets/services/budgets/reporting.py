@@ -9,8 +9,8 @@ from django.utils import timezone
 
 from budgets.metrology import parse_document
 from budgets.models import Budget, Certificate, EditionConfirmation, Revision
-from budgets.services.budgets.contents import Contents, changes_since, contents_of
-from budgets.services.budgets.evaluating import Assessment
+from budgets.services.budgets.contents import RevisionContents, changes_since, contents_of
+from budgets.services.budgets.evaluating import EvaluatedBudget
 from budgets.services.budgets.evidence import comparisons_for
 from budgets.services.budgets.records import build_record
 from budgets.services.catalogue.entries import current_catalogue
@@ -20,10 +20,10 @@ from emclab.accounts.models import Laboratory, User
 from emclab.errors import Forbidden, NotFound
 
 
-def freeze(revision: Revision, assessment: Assessment) -> None:
+def freeze(revision: Revision, evaluated: EvaluatedBudget) -> None:
     """Give a revision that is being approved its record, hash and PDF. The caller saves it."""
-    contents = Contents(assessment.document.as_dict(), assessment.result, [], assessment.notes)
-    record = _record(revision, contents, [each for _, each in assessment.resolution.equipment if each])
+    contents = RevisionContents(evaluated.document.as_dict(), evaluated.result, [], evaluated.notes)
+    record = _record(revision, contents, [each for _, each in evaluated.resolution.equipment if each])
     revision.record, revision.content_hash, revision.report = issue(record, settings.REPORT_RENDERER)
 
 
@@ -45,7 +45,9 @@ def report_for(*, user: User, budget: Budget, number: int | None) -> tuple[str, 
     return f"{revision.report_number}-draft.pdf", render(record, None, settings.REPORT_RENDERER)
 
 
-def _record(revision: Revision, contents: Contents, certificates: Sequence[Certificate]) -> dict[str, Any]:
+def _record(
+    revision: Revision, contents: RevisionContents, certificates: Sequence[Certificate]
+) -> dict[str, Any]:
     lab = Laboratory.current()
     earlier = revision.budget.revisions.filter(number__lt=revision.number).first()
     check = EditionConfirmation.objects.filter(edition=revision.reference_edition).first()

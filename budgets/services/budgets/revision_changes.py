@@ -69,13 +69,13 @@ LONGEST_TEXT = 300
 
 
 @dataclass(frozen=True)
-class Side:
+class ComparedRevision:
     name: str
     document: Json
     result: Json
 
 
-def revision_changes(before: Side, after: Side) -> dict[str, Any]:
+def revision_changes(before: ComparedRevision, after: ComparedRevision) -> dict[str, Any]:
     """An effect is U_lab as it is, less U_lab with that one change undone, so effects need not add up."""
     earlier, later = parse_document(before.document), parse_document(after.document)
     comparable = earlier.unit == later.unit
@@ -130,7 +130,7 @@ def _effect(undone: Document, expanded: float) -> str | None:
     return f"{'+' if difference > 0 else '−'}{state(abs(difference))}"
 
 
-def _row_entries(before: Side, after: Side) -> Iterator[dict[str, Any]]:
+def _row_entries(before: ComparedRevision, after: ComparedRevision) -> Iterator[dict[str, Any]]:
     old, new = (
         {
             row["symbol"]: (row, figures)

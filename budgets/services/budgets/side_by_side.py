@@ -27,7 +27,7 @@ _MATCHES: list[Callable[[Row], Hashable]] = [
 
 
 @dataclass(frozen=True)
-class Side:
+class ComparedBudget:
     revision: Revision
     document: dict[str, Any]
     result: dict[str, Any] | None
@@ -59,7 +59,7 @@ def _refusal(message: str) -> BadInput:
     return BadInput(message, fields=[{"field": "budget", "message": message}])
 
 
-def compare(revisions: Sequence[Revision]) -> tuple[list[Side], list[dict[str, Any]]]:
+def compare(revisions: Sequence[Revision]) -> tuple[list[ComparedBudget], list[dict[str, Any]]]:
     catalogue, rounding = current_catalogue(), lab_rounding()
     register = Register.for_documents([revision.document for revision in revisions])
     sides = []
@@ -68,14 +68,14 @@ def compare(revisions: Sequence[Revision]) -> tuple[list[Side], list[dict[str, A
             revision, catalogue=catalogue, rounding=rounding, register=register, monte_carlo=False
         )
         sides.append(
-            Side(
+            ComparedBudget(
                 revision, contents.document, contents.result, catalogue.types[revision.measurement_type].name
             )
         )
     return sides, [_line(cells) for cells in _lined_up([_rows(side) for side in sides])]
 
 
-def _rows(side: Side) -> list[Row]:
+def _rows(side: ComparedBudget) -> list[Row]:
     rows = side.document["contributions"]
     figures = side.result["contributions"] if side.result else evaluate_rows(parse_document(side.document))
     plain = {"sensitivity": 1, "scu_only": False}

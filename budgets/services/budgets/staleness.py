@@ -9,16 +9,16 @@ from django.db.models import Q, QuerySet
 
 from budgets.metrology import Catalogue, InputError, Rounding
 from budgets.models import Budget, Certificate, Instrument, Reliance, Revision, Setup, Standing
-from budgets.services.budgets.evaluating import Assessment, assess
+from budgets.services.budgets.evaluating import EvaluatedBudget, evaluate_draft
 from budgets.services.catalogue.entries import current_catalogue
 from budgets.services.common.validation import MAX_REASON_LENGTH
-from budgets.services.equipment.corrections import entries, newest_first
+from budgets.services.equipment.corrections import entry_ids, newest_first
 from budgets.services.linking import Resolution
 
 
-def record_reliances(revision: Revision, assessment: Assessment) -> None:
+def record_reliances(revision: Revision, evaluated: EvaluatedBudget) -> None:
     """At approval: note what the revision used, which from now on can be neither changed nor deleted."""
-    used = assessment.resolution
+    used = evaluated.resolution
     for instrument, certificate in used.equipment:
         Reliance.objects.create(revision=revision, instrument=instrument, certificate=certificate)
     for tolerance in dict.fromkeys(used.tolerances):
@@ -43,7 +43,7 @@ def record_reliances(revision: Revision, assessment: Assessment) -> None:
     standing.save()
 
 
-def refresh_standings(
+def refresh_staleness(
     *, instrument: Instrument | None = None, setup: Setup | None = None, budget: Budget | None = None
 ) -> None:
     """After a change to an instrument, a set-up, or what is in force of a budget that others build on."""
@@ -66,7 +66,9 @@ def refresh_standings(
 def _refresh(revision: Revision, catalogue: Catalogue) -> None:
     approved, standing = revision.frozen["document"], revision.standing
     try:
-        now = assess(approved, catalogue=catalogue, rounding=Rounding(**approved["rounding"]), exact=False)
+        now = evaluate_draft(
+            approved, catalogue=catalogue, rounding=Rounding(**approved["rounding"]), exact=False
+        )
     except InputError as error:
         standing.changes, standing.reported_now = [*_changes(revision, ()), str(error)], ""
     else:
@@ -116,7 +118,7 @@ def stale_reasons(revision: Revision, today: date) -> list[str]:
 def stale_warnings(revision: Revision, today: date) -> list[str]:
     """The reasons, and then what U_lab would now be."""
     reasons = stale_reasons(revision, today)
-    return list(filter(None, [*reasons, outlook(revision)])) if reasons else []
+    return list(filter(None, [*reasons, describe_current_u_lab(revision)])) if reasons else []
 
 
 def refresh_reason(stale: list[str]) -> str:
@@ -124,7 +126,7 @@ def refresh_reason(stale: list[str]) -> str:
     return shorten(" ".join(stale), MAX_REASON_LENGTH, placeholder=" …")
 
 
-def outlook(revision: Revision) -> str:
+def describe_current_u_lab(revision: Revision) -> str:
     """What U_lab would now be; nothing for a revision that has no linked rows."""
     standing = getattr(revision, "standing", None)
     if not (standing and (standing.changes or standing.expiries)) or revision.ended_at:
@@ -148,7 +150,7 @@ def _changes(revision: Revision, in_use: Iterable[Certificate]) -> list[str]:
     newer = [
         f"{each.instrument} has a newer certificate, {each} of {each.calibrated_on}."
         for each in (*newest, *in_use)
-        if set(entries(each)).isdisjoint(revision.standing.known_certificates)
+        if set(entry_ids(each)).isdisjoint(revision.standing.known_certificates)
     ]
     return list(dict.fromkeys([*(change for used in reliances for change in _changes_of(used)), *newer]))
 

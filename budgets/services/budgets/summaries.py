@@ -6,7 +6,7 @@ from typing import Any
 
 from budgets.metrology import Catalogue
 from budgets.models import Revision, Status
-from budgets.services.budgets.evaluating import Assessment, assess, lab_rounding
+from budgets.services.budgets.evaluating import EvaluatedBudget, evaluate_draft, lab_rounding
 from budgets.services.linking import Register
 
 
@@ -25,9 +25,9 @@ def summary_of(document: Mapping[str, Any], result: Mapping[str, Any] | None) ->
     }
 
 
-def copy_summary(revision: Revision, assessment: Assessment) -> None:
-    document = assessment.typed | {"u_cispr": assessment.document.u_cispr}
-    for column, value in summary_of(document, assessment.result).items():
+def copy_summary(revision: Revision, evaluated: EvaluatedBudget) -> None:
+    document = evaluated.typed | {"u_cispr": evaluated.document.u_cispr}
+    for column, value in summary_of(document, evaluated.result).items():
         setattr(revision, column, value)
 
 
@@ -39,6 +39,8 @@ def with_current_drafts(revisions: Iterable[Revision], catalogue: Catalogue) -> 
     for draft in drafts:
         copy_summary(
             draft,
-            assess(draft.document, catalogue=catalogue, rounding=rounding, register=register, exact=False),
+            evaluate_draft(
+                draft.document, catalogue=catalogue, rounding=rounding, register=register, exact=False
+            ),
         )
     return listed

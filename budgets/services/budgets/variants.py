@@ -10,7 +10,7 @@ from django.db import transaction
 
 from budgets.metrology import InputError, format_band, format_number
 from budgets.models import Revision
-from budgets.readers.budget_sheet.scope import without_scope
+from budgets.readers.budget_sheet.conditions import without_conditions
 from budgets.services.budgets.starting import as_copy
 from budgets.services.budgets.workflow import create_budget
 from budgets.services.common.permissions import require_editor
@@ -50,28 +50,32 @@ def create_variants(
         "polarisation": list(dict.fromkeys(polarisations)),
     }
     axes = {name: values for name, values in given.items() if values}
-    scopes = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
-    scopes = [scope for scope in scopes if any(source.get(name) != value for name, value in scope.items())]
-    if not scopes:
+    wanted = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    wanted = [
+        conditions
+        for conditions in wanted
+        if any(source.get(name) != value for name, value in conditions.items())
+    ]
+    if not wanted:
         raise BadInput("Give at least one band, distance or polarisation that differs from the budget’s own.")
-    if len(scopes) > MAX_VARIANTS:
-        raise TooLarge(f"That makes {len(scopes)} variants; the limit is {MAX_VARIANTS} at a time.")
-    return [_create(user, source, scope) for scope in scopes]
+    if len(wanted) > MAX_VARIANTS:
+        raise TooLarge(f"That makes {len(wanted)} variants; the limit is {MAX_VARIANTS} at a time.")
+    return [_create(user, source, conditions) for conditions in wanted]
 
 
-def _create(user: User, source: dict[str, Any], scope: dict[str, Any]) -> Variant:
+def _create(user: User, source: dict[str, Any], conditions: dict[str, Any]) -> Variant:
     written = {
         "band_hz": format_band,
         "distance_m": lambda metres: f"{format_number(metres)} m",
         "polarisation": str,
     }
-    label = ", ".join(written[name](value) for name, value in scope.items())  # type: ignore[operator]
-    stem = re.sub(r"\s*([,;])[\s,;]*", r"\1 ", without_scope(source["title"], scope)).strip(" ,;")
+    label = ", ".join(written[name](value) for name, value in conditions.items())  # type: ignore[operator]
+    stem = re.sub(r"\s*([,;])[\s,;]*", r"\1 ", without_conditions(source["title"], conditions)).strip(" ,;")
     rows = [
-        _at_distance(row, source.get("distance_m"), scope.get("distance_m"))
+        _at_distance(row, source.get("distance_m"), conditions.get("distance_m"))
         for row in source["contributions"]
     ]
-    document = source | scope | {"title": f"{stem[:200]}, {label}".lstrip(", "), "contributions": rows}
+    document = source | conditions | {"title": f"{stem[:200]}, {label}".lstrip(", "), "contributions": rows}
     try:
         revision = create_budget(user=user, document=document)
     except InputError as error:

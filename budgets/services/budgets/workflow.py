@@ -10,16 +10,16 @@ from budgets.metrology import InputError, parse_document
 from budgets.models import Budget, Reliance, Revision, Status
 from budgets.services.budgets import reporting
 from budgets.services.budgets.contents import CHANGED_SINCE_SUBMISSION
-from budgets.services.budgets.evaluating import Assessment, assess
+from budgets.services.budgets.evaluating import EvaluatedBudget, evaluate_draft
 from budgets.services.budgets.examples import disown_edited_examples, disown_misquoted_examples
-from budgets.services.budgets.staleness import record_reliances, refresh_standings
+from budgets.services.budgets.staleness import record_reliances, refresh_staleness
 from budgets.services.budgets.summaries import copy_summary
 from budgets.services.common.permissions import require_editor, require_manager
 from budgets.services.common.refusals import problem_fields
 from budgets.services.common.validation import checked_reason
 from budgets.services.equipment.usage import lock_linked_instruments
 from emclab.accounts.models import Laboratory, User
-from emclab.errors import Forbidden, NotFound, StaleEdit, WrongState
+from emclab.errors import EditConflict, Forbidden, NotFound, WrongState
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,11 @@ ANY = Expected()
 @transaction.atomic
 def create_budget(*, user: User, document: object) -> Revision:
     require_editor(user)
-    assessment = assess(disown_misquoted_examples(parse_document(document).as_dict()))
+    evaluated = evaluate_draft(disown_misquoted_examples(parse_document(document).as_dict()))
     budget = Budget.objects.create(reference="")
     budget.reference = f"UB-{budget.pk:04d}"
     budget.save()
-    revision = _store_draft(Revision(budget=budget, number=1), assessment, user)
+    revision = _store_draft(Revision(budget=budget, number=1), evaluated, user)
     revision.authors.add(user)
     return revision
 
@@ -49,21 +49,21 @@ def create_budget(*, user: User, document: object) -> Revision:
 def save_draft(*, user: User, budget: Budget, document: object, expected: Expected = ANY) -> Revision:
     require_editor(user)
     revision = _locked_open(budget, expected, Status.DRAFT, "edited")
-    assessment = assess(disown_edited_examples(revision.document, parse_document(document).as_dict()))
-    if assessment.typed == revision.document:
+    evaluated = evaluate_draft(disown_edited_examples(revision.document, parse_document(document).as_dict()))
+    if evaluated.typed == revision.document:
         return revision
     revision.authors.add(user)
-    return _store_draft(revision, assessment, user)
+    return _store_draft(revision, evaluated, user)
 
 
 @transaction.atomic
 def submit(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision:
     require_editor(user)
     revision = _locked_open(budget, expected, Status.DRAFT, "submitted")
-    assessment = _fit_for_approval(revision)
-    copy_summary(revision, assessment)
+    evaluated = _fit_for_approval(revision)
+    copy_summary(revision, evaluated)
     # With links resolved, U_cispr and rounding, so that the approver signs exactly the figures submitted.
-    revision.document = assessment.document.as_dict()
+    revision.document = evaluated.document.as_dict()
     revision.submitted_by, revision.submitted_at = user, timezone.now()
     revision.sent_back_reason = ""
     return _move(revision, Status.SUBMITTED)
@@ -82,19 +82,19 @@ def approve(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision
         raise Forbidden(
             "This lab requires a second person: whoever edited or submitted it cannot approve it."
         )
-    assessment = _fit_for_approval(revision)
-    if assessment.document.as_dict() != revision.document:
+    evaluated = _fit_for_approval(revision)
+    if evaluated.document.as_dict() != revision.document:
         raise WrongState(CHANGED_SINCE_SUBMISSION)
     now = timezone.now()
     if previous := budget.revisions.in_force().first():
         previous.ended_by, previous.ended_at = user, now
         _move(previous, Status.SUPERSEDED)
     revision.status, revision.approved_by, revision.approved_at = Status.APPROVED, user, now
-    copy_summary(revision, assessment)
-    reporting.freeze(revision, assessment)
+    copy_summary(revision, evaluated)
+    reporting.freeze(revision, evaluated)
     _move(revision, Status.APPROVED)
-    record_reliances(revision, assessment)
-    refresh_standings(budget=budget)
+    record_reliances(revision, evaluated)
+    refresh_staleness(budget=budget)
     return revision
 
 
@@ -103,7 +103,7 @@ def send_back(*, user: User, budget: Budget, reason: str, expected: Expected = A
     require_manager(user)
     revision = _locked_open(budget, expected, Status.SUBMITTED, "sent back")
     revision.sent_back_reason = checked_reason(reason)
-    revision.document = assess(revision.document).typed
+    revision.document = evaluate_draft(revision.document).typed
     revision.submitted_by = revision.submitted_at = None
     return _move(revision, Status.DRAFT)
 
@@ -116,7 +116,7 @@ def revise(*, user: User, budget: Budget, reason: str, expected: Expected = ANY)
     if latest.is_open:
         raise WrongState(f"Revision {latest.number} is still open. Finish or discard it first.")
     revision = Revision(budget=budget, number=latest.number + 1, reason=checked_reason(reason))
-    return _store_draft(revision, assess(latest.document), user)
+    return _store_draft(revision, evaluate_draft(latest.document), user)
 
 
 @transaction.atomic
@@ -130,7 +130,7 @@ def withdraw(*, user: User, budget: Budget, reason: str, expected: Expected = AN
     revision.withdrawn_reason = checked_reason(reason)
     revision.ended_by, revision.ended_at = user, timezone.now()
     _move(revision, Status.WITHDRAWN)
-    refresh_standings(budget=budget)
+    refresh_staleness(budget=budget)
     return revision
 
 
@@ -179,36 +179,38 @@ def _locked_open(budget: Budget, expected: Expected, status: Status, verb: str) 
 
 def _check_expected(revision: Revision, expected: Expected) -> None:
     if expected.revision not in (None, revision.number):
-        raise StaleEdit(f"This would act on revision {revision.number}, not on revision {expected.revision}.")
+        raise EditConflict(
+            f"This would act on revision {revision.number}, not on revision {expected.revision}."
+        )
     if expected.etag not in (None, revision.etag):
-        raise StaleEdit(f"{revision} has changed since you loaded it. Look at it again first.")
+        raise EditConflict(f"{revision} has changed since you loaded it. Look at it again first.")
 
 
-def _fit_for_approval(revision: Revision) -> Assessment:
+def _fit_for_approval(revision: Revision) -> EvaluatedBudget:
     lock_linked_instruments(revision.document)
     try:
-        assessment = assess(revision.document, monte_carlo=True)
+        evaluated = evaluate_draft(revision.document, monte_carlo=True)
     except InputError as error:
         raise WrongState(
             f"{revision} cannot be evaluated: {error}", fields=problem_fields(error.problems)
         ) from error
-    if assessment.obstacles:
+    if evaluated.obstacles:
         raise WrongState(
-            f"{revision} is not fit for approval yet.", fields=problem_fields(assessment.obstacles)
+            f"{revision} is not fit for approval yet.", fields=problem_fields(evaluated.obstacles)
         )
-    sources = {source.pk for source in assessment.resolution.source_revisions}
+    sources = {source.pk for source in evaluated.resolution.source_revisions}
     while sources:
         if revision.budget.revisions.filter(pk__in=sources).exists():
             raise WrongState(f"{revision} takes a row from its own budget, directly or through another.")
         built_on = Reliance.objects.filter(revision__in=sources).exclude(source_revision=None)
         sources = set(built_on.values_list("source_revision", flat=True))
-    return assessment
+    return evaluated
 
 
-def _store_draft(revision: Revision, assessment: Assessment, user: User) -> Revision:
-    revision.document = assessment.typed
+def _store_draft(revision: Revision, evaluated: EvaluatedBudget, user: User) -> Revision:
+    revision.document = evaluated.typed
     revision.edited_by, revision.edited_at = user, timezone.now()
-    copy_summary(revision, assessment)
+    copy_summary(revision, evaluated)
     return _move(revision, Status.DRAFT)
 
 

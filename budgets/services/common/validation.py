@@ -14,7 +14,7 @@ def bad_field(field: str, message: str) -> BadInput:
     return BadInput(message, fields=[{"field": field, "message": message}])
 
 
-def fill(instance: Model, details: dict[str, Any]) -> None:
+def set_checked(instance: Model, details: dict[str, Any]) -> None:
     """Set the details on `instance`, and raise BadInput with every field that is wrong."""
     for name, value in details.items():
         if isinstance(value, str) and "\0" in value:

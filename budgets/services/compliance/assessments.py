@@ -86,7 +86,7 @@ def create_assessment(
     record["traces"], warnings = scans.described_traces(files, traces, defaults, limit)
     warnings += _missing_instruments(record)
     record["scan_warnings"] = warnings + [
-        f"{scan.name}: {text}" for scan in files for text in scan.reading.warnings
+        f"{scan.name}: {text}" for scan in files for text in scan.parsed.warnings
     ]
     record["scans"] = [
         {"name": scan.name, "sha256": sha256(scan.content), "options": scan.options.as_dict()}
@@ -115,7 +115,7 @@ def assess_again(*, user: User, assessment: ScanAssessment, conditions: Conditio
             else {"skip": True}
         )
         for file, scan in enumerate(files)
-        for trace in range(len(scan.reading.traces))
+        for trace in range(len(scan.parsed.traces))
     ]
     return create_assessment(user=user, conditions=conditions, files=files, traces=choices)
 
@@ -197,7 +197,7 @@ def corrections_for(record: Record) -> tuple[list[Record], dict[str, bytes]]:
 def check_size(files: Sequence[Scan]) -> None:
     if not files:
         raise InputError(Problem("file", "Give at least one scan."))
-    sizes = [len(trace.values) for scan in files for trace in scan.reading.traces]
+    sizes = [len(trace.values) for scan in files for trace in scan.parsed.traces]
     if len(files) > MAX_SCANS or len(sizes) > MAX_TRACES or sum(sizes) > MAX_POINTS:
         raise TooLarge(
             f"An assessment takes at most {MAX_SCANS} files, {MAX_TRACES} traces and {MAX_POINTS:,} points."

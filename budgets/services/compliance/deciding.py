@@ -13,7 +13,7 @@ from budgets.metrology.conformity import decision
 from budgets.metrology.conformity.assessment import NoBudgetError, budgets_at, overall
 from budgets.metrology.conformity.decision import Rule, Uncertainty
 from budgets.models import Revision
-from budgets.services.budgets.lookup import Measurement, in_force_of_type, scope_of, selectors
+from budgets.services.budgets.lookup import Measurement, describe_conditions, in_force_of_type, selectors
 from budgets.services.budgets.staleness import stale_reasons
 from budgets.services.catalogue.entries import current_catalogue
 from emclab.errors import NotFound, WrongState
@@ -82,10 +82,11 @@ def naming_gaps(measurement: Measurement) -> Iterator[None]:
                 "Choose another rule, or approve a budget whose reference edition gives U_cispr there."
             ) from None
         when = f" on {timezone.localdate(measurement.on)}" if measurement.on else ""
-        scopes = dict.fromkeys(
-            f"{scope_of(each)} ({each.reference_edition or 'no edition'})" for each in _of_type(measurement)
+        described = dict.fromkeys(
+            f"{describe_conditions(each)} ({each.reference_edition or 'no edition'})"
+            for each in _of_type(measurement)
         )
-        covered = f"Covered: {'; '.join(scopes)}." if scopes else "No budget of that type was in force."
+        covered = f"Covered: {'; '.join(described)}." if described else "No budget of that type was in force."
         kind = current_catalogue().types.get(measurement.measurement_type)
         name = f"“{kind.name}”" if kind else measurement.measurement_type
         raise NotFound(

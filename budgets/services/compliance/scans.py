@@ -17,7 +17,7 @@ from budgets.metrology.conformity.plot import limit_curves, trace_curve
 from budgets.metrology.document.budget import POLARISATIONS
 from budgets.metrology.schema import fields
 from budgets.models import StoredFile
-from budgets.readers import Reading, ReadOptions, read_traces
+from budgets.readers import ReadOptions, TraceFile, read_traces
 from budgets.services.compliance.deciding import uncertainties
 from emclab.canonical import sha256
 from emclab.errors import BadInput, WrongState
@@ -46,7 +46,7 @@ class Scan:
     name: str
     content: bytes
     options: ReadOptions
-    reading: Reading
+    parsed: TraceFile
 
 
 def stored_content(key: str) -> bytes:
@@ -60,8 +60,8 @@ def stored_scans(record: Record) -> list[Scan]:
     scans = []
     for each in record["scans"]:
         content, options = stored_content(each["sha256"]), ReadOptions.from_dict(each["options"])
-        reading = read_traces("scan", content, name=each["name"], options=options)
-        scans.append(Scan(each["name"], content, options, reading))
+        parsed = read_traces("scan", content, name=each["name"], options=options)
+        scans.append(Scan(each["name"], content, options, parsed))
     return scans
 
 
@@ -79,7 +79,7 @@ def described_traces(
     """What each trace is, and warnings. A choice wins over the file, and the file over `defaults`."""
     chosen, described, warnings = _read_choices(choices, scans), list[Record](), []
     for file, scan in enumerate(scans):
-        for place, trace in enumerate(scan.reading.traces):
+        for place, trace in enumerate(scan.parsed.traces):
             name, choice = f"{scan.name}: {trace.name}", chosen.get((file, place), {})
             if choice.get("skip"):
                 warnings.append(f"{name} was left out.")
@@ -100,7 +100,7 @@ def described_traces(
         raise InputError(Problem("traces", "Every trace is left out."))
     # A prescan that names no conductor is usually the maximum over all, and any final measurement settles it.
     named = [
-        each["conductor"] or scans[each["file"]].reading.traces[each["trace"]].conductor for each in described
+        each["conductor"] or scans[each["file"]].parsed.traces[each["trace"]].conductor for each in described
     ]
     if all(named) and not limit.polarisations:
         described = [each | {"conductor": name} for each, name in zip(described, named, strict=True)]
@@ -114,7 +114,7 @@ def _read_choices(choices: object, scans: Sequence[Scan]) -> dict[tuple[int, int
     for place, given in enumerate(choices):
         choice = read_object(given, _CHOICE, ("file", "trace"), f"traces.{place}")
         file, trace = choice["file"], choice["trace"]
-        if file >= len(scans) or trace >= len(scans[file].reading.traces):
+        if file >= len(scans) or trace >= len(scans[file].parsed.traces):
             raise InputError(Problem(f"traces.{place}", "names no trace of the files; both count from 0"))
         if (file, trace) in chosen:
             raise InputError(Problem(f"traces.{place}", "names a trace a second time"))
@@ -139,7 +139,7 @@ def decided(
     """The result, and the levels behind it. `tables` holds each correction's points under their hash."""
     limit, measured, listed, unused = limit_of(record), [], [], []
     for entry in record["traces"]:
-        trace = scans[entry["file"]].reading.traces[entry["trace"]]
+        trace = scans[entry["file"]].parsed.traces[entry["trace"]]
         # To the millihertz, so that a point meant to lie on a step or a band edge does.
         frequency_hz = trace.frequency_hz.round(3)
         left_out_hz = None if trace.left_out_hz is None else trace.left_out_hz.round(3)

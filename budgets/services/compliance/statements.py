@@ -18,7 +18,7 @@ from budgets.services.common.validation import checked_reason
 from budgets.services.compliance import assessments, deciding, scans
 from budgets.services.compliance.limit_lines import confirmed_limit
 from budgets.services.compliance.scans import Record
-from budgets.services.equipment.corrections import certificates_on, traced
+from budgets.services.equipment.corrections import certificates_on, traceability_line
 from budgets.services.integrity.issuing import issue
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import Refusal, WrongState
@@ -55,7 +55,7 @@ def particulars_of(statement: Statement) -> Particulars:
     )
 
 
-def obstacle(assessment: ScanAssessment) -> str | None:
+def obstacle_to_statement(assessment: ScanAssessment) -> str | None:
     """Why no statement can be issued from an assessment that has none."""
     try:
         _certificates(assessment)
@@ -151,7 +151,7 @@ def _certificates(assessment: ScanAssessment) -> list[Certificate]:
 
 
 def _traced(certificates: list[Certificate]) -> list[Record]:
-    return [traced(certificate.instrument, certificate) for certificate in certificates]
+    return [traceability_line(certificate.instrument, certificate) for certificate in certificates]
 
 
 def _standing(assessment: ScanAssessment, certificates: list[Certificate]) -> list[str]:

@@ -11,12 +11,12 @@ from django.db import transaction
 from django.utils import timezone
 
 from budgets.models import CalibrationTable, Certificate, Instrument
-from budgets.services.budgets.staleness import refresh_standings
+from budgets.services.budgets.staleness import refresh_staleness
 from budgets.services.common.files import store_file
 from budgets.services.common.permissions import require_editor
-from budgets.services.common.validation import bad_field, checked_reason, fill
+from budgets.services.common.validation import bad_field, checked_reason, set_checked
 from budgets.services.equipment.tables import TableInput, about_table, build_table
-from budgets.services.equipment.usage import is_relied_on, lock
+from budgets.services.equipment.usage import is_relied_on, lock_instrument
 from emclab.accounts.models import User
 from emclab.errors import BadInput, TooLarge, WrongState
 
@@ -41,9 +41,9 @@ def add_certificate(
     **details: Any,
 ) -> Certificate:
     require_editor(user)
-    certificate = _save(Certificate(instrument=lock(instrument)), details, original)
+    certificate = _save(Certificate(instrument=lock_instrument(instrument)), details, original)
     _add_tables(certificate, tables, None)
-    refresh_standings(instrument=instrument)
+    refresh_staleness(instrument=instrument)
     return certificate
 
 
@@ -52,7 +52,7 @@ def change_certificate(
     *, user: User, certificate: Certificate, original: NamedFile | None = None, **details: Any
 ) -> Certificate:
     certificate = _save(_open_for_change(user, certificate), details, original)
-    refresh_standings(instrument=certificate.instrument)
+    refresh_staleness(instrument=certificate.instrument)
     return certificate
 
 
@@ -61,7 +61,7 @@ def add_tables(
     *, user: User, certificate: Certificate, tables: Sequence[TableInput], source: NamedFile | None = None
 ) -> list[CalibrationTable]:
     added = _add_tables(_open_for_change(user, certificate), tables, source)
-    refresh_standings(instrument=certificate.instrument)
+    refresh_staleness(instrument=certificate.instrument)
     return added
 
 
@@ -69,7 +69,7 @@ def add_tables(
 def remove_table(*, user: User, table: CalibrationTable) -> None:
     certificate = _open_for_change(user, table.certificate)
     table.delete()
-    refresh_standings(instrument=certificate.instrument)
+    refresh_staleness(instrument=certificate.instrument)
 
 
 @transaction.atomic
@@ -80,7 +80,7 @@ def delete_certificate(*, user: User, certificate: Certificate) -> None:
         earlier.replaced_by = None
         earlier.save()
     certificate.delete()
-    refresh_standings(instrument=certificate.instrument)
+    refresh_staleness(instrument=certificate.instrument)
 
 
 @transaction.atomic
@@ -95,12 +95,12 @@ def replace_certificate(*, user: User, certificate: Certificate, reason: str) ->
         table.save()
     earlier.replaced_by = corrected
     earlier.save()
-    refresh_standings(instrument=earlier.instrument)
+    refresh_staleness(instrument=earlier.instrument)
     return corrected
 
 
 def _current(certificate: Certificate) -> Certificate:
-    lock(certificate.instrument)
+    lock_instrument(certificate.instrument)
     certificate.refresh_from_db()
     if certificate.replaced_by_id:
         raise WrongState(
@@ -128,7 +128,7 @@ def _save(certificate: Certificate, details: dict[str, Any], original: NamedFile
         if not (months := certificate.instrument.interval_months):
             raise bad_field("due_on", "Give the due date, or give the instrument a calibration interval.")
         details = details | {"due_on": _months_later(calibrated_on, months)}
-    fill(certificate, details)
+    set_checked(certificate, details)
     if certificate.due_on < certificate.calibrated_on:
         raise bad_field("due_on", "The due date lies before the date of calibration.")
     others = certificate.instrument.certificates.filter(replaced_by=None).exclude(pk=certificate.pk)

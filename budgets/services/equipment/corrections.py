@@ -39,7 +39,7 @@ class Correction:
         return self.sign * self.table.series.at(frequencies)
 
 
-def traced(instrument: Instrument, certificate: Certificate | None) -> dict[str, Any]:
+def traceability_line(instrument: Instrument, certificate: Certificate | None) -> dict[str, Any]:
     """A line of a report's traceability table."""
     line = {"instrument": instrument.key, "name": instrument.name, "serial": instrument.serial}
     if certificate:
@@ -54,7 +54,7 @@ def traced(instrument: Instrument, certificate: Certificate | None) -> dict[str,
     return {name: value for name, value in line.items() if value}
 
 
-def entries(certificate: Certificate) -> list[int]:
+def entry_ids(certificate: Certificate) -> list[int]:
     """Its own id, then that of each mistyped entry that it stands for."""
     ids = [certificate.pk]
     while earlier := getattr(certificate, "replaces", None):
@@ -71,7 +71,7 @@ def newest_first(instrument: Instrument) -> list[Certificate]:
     days = [list(same) for _, same in groupby(in_use, key=lambda each: each.calibrated_on)]
     for same in days:
         if len(same) > 1:
-            same.sort(key=lambda each: -entries(each)[-1])
+            same.sort(key=lambda each: -entry_ids(each)[-1])
     return [each for same in days for each in same]
 
 

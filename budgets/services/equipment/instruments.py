@@ -10,10 +10,10 @@ from django.utils.text import slugify
 
 from budgets.metrology import format_band
 from budgets.models import Instrument, Revision, Setup, SetupPlace, Tolerance
-from budgets.services.budgets.staleness import refresh_standings
+from budgets.services.budgets.staleness import refresh_staleness
 from budgets.services.common.permissions import require_editor
-from budgets.services.common.validation import bad_field, fill
-from budgets.services.equipment.usage import is_relied_on, lock
+from budgets.services.common.validation import bad_field, set_checked
+from budgets.services.equipment.usage import is_relied_on, lock_instrument
 from emclab.accounts.models import User
 from emclab.errors import WrongState
 
@@ -24,7 +24,7 @@ MAX_CHAIN = 30
 @transaction.atomic
 def save_instrument(*, user: User, instrument: Instrument | None = None, **details: Any) -> Instrument:
     require_editor(user)
-    instrument = lock(instrument) if instrument else Instrument()
+    instrument = lock_instrument(instrument) if instrument else Instrument()
     changed = [
         name for name in IDENTITY if details.get(name, getattr(instrument, name)) != getattr(instrument, name)
     ]
@@ -34,7 +34,7 @@ def save_instrument(*, user: User, instrument: Instrument | None = None, **detai
             "model and serial number stay as they are."
         )
         raise WrongState(message, fields=[{"field": changed[0], "message": message}])
-    fill(instrument, details)
+    set_checked(instrument, details)
     others = Instrument.objects.exclude(pk=instrument.pk)
     if instrument.asset_number and (
         twin := others.filter(asset_number__iexact=instrument.asset_number).first()
@@ -47,14 +47,14 @@ def save_instrument(*, user: User, instrument: Instrument | None = None, **detai
         )
     instrument.key = instrument.key or _new_key(instrument)
     instrument.save()
-    refresh_standings(instrument=instrument)
+    refresh_staleness(instrument=instrument)
     return instrument
 
 
 @transaction.atomic
 def delete_instrument(*, user: User, instrument: Instrument) -> None:
     require_editor(user)
-    instrument = lock(instrument)
+    instrument = lock_instrument(instrument)
     if place := instrument.places.first():
         raise WrongState(f"{instrument} is part of the set-up {place.setup}. Take it out of there first.")
     if is_relied_on(instrument):
@@ -65,8 +65,8 @@ def delete_instrument(*, user: User, instrument: Instrument) -> None:
 @transaction.atomic
 def add_tolerance(*, user: User, instrument: Instrument, **details: Any) -> Tolerance:
     require_editor(user)
-    tolerance = Tolerance(instrument=lock(instrument))
-    fill(
+    tolerance = Tolerance(instrument=lock_instrument(instrument))
+    set_checked(
         tolerance,
         details
         | (
@@ -92,7 +92,7 @@ def add_tolerance(*, user: User, instrument: Instrument, **details: Any) -> Tole
         ):
             raise bad_field("name", f"Every range of “{other}” must have the same unit, distribution and k.")
     tolerance.save()
-    refresh_standings(instrument=instrument)
+    refresh_staleness(instrument=instrument)
     return tolerance
 
 
@@ -100,13 +100,13 @@ def add_tolerance(*, user: User, instrument: Instrument, **details: Any) -> Tole
 def remove_tolerance(*, user: User, tolerance: Tolerance) -> None:
     """One that an approved revision used is withdrawn, and so stays on record."""
     require_editor(user)
-    instrument = lock(tolerance.instrument)
+    instrument = lock_instrument(tolerance.instrument)
     try:
         tolerance.delete()
     except ProtectedError:
         tolerance.withdrawn_at = tolerance.withdrawn_at or timezone.now()
         tolerance.save()
-    refresh_standings(instrument=instrument)
+    refresh_staleness(instrument=instrument)
 
 
 @transaction.atomic
@@ -122,7 +122,7 @@ def save_setup(
     if setup and details.get("slug", setup.slug) != setup.slug:
         raise bad_field("slug", "A set-up’s short name never changes, because budgets and programs use it.")
     setup = setup or Setup()
-    fill(setup, details)
+    set_checked(setup, details)
     setup.save()
     if chain is not None and list(chain) != [(place.instrument, place.table) for place in setup.places.all()]:
         if len(chain) > MAX_CHAIN or len({instrument for instrument, _ in chain}) < len(chain):
@@ -130,7 +130,7 @@ def save_setup(
         SetupPlace.objects.filter(setup=setup).delete()
         for position, (instrument, table) in enumerate(chain):
             SetupPlace.objects.create(setup=setup, position=position, instrument=instrument, table=table)
-        refresh_standings(setup=setup)
+        refresh_staleness(setup=setup)
     return Setup.objects.get(pk=setup.pk)
 
 

@@ -13,7 +13,7 @@ from budgets.metrology.calibration.tables import MAX_POINTS, QUANTITIES, REFLECT
 from budgets.metrology.schema.fields import LARGEST
 from budgets.models import CalibrationTable, Certificate
 from budgets.models.equipment import packed
-from budgets.services.common.validation import bad_field, fill
+from budgets.services.common.validation import bad_field, set_checked
 from emclab.errors import BadInput, TooLarge
 
 # No level in an EMC lab spans more, and ten to the power of it is still a finite number.
@@ -58,7 +58,7 @@ def about_table(index: int) -> Iterator[None]:
 def build_table(certificate: Certificate, given: TableInput) -> CalibrationTable:
     table, unit = CalibrationTable(certificate=certificate), SPELLINGS.get(given.unit, given.unit)
     details = {"quantity": given.quantity, "label": given.label or given.polarisation, "unit": unit}
-    fill(table, details | {"polarisation": given.polarisation, "logarithmic": given.logarithmic})
+    set_checked(table, details | {"polarisation": given.polarisation, "logarithmic": given.logarithmic})
     if unit not in (units := QUANTITIES[given.quantity].units):
         raise bad_field(
             "unit", f"{table} is tabulated in {' or '.join(units)}, not in {given.unit or 'no unit'}."

@@ -12,7 +12,7 @@ from budgets.services.linking.register import instrument_keys
 from emclab.errors import NotFound
 
 
-def lock(instrument: Instrument) -> Instrument:
+def lock_instrument(instrument: Instrument) -> Instrument:
     """Holding an instrument's row makes its changes, and the approvals that rely on it, take turns."""
     if locked := Instrument.objects.select_for_update().filter(pk=instrument.pk).first():
         return locked

@@ -38,7 +38,7 @@ DIFFERENCES_NAMED = 5
 
 
 @dataclass(frozen=True)
-class Finding:
+class IntegrityFinding:
     kind: str
     subject: str
     detail: str
@@ -72,7 +72,7 @@ def result_differences(stored: Any, recomputed: Any, path: str = "") -> list[str
     ]
 
 
-def verify(expected_hash: str = "") -> Iterator[Finding]:
+def verify(expected_hash: str = "") -> Iterator[IntegrityFinding]:
     """`expected_hash` is a chain hash noted earlier, outside the database."""
     ledger = {entry.number: entry for entry in LedgerEntry.objects.all()}
     yield from _chain(list(ledger.values()), expected_hash)
@@ -80,7 +80,7 @@ def verify(expected_hash: str = "") -> Iterator[Finding]:
     for stored in StoredFile.objects.iterator(chunk_size=1):
         files.add(stored.pk)
         if sha256(bytes(stored.content)) != stored.pk:
-            yield Finding(ALTERED, _file_name(stored.pk), "its content does not have its hash")
+            yield IntegrityFinding(ALTERED, _file_name(stored.pk), "its content does not have its hash")
     yield from _missing_files(files)
     before = {entry.sequence + 1: entry.chain_hash for entry in ledger.values()} | {1: ""}
     revisions = Revision.objects.exclude(record="", approved_at=None).select_related("budget")
@@ -89,13 +89,15 @@ def verify(expected_hash: str = "") -> Iterator[Finding]:
     ):
         entry = ledger.pop(str(issued), None)
         if fault := _hash_fault(issued, entry, before):
-            yield Finding(ALTERED, str(issued), fault)
+            yield IntegrityFinding(ALTERED, str(issued), fault)
         else:
             yield from _revision(issued) if isinstance(issued, Revision) else _statement(issued)
-    yield from (Finding(REMOVED, number, "it was issued, but is no longer on record") for number in ledger)
+    yield from (
+        IntegrityFinding(REMOVED, number, "it was issued, but is no longer on record") for number in ledger
+    )
     for guard in missing_guards():
         detail = f"the database does not refuse {guard.event}; `manage.py migrate` puts the trigger back"
-        yield Finding(UNGUARDED, guard.model._meta.db_table, detail)
+        yield IntegrityFinding(UNGUARDED, guard.model._meta.db_table, detail)
 
 
 def _same(stored: Any, recomputed: Any) -> bool:
@@ -105,20 +107,22 @@ def _same(stored: Any, recomputed: Any) -> bool:
         return False
 
 
-def _chain(entries: list[LedgerEntry], expected_hash: str) -> Iterator[Finding]:
+def _chain(entries: list[LedgerEntry], expected_hash: str) -> Iterator[IntegrityFinding]:
     last = LedgerEntry(sequence=0)
     for entry in entries:
         if entry.sequence != last.sequence + 1:
-            yield Finding(
+            yield IntegrityFinding(
                 REMOVED,
                 "the ledger",
                 f"{entry.sequence - last.sequence - 1} of the reports issued before {entry} are missing",
             )
         elif entry.chain_hash != entry.hash_after(last.chain_hash):
-            yield Finding(ALTERED, "the ledger", f"the entry of {entry} does not follow from the one before")
+            yield IntegrityFinding(
+                ALTERED, "the ledger", f"the entry of {entry} does not follow from the one before"
+            )
         last = entry
     if expected_hash and expected_hash.lower() not in {entry.chain_hash for entry in entries}:
-        yield Finding(
+        yield IntegrityFinding(
             ALTERED, "the ledger", "no entry has the hash that was expected, so it was cut short or rewritten"
         )
 
@@ -131,14 +135,16 @@ def _file_name(key: str) -> str:
     return f"the file of {next(named, f'hash {key}')}"
 
 
-def _missing_files(files: set[str]) -> Iterator[Finding]:
+def _missing_files(files: set[str]) -> Iterator[IntegrityFinding]:
     wanted = {
         key
         for field in StoredFile.holders()
         for key in field.model._base_manager.values_list(field.attname, flat=True)
         if key
     }
-    return (Finding(REMOVED, _file_name(key), "it is no longer stored") for key in sorted(wanted - files))
+    return (
+        IntegrityFinding(REMOVED, _file_name(key), "it is no longer stored") for key in sorted(wanted - files)
+    )
 
 
 def _hash_fault(
@@ -157,7 +163,7 @@ def _hash_fault(
     return None
 
 
-def _revision(revision: Revision) -> Iterator[Finding]:
+def _revision(revision: Revision) -> Iterator[IntegrityFinding]:
     record, name = revision.frozen, str(revision)
     columns = summary_of(record["document"], record["result"])
     wrong = [column for column, value in columns.items() if getattr(revision, column) != value]
@@ -166,15 +172,19 @@ def _revision(revision: Revision) -> Iterator[Finding]:
     wrong += ["document"] if revision.document != record["document"] else []
     wrong += ["status"] if not _status_holds(revision) else []
     if wrong:
-        yield Finding(ALTERED, name, f"these no longer agree with its record or history: {', '.join(wrong)}")
+        yield IntegrityFinding(
+            ALTERED, name, f"these no longer agree with its record or history: {', '.join(wrong)}"
+        )
     held = set(revision.reliances.values_list("certificate", flat=True))
     for key, number, fingerprint in record.get("certificate_hashes", ()):
         if not (certificate := Certificate.objects.filter(pk=key).first()) or key not in held:
-            yield Finding(
+            yield IntegrityFinding(
                 REMOVED, f"certificate {number}", f"{name} relied on it, but is no longer linked to it"
             )
         elif certificate_hash(certificate) != fingerprint:
-            yield Finding(ALTERED, f"certificate {number}", f"it is not as it was when {name} relied on it")
+            yield IntegrityFinding(
+                ALTERED, f"certificate {number}", f"it is not as it was when {name} relied on it"
+            )
     try:
         differences = result_differences(
             record["result"], evaluate(parse_document(record["document"])).as_dict()
@@ -198,10 +208,12 @@ def _status_holds(revision: Revision) -> bool:
     )
 
 
-def _statement(statement: Statement) -> Iterator[Finding]:
+def _statement(statement: Statement) -> Iterator[IntegrityFinding]:
     assessment = statement.frozen["assessment"]
     if canonical_json(json.loads(statement.assessment.record)) != canonical_json(assessment):
-        yield Finding(ALTERED, str(statement), "its assessment is not the one that it was issued from")
+        yield IntegrityFinding(
+            ALTERED, str(statement), "its assessment is not the one that it was issued from"
+        )
     try:
         differences = result_differences(
             assessment["result"], json.loads(canonical_json(statements.recompute(statement)))
@@ -211,7 +223,7 @@ def _statement(statement: Statement) -> Iterator[Finding]:
     yield from _recomputed(str(statement), differences, assessment.get("engine_version"))
 
 
-def _recomputed(name: str, differences: list[str], engine: str | None) -> Iterator[Finding]:
+def _recomputed(name: str, differences: list[str], engine: str | None) -> Iterator[IntegrityFinding]:
     if differences:
         detail = f"its record is intact and was made by engine {engine}; with engine {ENGINE_VERSION}, "
-        yield Finding(RECOMPUTED, name, detail + "; ".join(differences[:DIFFERENCES_NAMED]))
+        yield IntegrityFinding(RECOMPUTED, name, detail + "; ".join(differences[:DIFFERENCES_NAMED]))

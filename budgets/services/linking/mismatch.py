@@ -7,10 +7,17 @@ import numpy as np
 
 from budgets.metrology import format_frequency
 from budgets.metrology.calibration.mismatch import mismatch_limits, mismatch_product
-from budgets.metrology.calibration.tables import Floats, Series, grid, reflection, stepped, within_point_limit
+from budgets.metrology.calibration.tables import (
+    Floats,
+    Series,
+    grid,
+    merged_to_most_points,
+    reflection,
+    stepped,
+)
 from budgets.metrology.schema.inputs import figure
 from budgets.models import CalibrationTable, Instrument, InstrumentKind
-from budgets.services.linking.register import Sources, unusable
+from budgets.services.linking.register import RowSources, unusable
 from budgets.services.linking.rows import Link, Resolved, over_band
 
 # What these show the receiver depends on the EUT, whatever their certificates say (CISPR 16-4-2 A.5, note 7).
@@ -23,7 +30,7 @@ NOISE_DB = 0.5
 PASSIVE_TWO_PORTS = (InstrumentKind.CABLE, InstrumentKind.ATTENUATOR, InstrumentKind.FILTER)
 
 
-def from_mismatch(link: Link, sources: Sources) -> Resolved:
+def from_mismatch(link: Link, sources: RowSources) -> Resolved:
     band = sources.needed_band()
     source, *between, receiver = map(
         sources.instrument, (link["source"], *link.get("between", ()), link["receiver"])
@@ -53,7 +60,7 @@ def from_mismatch(link: Link, sources: Sources) -> Resolved:
             f"the reflections at {format_frequency(points[x >= 1][0])} are "
             "so large that the mismatch has no bound"
         )
-    table = within_point_limit(np.column_stack([points, *mismatch_limits(x)]))
+    table = merged_to_most_points(np.column_stack([points, *mismatch_limits(x)]))
     plus, minus = (Series("The mismatch", table[:, 0], table[:, side]) for side in (1, 2))
     taken = "; ".join(dict.fromkeys(table.name for table in tables))
     basis = (
@@ -95,7 +102,7 @@ def _product(emitter: Floats, two_ports: list[list[Floats]], load: Floats) -> Fl
 
 
 def _emitter(
-    source: Instrument, between: list[Instrument], sources: Sources
+    source: Instrument, between: list[Instrument], sources: RowSources
 ) -> tuple[Series, list[Instrument]]:
     """Γe, and the two-ports that follow it."""
     if source.kind in OPEN_TO_THE_EUT and between and between[0].kind == InstrumentKind.ATTENUATOR:
@@ -104,7 +111,7 @@ def _emitter(
     return _end(source, "s22" if is_two_port else "s11", sources), between
 
 
-def _end(instrument: Instrument, port: str, sources: Sources) -> Series:
+def _end(instrument: Instrument, port: str, sources: RowSources) -> Series:
     """What an end of the chain reflects. Whatever lies beyond a passive two-port may reflect fully."""
     if instrument.kind in OPEN_TO_THE_EUT:
         return _unity(f"Γ = 1 for {instrument}, since the EUT’s impedance is unknown", sources)
@@ -126,7 +133,7 @@ def _end(instrument: Instrument, port: str, sources: Sources) -> Series:
 
 
 def _largest(
-    candidates: list[CalibrationTable], magnitudes: Callable[[CalibrationTable], Floats], sources: Sources
+    candidates: list[CalibrationTable], magnitudes: Callable[[CalibrationTable], Floats], sources: RowSources
 ) -> Series:
     """A link cannot choose among a port's tables, such as one for each polarisation, so the worst counts."""
     low, high = band = sources.needed_band()
@@ -141,7 +148,7 @@ def _largest(
     return Series(f"the largest of {' and '.join(each.name for each in found)}", *stepped(points, sides))
 
 
-def _reflection(instrument: Instrument, port: str, sources: Sources) -> Series:
+def _reflection(instrument: Instrument, port: str, sources: RowSources) -> Series:
     band = sources.needed_band()
     if tables := sources.candidates(instrument, [port, "vswr", "return-loss"]):
         series = _largest(
@@ -162,7 +169,7 @@ def _reflection(instrument: Instrument, port: str, sources: Sources) -> Series:
     return series
 
 
-def _transmission(instrument: Instrument, sources: Sources) -> Series:
+def _transmission(instrument: Instrument, sources: RowSources) -> Series:
     if not (tables := sources.candidates(instrument, ["s21", "loss"])):
         return _unity(f"no loss in {instrument}, which has no table of it", sources)
     s21_db = _largest(
@@ -173,5 +180,5 @@ def _transmission(instrument: Instrument, sources: Sources) -> Series:
     return replace(s21_db, values=10 ** (np.minimum(s21_db.values, 0) / 20))
 
 
-def _unity(name: str, sources: Sources) -> Series:
+def _unity(name: str, sources: RowSources) -> Series:
     return Series(name, np.array(sources.needed_band(), dtype=float), np.ones(2))

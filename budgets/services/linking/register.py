@@ -67,7 +67,7 @@ class Register:
 
 
 @dataclass
-class Sources:
+class RowSources:
     """One row's view of the register. It notes whatever the row takes."""
 
     register: Register

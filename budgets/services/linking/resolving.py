@@ -10,12 +10,12 @@ from budgets.metrology import InputError, Problem
 from budgets.metrology.document.row_sources import MAX_DOCUMENT_POINTS
 from budgets.models import Certificate, Instrument, Revision, Tolerance
 from budgets.services.budgets.examples import EXAMPLE_MARKS
-from budgets.services.equipment.corrections import traced
+from budgets.services.equipment.corrections import traceability_line
 from budgets.services.linking import rows
 from budgets.services.linking.mismatch import from_mismatch
-from budgets.services.linking.register import Register, Sources, instrument_keys, source_budget, unusable
+from budgets.services.linking.register import Register, RowSources, instrument_keys, source_budget, unusable
 
-RESOLVERS: dict[str, Callable[[rows.Link, Sources], rows.Resolved]] = {
+RESOLVERS: dict[str, Callable[[rows.Link, RowSources], rows.Resolved]] = {
     "certificate": rows.from_certificate,
     "tolerance": rows.from_tolerance,
     "interpolation": rows.from_interpolation,
@@ -72,7 +72,7 @@ def resolve(typed: Mapping[str, Any], register: Register) -> Resolution:
         resolution.document["contributions"].append(filled)
     if resolution.equipment:
         resolution.document["traceability"] = [
-            traced(*used) | {"rows": symbols} for used, symbols in resolution.equipment.items()
+            traceability_line(*used) | {"rows": symbols} for used, symbols in resolution.equipment.items()
         ]
         resolution.swaps = _swaps(typed.get("setup"), register, [each for each, _ in resolution.equipment])
         resolution.notes += resolution.swaps
@@ -94,7 +94,7 @@ def _follow_link(
     row: dict[str, Any], register: Register, resolution: Resolution
 ) -> tuple[dict[str, Any], list[str]]:
     document = resolution.document
-    sources = Sources(register, document.get("band_hz"), document.get("polarisation"))
+    sources = RowSources(register, document.get("band_hz"), document.get("polarisation"))
     try:
         values, unit = RESOLVERS[row["link"]["kind"]](row["link"], sources)
         # A model or a sensitivity may well convert it; nothing else does.
@@ -126,7 +126,7 @@ def _follow_link(
     return _without(row, "plus", "minus") | values, faults
 
 
-def _note_use(symbol: str, sources: Sources, resolution: Resolution) -> None:
+def _note_use(symbol: str, sources: RowSources, resolution: Resolution) -> None:
     certificates = [*sources.certificates, *sources.earlier_certificates]
     certified = {each.instrument for each in certificates}
     used: list[tuple[Instrument, Certificate | None]] = [(each.instrument, each) for each in certificates]

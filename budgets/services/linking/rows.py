@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from budgets.metrology import format_band, format_frequency, format_number, state
-from budgets.metrology.calibration.drift import Change, drift_of
+from budgets.metrology.calibration.drift import TableChange, drift_of
 from budgets.metrology.calibration.tables import Band, Series, largest_deviation, largest_step
 from budgets.models import CalibrationTable
-from budgets.services.linking.register import Sources, unusable
+from budgets.services.linking.register import RowSources, unusable
 
 Link = Mapping[str, Any]
 # The row's fields, and the unit that they are in.
@@ -25,7 +25,7 @@ def over_band(plus: Series, minus: Series, band: Band) -> dict[str, Any]:
     return {"by_frequency": table}
 
 
-def from_certificate(link: Link, sources: Sources) -> Resolved:
+def from_certificate(link: Link, sources: RowSources) -> Resolved:
     table, band = sources.linked_tables(link)[0], sources.needed_band()
     series, unit = table.series, _unit_of_differences(table)
     series.require(band)
@@ -49,7 +49,7 @@ def from_certificate(link: Link, sources: Sources) -> Resolved:
     return row | {"uncorrected": deviation, "basis": basis}, unit
 
 
-def from_tolerance(link: Link, sources: Sources) -> Resolved:
+def from_tolerance(link: Link, sources: RowSources) -> Resolved:
     instrument = sources.instrument(link["instrument"])
     lines = [
         each for each in instrument.tolerances.all() if each.name == link["tolerance"] and not each.is_vswr
@@ -67,7 +67,7 @@ def from_tolerance(link: Link, sources: Sources) -> Resolved:
     return limits | {"distribution": first.distribution, "k": first.k, "basis": basis}, first.unit
 
 
-def from_interpolation(link: Link, sources: Sources) -> Resolved:
+def from_interpolation(link: Link, sources: RowSources) -> Resolved:
     table = sources.linked_tables(link)[0]
     (step, between), unit = largest_step(table.series, sources.needed_band()), _unit_of_differences(table)
     basis = (
@@ -78,7 +78,7 @@ def from_interpolation(link: Link, sources: Sources) -> Resolved:
     return _rectangular(step / 2, f"{basis} (CISPR TR 16-4-1 8.2.3.5 k)."), unit
 
 
-def from_drift(link: Link, sources: Sources) -> Resolved:
+def from_drift(link: Link, sources: RowSources) -> Resolved:
     history, band = sources.linked_tables(link), sources.needed_band()
     newest, unit = history[0], _unit_of_differences(history[0])
     newest.series.require(band)
@@ -98,7 +98,7 @@ def from_drift(link: Link, sources: Sources) -> Resolved:
     return _rectangular(size, " ".join(found) + " The larger counts." * (len(found) > 1)), unit
 
 
-def _largest_change(change: Change, history: list[CalibrationTable], unit: str) -> str:
+def _largest_change(change: TableChange, history: list[CalibrationTable], unit: str) -> str:
     earlier, later = history[change.earlier], history[change.later]
     subject, instrument = f"“{later}”", later.certificate.instrument
     if not round(change.size, 12):

@@ -15,7 +15,7 @@ from budgets.web.catalogue.forms import MeasurementTypeForm, RequiredQuantityFor
 from budgets.web.common.forms import CatalogueForm
 from emclab.accounts.access import manager_required, reader_required
 from emclab.errors import Refusal
-from emclab.web.pages import press
+from emclab.web.pages import run_action
 
 ADDITIONS: dict[str, tuple[str, type[CatalogueForm], Callable[..., None]]] = {
     "quantity": ("Require a further quantity", RequiredQuantityForm, service.add_required_quantity),
@@ -71,7 +71,9 @@ def remove_quantity(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _change(request: HttpRequest, done: str, change: Callable[..., None], **arguments: Any) -> HttpResponse:
-    return press(request, change, done=done, then="catalogue", back="catalogue", **arguments)
+    return run_action(
+        request, change, success_message=done, success_url="catalogue", error_url="catalogue", **arguments
+    )
 
 
 def _page(request: HttpRequest, bound: dict[str, CatalogueForm]) -> HttpResponse:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from budgets.metrology import InputError
-from budgets.readers import ReadError, Reading, ReadOptions, read_traces
+from budgets.readers import ReadError, ReadOptions, TraceFile, read_traces
 from budgets.readers.traces.reader import check_size
-from budgets.readers.traces.trace import Kind
+from budgets.readers.traces.trace_file import Kind
 from budgets.services.common.refusals import as_refusal
 
 PASTED_NAME = "pasted.txt"
@@ -19,7 +19,7 @@ class Upload:
     name: str
     content: bytes
     options: ReadOptions
-    reading: Reading
+    parsed: TraceFile
 
 
 def field_name(prefix: str, name: str) -> str:

@@ -27,7 +27,7 @@ def scans_from(uploads: Iterable[Upload]) -> list[Scan]:
     scans: list[Scan] = []
     for upload in uploads:
         scans.append(
-            Scan(upload.name or f"Scan {len(scans) + 1}", upload.content, upload.options, upload.reading)
+            Scan(upload.name or f"Scan {len(scans) + 1}", upload.content, upload.options, upload.parsed)
         )
         check_size(scans)
     return scans

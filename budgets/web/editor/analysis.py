@@ -6,17 +6,17 @@ from django.template.loader import render_to_string
 
 from budgets.metrology import InputError, improvements, parse_number
 from budgets.metrology.notation import without_unit
-from budgets.web.editor.evaluating import read
-from budgets.web.editor.state import Sheet
+from budgets.web.editor.evaluating import evaluate_state
+from budgets.web.editor.state import EditorState
 
 _PARTS = ("coverage", "improvements", "causes")
 
 
-def analysis(sheet: Sheet, target: str) -> dict[str, Any]:
-    assessment = read(sheet).assessment
-    if not (assessment and assessment.result):
+def analysis(state: EditorState, target: str) -> dict[str, Any]:
+    evaluated = evaluate_state(state).evaluated
+    if not (evaluated and evaluated.result):
         return {"parts": dict.fromkeys(_PARTS, ""), "target_error": ""}
-    document, advice, target_error = assessment.document, [], ""
+    document, advice, target_error = evaluated.document, [], ""
     try:
         aim = parse_number(without_unit(target, document.unit)) if target.strip() else document.u_cispr
         if aim is not None and aim <= 0:
@@ -28,7 +28,7 @@ def analysis(sheet: Sheet, target: str) -> dict[str, Any]:
             f"Target: {error.problems[0].message if isinstance(error, InputError) else error}",
         )
     context = {
-        "result": assessment.result,
+        "result": evaluated.result,
         "document": document,
         "improvements": advice,
         "target": aim,
@@ -37,8 +37,8 @@ def analysis(sheet: Sheet, target: str) -> dict[str, Any]:
     return {"parts": parts, "target_error": target_error}
 
 
-def simulation(sheet: Sheet) -> str:
-    reading = read(sheet, monte_carlo=True)
-    result = reading.assessment.result if reading.assessment else None
-    context = {"result": result, "document": reading.document, "errors": reading.errors}
+def simulation(state: EditorState) -> str:
+    outcome = evaluate_state(state, monte_carlo=True)
+    result = outcome.evaluated.result if outcome.evaluated else None
+    context = {"result": result, "document": outcome.document, "errors": outcome.errors}
     return render_to_string("editor/simulation.html", context)

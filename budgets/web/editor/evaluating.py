@@ -1,13 +1,13 @@
-"""A sheet read as a budget, with each problem traced to the input that it came from."""
+"""The editor’s state evaluated as a budget, with each problem traced to the input that it came from."""
 
 from dataclasses import dataclass
 from typing import Any
 
 from budgets.metrology import Catalogue, InputError, Problem
-from budgets.services.budgets.evaluating import Assessment, assess
+from budgets.services.budgets.evaluating import EvaluatedBudget, evaluate_draft
 from budgets.services.catalogue.entries import current_catalogue
 from budgets.web.editor.sources import SOURCE_LABELS, SOURCES
-from budgets.web.editor.state import DETAIL_LABELS, ROW_LABELS, Cells, Sheet, to_document
+from budgets.web.editor.state import DETAIL_LABELS, ROW_LABELS, Cells, EditorState, to_document
 
 # The input that holds a document's field, where their names differ.
 _INPUTS = {
@@ -25,30 +25,30 @@ _ROW_LABELS = ROW_LABELS | SOURCE_LABELS
 
 
 @dataclass(frozen=True)
-class Reading:
-    """`assessment` is None exactly when there are `errors`."""
+class EvaluatedState:
+    """`evaluated` is None exactly when there are `errors`."""
 
     document: dict[str, Any]
     catalogue: Catalogue
-    assessment: Assessment | None
+    evaluated: EvaluatedBudget | None
     errors: list[dict[str, str]]
 
 
-def read(sheet: Sheet, *, monte_carlo: bool = False) -> Reading:
-    document, problems = to_document(sheet)
-    catalogue, assessment = current_catalogue(), None
+def evaluate_state(state: EditorState, *, monte_carlo: bool = False) -> EvaluatedState:
+    document, problems = to_document(state)
+    catalogue, evaluated = current_catalogue(), None
     unreadable = {problem.row for problem in problems if "." in problem.field}
     try:
-        assessment = assess(document, catalogue=catalogue, monte_carlo=monte_carlo and not problems)
+        evaluated = evaluate_draft(document, catalogue=catalogue, monte_carlo=monte_carlo and not problems)
     except InputError as error:
         problems += [each for each in error.problems if each.row not in unreadable or each.field == "symbol"]
     # One message an input: unreadable text is left out of the document, and is not also "missing".
     errors: dict[tuple[str, str], dict[str, str]] = {}
     for problem in problems:
-        place = located(problem, sheet)
+        place = located(problem, state)
         name = "band" if place["field"].startswith("band_") else place["field"]
         errors.setdefault((place["row"], name or place["message"]), place)
-    return Reading(document, catalogue, None if errors else assessment, list(errors.values()))
+    return EvaluatedState(document, catalogue, None if errors else evaluated, list(errors.values()))
 
 
 def _input_for(field: str, labels: dict[str, str], row: Cells | None = None) -> str:
@@ -59,10 +59,10 @@ def _input_for(field: str, labels: dict[str, str], row: Cells | None = None) -> 
     )
 
 
-def located(problem: Problem, sheet: Sheet) -> dict[str, str]:
+def located(problem: Problem, state: EditorState) -> dict[str, str]:
     """A problem as a sentence in the page's words, with the row id and the input that it leads to."""
     if problem.row is not None:
-        row = sheet["rows"][problem.row]
+        row = state["rows"][problem.row]
         name = _input_for(problem.field, _ROW_LABELS, row)
         where = f"Row {problem.row + 1}" + (f" ({row['symbol']})" if row["symbol"].strip() else "")
         label = _ROW_LABELS.get(name, problem.field)

@@ -9,7 +9,7 @@ from budgets.metrology.document.parsing import MAX_ROWS
 from budgets.services.catalogue.entries import current_catalogue, edition_choices, known_setups
 from budgets.web.common.forms import POLARISATION_CHOICES
 from budgets.web.editor.source_forms import source_forms
-from budgets.web.editor.state import DETAIL_LABELS, Sheet, row_cells
+from budgets.web.editor.state import DETAIL_LABELS, EditorState, row_cells
 
 # What a pasted cell may call each distribution, in lower case and without punctuation.
 _DISTRIBUTION_NAMES = {
@@ -45,12 +45,12 @@ def script_inputs(register: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def page_inputs(sheet: Sheet, register: Mapping[str, Any]) -> dict[str, Any]:
+def page_inputs(state: EditorState, register: Mapping[str, Any]) -> dict[str, Any]:
     setups = {setup["slug"]: setup["name"] for setup in register["setups"]}
     setups |= {slug: f"{slug} (not in the register)" for slug in known_setups() if slug not in setups}
     catalogue = current_catalogue()
     types = [(key, kind.name) for key, kind in catalogue.types.items()]
-    covered = {key: key for row in sheet["rows"] for key in row["covers"].splitlines()}
+    covered = {key: key for row in state["rows"] for key in row["covers"].splitlines()}
     return {
         "detail_inputs": [
             DetailInput("title", wide=True),

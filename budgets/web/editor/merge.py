@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from textwrap import shorten
 
 from budgets.web.editor.sources import SOURCE_LABELS, SOURCES
-from budgets.web.editor.state import DETAIL_LABELS, ROW_LABELS, Cells, Sheet
+from budgets.web.editor.state import DETAIL_LABELS, ROW_LABELS, Cells, EditorState
 
 Groups = dict[str, tuple[str, ...]]
 
@@ -30,7 +30,7 @@ _ROW_GROUPS = _groups(ROW_LABELS, {"Limits": _LIMITS, "Example": _MARKS})
 
 
 @dataclass(frozen=True)
-class Change:
+class TheirEdit:
     """Something the other person changed. `mine` is set where both changed it, differently."""
 
     key: str
@@ -46,25 +46,25 @@ class Merge:
     """`choices` settles clashes: a change's key to "mine" or "theirs"."""
 
     choices: Mapping[str, str]
-    changes: list[Change] = field(default_factory=list)
+    changes: list[TheirEdit] = field(default_factory=list)
 
     @property
     def is_settled(self) -> bool:
         return all(change.mine is None or change.choice for change in self.changes)
 
-    def sheets(self, base: Sheet, mine: Sheet, theirs: Sheet) -> Sheet:
+    def states(self, base: EditorState, mine: EditorState, theirs: EditorState) -> EditorState:
         """`theirs` must share its row ids with `base`: see `aligned`."""
         details = self._cells(
             "details", "", _DETAIL_GROUPS, base["details"], mine["details"], theirs["details"]
         )
-        old, my, their = ({row["id"]: row for row in sheet["rows"]} for sheet in (base, mine, theirs))
+        old, my, their = ({row["id"]: row for row in state["rows"]} for state in (base, mine, theirs))
         rows = {key: self._row(key, old.get(key), my.get(key), their.get(key)) for key in old | my | their}
         order = self._order(old, my, their)
-        return Sheet(details=details, rows=[row for key in order if (row := rows[key])])
+        return EditorState(details=details, rows=[row for key in order if (row := rows[key])])
 
     def _takes_theirs(self, key: str, label: str, before: str, theirs: str, mine: str | None) -> bool:
         choice = self.choices.get(key) if self.choices.get(key) in ("mine", "theirs") else None
-        self.changes.append(Change(key, label, before, theirs, mine, choice))
+        self.changes.append(TheirEdit(key, label, before, theirs, mine, choice))
         return mine is None or choice == "theirs"
 
     def _cells(self, key: str, of: str, groups: Groups, base: Cells, mine: Cells, theirs: Cells) -> Cells:
@@ -116,7 +116,7 @@ class Merge:
         return leading
 
 
-def aligned(base: Sheet, theirs: Sheet, prefix: str) -> Sheet:
+def aligned(base: EditorState, theirs: EditorState, prefix: str) -> EditorState:
     """`theirs` with the ids of `base`. Stored rows have none, so they are known by what they hold."""
     free = {row["id"]: row for row in base["rows"]}
     ids: dict[int, str] = {}
@@ -126,7 +126,7 @@ def aligned(base: Sheet, theirs: Sheet, prefix: str) -> Sheet:
             if index not in ids and len(matches) == 1:
                 ids[index] = free.pop(matches[0])["id"]
     rows = [row | {"id": ids.get(index, f"{prefix}-{index}")} for index, row in enumerate(theirs["rows"])]
-    return Sheet(details=theirs["details"], rows=rows)
+    return EditorState(details=theirs["details"], rows=rows)
 
 
 def _part(cells: Cells, names: tuple[str, ...]) -> Cells:

@@ -15,7 +15,7 @@ _ADD_ONE = "Add one under Instruments, then reload this page."
 _WHERE_NONE = {
     "instrument": "The equipment register has no instrument yet.",
     "certificate-table": f"No instrument has a certificate with a table yet. {_ADD_ONE}",
-    "tolerance": f"No instrument has a data-sheet tolerance yet. {_ADD_ONE}",
+    "tolerance": f"No instrument has a data-state tolerance yet. {_ADD_ONE}",
     "budget": "No budget is approved yet.",
 }
 

@@ -73,15 +73,15 @@ _RESOLVED = ("distribution", "plus", "minus", "k", "by_frequency", "uncorrected"
 _MARKS = ("example", "example_kept")
 
 
-class Sheet(TypedDict):
+class EditorState(TypedDict):
     """Rows also have an `id`, which follows them through renaming and moving, and their sources' cells."""
 
     details: Cells
     rows: list[Cells]
 
 
-def checked_sheet(data: Any) -> Sheet:
-    """A sheet as a browser sent it. Raises ValueError if it has another shape."""
+def checked_state(data: Any) -> EditorState:
+    """Return the state that a browser sent, or raise ValueError if it has another shape."""
 
     def fits(cells: Any, names: set[str], optional: Mapping[str, str]) -> bool:
         return (
@@ -97,11 +97,11 @@ def checked_sheet(data: Any) -> Sheet:
         and all(fits(row, {*ROW_LABELS, "id"}, SOURCE_LABELS) and row["source"] in SOURCES for row in rows)
         and len({row["id"] for row in rows}) == len(rows)
     ):
-        raise ValueError("not a sheet")
-    return Sheet(details=data["details"], rows=rows)
+        raise ValueError("not the editor’s state")
+    return EditorState(details=data["details"], rows=rows)
 
 
-def to_sheet(document: Mapping[str, Any]) -> Sheet:
+def to_state(document: Mapping[str, Any]) -> EditorState:
     measurand = document.get("measurand") or {}
     low, high = document.get("band_hz") or (None, None)
     details = {name: document.get(name) or "" for name in _DETAIL_TEXTS}
@@ -118,7 +118,7 @@ def to_sheet(document: Mapping[str, Any]) -> Sheet:
     run = document.get("monte_carlo") or {}
     details |= {f"monte_carlo_{part}": str(run.get(part, "")) for part in ("trials", "seed")}
     rows = [row_cells(row) | {"id": f"r{index}"} for index, row in enumerate(document["contributions"])]
-    return Sheet(details=details, rows=rows)
+    return EditorState(details=details, rows=rows)
 
 
 def row_cells(row: Mapping[str, Any]) -> Cells:
@@ -153,9 +153,9 @@ def _still_carried(cells: Cells) -> dict[str, Any]:
         return {}
 
 
-def to_document(sheet: Sheet) -> tuple[dict[str, Any], list[Problem]]:
+def to_document(state: EditorState) -> tuple[dict[str, Any], list[Problem]]:
     """The document, without what could not be read, and a problem for each such field."""
-    details = sheet["details"]
+    details = state["details"]
     problems: list[Problem] = []
     read = _reader(details, problems)
     document = {"format": FORMAT} | _filled({name: details[name] for name in _DETAIL_TEXTS})
@@ -177,7 +177,7 @@ def to_document(sheet: Sheet) -> tuple[dict[str, Any], list[Problem]]:
         }
     )
     document["contributions"] = [
-        _row(cells, details, index, problems) for index, cells in enumerate(sheet["rows"])
+        _row(cells, details, index, problems) for index, cells in enumerate(state["rows"])
     ]
     return document, problems
 

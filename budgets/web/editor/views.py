@@ -23,25 +23,25 @@ from budgets.models import Budget, Revision, Status
 from budgets.services.budgets import workflow
 from budgets.services.linking import link_choices
 from budgets.web.editor.analysis import analysis, simulation
-from budgets.web.editor.evaluating import read
+from budgets.web.editor.evaluating import evaluate_state
 from budgets.web.editor.inputs import page_inputs, script_inputs
 from budgets.web.editor.merge import Merge, aligned
 from budgets.web.editor.preview import preview
-from budgets.web.editor.state import Sheet, checked_sheet, to_sheet
+from budgets.web.editor.state import EditorState, checked_state, to_state
 from emclab.accounts.access import editor_required
 from emclab.accounts.models import User
-from emclab.errors import BadInput, NotFound, Refusal, StaleEdit, WrongState, error_body
+from emclab.errors import BadInput, EditConflict, NotFound, Refusal, WrongState, error_body
 
 Answer = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Edit:
-    """What the script sends: the sheet as typed, and the stored one that the typing began from."""
+    """What the script sends: the state as typed, and the stored one that the typing began from."""
 
     user: User
-    sheet: Sheet
-    base: Sheet
+    state: EditorState
+    base: EditorState
     etag: str
     submit: bool
     choices: dict[str, str]
@@ -69,8 +69,8 @@ def _edit_in(request: HttpRequest) -> Edit:
         body = json.loads(request.body)
         return Edit(
             user=cast(User, request.user),
-            sheet=checked_sheet(body["sheet"]),
-            base=checked_sheet(body.get("base", body["sheet"])),
+            state=checked_state(body["sheet"]),
+            base=checked_state(body.get("base", body["sheet"])),
             etag=str(body.get("etag", "")),
             submit=body.get("submit") is True,
             choices=dict(body.get("choices", {})),
@@ -95,25 +95,25 @@ def edit_page(request: HttpRequest, pk: int) -> HttpResponse:
         messages.warning(request, f"{revision} is {revision.status}, and only a draft can be edited.")
         return redirect(budget)
     register = link_choices()
-    state = _stored(revision) | script_inputs(register)
-    state["preview"] = preview(state["sheet"])
-    context = {"budget": budget, "revision": revision, "state": state}
-    return render(request, "editor/edit.html", context | page_inputs(state["sheet"], register))
+    loaded = _stored(revision) | script_inputs(register)
+    loaded["preview"] = preview(loaded["sheet"])
+    context = {"budget": budget, "revision": revision, "state": loaded}
+    return render(request, "editor/edit.html", context | page_inputs(loaded["sheet"], register))
 
 
 @_script_view
-def preview_sheet(request: HttpRequest, edit: Edit) -> Answer:
-    return {"preview": preview(edit.sheet, opened=edit.opened)}
+def preview_state(request: HttpRequest, edit: Edit) -> Answer:
+    return {"preview": preview(edit.state, opened=edit.opened)}
 
 
 @_script_view
 def analyse(request: HttpRequest, edit: Edit) -> Answer:
-    return analysis(edit.sheet, edit.target)
+    return analysis(edit.state, edit.target)
 
 
 @_script_view
 def simulate(request: HttpRequest, edit: Edit) -> Answer:
-    return {"html": simulation(edit.sheet)}
+    return {"html": simulation(edit.state)}
 
 
 @_script_view
@@ -124,18 +124,18 @@ def save(request: HttpRequest, edit: Edit, pk: int) -> Answer:
     # A draft that was only submitted and sent back has a new tag, but nothing to merge.
     if current.etag != edit.etag and _merged(edit, current)[0].changes:
         return _conflict(edit, current)
-    reading = read(edit.sheet)
-    if reading.errors:
-        return {"outcome": "invalid", "preview": preview(edit.sheet, reading, edit.opened)}
+    outcome = evaluate_state(edit.state)
+    if outcome.errors:
+        return {"outcome": "invalid", "preview": preview(edit.state, outcome, edit.opened)}
     budget = current.budget
     try:
         expected = workflow.Expected(etag=current.etag)
         saved = workflow.save_draft(
-            user=edit.user, budget=budget, document=reading.document, expected=expected
+            user=edit.user, budget=budget, document=outcome.document, expected=expected
         )
-    except (StaleEdit, WrongState, NotFound):
+    except (EditConflict, WrongState, NotFound):
         return _conflict(edit, _latest(pk))
-    answer = {"outcome": "saved"} | _stored(saved, ids_from=edit.sheet)
+    answer = {"outcome": "saved"} | _stored(saved, ids_from=edit.state)
     if edit.split:
         variants = reverse("budget-variants", args=[pk])
         return {"outcome": "left", "url": f"{variants}?{urlencode({'split': edit.split})}"}
@@ -155,12 +155,12 @@ def merge(request: HttpRequest, edit: Edit, pk: int) -> Answer:
     current = _latest(pk)
     if current is None or current.status != Status.DRAFT or current.etag != edit.compared_with:
         return _conflict(edit, current)
-    merging, sheet, theirs = _merged(edit, current, edit.choices)
+    merging, state, theirs = _merged(edit, current, edit.choices)
     if not merging.is_settled:
         return _conflict(edit, current, edit.choices)
     return {
         "outcome": "merged",
-        "sheet": sheet,
+        "sheet": state,
         "base": theirs,
         "etag": current.etag,
     }
@@ -169,10 +169,10 @@ def merge(request: HttpRequest, edit: Edit, pk: int) -> Answer:
 @_script_view
 def save_as_new(request: HttpRequest, edit: Edit) -> Answer:
     """The way out when the draft being edited is no longer there to be saved."""
-    reading = read(edit.sheet)
-    if reading.errors:
-        return {"outcome": "invalid", "preview": preview(edit.sheet, reading, edit.opened)}
-    revision = workflow.create_budget(user=edit.user, document=reading.document)
+    outcome = evaluate_state(edit.state)
+    if outcome.errors:
+        return {"outcome": "invalid", "preview": preview(edit.state, outcome, edit.opened)}
+    revision = workflow.create_budget(user=edit.user, document=outcome.document)
     messages.success(request, f"Your version is saved as the new budget {revision.budget}.")
     return {"outcome": "left", "url": reverse("budget-edit", args=[revision.budget_id])}
 
@@ -181,20 +181,20 @@ def _latest(pk: int) -> Revision | None:
     return Revision.objects.filter(budget=pk).order_by("-number").first()
 
 
-def _stored(revision: Revision, ids_from: Sheet | None = None) -> Answer:
-    sheet = to_sheet(revision.document)
+def _stored(revision: Revision, ids_from: EditorState | None = None) -> Answer:
+    state = to_state(revision.document)
     if ids_from:
-        for row, typed in zip(sheet["rows"], ids_from["rows"], strict=True):
+        for row, typed in zip(state["rows"], ids_from["rows"], strict=True):
             row["id"] = typed["id"]
-    return {"sheet": sheet, "etag": revision.etag}
+    return {"sheet": state, "etag": revision.etag}
 
 
 def _merged(
     edit: Edit, current: Revision, choices: dict[str, str] | None = None
-) -> tuple[Merge, Sheet, Sheet]:
-    theirs = aligned(edit.base, to_sheet(current.document), prefix=current.etag)
+) -> tuple[Merge, EditorState, EditorState]:
+    theirs = aligned(edit.base, to_state(current.document), prefix=current.etag)
     merging = Merge(choices or {})
-    return merging, merging.sheets(edit.base, edit.sheet, theirs), theirs
+    return merging, merging.states(edit.base, edit.state, theirs), theirs
 
 
 def _conflict(edit: Edit, current: Revision | None, choices: dict[str, str] | None = None) -> Answer:

@@ -23,7 +23,7 @@ from budgets.web.equipment.tolerance_check import ToleranceCheckForm
 from emclab.accounts.access import editor_required, reader_required
 from emclab.accounts.models import User
 from emclab.errors import Refusal
-from emclab.web.pages import posted, press, submit
+from emclab.web.pages import posted, run_action, submit_form
 
 POINTS_LISTED = 200
 
@@ -50,7 +50,7 @@ def new_certificate(request: HttpRequest, pk: int) -> HttpResponse:
     instrument = get_object_or_404(Instrument, pk=pk)
     initial = instrument.certificates.values("calibration_lab", "accreditation").first()
     form = CertificateForm(*posted(request), initial=initial)
-    if saved := submit(request, form, service.add_certificate, instrument=instrument):
+    if saved := submit_form(request, form, service.add_certificate, instrument=instrument):
         messages.success(request, "The certificate is stored. Now add its tables.")
         return redirect(saved)
     context = {"form": form, "heading": f"New certificate of {instrument}", "back": instrument}
@@ -62,7 +62,7 @@ def new_certificate(request: HttpRequest, pk: int) -> HttpResponse:
 def edit_certificate(request: HttpRequest, pk: int) -> HttpResponse:
     certificate = get_object_or_404(Certificate, pk=pk)
     form = CertificateForm(*posted(request), initial=model_to_dict(certificate))
-    if saved := submit(request, form, service.change_certificate, certificate=certificate):
+    if saved := submit_form(request, form, service.change_certificate, certificate=certificate):
         return redirect(saved)
     context = {"form": form, "heading": f"Certificate {certificate}", "back": certificate}
     return render(request, "equipment/form.html", context)
@@ -87,12 +87,12 @@ def replace_certificate(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def delete_certificate(request: HttpRequest, pk: int) -> HttpResponse:
     certificate = get_object_or_404(Certificate, pk=pk)
-    return press(
+    return run_action(
         request,
         service.delete_certificate,
-        done="Deleted.",
-        then=certificate.instrument,
-        back=certificate,
+        success_message="Deleted.",
+        success_url=certificate.instrument,
+        error_url=certificate,
         certificate=certificate,
     )
 
@@ -101,12 +101,12 @@ def delete_certificate(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def remove_table(request: HttpRequest, pk: int) -> HttpResponse:
     table = get_object_or_404(CalibrationTable, pk=pk)
-    return press(
+    return run_action(
         request,
         service.remove_table,
-        done="The table is removed.",
-        then=table.certificate,
-        back=table.certificate,
+        success_message="The table is removed.",
+        success_url=table.certificate,
+        error_url=table.certificate,
         table=table,
     )
 

@@ -17,7 +17,7 @@ from budgets.web.equipment.filters import InstrumentFilter, SetupFilter
 from budgets.web.equipment.forms import InstrumentForm, SetupForm, ToleranceForm
 from budgets.web.equipment.plots import histories
 from emclab.accounts.access import editor_required, reader_required
-from emclab.web.pages import posted, press, submit
+from emclab.web.pages import posted, run_action, submit_form
 
 PAGE_SIZE = 50
 
@@ -46,7 +46,7 @@ def edit_instrument(request: HttpRequest, pk: int | None = None) -> HttpResponse
     if instrument and is_relied_on(instrument):
         for name in service.IDENTITY:
             form.fields[name].disabled, form.fields[name].help_text = True, "Fixed, since a report names it."
-    if saved := submit(request, form, service.save_instrument, instrument=instrument):
+    if saved := submit_form(request, form, service.save_instrument, instrument=instrument):
         messages.success(
             request, "Saved." if saved.is_usable else "Saved. Check below what relied on this instrument."
         )
@@ -59,12 +59,12 @@ def edit_instrument(request: HttpRequest, pk: int | None = None) -> HttpResponse
 @require_POST
 def delete_instrument(request: HttpRequest, pk: int) -> HttpResponse:
     instrument = get_object_or_404(Instrument, pk=pk)
-    return press(
+    return run_action(
         request,
         service.delete_instrument,
-        done="Deleted.",
-        then="instrument-list",
-        back=instrument,
+        success_message="Deleted.",
+        success_url="instrument-list",
+        error_url=instrument,
         instrument=instrument,
     )
 
@@ -73,7 +73,7 @@ def delete_instrument(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def add_tolerance(request: HttpRequest, pk: int) -> HttpResponse:
     instrument, form = get_object_or_404(Instrument, pk=pk), ToleranceForm(request.POST)
-    if submit(request, form, service.add_tolerance, instrument=instrument):
+    if submit_form(request, form, service.add_tolerance, instrument=instrument):
         messages.success(request, "Added to the data sheet.")
         return redirect(instrument)
     return _instrument_page(request, instrument, form)
@@ -84,8 +84,13 @@ def add_tolerance(request: HttpRequest, pk: int) -> HttpResponse:
 def remove_tolerance(request: HttpRequest, pk: int) -> HttpResponse:
     tolerance = get_object_or_404(Tolerance, pk=pk)
     page = tolerance.instrument
-    return press(
-        request, service.remove_tolerance, done="Removed.", then=page, back=page, tolerance=tolerance
+    return run_action(
+        request,
+        service.remove_tolerance,
+        success_message="Removed.",
+        success_url=page,
+        error_url=page,
+        tolerance=tolerance,
     )
 
 
@@ -115,7 +120,7 @@ def setup_page(request: HttpRequest, slug: str) -> HttpResponse:
 def edit_setup(request: HttpRequest, slug: str | None = None) -> HttpResponse:
     setup = None if slug is None else get_object_or_404(Setup, slug=slug)
     form = SetupForm(*posted(request), setup=setup)
-    if saved := submit(request, form, service.save_setup, setup=setup):
+    if saved := submit_form(request, form, service.save_setup, setup=setup):
         return redirect(saved)
     return render(request, "equipment/setup_form.html", {"form": form, "setup": setup})
 
@@ -124,7 +129,14 @@ def edit_setup(request: HttpRequest, slug: str | None = None) -> HttpResponse:
 @require_POST
 def delete_setup(request: HttpRequest, slug: str) -> HttpResponse:
     setup = get_object_or_404(Setup, slug=slug)
-    return press(request, service.delete_setup, done="Deleted.", then="setup-list", back=setup, setup=setup)
+    return run_action(
+        request,
+        service.delete_setup,
+        success_message="Deleted.",
+        success_url="setup-list",
+        error_url=setup,
+        setup=setup,
+    )
 
 
 def _instrument_page(request: HttpRequest, instrument: Instrument, form: ToleranceForm) -> HttpResponse:

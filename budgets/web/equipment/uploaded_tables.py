@@ -8,7 +8,7 @@ from rest_framework import serializers
 from budgets.metrology.calibration.tables import QUANTITIES
 from budgets.metrology.notation import parse_band_end, parse_number
 from budgets.readers.files.json_document import load_document_json
-from budgets.readers.traces.trace import Trace
+from budgets.readers.traces.trace_file import Trace
 from budgets.services.common.validation import bad_field
 from budgets.services.equipment.certificates import NamedFile
 from budgets.services.equipment.tables import TableInput, about_table
@@ -42,7 +42,7 @@ def read_tables(data: Any, files: Any) -> tuple[list[TableInput], NamedFile, lis
     """With the file, and the reader's warnings."""
     check_names(data, list(TableUploadSerializer().fields))
     upload = read_upload(data, files, "calibration")
-    traces = upload.reading.traces
+    traces = upload.parsed.traces
     if "tables" in data:
         described = load_document_json(str(data["tables"]).encode())
     else:
@@ -61,7 +61,7 @@ def read_tables(data: Any, files: Any) -> tuple[list[TableInput], NamedFile, lis
             raise bad_field("tables", f"The file has {len(traces)} traces, numbered from 0.")
         with about_table(row):
             tables.append(_table(traces[index], each))
-    return tables, NamedFile(upload.name, upload.content), list(upload.reading.warnings)
+    return tables, NamedFile(upload.name, upload.content), list(upload.parsed.warnings)
 
 
 def _table(trace: Trace, described: dict[str, Any]) -> TableInput:

@@ -11,8 +11,8 @@ from django.views.decorators.http import require_http_methods
 from budgets.metrology import Catalogue, InputError, format_frequency, format_limits, format_number
 from budgets.metrology.document.budget import DISTRIBUTIONS, POLARISATIONS
 from budgets.readers.budget_sheet.cells import text_of
-from budgets.readers.budget_sheet.draft import Entry
-from budgets.readers.budget_sheet.table import KINDS, Table
+from budgets.readers.budget_sheet.draft import DraftRow
+from budgets.readers.budget_sheet.table import KINDS, BudgetTable
 from budgets.readers.budget_sheet.vocabulary import ROLES
 from budgets.services.budgets.import_preview import NO_BUDGET, BudgetPreview, Preview
 from budgets.services.catalogue.entries import current_catalogue
@@ -120,7 +120,7 @@ def _number(value: float | None) -> str:
     return "" if value is None else format_number(value)
 
 
-def _row(entry: Entry, figures: Any, errors: dict[str, str], budget: BudgetPreview) -> dict[str, Any]:
+def _row(entry: DraftRow, figures: Any, errors: dict[str, str], budget: BudgetPreview) -> dict[str, Any]:
     row = entry.row
     source = next((name for name in ("link", "calculator", "readings", "by_frequency") if name in row), "")
     limits = (row.get("plus"), row.get("minus"))
@@ -138,7 +138,7 @@ def _row(entry: Entry, figures: Any, errors: dict[str, str], budget: BudgetPrevi
     }
 
 
-def _table(table: Table) -> dict[str, Any]:
+def _table(table: BudgetTable) -> dict[str, Any]:
     used = [
         c for c in table.columns if c.heading or any(line.cells[c.index] is not None for line in table.lines)
     ]

@@ -83,7 +83,7 @@ class PreviewView(BudgetsAPIView):
         given = ImportPreviewRequestSerializer.read(request.data)
         if given["kind"] == "budget":
             return Response(_budget(given))
-        return Response(read_upload(given, request.FILES, given["kind"]).reading.as_dict())
+        return Response(read_upload(given, request.FILES, given["kind"]).parsed.as_dict())
 
 
 def _budget(given: dict[str, Any]) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from budgets.readers import Trace
 from budgets.readers.files.text import SEPARATORS
 from budgets.readers.traces.layout import FREQUENCY_ROLES
 from budgets.readers.traces.reader import MAX_BYTES
-from budgets.readers.traces.trace import ROLES, Kind
+from budgets.readers.traces.trace_file import ROLES, Kind
 from budgets.readers.traces.units import HERTZ
 from budgets.web.common.uploads import parse_upload
 from emclab.accounts.access import reader_required
@@ -41,14 +41,14 @@ def preview(request: HttpRequest) -> HttpResponse:
     context["asked"] = []
     traces: list[Trace] = []
     try:
-        reading = parse_upload(request.POST, request.FILES, cast(Kind, kind)).reading
+        parsed = parse_upload(request.POST, request.FILES, cast(Kind, kind)).parsed
     except InputError as error:
         columns, status = getattr(error, "columns", []), 413 if isinstance(error, LimitError) else 400
         context |= {"problems": error.problems, "asked": [problem.field for problem in error.problems]}
     else:
-        traces, columns, status = reading.traces, reading.columns, 200
+        traces, columns, status = parsed.traces, parsed.columns, 200
         context |= {
-            "warnings": reading.warnings,
+            "warnings": parsed.warnings,
             "traces": list(map(_summary, traces)),
             "plots": _plots(traces),
         }

@@ -8,8 +8,8 @@ from emclab.canonical import sha256
 from emclab.errors import WrongState
 from reports.assessor.checking import recomputing, register
 from reports.assessor.checking.claims import AttachmentError, Claims, printable, read_claims
-from reports.assessor.checking.outcome import FINDINGS, Line, Outcome, finding
-from reports.assessor.checking.pdf import Contents, Signature, read_pdf
+from reports.assessor.checking.outcome import FINDINGS, CheckLine, Outcome, finding
+from reports.assessor.checking.pdf import PdfContents, Signature, read_pdf
 from reports.pdf.signing import configured_certificate
 
 
@@ -44,7 +44,7 @@ def check_report(pdf: bytes, *, database: bool = True, limit: int = MAX_BYTES) -
     )
 
 
-def _claims(contents: Contents) -> tuple[Claims | None, list[Line]]:
+def _claims(contents: PdfContents) -> tuple[Claims | None, list[CheckLine]]:
     topic = "Attachments"
     if contents.fault:
         return None, [finding("File", "altered", contents.fault)]
@@ -73,10 +73,10 @@ def _recomputed(claims: Claims | None, issued: register.Issued | None) -> recomp
     return recomputing.recompute_peaks(claims)
 
 
-def _on_signature(signature: Signature | None) -> Line:
+def _on_signature(signature: Signature | None) -> CheckLine:
     topic = "Signature"
     if signature is None:
-        return Line(topic, "note", "The file is not signed.")
+        return CheckLine(topic, "note", "The file is not signed.")
     if not signature.intact:
         return finding(topic, "altered", "The signature is broken: the file was changed after it was signed.")
     if not signature.whole_file:
@@ -87,7 +87,7 @@ def _on_signature(signature: Signature | None) -> Line:
     )
     if _is_ours(signature):
         message += " That is this installation’s signing certificate."
-    return Line(topic, "passed", message)
+    return CheckLine(topic, "passed", message)
 
 
 def _is_ours(signature: Signature) -> bool:
@@ -96,22 +96,24 @@ def _is_ours(signature: Signature) -> bool:
     return False
 
 
-def _without_database(claims: Claims, signature: Signature | None) -> list[Line]:
+def _without_database(claims: Claims, signature: Signature | None) -> list[CheckLine]:
     lines = []
     if signature is None:
         message = (
             "With neither a signature nor the database, a change to the printed pages would go unnoticed. "
             f"Compare them with what is attached: {claims.stated or 'no result'}."
         )
-        lines.append(Line("Pages", "unknown", message))
+        lines.append(CheckLine("Pages", "unknown", message))
     elif signature.intact and not _is_ours(signature):
         message = "Anyone can sign under any name. Compare the fingerprint with the one the laboratory gives."
-        lines.append(Line("Signer", "unknown", message))
+        lines.append(CheckLine("Signer", "unknown", message))
     if claims.kind == "evaluation":
-        lines.append(Line(register.TOPIC, "note", "It is a stand-alone evaluation, which no lab approved."))
+        lines.append(
+            CheckLine(register.TOPIC, "note", "It is a stand-alone evaluation, which no lab approved.")
+        )
     elif claims.kind != "draft":
         message = (
             "Only the laboratory’s database can tell whether this file was issued and is still in force."
         )
-        lines.append(Line(register.TOPIC, "unknown", message))
+        lines.append(CheckLine(register.TOPIC, "unknown", message))
     return lines

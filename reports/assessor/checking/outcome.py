@@ -25,7 +25,7 @@ KINDS = {
 
 
 @dataclass(frozen=True)
-class Line:
+class CheckLine:
     """`finding` is the verdict that a line with that state leads to."""
 
     topic: str
@@ -34,8 +34,8 @@ class Line:
     finding: str | None = None
 
 
-def finding(topic: str, verdict: str, message: str) -> Line:
-    return Line(topic, "finding", message, verdict)
+def finding(topic: str, verdict: str, message: str) -> CheckLine:
+    return CheckLine(topic, "finding", message, verdict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +51,7 @@ class Outcome:
     file_sha256: str
     content_hash: str | None
     url: str | None
-    checks: list[Line]
+    checks: list[CheckLine]
 
     @property
     def ok(self) -> bool:

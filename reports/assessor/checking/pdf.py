@@ -26,13 +26,13 @@ class Signature:
 
 
 @dataclass(frozen=True)
-class Contents:
+class PdfContents:
     attachments: dict[str, bytes] = field(default_factory=dict)
     signature: Signature | None = None
     fault: str = ""
 
 
-def read_pdf(pdf: bytes, limit: int) -> Contents:
+def read_pdf(pdf: bytes, limit: int) -> PdfContents:
     """`limit` bounds the file, and each attachment once unpacked."""
     if len(pdf) > limit:
         raise TooLarge(f"The file is over {limit // 10**6} MB.")
@@ -42,10 +42,10 @@ def read_pdf(pdf: bytes, limit: int) -> Contents:
     if answer == "too-large":
         raise TooLarge(f"Part of the file unpacks to too much; an attachment may have {limit // 10**6} MB.")
     if isinstance(answer, str):
-        return Contents(fault=FAULTS[answer])
+        return PdfContents(fault=FAULTS[answer])
     attachments = {name: base64.b64decode(text) for name, text in answer["attachments"]}
     repeated = len(attachments) < len(answer["attachments"])
-    return Contents(
+    return PdfContents(
         attachments,
         answer["signature"] and Signature(**answer["signature"]),
         "Two attachments share one name, which they do in no report as issued." if repeated else "",

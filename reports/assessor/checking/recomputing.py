@@ -16,7 +16,7 @@ from budgets.services.compliance.deciding import uncertainties
 from budgets.services.integrity.verification import result_differences
 from emclab.errors import Refusal
 from reports.assessor.checking.claims import Claims, found, printable, stated_u
-from reports.assessor.checking.outcome import Line, finding
+from reports.assessor.checking.outcome import CheckLine, finding
 
 TOPIC = "Result"
 # For a file that the database does not know. Twice what an approval runs unless its budget asks for more.
@@ -28,7 +28,7 @@ _MISSHAPEN = (LookupError, TypeError, ValueError, AttributeError, ArithmeticErro
 
 @dataclass(frozen=True)
 class Recomputed:
-    lines: list[Line]
+    lines: list[CheckLine]
     stated: str | None = None
 
 
@@ -37,14 +37,14 @@ def recompute_budget(claims: Claims, *, issued_here: bool) -> Recomputed:
     trials, seed = found(run, "trials") or 0, found(run, "seed")
     if isinstance(trials, int | float) and trials > MOST_TRIALS and not issued_here:
         message = f"The Monte Carlo run was not repeated, as it has over {MOST_TRIALS:,} trials."
-        lines, trials, seed = [Line("Monte Carlo", "unknown", message)], 0, None
+        lines, trials, seed = [CheckLine("Monte Carlo", "unknown", message)], 0, None
     try:
         result = evaluate(parse_document(claims.document), monte_carlo=trials, seed=seed).as_dict()
     except LimitError as error:
         raise as_refusal(error) from error
     except InputError as error:
         if isinstance(error, BlankError) and claims.result is None:
-            return Recomputed([Line(TOPIC, "note", "The budget has blank rows, so there is no result.")])
+            return Recomputed([CheckLine(TOPIC, "note", "The budget has blank rows, so there is no result.")])
         return Recomputed([_differing(claims, [f"the budget is refused ({error})"], issued_here)])
     stated, stored = stated_u(result), {**(claims.result or {})}
     if lines:
@@ -54,7 +54,7 @@ def recompute_budget(claims: Claims, *, issued_here: bool) -> Recomputed:
     if differences := differences or result_differences(stored, result):
         return Recomputed([_differing(claims, differences, issued_here), *lines], stated)
     message = f"The attached budget gives {stated} again, and its other figures too."
-    return Recomputed([Line(TOPIC, "passed", message), *lines], stated)
+    return Recomputed([CheckLine(TOPIC, "passed", message), *lines], stated)
 
 
 def recompute_statement(claims: Claims, statement: Statement) -> Recomputed:
@@ -66,7 +66,7 @@ def recompute_statement(claims: Claims, statement: Statement) -> Recomputed:
     if differences := result_differences(claims.result, result):
         return Recomputed([_differing(claims, differences, issued_here=True)], result["verdict"])
     message = f"The stored scans, assessed again, give the same figures and the verdict “{claims.stated}”."
-    return Recomputed([Line(TOPIC, "passed", message)], result["verdict"])
+    return Recomputed([CheckLine(TOPIC, "passed", message)], result["verdict"])
 
 
 def recompute_peaks(claims: Claims) -> Recomputed:
@@ -79,7 +79,7 @@ def recompute_peaks(claims: Claims) -> Recomputed:
         return Recomputed([_differing(claims, differences, issued_here=False)])
     passed = "Each listed peak’s limit, margin and verdict follow from the attached limit, rule and U_lab."
     unknown = "The scans are not attached, so neither the levels nor the choice of peaks could be checked."
-    return Recomputed([Line(TOPIC, "passed", passed), Line("Scans", "unknown", unknown)])
+    return Recomputed([CheckLine(TOPIC, "passed", passed), CheckLine("Scans", "unknown", unknown)])
 
 
 def _peak_differences(assessment: dict[str, Any]) -> Iterator[str]:
@@ -105,7 +105,7 @@ def _peak_differences(assessment: dict[str, Any]) -> Iterator[str]:
         yield f"the verdict is “{verdict}”, not “{result['verdict']}”"
 
 
-def _differing(claims: Claims, differences: list[str], issued_here: bool) -> Line:
+def _differing(claims: Claims, differences: list[str], issued_here: bool) -> CheckLine:
     more = f"; and {len(differences) - _LISTED} more" if len(differences) > _LISTED else ""
     listed = "; ".join(printable(each).rstrip(".") for each in differences[:_LISTED])
     message = f"The result does not follow from the attached data: {listed}{more}."

@@ -12,7 +12,7 @@ from budgets.services.budgets.staleness import stale_reasons
 from budgets.services.compliance.deciding import ending_of
 from emclab.accounts.models import Laboratory
 from reports.assessor.checking.claims import Claims
-from reports.assessor.checking.outcome import Line, finding
+from reports.assessor.checking.outcome import CheckLine, finding
 
 Issued = Revision | Statement
 TOPIC = "Origin"
@@ -38,9 +38,11 @@ def resembled(claims: Claims) -> Issued | None:
     return same_number if claims.laboratory in names else None
 
 
-def on_issued(issued: Issued, claims: Claims | None) -> Iterator[Line]:
+def on_issued(issued: Issued, claims: Claims | None) -> Iterator[CheckLine]:
     moment = issued.issued_at if isinstance(issued, Statement) else issued.approved_at
-    yield Line(TOPIC, "passed", f"It is, byte for byte, {issued} as issued on {timezone.localdate(moment)}.")
+    yield CheckLine(
+        TOPIC, "passed", f"It is, byte for byte, {issued} as issued on {timezone.localdate(moment)}."
+    )
     if claims and claims.content_hash != issued.content_hash:
         yield finding("Record", "altered", "The database’s content hash is not that of the attached record.")
     if isinstance(issued, Statement):
@@ -57,11 +59,11 @@ def on_issued(issued: Issued, claims: Claims | None) -> Iterator[Line]:
     if ended:
         yield finding("In force", "not-in-force", " ".join(ended))
     else:
-        yield Line("In force", "passed", f"{issued} is in force.")
-        yield from (Line("Since its issue", "note", note) for note in notes)
+        yield CheckLine("In force", "passed", f"{issued} is in force.")
+        yield from (CheckLine("Since its issue", "note", note) for note in notes)
 
 
-def on_unknown(original: Issued | None, claims: Claims | None) -> Line:
+def on_unknown(original: Issued | None, claims: Claims | None) -> CheckLine:
     if original and claims:
         what = (
             "Its attached record is the same, so the change is in the pages or in how the file was saved."
@@ -70,7 +72,7 @@ def on_unknown(original: Issued | None, claims: Claims | None) -> Line:
         )
         return finding(TOPIC, "altered", f"It claims to be {original}, but is not the file issued. {what}")
     if claims and claims.kind == "draft":
-        return Line(TOPIC, "note", "Drafts are not kept, so there is nothing to compare it with.")
+        return CheckLine(TOPIC, "note", "Drafts are not kept, so there is nothing to compare it with.")
     return finding(TOPIC, "not-issued", "No report issued here has this file’s SHA-256.")
 
 

@@ -14,10 +14,10 @@ from emclab import __version__
 from emclab.history.export import history_csv
 from reports.assessor.dossier.archive import Archive
 from reports.assessor.dossier.selection import FiledCertificate, last_ledger_entry, select
-from reports.assessor.scope import Scope, render_scope, scope_csv
+from reports.assessor.scope import ScopeSummary, render_scope, scope_csv
 
 
-def stream_dossier(scope: Scope, *, statements: bool = False) -> Iterator[bytes]:
+def stream_dossier(scope: ScopeSummary, *, statements: bool = False) -> Iterator[bytes]:
     pieces = _members(scope, statements)
     while True:
         # A response is streamed after the request's time zone has been put back.
@@ -28,7 +28,7 @@ def stream_dossier(scope: Scope, *, statements: bool = False) -> Iterator[bytes]
         yield piece
 
 
-def _members(scope: Scope, statements: bool) -> Iterator[bytes]:
+def _members(scope: ScopeSummary, statements: bool) -> Iterator[bytes]:
     selection, made_at = select(scope, statements=statements), timezone.localtime()
     archive = Archive(f"dossier-{scope.on}", made_at)
     for report in (*selection.in_force, *selection.earlier, *selection.statements):

@@ -11,7 +11,7 @@ from django.db.models import Prefetch, Q, QuerySet
 
 from budgets.models import CalibrationTable, Certificate, LedgerEntry, Reliance, Revision, Tolerance
 from budgets.models.compliance import Statement
-from reports.assessor.scope import Scope
+from reports.assessor.scope import ScopeSummary
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Selection:
     certificates: list[FiledCertificate]
 
 
-def select(scope: Scope, *, statements: bool) -> Selection:
+def select(scope: ScopeSummary, *, statements: bool) -> Selection:
     """Loads no file and no table, so its size follows the number of reports alone."""
     in_force = [FiledReport(each.revision, f"reports/{each.revision}.pdf") for each in scope.entries]
     filed_statements = [_filed_statement(each) for each in _statements(scope)] if statements else []
@@ -76,13 +76,13 @@ def select(scope: Scope, *, statements: bool) -> Selection:
     return Selection(in_force, earlier, filed_statements, [_filed_certificate(each) for each in certificates])
 
 
-def last_ledger_entry(scope: Scope) -> LedgerEntry | None:
+def last_ledger_entry(scope: ScopeSummary) -> LedgerEntry | None:
     approved = Revision.objects.filter(approved_at__lte=scope.until).values("content_hash")
     stated = Statement.objects.filter(issued_at__lte=scope.until).values("content_hash")
     return LedgerEntry.objects.filter(Q(content_hash__in=approved) | Q(content_hash__in=stated)).last()
 
 
-def _statements(scope: Scope) -> QuerySet[Statement]:
+def _statements(scope: ScopeSummary) -> QuerySet[Statement]:
     return (
         Statement.objects.filter(issued_at__lte=scope.until)
         .exclude(replacement__issued_at__lte=scope.until)

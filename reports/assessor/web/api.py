@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from budgets.web.common.api import BudgetsAPIView, CanRead, DownloadView, StrictSerializer
 from emclab.errors import ErrorSerializer
-from reports.assessor.scope import Scope, scope_on
+from reports.assessor.scope import ScopeSummary, scope_on
 from reports.assessor.validation import run_validation
 from reports.assessor.web import responses
 from reports.assessor.web.serializers import (
@@ -29,7 +29,7 @@ def _download(media_type: str, *parameters: Any) -> Any:
     return extend_schema(parameters=list(parameters), responses=answers)
 
 
-def _scope(request: Request) -> Scope:
+def _scope(request: Request) -> ScopeSummary:
     return scope_on(AsOfSerializer.read(request.query_params).get("on"))
 
 

@@ -14,19 +14,19 @@ from emclab.accounts.models import Laboratory
 from emclab.errors import TooLarge
 from reports.assessor.checking import Outcome, check_report
 from reports.assessor.dossier import stream_dossier
-from reports.assessor.scope import Scope, render_scope, scope_csv
+from reports.assessor.scope import ScopeSummary, render_scope, scope_csv
 from reports.assessor.validation import render_validation, run_validation
 
 
-def scope_pdf(scope: Scope) -> HttpResponse:
+def scope_pdf(scope: ScopeSummary) -> HttpResponse:
     return pdf_response(f"scope-summary-{scope.on}.pdf", render_scope(scope))
 
 
-def scope_table(scope: Scope) -> HttpResponse:
+def scope_table(scope: ScopeSummary) -> HttpResponse:
     return download(f"scope-summary-{scope.on}.csv", scope_csv(scope), "text/csv; charset=utf-8")
 
 
-def dossier(scope: Scope, statements: bool) -> StreamingHttpResponse:
+def dossier(scope: ScopeSummary, statements: bool) -> StreamingHttpResponse:
     disposition = content_disposition_header(as_attachment=True, filename=f"dossier-{scope.on}.zip")
     return StreamingHttpResponse(
         stream_dossier(scope, statements=statements),

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from emclab.accounts.access import reader_required
 from emclab.errors import Refusal
-from reports.assessor.scope import Scope, scope_on
+from reports.assessor.scope import ScopeSummary, scope_on
 from reports.assessor.validation import run_validation
 from reports.assessor.web import responses
 from reports.pdf.signing import usable_certificate
@@ -50,7 +50,7 @@ def hub(request: HttpRequest) -> HttpResponse:
 
 @reader_required
 @require_safe
-def as_of(request: HttpRequest, respond: Callable[[Scope], Any]) -> HttpResponse:
+def as_of(request: HttpRequest, respond: Callable[[ScopeSummary], Any]) -> HttpResponse:
     form = DateForm(request)
     if form.is_valid():
         try:
@@ -61,7 +61,7 @@ def as_of(request: HttpRequest, respond: Callable[[Scope], Any]) -> HttpResponse
 
 
 def scope_page(request: HttpRequest) -> HttpResponse:
-    def page(scope: Scope) -> HttpResponse:
+    def page(scope: ScopeSummary) -> HttpResponse:
         return render(request, "assessor/scope.html", {"date_form": DateForm(request), "scope": scope})
 
     return as_of(request, page)

@@ -29,7 +29,7 @@ def test_filters_set_the_notation(name, value, expected):
 def test_the_chart_ranks_the_rows_of_its_scope(record, template):
     result = record(template("cispr-16-4-1-e1"))["result"]
     for scope, largest, ratio in (("miu", "NSA deviation", 2 / 3), ("scu", "Termination of cables", 6 / 10)):
-        chart = ElementTree.fromstring(shown("{% contribution_chart r scope=s %}", r=result, s=scope))
+        chart = ElementTree.fromstring(shown("{% contribution_chart r total=s %}", r=result, s=scope))
         lengths = [int(bar.get("width")) for bar in chart.findall(".//*[@class='bar']")]
         assert chart.find(".//{*}title").text.startswith(largest)
         assert lengths == sorted(lengths, reverse=True)

@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from budgets.metrology.stating import NEGLIGIBLE
 from budgets.models import Revision
-from budgets.services.budgets.lookup import Measurement, find_u_lab, reported_at, statement
+from budgets.services.budgets.lookup import Measurement, find_u_lab, reported_at, sentence_for_report
 from budgets.web.common.api import BudgetsAPIView
 from budgets.web.common.measurements import MatchSerializer, MeasurementSerializer
 from emclab.errors import ErrorSerializer
@@ -24,7 +24,7 @@ class AtFrequencySerializer(serializers.Serializer):
 
 class ULabSerializer(MatchSerializer):
     at_frequency = AtFrequencySerializer(allow_null=True)
-    statement = serializers.CharField()
+    sentence_for_report = serializers.CharField()
     warnings = serializers.ListField(child=serializers.CharField())
     matches = MatchSerializer(many=True)
 
@@ -60,7 +60,7 @@ class ULabView(BudgetsAPIView):
             matches[0]
             | {
                 "at_frequency": _at_frequency(answer.revision, measurement.frequency),
-                "statement": statement(answer.revision),
+                "statement": sentence_for_report(answer.revision),
                 "warnings": answer.warnings,
                 "matches": matches,
             }

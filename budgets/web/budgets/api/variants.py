@@ -30,7 +30,7 @@ from emclab.errors import ErrorSerializer
 REFUSALS = dict.fromkeys((400, 403, 404, 413), ErrorSerializer)
 
 
-class BandEndField(serializers.CharField):
+class BandEndTextField(serializers.CharField):
     def to_internal_value(self, data: Any) -> Any:
         try:
             return parse_frequency(super().to_internal_value(data))
@@ -40,7 +40,7 @@ class BandEndField(serializers.CharField):
 
 class VariantsSerializer(RevisionChoiceSerializer):
     bands_hz = serializers.ListField(
-        child=serializers.ListField(child=BandEndField(), min_length=2, max_length=2),
+        child=serializers.ListField(child=BandEndTextField(), min_length=2, max_length=2),
         required=False,
         max_length=MAX_VARIANTS + 1,
         help_text="Each is [low, high], in hertz or as text such as 200MHz.",

@@ -17,7 +17,7 @@ from budgets.web.common.revisions import requested_revision
 from emclab.accounts.access import editor_required
 from emclab.accounts.models import Laboratory, User
 
-SCOPE_FIELDS = ("title", "measurement_type", "setup", "distance_m", "polarisation")
+CONDITION_FIELDS = ("title", "measurement_type", "setup", "distance_m", "polarisation")
 FORM_FIELD_OF = {"band_hz": "low", "reference_edition": "edition"}
 
 
@@ -57,7 +57,7 @@ def describe_budget(request: HttpRequest, key: str | None = None, pk: int | None
         origin = "From the quantities that the measurement type requires, with blank values"
 
     low, high = source.get("band_hz") or (None, None)
-    initial = {name: source.get(name) for name in SCOPE_FIELDS} | {
+    initial = {name: source.get(name) for name in CONDITION_FIELDS} | {
         "low": low,
         "high": high,
         "edition": edition,
@@ -89,8 +89,8 @@ def _document(
     if key is not None:
         source = starting.from_template(key, catalogue, edition)
     document = source or catalogue.blank_document(kind, band, edition or None)
-    scope = {name: data[name] for name in SCOPE_FIELDS} | {
+    conditions = {name: data[name] for name in CONDITION_FIELDS} | {
         "band_hz": band and list(band),
         "reference_edition": edition,
     }
-    return {name: value for name, value in (document | scope).items() if value not in (None, "")}
+    return {name: value for name, value in (document | conditions).items() if value not in (None, "")}

@@ -15,7 +15,7 @@ from django.views.decorators.http import require_safe
 
 from budgets.models import OPEN, Revision, Status
 from budgets.services.budgets.staleness import (
-    outlook,
+    describe_current_u_lab,
     refresh_reason,
     reviews_due,
     stale_reasons,
@@ -74,7 +74,12 @@ def _tasks(today: date, most: int | None) -> dict[str, Any]:
     tasks = {name: list(records[:most]) for name, records in kinds.items()}
     more = sum(records.count() - len(tasks[name]) for name, records in kinds.items())
     flags = [
-        {"revision": each, "reasons": reasons, "outlook": outlook(each), "reason": refresh_reason(reasons)}
+        {
+            "revision": each,
+            "reasons": reasons,
+            "current_u_lab": describe_current_u_lab(each),
+            "reason": refresh_reason(reasons),
+        }
         for each in tasks["stale"]
         for reasons in [stale_reasons(each, today)]
     ]

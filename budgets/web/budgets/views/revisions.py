@@ -14,7 +14,7 @@ from budgets.services.budgets import workflow
 from budgets.services.budgets.contents import changes_of, contents_of, find_revision
 from budgets.services.budgets.evidence import comparisons_for
 from budgets.services.budgets.reporting import report_for
-from budgets.services.budgets.staleness import outlook, refresh_reason, stale_reasons
+from budgets.services.budgets.staleness import describe_current_u_lab, refresh_reason, stale_reasons
 from budgets.services.budgets.summaries import with_current_drafts
 from budgets.services.catalogue.entries import current_catalogue
 from budgets.services.compliance.reliance import statements_relying_on
@@ -111,7 +111,7 @@ def _page(
         "comparisons": revision.frozen.get("comparisons", [])
         if revision.record
         else comparisons_for(revision.budget, contents.result),
-        "outlook": outlook(revision),
+        "current_u_lab": describe_current_u_lab(revision),
         "refresh_reason": refresh_reason(stale),
         "reliances": contents.equipment or list(used),
         "revision": revision,

@@ -18,7 +18,7 @@ from budgets.services.common.permissions import require_editor
 from budgets.services.compliance import assessments, scans, statements
 from budgets.web.common.api import StrictSerializer
 from budgets.web.common.uploads import read_upload
-from budgets.web.compliance.api.base import REFUSALS, ComplianceView, FrequencyField, one_of, verdict_field
+from budgets.web.compliance.api.base import REFUSALS, ComplianceView, HertzField, one_of, verdict_field
 from budgets.web.compliance.filters import AssessmentFilter
 from budgets.web.compliance.uploads import check_length, json_field, scans_from
 from emclab.accounts.models import User
@@ -40,7 +40,7 @@ class ConditionsSerializer(StrictSerializer):
     reference_edition = serializers.CharField(**_OPTIONAL, max_length=120)
     distance_m = serializers.FloatField(**_OPTIONAL, help_text="As measured; the limit’s unless given.")
     convert_distance = serializers.BooleanField(required=False)
-    highest_frequency = FrequencyField(**_OPTIONAL, help_text="Where an open-ended limit ends for this item.")
+    highest_frequency = HertzField(**_OPTIONAL, help_text="Where an open-ended limit ends for this item.")
 
 
 class NewAssessmentSerializer(ConditionsSerializer):
@@ -92,12 +92,12 @@ class AssessmentSerializer(AssessmentSummarySerializer):
         return assessments.budgets_used(assessment.frozen)
 
     def get_obstacle(self, assessment: ScanAssessment) -> str | None:
-        return statements.obstacle(assessment)
+        return statements.obstacle_to_statement(assessment)
 
 
 class PlotQuerySerializer(StrictSerializer):
-    low = FrequencyField(required=False)
-    high = FrequencyField(required=False)
+    low = HertzField(required=False)
+    high = HertzField(required=False)
 
 
 class PlotSerializer(serializers.Serializer):

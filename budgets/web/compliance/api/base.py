@@ -27,7 +27,7 @@ def verdict_field(**options: Any) -> serializers.RegexField:
 
 
 @extend_schema_field({"oneOf": [{"type": "number"}, {"type": "string"}]})
-class FrequencyField(serializers.CharField):
+class HertzField(serializers.CharField):
     def run_validation(self, data: Any = serializers.empty) -> Any:
         text = super().run_validation(data)
         try:

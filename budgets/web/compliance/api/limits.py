@@ -115,7 +115,7 @@ class LimitListView(ComplianceView):
         if not isinstance(chosen, Mapping) or not all(isinstance(each, str) for each in chosen.values()):
             raise InputError(Problem("detectors", "must be a JSON object of names and detectors"))
         upload = read_upload(request.data, request.FILES, "limit")
-        lines = limit_lines.lines_from(upload.reading.traces, chosen, given["interpolation"])
+        lines = limit_lines.lines_from(upload.parsed.traces, chosen, given["interpolation"])
         entry = limit_lines.add_limit(user=user, definition={**definition, **lines}, source=upload.content)
         return Response(entry.as_dict(), 201)
 

@@ -47,7 +47,7 @@ def new_assessment(request: HttpRequest) -> HttpResponse:
             choices = [
                 {"file": file, "trace": trace} | _choice(request, prefix, trace)
                 for file, prefix in enumerate(used)
-                for trace in range(len(files[file].reading.traces))
+                for trace in range(len(files[file].parsed.traces))
             ]
             user = cast(User, request.user)
             return redirect(
@@ -97,7 +97,10 @@ def result_context(assessment: ScanAssessment) -> dict[str, Any]:
 def assessment_page(request: HttpRequest, pk: int) -> HttpResponse:
     assessment = get_object_or_404(ScanAssessment, pk=pk)
     issued = list(statement_summaries().filter(assessment=assessment))
-    context = {"statements": issued, "obstacle": None if issued else statements.obstacle(assessment)}
+    context = {
+        "statements": issued,
+        "obstacle": None if issued else statements.obstacle_to_statement(assessment),
+    }
     return render(request, "compliance/assessment.html", result_context(assessment) | context)
 
 

@@ -87,7 +87,7 @@ def import_limit(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         with errors_beside_fields(form):
             upload = read_upload(request.POST, request.FILES, "limit")
-            traces = upload.reading.traces
+            traces = upload.parsed.traces
             asked = {
                 trace.name: request.POST.get(f"line-detector-{place}") for place, trace in enumerate(traces)
             }

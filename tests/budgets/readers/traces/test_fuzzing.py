@@ -14,7 +14,7 @@ from budgets.metrology import InputError
 from budgets.readers import ReadOptions, read_traces
 from budgets.readers.traces import bulk
 from budgets.readers.traces.rows import parse_row
-from budgets.readers.traces.trace import ROLES
+from budgets.readers.traces.trace_file import ROLES
 
 fuzz = settings(max_examples=int(os.environ.get("EMCLAB_FUZZ_EXAMPLES", "60")), deadline=None, database=None)
 

@@ -7,7 +7,7 @@ from budgets.services.budgets import workflow
 from budgets.services.budgets.contents import contents_of
 from budgets.services.budgets.reporting import report_for
 from budgets.services.catalogue.shipped import templates
-from emclab.errors import BadInput, Forbidden, StaleEdit, WrongState
+from emclab.errors import BadInput, EditConflict, Forbidden, WrongState
 
 
 def statuses(budget):
@@ -117,7 +117,7 @@ def test_an_edit_of_a_discarded_draft_does_not_land_in_its_successor(budget_in, 
     old = workflow.Expected(2, workflow.revise(user=manager, budget=budget, reason="One").etag)
     workflow.discard(user=manager, budget=budget)
     workflow.revise(user=manager, budget=budget, reason="Two")
-    with pytest.raises(StaleEdit):
+    with pytest.raises(EditConflict):
         workflow.save_draft(user=manager, budget=budget, document=published(title="Late"), expected=old)
 
 

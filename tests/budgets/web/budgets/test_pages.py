@@ -4,7 +4,7 @@ from django.urls import reverse
 from budgets.models import Budget, Revision
 from budgets.presentation.formatting import subscripts
 from budgets.services.budgets import workflow
-from budgets.services.budgets.evaluating import assess
+from budgets.services.budgets.evaluating import evaluate_draft
 from budgets.services.catalogue import entries
 from budgets.services.catalogue.shipped import templates
 
@@ -95,12 +95,12 @@ def test_the_home_page_shows_what_waits_and_what_is_in_force(browser_client, bud
 def test_an_edition_backs_an_approval_only_once_confirmed(browser_client, manager, published):
     document = published(reference_edition=LATER_EDITION)
     browser_client.post(reverse("catalogue-confirm"), {"edition": LATER_EDITION})
-    assert [problem.field for problem in assess(document).obstacles] == ["reference_edition"]
+    assert [problem.field for problem in evaluate_draft(document).obstacles] == ["reference_edition"]
     page = browser_client.post(
         reverse("catalogue-confirm"), {"edition": LATER_EDITION, "checked": "on"}, follow=True
     )
     assert f"own copy by {manager}" in page.text
-    assert assess(document).obstacles == []
+    assert evaluate_draft(document).obstacles == []
 
 
 def test_a_lab_adds_a_type_an_edition_and_a_quantity(browser_client, manager, published):
@@ -116,7 +116,7 @@ def test_a_lab_adds_a_type_an_edition_and_a_quantity(browser_client, manager, pu
     assert add("quantity", **own, name="Septum height") == 302
     entries.confirm_edition(user=manager, edition="In-house 1")
 
-    assessment = assess(published(measurement_type="tem-cell", reference_edition="In-house 1"))
+    assessment = evaluate_draft(published(measurement_type="tem-cell", reference_edition="In-house 1"))
     assert assessment.result["excess"] == 0.59
     assert ["septum height" in str(problem).lower() for problem in assessment.obstacles] == [True]
     assert add("u-cispr", **own, low="1 GHz", high="2 GHz", value="4") == 302

@@ -1,11 +1,11 @@
 from budgets.web.editor.merge import Merge, aligned
-from budgets.web.editor.state import to_sheet
+from budgets.web.editor.state import to_state
 
 
 def sheet(symbols="abc", **edits):
     """Rows with these symbols, whose ids are their symbols before any edit."""
     rows = [{"symbol": each, "name": each.upper(), "distribution": "rectangular"} for each in symbols]
-    made = to_sheet({"contributions": [row | {"plus": 1, "minus": 1, "example": True} for row in rows]})
+    made = to_state({"contributions": [row | {"plus": 1, "minus": 1, "example": True} for row in rows]})
     for row in made["rows"]:
         row |= {"id": row["symbol"]} | edits.get(row["symbol"], {})
     return made
@@ -13,7 +13,7 @@ def sheet(symbols="abc", **edits):
 
 def merged(mine, theirs, **choices):
     merge = Merge({key.replace("_", "."): side for key, side in choices.items()})
-    rows = merge.sheets(sheet(), mine, aligned(sheet(), theirs, "their"))["rows"]
+    rows = merge.states(sheet(), mine, aligned(sheet(), theirs, "their"))["rows"]
     return {row["symbol"]: row for row in rows} if merge.is_settled else None
 
 

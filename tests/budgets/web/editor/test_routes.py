@@ -8,7 +8,7 @@ from django.urls import reverse
 from budgets.models import Budget
 from budgets.services.budgets import workflow
 from budgets.web.editor.sources import SOURCES
-from budgets.web.editor.state import to_sheet
+from budgets.web.editor.state import to_state
 from budgets.web.editor.urls import urlpatterns
 
 pytestmark = pytest.mark.django_db
@@ -21,12 +21,12 @@ def url(name, draft):
 
 def body(draft, details=None, **cells):
     """The draft with every example kept, and these cells typed into row 4 (dV_sw)."""
-    sheet = to_sheet(draft.document)
+    sheet = to_state(draft.document)
     for row in sheet["rows"]:
         row["mark"] = "example_kept"
     sheet["details"] |= details or {}
     sheet["rows"][3] |= cells
-    return {"sheet": sheet, "base": to_sheet(draft.document), "etag": draft.etag}
+    return {"sheet": sheet, "base": to_state(draft.document), "etag": draft.etag}
 
 
 @pytest.fixture
@@ -53,7 +53,7 @@ def test_only_managers_and_engineers_reach_the_editor(request, client, draft, na
 
 
 def test_saving_without_edits_changes_nothing(post, draft):
-    answer = post("editor-save", {"sheet": to_sheet(draft.document), "etag": draft.etag}).json()
+    answer = post("editor-save", {"sheet": to_state(draft.document), "etag": draft.etag}).json()
     assert (answer["outcome"], answer["etag"]) == ("saved", draft.etag)
 
 

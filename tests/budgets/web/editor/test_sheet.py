@@ -5,7 +5,7 @@ from budgets.metrology.document.links import LINK_KINDS
 from budgets.services.catalogue.shipped import templates
 from budgets.services.integrity.reference_cases import reference_cases
 from budgets.web.editor.sources import SOURCES
-from budgets.web.editor.state import DETAIL_LABELS, ROW_LABELS, to_document, to_sheet
+from budgets.web.editor.state import DETAIL_LABELS, ROW_LABELS, to_document, to_state
 
 ROW = {"symbol": "d_a", "name": "A", "distribution": "rectangular", "plus": 1, "minus": 1}
 DOCUMENT = {"format": "emclab-budget/1", "title": "T", "measurement_type": "generic", "unit": "dB"}
@@ -13,13 +13,13 @@ DOCUMENT = {"format": "emclab-budget/1", "title": "T", "measurement_type": "gene
 
 def assert_survives(data):
     stored = parse_document(data).as_dict()
-    document, problems = to_document(to_sheet(stored))
+    document, problems = to_document(to_state(stored))
     assert problems == []
     assert parse_document(document).as_dict() == stored
 
 
 def typed(details=None, **cells):
-    sheet = to_sheet(DOCUMENT | {"contributions": [ROW]})
+    sheet = to_state(DOCUMENT | {"contributions": [ROW]})
     sheet["details"] |= details or {}
     sheet["rows"][0] |= cells
     return to_document(sheet)
@@ -46,7 +46,7 @@ def test_every_optional_field_comes_back_unchanged():
 @pytest.mark.parametrize(("plus", "minus"), [(None, None), (0.7, None), (None, 0.8), (0, 0), (0, 2)])
 def test_blank_and_zero_limits_stay_apart(plus, minus):
     row = ROW | {"plus": plus, "minus": minus}
-    document, _ = to_document(to_sheet(DOCUMENT | {"contributions": [row]}))
+    document, _ = to_document(to_state(DOCUMENT | {"contributions": [row]}))
     assert [document["contributions"][0][side] for side in ("plus", "minus")] == [plus, minus]
 
 

@@ -7,8 +7,8 @@ from django.utils import timezone
 
 from budgets.services.budgets import workflow
 from budgets.services.budgets.contents import contents_of
-from budgets.services.budgets.evaluating import assess, evaluate_document
-from budgets.services.budgets.staleness import outlook, stale_reasons
+from budgets.services.budgets.evaluating import evaluate_document, evaluate_draft
+from budgets.services.budgets.staleness import describe_current_u_lab, stale_reasons
 from budgets.services.equipment import certificates, instruments
 from emclab.errors import WrongState
 
@@ -19,11 +19,11 @@ MISMATCH = {"kind": "mismatch", "source": "antenna", "receiver": "receiver"}
 
 
 def row_of(document):
-    return assess(document).result["contributions"][0]
+    return evaluate_draft(document).result["contributions"][0]
 
 
 def fault_of(document):
-    return assess(document).obstacles[0].message
+    return evaluate_draft(document).obstacles[0].message
 
 
 def flags(revision, today=None):
@@ -75,7 +75,7 @@ def test_polarisations_on_separate_certificates_are_kept_apart(
     instrument, certify, table, linked, factor_link
 ):
     antenna = instrument("antenna", table(polarisation="horizontal", uncertainty=2))
-    assert "answers for both" in assess(linked(factor_link)).notes[0]
+    assert "answers for both" in evaluate_draft(linked(factor_link)).notes[0]
     certify(antenna, table(values=[9] * 6, polarisation="vertical"), days_ago=99)
     assert "several tables" in fault_of(linked(factor_link))
     assert row_of(linked(factor_link, polarisation="horizontal"))["plus"] == 2
@@ -97,7 +97,7 @@ def test_a_correction_keeps_its_place_within_a_day(antenna, certify, table, link
     as_found = antenna.certificates.get()
     certify(antenna, table(uncertainty=2))
     certificates.replace_certificate(user=engineer, certificate=as_found, reason="Mistyped")
-    assessment = assess(linked(factor_link))
+    assessment = evaluate_draft(linked(factor_link))
     assert assessment.result["miu"]["U"] == 2
     assert "That of C-2, entered last, is used" in assessment.notes[0]
 
@@ -191,7 +191,7 @@ def test_flags_reach_the_budgets_built_on_a_flagged_one(
     late = approve(built_on(bottom))
     for revision in (top, late):
         assert "has a newer certificate" in flags(revision)[0]
-        assert "cannot be worked out" in outlook(type(revision).objects.get(pk=revision.pk))
+        assert "cannot be worked out" in describe_current_u_lab(type(revision).objects.get(pk=revision.pk))
     certificates.delete_certificate(user=engineer, certificate=worse)
     assert flags(top) == flags(late) == []
 
@@ -224,7 +224,7 @@ def test_evaluating_follows_a_link_beside_typed_limits_as_a_draft_does(antenna, 
 def test_evaluating_an_export_keeps_its_values_and_says_when_they_are_old(
     antenna, certify, table, linked, factor_link
 ):
-    exported = assess(linked(factor_link)).document.as_dict()
+    exported = evaluate_draft(linked(factor_link)).document.as_dict()
     assert not any("its link" in each for each in evaluate_document(exported)["warnings"])
     certify(antenna, table(uncertainty=2), days_ago=1)
     result = evaluate_document(exported)
@@ -247,7 +247,7 @@ def test_an_instrument_swapped_in_the_set_up_flags_until_it_is_back(
     assert flags(revision) == []
     chain(instrument("antenna", model="Spare"), setup=setup)
     swap = "The set-up chamber has Spare, but the budget is linked to antenna, which is not in it."
-    assert flags(revision) == assess(document).notes == [swap]
+    assert flags(revision) == evaluate_draft(document).notes == [swap]
     chain(antenna, setup=setup)
     assert flags(revision) == []
 
@@ -258,7 +258,7 @@ def test_no_figure_is_promised_from_a_withdrawn_budget(
     top = approve(built_on(source := approve(linked(factor_link))))
     assert top.frozen["document"]["contributions"][0]["basis"] == f"u_c of {source}, “Linked”."
     workflow.withdraw(user=manager, budget=source.budget, reason="Wrong")
-    assert "cannot be worked out" in outlook(type(top).objects.get(pk=top.pk))
+    assert "cannot be worked out" in describe_current_u_lab(type(top).objects.get(pk=top.pk))
 
 
 def test_the_basis_gives_what_a_reader_needs_to_redo_the_row(antenna, certify, instrument, table, linked):

@@ -4,7 +4,7 @@ from math import hypot, log10, sqrt
 
 import pytest
 
-from budgets.services.budgets.evaluating import assess, evaluate_document
+from budgets.services.budgets.evaluating import evaluate_document, evaluate_draft
 from budgets.services.equipment import instruments
 
 approx = pytest.approx
@@ -12,13 +12,13 @@ pytestmark = pytest.mark.usefixtures("lab")
 
 
 def row_of(document):
-    assessment = assess(document)
+    assessment = evaluate_draft(document)
     assert assessment.result, assessment.obstacles
     return assessment.result["contributions"][0]
 
 
 def fault_of(document):
-    [fault] = assess(document).obstacles
+    [fault] = evaluate_draft(document).obstacles
     return fault.message
 
 
@@ -33,12 +33,12 @@ def flat(table, quantity, value, **details):
 def test_the_band_takes_the_widest_uncertainty_that_reaches_into_it(
     antenna, linked, factor_link, mhz, expanded
 ):
-    assert assess(linked(factor_link, mhz)).result["miu"]["U"] == approx(expanded)
+    assert evaluate_draft(linked(factor_link, mhz)).result["miu"]["U"] == approx(expanded)
 
 
 def test_a_table_is_never_extrapolated(antenna, linked, factor_link):
     document = linked(factor_link, (25, 300))
-    assert assess(document).result is None
+    assert evaluate_draft(document).result is None
     assert "leaves out 25 MHz to 30 MHz and 200 MHz to 300 MHz" in fault_of(document)
 
 
@@ -78,7 +78,7 @@ def test_drift_is_entered_until_there_is_a_history(antenna, certify, table, link
     document = linked(link | {"assumed": 0.25})
     assert row_of(document)["plus"] == approx(0.3)
     assert row_of(linked(link, (100, 200)))["plus"] == approx(0.1)
-    assert assess(document).obstacles == [], "the earlier certificates have expired, as they should"
+    assert evaluate_draft(document).obstacles == [], "the earlier certificates have expired, as they should"
 
 
 def test_a_data_sheet_tolerance_follows_its_ranges(instrument, engineer, linked):
@@ -136,7 +136,7 @@ def test_mismatch_follows_the_antenna_and_the_data_sheet(instrument, table, engi
     receiver = instrument("receiver")
     assert "has no S11, VSWR or return loss" in fault_of(linked(link))
     instruments.add_tolerance(user=engineer, instrument=receiver, name="Input", is_vswr=True, plus=2)
-    assert assess(linked(link)).result["worst_band_hz"][0] == 30e6
+    assert evaluate_draft(linked(link)).result["worst_band_hz"][0] == 30e6
     assert row_of(linked(link))["minus"] == approx(-20 * log10(1 - 3.6 / 5.6 / 3))
 
 
@@ -164,21 +164,23 @@ def test_decibels_do_not_pass_for_percent(antenna, linked, factor_link):
 
 def test_a_newer_certificate_without_the_table_is_pointed_out(antenna, certify, linked, factor_link):
     certify(antenna, days_ago=1)
-    assert "so that of C-1 is used" in assess(linked(factor_link)).notes[0]
+    assert "so that of C-1 is used" in evaluate_draft(linked(factor_link)).notes[0]
 
 
 def test_a_draft_stores_the_link_and_none_of_its_values(antenna, linked, factor_link):
-    resolved = assess(linked(factor_link)).document.as_dict()
+    resolved = evaluate_draft(linked(factor_link)).document.as_dict()
     assert resolved["traceability"][0]["certificate"] == "C-1"
-    typed = assess(resolved).typed
+    typed = evaluate_draft(resolved).typed
     assert "traceability" not in typed
     assert {"by_frequency", "basis", "distribution"}.isdisjoint(typed["contributions"][0])
 
 
 def test_a_row_from_another_lab_keeps_its_values_but_cannot_be_approved(antenna, linked, factor_link):
-    exported = assess(linked(factor_link)).document.as_dict()
+    exported = evaluate_draft(linked(factor_link)).document.as_dict()
     antenna.delete()
-    assert assess(exported).result["miu"]["U"] == evaluate_document(exported)["miu"]["U"] == approx(1.4)
+    assert (
+        evaluate_draft(exported).result["miu"]["U"] == evaluate_document(exported)["miu"]["U"] == approx(1.4)
+    )
     assert "no instrument “antenna”" in fault_of(exported)
 
 

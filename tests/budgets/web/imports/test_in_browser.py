@@ -23,7 +23,7 @@ FORM = Template("""{% extends "base.html" %}{% block title %}Import{% endblock %
 
 def form(request, kind):
     if request.method == "POST":
-        return JsonResponse(read_upload(request.POST, request.FILES, kind, "table").reading.as_dict())
+        return JsonResponse(read_upload(request.POST, request.FILES, kind, "table").parsed.as_dict())
     return HttpResponse(FORM.render(RequestContext(request, {"kind": kind})))
 
 

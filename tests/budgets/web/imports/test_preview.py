@@ -90,7 +90,7 @@ def test_a_form_with_several_pickers_names_the_one_at_fault():
         read_upload(data, {}, "scan", prefix="second")
     assert [each["field"] for each in refused.value.fields] == ["second-unit"]
     upload = read_upload(data | {"second-unit": "dBuV"}, {}, "scan", prefix="second")
-    assert upload.reading.traces[0].frequency_hz.tolist() == [30e3, 100e3]
+    assert upload.parsed.traces[0].frequency_hz.tolist() == [30e3, 100e3]
 
 
 def test_the_command_prints_what_the_route_returns(api, engineer, tmp_path, capsys):

@@ -65,7 +65,7 @@ class Trace:
 
 
 @dataclass(frozen=True)
-class Reading:
+class TraceFile:
     """`columns` tells how each column was taken, under the id by which `ReadOptions.columns` corrects it."""
 
     traces: list[Trace]

@@ -78,7 +78,7 @@ def variant_in(cell: Cell) -> str:
 
 
 def names_rival_variants(cells: Sequence[Cell]) -> bool:
-    """Whether several cells name a band, or a distance, or a polarisation. One of each is a single scope."""
+    """Whether several cells name a band, several a distance, or several a polarisation."""
     variants = [variant_in(cell) for cell in cells]
     return any(
         sum(any(pattern.search(each) for pattern in patterns) for each in variants) > 1
@@ -86,7 +86,7 @@ def names_rival_variants(cells: Sequence[Cell]) -> bool:
     )
 
 
-def without_scope(text: str, fields: Iterable[str] = tuple(_PATTERNS)) -> str:
+def without_conditions(text: str, fields: Iterable[str] = tuple(_PATTERNS)) -> str:
     """The text without what it says of those fields."""
     for name in fields:
         for pattern in _PATTERNS[name]:
@@ -94,9 +94,9 @@ def without_scope(text: str, fields: Iterable[str] = tuple(_PATTERNS)) -> str:
     return " ".join(re.sub(r"\([\s,]*\)", "", text).split()).strip(" ,;:")
 
 
-def scope_in(texts: Sequence[str]) -> dict[str, Any]:
+def conditions_in(texts: Sequence[str]) -> dict[str, Any]:
     """Band, distance and polarisation, each from the first text that names just one."""
-    scope: dict[str, Any] = {}
+    conditions: dict[str, Any] = {}
     for text in (text[:500] for text in texts):
         found: dict[str, set[Any]] = {
             "band_hz": _bands(text),
@@ -105,8 +105,8 @@ def scope_in(texts: Sequence[str]) -> dict[str, Any]:
         }
         for name, values in found.items():
             if values:
-                scope.setdefault(name, values.pop() if len(values) == 1 else None)
-    return {name: list(value) if name == "band_hz" else value for name, value in scope.items() if value}
+                conditions.setdefault(name, values.pop() if len(values) == 1 else None)
+    return {name: list(value) if name == "band_hz" else value for name, value in conditions.items() if value}
 
 
 def _bands(text: str) -> set[tuple[float, float] | None]:
