@@ -1,7 +1,7 @@
 """Why a request is refused, and the one shape that the API gives every error."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
@@ -10,10 +10,17 @@ from rest_framework import serializers
 from rest_framework.response import Response
 
 
+class FieldFault(TypedDict):
+    field: str
+    message: str
+    row: NotRequired[int]
+    symbol: NotRequired[str | None]
+
+
 class Refusal(Exception):
     status = 400
 
-    def __init__(self, message: str, *, fields: Iterable[dict[str, Any]] = ()) -> None:
+    def __init__(self, message: str, *, fields: Iterable[FieldFault] = ()) -> None:
         super().__init__(message)
         self.message, self.fields = message, list(fields)
 
@@ -77,7 +84,7 @@ class ErrorSerializer(serializers.Serializer):
     )
 
 
-def error_body(status: int, message: str, fields: Iterable[dict[str, Any]] = ()) -> dict[str, Any]:
+def error_body(status: int, message: str, fields: Iterable[FieldFault] = ()) -> dict[str, object]:
     return {"error": {"code": CODES.get(status, "error"), "message": message, "fields": list(fields)}}
 
 
@@ -99,7 +106,7 @@ def api_error(error: Exception, context: dict[str, Any]) -> Response | None:
     if response is None:
         return None
     if isinstance(error, serializers.ValidationError) and isinstance(error.detail, dict):
-        fields = [
+        fields: list[FieldFault] = [
             {"field": name, "message": " ".join(map(str, texts))} for name, texts in error.detail.items()
         ]
         response.data = error_body(

@@ -179,6 +179,7 @@ REPORT_SIGNER = "reports.pdf.signing.sign"
 STATEMENT_RENDERER = "reports.pdf.statement_report.render_pdf"
 EDITION_CHOICES = "budgets.services.catalogue.entries.edition_choices"
 
+PAGE_SIZE = 50
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
         "emclab.accounts.authentication.BearerAuthentication",
@@ -186,9 +187,9 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_FILTER_BACKENDS": ["emclab.web.lists.StrictFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
-    "PAGE_SIZE": 50,
+    "PAGE_SIZE": PAGE_SIZE,
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "emclab.errors.api_error",
 }
@@ -203,7 +204,7 @@ SPECTACULAR_SETTINGS = {
         "StatusEnum": "budgets.models.Status",
         "InstrumentStatusEnum": "budgets.models.InstrumentStatus",
         "InstrumentKindEnum": "budgets.models.InstrumentKind",
-        "PolarisationEnum": "budgets.metrology.document.budget.POLARISATIONS",
+        "PolarisationEnum": "budgets.metrology.notation.POLARISATIONS",
         "QuantityEnum": "budgets.models.equipment.QUANTITY_CHOICES",
     },
     "SWAGGER_UI_DIST": "SIDECAR",

@@ -17,9 +17,8 @@ from budgets.models import (
     Standing,
 )
 from budgets.models.compliance import ScanAssessment, Statement
-from budgets.services.budgets import workflow
-from budgets.services.catalogue.shipped import templates
 from emclab.history.models import Change
+from tests.approved_example import approve_table_a2
 
 
 def copied(record, /, **changes):
@@ -30,20 +29,10 @@ def copied(record, /, **changes):
     return twin
 
 
-def first_revision(manager):
-    document = templates()["cispr-16-4-2-a2"].document
-    rows = [row | {"example": False} for row in document["contributions"]]
-    budget = workflow.create_budget(
-        user=manager, document=document | {"contributions": rows, "setup": "first"}
-    ).budget
-    workflow.submit(user=manager, budget=budget)
-    return workflow.approve(user=manager, budget=budget)
-
-
 @transaction.atomic
 def add_records(manager, *, budgets, revisions):
     """Each budget has its own set-up, instrument, certificate and statement; every fifth has a draft."""
-    model = Revision.objects.order_by("pk").first() or first_revision(manager)
+    model = Revision.objects.order_by("pk").first() or approve_table_a2(manager, setup="first")
     numbers, now = range(start := Setup.objects.count(), start + budgets), timezone.now()
     made = Budget.objects.bulk_create(Budget(reference=f"UB-X{n}") for n in numbers)
     ended = {"status": "superseded", "ended_at": now}

@@ -13,7 +13,7 @@ from emclab.accounts.models import User
 from emclab.accounts.services import create_token
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_every_link_leads_to_a_page_and_its_heading_and_the_readme_lists_each_page():

@@ -9,6 +9,8 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
+from budgets.metrology.document.budget import DocumentData
+from budgets.metrology.document.rows import RowData
 from budgets.models import Instrument
 from budgets.readers import ReadOptions, read_traces
 from budgets.services.budgets import workflow
@@ -122,9 +124,9 @@ def _add_budgets(demo: dict[str, Any], manager: User, engineer: User) -> None:
 
 
 def _with_values(
-    document: dict[str, Any], values: dict[str, Any], *, keep_examples: bool = False
-) -> dict[str, Any]:
-    def filled(row: dict[str, Any]) -> dict[str, Any]:
+    document: DocumentData, values: dict[str, tuple[float, str]], *, keep_examples: bool = False
+) -> DocumentData:
+    def filled(row: RowData) -> RowData:
         if row["symbol"] not in values:
             return row | {"example": False, "example_kept": True} if keep_examples else row
         limit, rationale = values[row["symbol"]]
@@ -134,7 +136,7 @@ def _with_values(
     return document | {"contributions": [filled(row) for row in document["contributions"]]}
 
 
-def _from_source(row: dict[str, Any], sources: dict[str, Any]) -> dict[str, Any]:
+def _from_source(row: RowData, sources: dict[str, RowData]) -> RowData:
     if row["symbol"] not in sources:
         return row
     kept = {name: row[name] for name in ("symbol", "name", "covers")}

@@ -1,8 +1,9 @@
 """The mathematics of uncertainty budgets. No Django and no I/O."""
 
-from budgets.metrology.document.budget import Document, MonteCarlo, Row
+from budgets.metrology.document.budget import Document, MonteCarlo
 from budgets.metrology.document.catalogue import Catalogue
 from budgets.metrology.document.parsing import document_schema, parse_document
+from budgets.metrology.document.rows import Row
 from budgets.metrology.engine.approval import obstacles
 from budgets.metrology.engine.evaluation import ENGINE_VERSION, evaluate, evaluate_rows, suggest_split, sweep
 from budgets.metrology.engine.frequency import Curve

@@ -7,6 +7,8 @@ from decimal import Decimal
 
 from budgets.metrology.stating import denoised
 
+POLARISATIONS = ("horizontal", "vertical")
+
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?")
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _TRAILING_UNIT = re.compile(r"[-−+±/ 0-9.,]{0,100}[0-9] ?((?![eE][-−+]?$)[^\W\d_]\D*|%|°\D*)")
@@ -119,3 +121,8 @@ def symbol_parts(symbol: str) -> tuple[str, str]:
     if re.fullmatch(r"d([A-ZΑ-Ω].*|[a-z])", base) or (base == "d" and subscript):
         base = f"δ{base[1:]}"
     return base, subscript
+
+
+def format_figure(value: float, unit: str = "", digits: int = 4) -> str:
+    """Write a worked-out figure to so many digits. An uncertainty to be stated goes through `state`."""
+    return f"{format_number(float(f'{value:.{digits}g}'))} {unit}".strip()

@@ -10,6 +10,9 @@ from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 
+from budgets.metrology.engine.result_data import ResultData
+from budgets.models.records import BudgetRecord
+
 
 class Status(models.TextChoices):
     DRAFT = "draft"
@@ -149,6 +152,12 @@ class Revision(models.Model):
         return None if self.low_hz is None or self.high_hz is None else (self.low_hz, self.high_hz)
 
     @cached_property
-    def frozen(self) -> dict[str, Any]:
+    def frozen(self) -> BudgetRecord:
         """The record as approved."""
         return json.loads(self.record)
+
+    @property
+    def approved_result(self) -> ResultData:
+        result = self.frozen["result"]
+        assert result is not None
+        return result

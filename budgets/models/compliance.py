@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from budgets.models.budgets import Revision
 from budgets.models.files import StoredFile
+from budgets.models.records import AssessmentRecord, StatementRecord
 
 
 def _user() -> Any:
@@ -77,7 +78,7 @@ class ScanAssessment(models.Model):
         return reverse("assessment", args=[self.pk])
 
     @cached_property
-    def frozen(self) -> dict[str, Any]:
+    def frozen(self) -> AssessmentRecord:
         return json.loads(self.record)
 
 
@@ -110,7 +111,7 @@ class Statement(models.Model):
         return reverse("statement", args=[self.pk])
 
     @cached_property
-    def frozen(self) -> dict[str, Any]:
+    def frozen(self) -> StatementRecord:
         """The record as issued."""
         return json.loads(self.record)
 

@@ -10,7 +10,8 @@ from django.urls import reverse
 
 from budgets.metrology import format_limits
 from budgets.metrology.calibration.tables import QUANTITIES, Floats, Series
-from budgets.metrology.document.budget import DISTRIBUTIONS, POLARISATIONS
+from budgets.metrology.document.rows import DISTRIBUTIONS
+from budgets.metrology.notation import POLARISATIONS
 
 QUANTITY_CHOICES = [(key, each.name) for key, each in QUANTITIES.items()]
 

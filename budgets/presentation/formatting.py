@@ -1,15 +1,17 @@
 """How pages, PDFs and commands set symbols and figures. Nothing here evaluates anything."""
 
 import re
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import mark_safe
 
 from budgets.metrology import state
+from budgets.metrology.document.rows import RowData
+from budgets.metrology.engine.result_data import ContributionData
 from budgets.metrology.notation import (
     format_band,
+    format_figure,
     format_frequency,
     format_limits,
     format_number,
@@ -57,9 +59,9 @@ def number(value: float | str | None) -> str:
     return NO_VALUE if value is None or value == "" else format_number(float(value))
 
 
-def figure(value: float) -> str:
-    """A worked-out figure that is no uncertainty, such as a model's sensitivity, to five digits."""
-    return format_number(float(f"{value:.5g}"))
+def worked_figure(value: float) -> str:
+    """Write a figure that is no uncertainty, such as a model's sensitivity, as pages and reports do."""
+    return format_figure(value, digits=5)
 
 
 def count(value: int) -> str:
@@ -85,7 +87,7 @@ def tabulated(u_cispr: float) -> str:
     return text if "." in text else f"{text}.0"
 
 
-def limits(row: Mapping[str, Any]) -> str:
+def limits(row: ContributionData | RowData) -> str:
     """A row's limits, to at most three significant digits. A blank never reads as zero."""
     plus, minus = row.get("plus"), row.get("minus")
     if plus is None or minus is None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from budgets.metrology import format_frequency
 from budgets.metrology.conformity.decision import RULES
+from budgets.models.records import StatedBudget
 
 _TONES = {"pass": "good", "fail": "bad", "conditional-fail": "bad"}
 _NAMES = {"needs-final": "Needs final measurement"}
@@ -43,9 +44,9 @@ def rule_name(key: str) -> str:
     return RULES[key].partition(":")[0]
 
 
-def with_scu(budgets: Sequence[dict]) -> bool:
+def with_scu(budgets: Sequence[StatedBudget]) -> bool:
     return any(budget["scu"] for budget in budgets)
 
 
-def peak_columns(budgets: Sequence[dict]) -> int:
+def peak_columns(budgets: Sequence[StatedBudget]) -> int:
     return 8 + with_scu(budgets) + (len(budgets) > 1)

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django import template
 
 from budgets.readers.traces.reader import MAX_BYTES
@@ -9,7 +7,7 @@ register = template.Library()
 
 
 @register.simple_tag(takes_context=True)
-def picker_fields(context: template.Context, kind: str, prefix: str = "") -> dict[str, Any]:
+def picker_fields(context: template.Context, kind: str, prefix: str = "") -> dict[str, object]:
     """The picker's field names, and what was typed if the form comes back with an error."""
     posted = getattr(context.get("request"), "POST", {})
     names = {name: field_name(prefix, name) for name in ("file", "text", "read_options")}

@@ -1,13 +1,15 @@
 """The formatting and the charts of `budgets.presentation`, as filters and tags."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from django import template
 
+from budgets.metrology.calculators.calculator import Working
+from budgets.metrology.engine.result_data import ContributionData, ResultData, TotalName
 from budgets.presentation import charts, formatting
 from budgets.presentation.charts import results
 from budgets.presentation.charts.fishbone import fishbone
+from budgets.presentation.charts.lines import LineChart
 
 register = template.Library()
 
@@ -18,7 +20,7 @@ for _filter in (
     formatting.band,
     formatting.place_in_band,
     formatting.number,
-    formatting.figure,
+    formatting.worked_figure,
     formatting.count,
     formatting.frequency,
     formatting.probability,
@@ -32,7 +34,7 @@ for _filter in (
 
 
 @register.simple_tag
-def worked_out(rows: Sequence[Mapping[str, Any]] | None, in_report: bool) -> list[Mapping[str, Any]]:
+def worked_out(rows: Sequence[ContributionData] | None, in_report: bool) -> list[ContributionData]:
     """The rows of a result whose limits were not simply typed. A report gives `basis` with the rationale."""
     origins = ("working", "table_points", "uncorrected", *([] if in_report else ["basis"]))
     return [row for row in rows or () if any(row.get(name) for name in origins)]
@@ -40,8 +42,8 @@ def worked_out(rows: Sequence[Mapping[str, Any]] | None, in_report: bool) -> lis
 
 @register.inclusion_tag("presentation/charts/ranked.svg")
 def contribution_chart(
-    result: dict[str, Any] | None, total: str = "miu", wide: bool = False
-) -> dict[str, Any]:
+    result: ResultData | None, total: TotalName = "miu", wide: bool = False
+) -> dict[str, object]:
     return charts.ranked_chart(result, total=total, wide=wide) if result else {}
 
 
@@ -50,10 +52,10 @@ for _chart in (charts.line_chart, results.curve_chart, results.density_chart, re
 
 
 @register.inclusion_tag("presentation/charts/lines.svg")
-def readings_chart(working: Mapping[str, Any]) -> dict[str, Any]:
+def readings_chart(working: Working) -> LineChart:
     return results.readings_chart(working["values"]) if working.get("values") else {}
 
 
 @register.inclusion_tag("presentation/charts/fishbone.svg")
-def fishbone_chart(result: dict[str, Any], measurand: str, in_report: bool) -> dict[str, Any]:
+def fishbone_chart(result: ResultData, measurand: str, in_report: bool) -> dict[str, object]:
     return fishbone(result, measurand or "Y") | {"in_report": in_report}

@@ -1,7 +1,7 @@
 """The laboratory, its users and their API tokens."""
 
 import base64
-from typing import Any
+from typing import TypedDict
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
@@ -69,6 +69,18 @@ class User(AbstractBaseUser):
         return self.can_edit or self.role == Role.AUDITOR
 
 
+class LaboratoryIdentity(TypedDict):
+    """The laboratory as a report names it."""
+
+    name: str
+    address: str
+    accreditation_body: str
+    accreditation_number: str
+    time_zone: str
+    # A data URL.
+    logo: str | None
+
+
 class Laboratory(models.Model):
     id = models.PositiveSmallIntegerField(primary_key=True, default=1, editable=False)
     name = models.CharField("laboratory name", max_length=200)
@@ -104,10 +116,16 @@ class Laboratory(models.Model):
         """The lab, or its defaults where users were added by command before it was set up."""
         return cls.objects.first() or cls()
 
-    def identity(self) -> dict[str, Any]:
-        names = ("name", "address", "accreditation_body", "accreditation_number", "time_zone")
+    def identity(self) -> LaboratoryIdentity:
         logo = f"data:image/png;base64,{base64.b64encode(self.logo_png).decode()}" if self.logo_png else None
-        return {name: getattr(self, name) for name in names} | {"logo": logo}
+        return {
+            "name": self.name,
+            "address": self.address,
+            "accreditation_body": self.accreditation_body,
+            "accreditation_number": self.accreditation_number,
+            "time_zone": self.time_zone,
+            "logo": logo,
+        }
 
 
 class Token(models.Model):

@@ -1,5 +1,4 @@
 from hashlib import sha256
-from typing import Any
 
 from django.apps import AppConfig
 
@@ -11,7 +10,7 @@ class HistoryConfig(AppConfig):
         from emclab.accounts.models import Laboratory, Token, User
         from emclab.history.recording import Tracking, track
 
-        def logo(lab: Laboratory) -> dict[str, Any]:
+        def logo(lab: Laboratory) -> dict[str, object]:
             return {"logo": f"SHA-256 {sha256(lab.logo_png).hexdigest()}" if lab.logo_png else None}
 
         track(

@@ -2,10 +2,11 @@
 
 import django_filters
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from emclab.history.models import Change
 from emclab.history.recording import TRACKED
+from emclab.web.lists import SearchFilter
 
 
 def _topics() -> list[tuple[str, str]]:
@@ -13,7 +14,7 @@ def _topics() -> list[tuple[str, str]]:
 
 
 class ChangeFilter(django_filters.FilterSet):
-    search = django_filters.CharFilter(method="find_text", label="Record or person", widget=forms.SearchInput)
+    search = SearchFilter("title", "who", label="Record or person")
     topic = django_filters.ChoiceFilter(choices=_topics, label="Topic", empty_label="Any")
     way = django_filters.ChoiceFilter(choices=Change.Way.choices, label="Made by", empty_label="Any way")
     since = django_filters.DateFilter(
@@ -29,9 +30,6 @@ class ChangeFilter(django_filters.FilterSet):
     class Meta:
         model = Change
         fields: list[str] = []
-
-    def find_text(self, changes: QuerySet[Change], name: str, text: str) -> QuerySet[Change]:
-        return changes.filter(Q(title__icontains=text) | Q(who__icontains=text))
 
     def find_subject(self, changes: QuerySet[Change], name: str, subject: str) -> QuerySet[Change]:
         return changes.filter(subject__startswith=f"{subject.strip('/')}/")

@@ -119,7 +119,7 @@ def _record(instance: Model, action: str, before: Snapshot, after: Snapshot) -> 
         )
 
 
-def _origin() -> dict[str, Any]:
+def _origin() -> dict[str, object]:
     if (request := _request.get()) is None:
         return {
             "who": _server_account(),

@@ -4,7 +4,6 @@ from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest, StreamingHttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -17,9 +16,9 @@ from emclab.accounts.access import reader_required
 from emclab.history.export import as_text, history_csv
 from emclab.history.filters import ChangeFilter
 from emclab.history.models import Change
-from emclab.web.api import CanRead, check_names
+from emclab.web.api import CanRead
+from emclab.web.lists import requested_page
 
-PAGE_SIZE = 50
 FIELDS_SHOWN = 200
 CHARACTERS_SHOWN = 400
 
@@ -33,9 +32,7 @@ def log_page(request: HttpRequest, as_csv: bool = False) -> Any:
         return StreamingHttpResponse(
             history_csv(changes=filters.qs), content_type="text/csv; charset=utf-8", headers=headers
         )
-    page = Paginator(filters.qs if filters.is_valid() else Change.objects.none(), PAGE_SIZE).get_page(
-        request.GET.get("page")
-    )
+    page = requested_page(request, filters.qs if filters.is_valid() else Change.objects.none())
     entries = [
         (change, [[_shown(cell) for cell in field] for field in change.fields[:FIELDS_SHOWN]])
         for change in page
@@ -71,7 +68,3 @@ class ChangeList(ListAPIView):
     queryset = Change.objects.all()
     serializer_class = ChangeSerializer
     filterset_class = ChangeFilter
-
-    def filter_queryset(self, queryset: Any) -> Any:
-        check_names(self.request.query_params, [*ChangeFilter.base_filters, "page"])
-        return super().filter_queryset(queryset)

@@ -9,7 +9,7 @@ from django.template.loader import render_to_string
 from django.views.decorators.http import require_safe
 
 from emclab.accounts.models import Laboratory
-from emclab.errors import BadInput, Refusal, error_body, too_large_for_django
+from emclab.errors import CODES, BadInput, Refusal, error_body, too_large_for_django
 from emclab.serving.faults import DiskFull, disk_is_full, refusal_for
 
 HEADINGS = {
@@ -38,7 +38,7 @@ def refuse(request: HttpRequest, refusal: Refusal, *, retry_after: int = 5) -> H
     status, body = refusal.status, error_body(refusal.status, refusal.message)
     headers = {"Retry-After": str(retry_after)} if status in (429, 503) else {}
     if request.path == "/healthz":
-        return JsonResponse({"status": body["error"]["code"]} | body, status=status, headers=headers)
+        return JsonResponse({"status": CODES.get(status, "error")} | body, status=status, headers=headers)
     if request.path.startswith("/api/"):
         return JsonResponse(body, status=status, headers=headers)
     context = {"heading": HEADINGS.get(status, "That did not work"), "text": refusal.message}

@@ -24,7 +24,7 @@ BELONGS_TO = {"/certificates/": "instrument-list", "/new-setup/": "setup-list"}
 
 
 @register.inclusion_tag("partials/navigation.html", takes_context=True)
-def navigation(context: dict[str, Any]) -> dict[str, Any]:
+def navigation(context: dict[str, Any]) -> dict[str, object]:
     # The page for a server error is rendered without its request.
     if (request := context.get("request")) is None:
         return {}

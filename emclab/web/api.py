@@ -1,7 +1,6 @@
 """What every REST route shares."""
 
 from collections.abc import Collection, Mapping
-from typing import Any
 
 from django.http import QueryDict
 from rest_framework import serializers
@@ -17,7 +16,7 @@ class CanRead(BasePermission):
         return getattr(request.user, "can_read", False)
 
 
-def check_names(data: Mapping[str, Any], known: Collection[str]) -> None:
+def check_names(data: Mapping[str, object], known: Collection[str]) -> None:
     """A misspelt or repeated selector, if ignored, would give the answer to another question."""
     faults = {
         name: [f"Unknown field. Known here: {', '.join(known) or 'none'}."]

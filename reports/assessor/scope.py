@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time
-from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.template.loader import render_to_string
@@ -99,7 +98,7 @@ def scope_csv(scope: ScopeSummary) -> bytes:
     return "".join(csv_lines([COLUMNS, *rows])).encode()
 
 
-def _lines(scope: ScopeSummary) -> Iterator[dict[str, Any]]:
+def _lines(scope: ScopeSummary) -> Iterator[dict[str, object]]:
     for kind in scope.types:
         for entry in kind.entries:
             yield vars(entry.revision) | {

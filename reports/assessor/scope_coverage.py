@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from budgets.metrology import format_number
-from budgets.metrology.document.budget import POLARISATIONS
+from budgets.metrology.notation import POLARISATIONS
 from budgets.models import LabMeasurementType, LabUCispr, Revision
 from budgets.services.catalogue.shipped import shipped_catalogue
 from emclab.history.models import Change
@@ -18,7 +18,7 @@ Range = tuple[str, str, Span]
 
 @dataclass(frozen=True, kw_only=True)
 class BandCoverage:
-    """Of one way to measure. A selector that is None stands for every value that no budget names."""
+    """The bands covered for one way to measure. None stands for every value that no budget names."""
 
     setup: str | None
     distance_m: float | None

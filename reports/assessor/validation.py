@@ -6,15 +6,22 @@ import platform
 from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 from django.conf import settings
 from django.template.loader import render_to_string
 from django.utils import timezone
 
 from budgets import metrology
-from budgets.services.integrity.reference_cases import CASE_TRIALS, ReferenceCase, check_case, reference_cases
+from budgets.services.integrity.reference_cases import (
+    CASE_TRIALS,
+    Check,
+    ReferenceCase,
+    check_case,
+    reference_cases,
+)
 from emclab import __version__
+from emclab.accounts.models import LaboratoryIdentity
 from reports.pdf.typesetting import Attached, typeset
 
 LIBRARIES = (
@@ -25,8 +32,36 @@ LIBRARIES = (
 PUBLISHED_CASES = 34
 
 
-def run_validation() -> dict[str, Any]:
-    """Plain JSON. Nothing is cached, and no database is needed."""
+class CheckedFigure(TypedDict):
+    path: str
+    expected: object
+    obtained: object
+    tolerance: float | None
+    origin: str
+    passed: bool
+
+
+class CaseOutcome(TypedDict):
+    key: str
+    source: str
+    title: str
+    note: str
+    passed: bool
+    error: str | None
+    checks: list[CheckedFigure]
+
+
+class Validation(TypedDict):
+    passed: bool
+    summary: str
+    run_at: str
+    installation: dict[str, str]
+    cases: list[CaseOutcome]
+    misprints: list[dict[str, str]]
+
+
+def run_validation() -> Validation:
+    """Run every case. Nothing is cached, and no database is needed."""
     cases = [_run(case) for case in reference_cases()]
     failed, missing = sum(not case["passed"] for case in cases), max(0, PUBLISHED_CASES - len(cases))
     figures = sum(len(case["checks"]) for case in cases)
@@ -46,7 +81,7 @@ def run_validation() -> dict[str, Any]:
     }
 
 
-def render_validation(validation: dict[str, Any], laboratory: dict[str, Any] | None = None) -> bytes:
+def render_validation(validation: Validation, laboratory: LaboratoryIdentity | None = None) -> bytes:
     context = {"validation": validation, "laboratory": laboratory, "trials": f"{CASE_TRIALS:,}"}
     text = json.dumps(validation, ensure_ascii=False, indent=2)
     attached = Attached("validation.json", "The figures at full precision", "Data", text)
@@ -55,9 +90,9 @@ def render_validation(validation: dict[str, Any], laboratory: dict[str, Any] | N
     )
 
 
-def _run(case: ReferenceCase) -> dict[str, Any]:
+def _run(case: ReferenceCase) -> CaseOutcome:
     try:
-        checks, error = [vars(check) for check in check_case(case)], None
+        checks, error = check_case(case), None
     except Exception as failure:  # a broken engine is what this report is there to show
         checks, error = [], f"{type(failure).__name__}: {failure}"
     return {
@@ -65,16 +100,22 @@ def _run(case: ReferenceCase) -> dict[str, Any]:
         "source": case.source,
         "title": case.document["title"],
         "note": case.note,
-        "passed": bool(checks) and all(check["passed"] for check in checks),
+        "passed": bool(checks) and all(check.passed for check in checks),
         "error": error,
         "checks": [_plain(check) for check in checks],
     }
 
 
-def _plain(check: dict[str, Any]) -> dict[str, Any]:
-    # A wrong engine may give NaN, which JSON has no number for.
-    obtained = json.loads(json.dumps(check["obtained"]), parse_constant=str)
-    return check | {"obtained": obtained, "passed": bool(check["passed"])}
+def _plain(check: Check) -> CheckedFigure:
+    return {
+        "path": check.path,
+        "expected": check.expected,
+        # A wrong engine may give NaN, which JSON has no number for.
+        "obtained": json.loads(json.dumps(check.obtained), parse_constant=str),
+        "tolerance": check.tolerance,
+        "origin": check.origin,
+        "passed": bool(check.passed),
+    }
 
 
 def _installation() -> dict[str, str]:

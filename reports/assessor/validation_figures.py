@@ -1,6 +1,6 @@
 """How the validation report names and sets its figures."""
 
-import numpy as np
+from budgets.metrology.notation import format_figure
 
 FIGURE_NAMES = {
     "estimate": "Estimate",
@@ -28,10 +28,10 @@ def figure_name(path: str) -> str:
     return FIGURE_NAMES.get(path, path)
 
 
-def figure(value: object) -> str:
-    """With enough digits to hold it against the tightest tolerance."""
+def checked_value(value: object) -> str:
+    """Write a value with enough digits to hold it against the tightest tolerance."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):
-        return np.format_float_positional(value, 9, fractional=False, trim="-").replace("-", "−")
+        return format_figure(value, digits=9)
     return "none" if value is None else str(value)

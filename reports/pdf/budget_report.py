@@ -1,18 +1,18 @@
 """A budget's report, as PDF/A-3b with its data attached."""
 
 import json
-from typing import Any
 
 from django.template.loader import render_to_string
 
+from budgets.models.records import BudgetRecord
 from reports.pdf.documentation import documentation_set
 from reports.pdf.typesetting import Attached, hashed_record, typeset
 
 _MOST_INDENTED = 200_000
 
 
-def render_pdf(record: dict[str, Any]) -> bytes:
-    """The report of a record from `budgets.records.build_record`. Needs no database."""
+def render_pdf(record: BudgetRecord) -> bytes:
+    """Typeset the report of a record. This needs no database."""
     files = [Attached("budget.json", "The budget document", "Source", _readable(record["document"]))]
     if record["result"]:
         files.append(
@@ -23,7 +23,7 @@ def render_pdf(record: dict[str, Any]) -> bytes:
     return typeset(render_to_string("pdf/budget.html", documentation_set(record)), files)
 
 
-def _readable(value: dict[str, Any]) -> str:
+def _readable(value: object) -> str:
     text = json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
     # Indenting a long table would treble its size, and is far slower.
     return text if len(text) > _MOST_INDENTED else json.dumps(value, ensure_ascii=False, indent=2)

@@ -2,12 +2,13 @@
 
 import gc
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.conf import settings
 
+from budgets.models.records import Issued
 from emclab.canonical import canonical_json
 
 # WeasyPrint is not thread-safe, and the server has threads.
@@ -21,7 +22,7 @@ class Attached(NamedTuple):
     text: str
 
 
-def hashed_record(record: Mapping[str, Any]) -> Attached:
+def hashed_record(record: Issued) -> Attached:
     text = canonical_json({key: value for key, value in record.items() if key != "content_hash"})
     return Attached("record.json", "The text whose SHA-256 is the content hash", "Data", text)
 

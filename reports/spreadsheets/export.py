@@ -32,6 +32,6 @@ def export_response(revision: Revision, kind: str) -> HttpResponse:
         origin = f"{revision}, {revision.status}" + (
             f", SHA-256 {revision.content_hash}" if revision.content_hash else ""
         )
-        sheets = budget_sheets(contents.document, contents.result, origin)
+        sheets = budget_sheets(contents.parsed, contents.result, origin)
         content = write_xlsx(sheets, revision.title) if kind == "xlsx" else write_csv(sheets)
     return download(f"{revision}.{kind}", content, CONTENT_TYPES[kind])

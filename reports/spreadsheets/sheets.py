@@ -3,11 +3,12 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
-from budgets.metrology import Document, InputError, parse_document
-from budgets.metrology.document.budget import CATEGORIES, DISTRIBUTIONS, FORMAT
+from budgets.metrology import Document, InputError
+from budgets.metrology.document.budget import FORMAT
+from budgets.metrology.document.rows import CATEGORIES, DISTRIBUTIONS
 from budgets.metrology.engine.frequency import limits_in
+from budgets.metrology.engine.result_data import TOTAL_NAMES, ResultData
 from budgets.metrology.engine.terms import Term, term_of
 from budgets.metrology.equations.syntax import read_equation
 from budgets.readers.budget_sheet.conditions import FACT_LABELS
@@ -24,13 +25,12 @@ _ON_THE_SHEET = {*FACT_LABELS, "format", "measurand", "band_hz", "coverage", "co
 _FREQUENCY_LABELS = {"miu": "Worst frequency (Hz)", "scu": "The SCU’s worst (Hz)"}
 
 
-def budget_sheets(data: Mapping[str, Any], result: Mapping[str, Any] | None, origin: str) -> list[Sheet]:
+def budget_sheets(document: Document, result: ResultData | None, origin: str) -> list[Sheet]:
     """`result` is None for a draft with blanks. `origin` says which revision this is."""
-    document = parse_document(data)
     rows = document.contributions
-    keys = ["miu", "scu"] if any(row.scu_only for row in rows) else ["miu"]
+    keys = TOTAL_NAMES if any(row.scu_only for row in rows) else TOTAL_NAMES[:1]
     tabulated = document.band_hz and any(row.by_frequency is not None for row in rows)
-    hertz = {key: _worst(document, result, key) for key in keys if tabulated}
+    hertz: dict[str, float] = {key: _worst(document, result, key) for key in keys if tabulated}
     unused = {
         "uncorrected": not any(row.uncorrected for row in rows),
         "origin": not any(row.basis or row.calculator for row in rows),
@@ -52,7 +52,7 @@ def budget_sheets(data: Mapping[str, Any], result: Mapping[str, Any] | None, ori
     )
     if document.model and result:
         estimate = _add_model(document, lines, columns, others)
-    totals = [Totals(key, document, lines, columns, result and result[key]) for key in keys]
+    totals = [Totals(key, document, lines, columns, result[key] if result else None) for key in keys]
     if document.correlations:
         others.insert(0, correlations_sheet(totals))
 
@@ -75,10 +75,10 @@ def budget_sheets(data: Mapping[str, Any], result: Mapping[str, Any] | None, ori
     return [sheet, *others, _details_sheet(document, lines)]
 
 
-def _worst(document: Document, result: Mapping[str, Any] | None, key: str) -> float:
+def _worst(document: Document, result: ResultData | None, key: str) -> float:
     """A frequency inside the worst stretch, where every table gives what it gives all along it."""
     assert document.band_hz
-    band = result and result.get("worst_band_hz" if key == "miu" else "scu_worst_band_hz")
+    band = result and (result["worst_band_hz"] if key == "miu" else result.get("scu_worst_band_hz"))
     return (band[0] + band[1]) / 2 if band else document.band_hz[0]
 
 
@@ -94,9 +94,7 @@ def _facts(document: Document) -> dict[str, tuple[str, Cell]]:
     return facts | ({"u_cispr": ("U_cispr (dB)", document.u_cispr)} if document.u_cispr else {})
 
 
-def _lines(
-    document: Document, result: Mapping[str, Any] | None, hertz: Mapping[str, float]
-) -> list[ExportedRow]:
+def _lines(document: Document, result: ResultData | None, hertz: Mapping[str, float]) -> list[ExportedRow]:
     def term_at(index: int, at: float | None) -> Term | None:
         row = document.contributions[index]
         if result and document.model:
@@ -172,7 +170,7 @@ def _empty_table(document: Document, origin: str, columns: Columns) -> Sheet:
 
 def _details_sheet(document: Document, lines: Sequence[ExportedRow]) -> Sheet:
     data = document.as_dict()
-    details: dict[str, Any] = {
+    details: dict[str, object] = {
         WHOLE_BUDGET: {name: value for name, value in data.items() if name not in _ON_THE_SHEET}
     }
     for line, row in zip(lines, data["contributions"], strict=True):

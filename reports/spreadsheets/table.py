@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from budgets.metrology import Row
-from budgets.metrology.document.budget import SQUARED_DIVISORS
+from budgets.metrology.document.rows import SQUARED_DIVISORS, RowData
 from budgets.metrology.engine.terms import Term
+from budgets.readers.budget_sheet.exported import SHOWN
 from reports.spreadsheets.cells import BLANK, NONE, Cell, Formula
 
 HEADING_LINE = 5
@@ -72,19 +72,9 @@ class ExportedRow:
     scu_limits: tuple[str, str] | None = None
 
     @property
-    def shown(self) -> dict[str, Any]:
+    def shown(self) -> RowData:
         row = self.term.row if self.term else self.row
-        names = (
-            "estimate",
-            "plus",
-            "minus",
-            "distribution",
-            "uncorrected",
-            "sensitivity",
-            "dof",
-            "evaluation",
-        )
-        return {name: getattr(row, name) for name in names} | {
+        return {name: getattr(row, name) for name in SHOWN} | {
             "k": row.k if row.distribution == "normal" else None
         }
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from budgets.metrology import Document, Rounding
 from budgets.metrology.document.correlations import joined, pairs_among
+from budgets.metrology.engine.result_data import TotalData
 from budgets.readers.budget_sheet.exported import CORRELATIONS
 from reports.spreadsheets.cells import BLANK, NONE, Cell, Formula, Sheet
 from reports.spreadsheets.table import SCU_ONLY, Columns, ExportedRow, figure_format
@@ -17,13 +18,13 @@ _CORRELATION_COLUMNS = {"miu": "DE", "scu": "FG"}
 
 @dataclass
 class Totals:
-    """The MIU or the SCU."""
+    """The formulas that combine the rows of the MIU, or those of the SCU."""
 
     key: str
     document: Document
     lines: Sequence[ExportedRow]
     columns: Columns
-    figures: Mapping[str, Any] | None
+    figures: TotalData | None
 
     def __post_init__(self) -> None:
         self.sizes = "at_scu" if self.key == "scu" and "at_scu" in self.columns.names else "contribution"
@@ -76,7 +77,8 @@ class Totals:
 
     def add_totals(self, sheet: Sheet, facts: Mapping[str, str], suffix: str) -> str:
         """`facts` has the cells of the budget's k and probability. Returns the cell of u_c."""
-        columns, figures = self.columns, self.figures or {}
+        columns = self.columns
+        figures: Mapping[str, Any] = self.figures or {}
         sizes, unit = columns.span(self.sizes), self.document.unit
 
         def add(

@@ -7,13 +7,13 @@ from typing import Any
 
 from reports.spreadsheets.cells import Formula, Sheet
 
-_STYLES: dict[str, dict[str, Any]] = {
+_STYLES: dict[str, dict[str, object]] = {
     "": {},
     "title": {"bold": True, "font_size": 13},
     "heading": {"bold": True, "bottom": 1, "bg_color": "#E4E9F0", "text_wrap": True},
     "result": {"bold": True},
 }
-_KINDS: dict[type, dict[str, Any]] = {
+_KINDS: dict[type, dict[str, object]] = {
     # The prefix keeps text as text even after the cell has been edited.
     str: {"quote_prefix": True},
     # By the custom of spreadsheet models, typed figures are blue and formulas black.

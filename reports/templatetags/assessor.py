@@ -2,8 +2,8 @@
 
 from django import template
 
-from reports.assessor.validation_figures import figure, figure_name
+from reports.assessor.validation_figures import checked_value, figure_name
 
 register = template.Library()
 register.filter(figure_name)
-register.filter(figure)
+register.filter(checked_value)

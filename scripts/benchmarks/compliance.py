@@ -25,20 +25,15 @@ def laboratory():
     from django.utils import timezone
     from rest_framework.test import APIClient
 
-    from budgets.services.budgets import workflow
-    from budgets.services.catalogue.shipped import templates
     from budgets.services.equipment import certificates, instruments
     from budgets.services.equipment.tables import TableInput
     from emclab.accounts.models import Laboratory, User
+    from tests.approved_example import approve_table_a2
 
     call_command("migrate", verbosity=0)
     Laboratory.objects.create(name="Benchmark")
     user, today = User.objects.create(username="manager", role="manager"), timezone.localdate()
-    document = templates()["cispr-16-4-2-a2"].document
-    rows = [row | {"example": False} for row in document["contributions"]]
-    budget = workflow.create_budget(user=user, document=document | {"contributions": rows}).budget
-    workflow.submit(user=user, budget=budget)
-    workflow.approve(user=user, budget=budget)
+    approve_table_a2(user)
     chain = []
     for kind, quantity in (("amn", "division-factor"), ("cable", "loss")):
         instrument = instruments.save_instrument(user=user, kind=kind, model=kind)

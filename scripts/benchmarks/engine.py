@@ -105,7 +105,7 @@ def plain(document: Document, rows: Rows) -> None:
     assert math.isclose(runs["ours"](), runs["GTC"]())
     times = side_by_side(runs, rounds=20, repeats=100)
     report("Plain evaluation", times["ours"], "GTC", times["GTC"], 1)
-    report("  with every row stated, as JSON data", times["text"], "GTC", times["GTC"], None)
+    report("  with every row stated, as JSON data", times["text"], "GTC", times["GTC"], 1.5)
 
 
 def swept(document: Document, rows: Rows) -> None:

@@ -1,5 +1,7 @@
 // The import page. The server reads and checks; this only sends the file again with each correction.
 // A control's id is the name of its correction, followed by "~n" where it appears more than once.
+import { post } from "./requests.js";
+
 const source = document.getElementById("source");
 const preview = document.getElementById("preview");
 const status = document.getElementById("status");
@@ -21,22 +23,19 @@ async function send({ store = false } = {}) {
   }
   const body = new FormData(source);
   body.set("corrections", JSON.stringify(corrections));
-  // Signing in again, in another tab, changes the token.
-  const token = document.cookie.match(/(?:^|; )csrftoken=([^;]+)/);
-  if (token) body.set("csrfmiddlewaretoken", token[1]);
   if (store) body.set("store", "yes");
   storing = store;
   status.textContent = store ? "Creating…" : "Reading…";
   try {
-    const response = await fetch(location.pathname, { method: "POST", body });
-    const answer = await response.text();
+    const response = await post(location.pathname, body);
+    const answer = response.text;
     if (response.status === 201) {
       corrections = {};
       location.assign(JSON.parse(answer).next);
       return;
     }
     if (request !== latest) return;
-    if (response.redirected || response.status === 403) {
+    if (response.atSignIn || response.status === 403) {
       fail("Your login has expired. Sign in again in another tab, then try again; your corrections are kept.");
     } else if (/^\s*<!doctype/i.test(answer) || response.status >= 500) {
       fail("The server refused this. If you pasted a great many cells, save them as a file instead.");

@@ -1,4 +1,6 @@
 // Asks what each previewed trace is, then stores them. The page stays, so a refusal loses nothing.
+import { post } from "./requests.js";
+
 const form = document.getElementById("add-tables");
 const tables = form.querySelector("[data-tables]");
 const fault = form.querySelector("[data-fault]");
@@ -60,16 +62,14 @@ form.addEventListener("submit", async (event) => {
   event.preventDefault();
   if (form.ariaBusy === "true") return;
   const body = new FormData(form);
-  const token = body.get("csrfmiddlewaretoken");
-  body.delete("csrfmiddlewaretoken");
   body.set("tables", JSON.stringify([...tables.children].map(described).filter((table) => table.quantity !== "skip")));
   const sent = [...tables.children].filter((fieldset) => field(fieldset, "quantity").value !== "skip");
   form.ariaBusy = "true";
   clearFault();
   try {
-    const response = await fetch(form.action, { method: "POST", body, headers: { "X-CSRFToken": token } });
+    const response = await post(form.action, body);
     if (response.ok) return location.reload();
-    showFault((await response.json()).error, sent);
+    showFault(response.json().error, sent);
   } catch {
     showFault({ message: "The server could not be reached. Nothing was stored; try again." }, sent);
   }

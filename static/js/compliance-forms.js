@@ -1,4 +1,6 @@
 // The forms for scans and limits: a choice for each trace read, only the fields that apply, and upload progress.
+import { post } from "./requests.js";
+
 const facts = JSON.parse(document.getElementById("limit-facts")?.textContent ?? "null");
 
 function offer(control, applies, wrapper = control.closest(".field")) {
@@ -50,7 +52,7 @@ function askAbout(section, traces) {
 }
 
 // Sent from here, so that progress shows and a refusal leaves the chosen files in place.
-function upload(form) {
+async function upload(form) {
   const progress = form.querySelector("[data-progress]");
   const status = form.querySelector("[data-status]");
   const stop = (message) => {
@@ -63,30 +65,20 @@ function upload(form) {
   if ([...body.values()].reduce((sum, value) => sum + (value.size ?? 0), 0) > most) {
     return stop(`The files are over ${most / 1e6} MB together.`);
   }
-  const request = new XMLHttpRequest();
-  request.upload.onprogress = ({ loaded, total }) => Object.assign(progress, { max: total, value: loaded });
-  request.upload.onload = () => {
-    progress.removeAttribute("value");
-    status.textContent = "Working…";
-  };
-  request.onerror = () => stop("It could not be sent. Check the connection and try again.");
-  request.onload = () => {
-    const fields = request.response?.querySelector("[data-fields]");
-    if (request.status === 200 && !request.response.querySelector("input[type=password]")) return location.assign(request.responseURL);
-    if (request.status === 200) return stop("You are signed out. Sign in again in another tab, then reload this page.");
-    if (!fields) return stop(`It was refused (error ${request.status}).`);
-    form.querySelector("[data-fields]").replaceWith(fields);
-    showWhatApplies();
-    stop("Not stored: see the message above.");
-    fields.querySelector(".error, .notice")?.scrollIntoView({ block: "center" });
-    fields.querySelector("[aria-invalid=true]")?.focus();
-  };
-  request.open("POST", form.action);
-  request.responseType = "document";
-  request.send(body);
   form.ariaBusy = "true";
-  Object.assign(progress, { hidden: false, value: 0 });
   status.textContent = "Sending…";
+  const onSent = () => (status.textContent = "Working…");
+  const answer = await post(form.action, body, { progress, onSent }).catch(() => null);
+  if (!answer) return stop("It could not be sent. Check the connection and try again.");
+  if (answer.atSignIn) return stop("You are signed out. Sign in again in another tab, then try again.");
+  if (answer.ok) return location.assign(answer.url);
+  const fields = new DOMParser().parseFromString(answer.text, "text/html").querySelector("[data-fields]");
+  if (!fields) return stop(`It was refused (error ${answer.status}).`);
+  form.querySelector("[data-fields]").replaceWith(fields);
+  showWhatApplies();
+  stop("Not stored: see the message above.");
+  fields.querySelector(".error, .notice")?.scrollIntoView({ block: "center" });
+  fields.querySelector("[aria-invalid=true]")?.focus();
 }
 
 function addScan(button) {

@@ -1,4 +1,6 @@
 // The table picker. The server reads the file and draws the preview; this sends it and keeps the corrections.
+import { post } from "./requests.js";
+
 const TYPING_PAUSE_MS = 500;
 const requests = new WeakMap();
 const timers = new WeakMap();
@@ -50,7 +52,7 @@ function show(picker, { html, traces }) {
   settle(picker, { traces, message, refusal: preview.querySelector("[role=alert]")?.textContent ?? "" });
 }
 
-function read(picker) {
+async function read(picker) {
   const { file, text, options, preview, progress, status, clear } = parts(picker);
   clearTimeout(timers.get(picker));
   requests.get(picker)?.abort();
@@ -67,30 +69,20 @@ function read(picker) {
   const body = new FormData();
   body.set("kind", picker.dataset.kind);
   body.set("read_options", options.value);
-  body.set("csrfmiddlewaretoken", file.form.elements.csrfmiddlewaretoken.value);
   body.set("file", chosen ?? new File([text.value], "pasted.txt"));
 
-  // fetch() cannot report the progress of an upload.
-  const request = new XMLHttpRequest();
+  const request = new AbortController();
   requests.set(picker, request);
-  request.upload.onprogress = ({ loaded, total }) => Object.assign(progress, { max: total, value: loaded });
-  request.upload.onload = () => {
-    progress.removeAttribute("value");
-    status.textContent = "Reading…";
-  };
-  request.onerror = () => fail(picker, "The file could not be sent. Check the connection, and choose it again.");
-  request.onload = () => {
-    if (request.response?.html) return show(picker, request.response);
-    const signedOut = request.status === 200 || request.status === 403;
-    fail(picker, signedOut ? "You are signed out. Sign in again in another tab, then choose the file again." : `The preview failed (error ${request.status}).`);
-  };
-  request.open("POST", picker.dataset.url);
-  request.responseType = "json";
-  request.send(body);
   file.setCustomValidity("");
-  Object.assign(progress, { hidden: false, value: 0 });
   status.textContent = "Sending…";
   preview.ariaBusy = "true";
+  const onSent = () => (status.textContent = "Reading…");
+  const answer = await post(picker.dataset.url, body, { progress, onSent, signal: request.signal }).catch(() => null);
+  if (!answer) return fail(picker, "The file could not be sent. Check the connection, and choose it again.");
+  const content = answer.json();
+  if (content?.html) return show(picker, content);
+  const signedOut = answer.atSignIn || answer.status === 403;
+  fail(picker, signedOut ? "You are signed out. Sign in again in another tab, then choose the file again." : `The preview failed (error ${answer.status}).`);
 }
 
 function correct(picker, select) {

@@ -62,7 +62,7 @@ def _options(flags: dict[str, Any]) -> ReadOptions:
     return ReadOptions.from_dict(given)
 
 
-def _preview(kind: Any, content: bytes, name: str, options: ReadOptions) -> dict[str, Any]:
+def _preview(kind: Any, content: bytes, name: str, options: ReadOptions) -> dict[str, object]:
     if kind != "budget":
         return read_traces(kind, content, name=name, options=options).as_dict()
     if options != ReadOptions():

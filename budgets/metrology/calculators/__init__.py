@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TypedDict
 
 from budgets.metrology.calculators import amn, general, immunity, radiated, reflections
-from budgets.metrology.calculators.calculator import Band, Calculated, Calculator
+from budgets.metrology.calculators.calculator import Band, Calculated, Calculator, Working
 from budgets.metrology.errors import InputError
+from budgets.metrology.notation import format_figure
 from budgets.metrology.schema.fields import LARGEST
-from budgets.metrology.schema.inputs import figure, printed_inputs, read_inputs, refuse
+from budgets.metrology.schema.inputs import InputDescription, printed_inputs, read_inputs, refuse
 from budgets.metrology.stating import NEGLIGIBLE
 
 __all__ = ["CALCULATORS", "Calculated", "Calculator", "calculate", "describe"]
@@ -36,8 +37,18 @@ CALCULATORS: Mapping[str, Calculator] = {
 }
 
 
-def describe() -> list[dict[str, Any]]:
-    """All that a form needs to offer any calculator."""
+class CalculatorDescription(TypedDict):
+    """All that a form needs to offer a calculator."""
+
+    key: str
+    title: str
+    source: str
+    formula: str
+    fits: list[str]
+    inputs: list[InputDescription]
+
+
+def describe() -> list[CalculatorDescription]:
     return [
         {
             "key": each.key,
@@ -51,7 +62,7 @@ def describe() -> list[dict[str, Any]]:
     ]
 
 
-def calculate(spec: Mapping[str, Any], *, band_hz: Band = None, unit: str | None = None) -> Calculated:
+def calculate(spec: Mapping[str, object], *, band_hz: Band = None, unit: str | None = None) -> Calculated:
     """The limits for a row's `calculator`. Given the `unit` that the row must be in, it warns of another.
 
     Problems name `calculator.<input>`. BlankError means that only an input is missing.
@@ -70,7 +81,7 @@ def calculate(spec: Mapping[str, Any], *, band_hz: Band = None, unit: str | None
     return calculated
 
 
-def _calculate(spec: Mapping[str, Any], band_hz: Band) -> Calculated:
+def _calculate(spec: Mapping[str, object], band_hz: Band) -> Calculated:
     if not isinstance(spec, Mapping):
         raise refuse("", "must be a JSON object")
     given = dict(spec)
@@ -82,7 +93,7 @@ def _calculate(spec: Mapping[str, Any], band_hz: Band) -> Calculated:
     found = calculator.run(**values, **({"band_hz": band_hz} if calculator.uses_band else {}))
     if not all(math.isfinite(limit) and limit <= LARGEST for limit in (found.plus, found.minus)):
         raise refuse("", "gives limits too large to use; check its inputs")
-    working = {
+    working: Working = {
         "title": calculator.title,
         "formula": calculator.formula,
         "source": calculator.source,
@@ -96,9 +107,11 @@ def _calculate(spec: Mapping[str, Any], band_hz: Band) -> Calculated:
 def _outcome(found: Calculated) -> list[list[str]]:
     unit = found.unit or ""
     if found.plus != found.minus:
-        limits = f"+{figure(found.plus)}/−{figure(found.minus, unit)}"
+        limits = f"+{format_figure(found.plus)}/−{format_figure(found.minus, unit)}"
     else:
-        limits = f"±{figure(found.plus, unit)}" if found.plus else NEGLIGIBLE
-    shape = found.distribution + (f", k = {figure(found.k)}" if found.k else "")
-    shift = [["Added to the estimate", figure(found.estimate_shift, unit)]] if found.estimate_shift else []
+        limits = f"±{format_figure(found.plus, unit)}" if found.plus else NEGLIGIBLE
+    shape = found.distribution + (f", k = {format_figure(found.k)}" if found.k else "")
+    shift = (
+        [["Added to the estimate", format_figure(found.estimate_shift, unit)]] if found.estimate_shift else []
+    )
     return [*shift, ["Limits", f"{limits}, {shape}"]]

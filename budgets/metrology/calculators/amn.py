@@ -19,8 +19,8 @@ from budgets.metrology.calculators.calculator import (
     steps,
 )
 from budgets.metrology.errors import BlankError, Problem
-from budgets.metrology.notation import format_band, format_frequency
-from budgets.metrology.schema.inputs import Input, figure, refuse
+from budgets.metrology.notation import format_band, format_figure, format_frequency
+from budgets.metrology.schema.inputs import Input, refuse
 
 _PORT_OHMS = 50
 # A tenth of a degree apart, which finds an extreme to about 10⁻⁶ dB.
@@ -60,7 +60,7 @@ def _from_tolerance(tolerance: float, resistance: float, henry: float, band_hz: 
     working = steps(
         ("Band", format_band(band_hz)),
         ("Worst frequency", format_frequency(float(f"{worst_hz:.4g}"))),
-        ("Z_n there", f"{figure(abs(nominal), 'Ω')} at {figure(np.angle(nominal, deg=True))}°"),
+        ("Z_n there", f"{format_figure(abs(nominal), 'Ω')} at {format_figure(np.angle(nominal, deg=True))}°"),
     )
     return Calculated("triangular", float(plus.max()), float(minus.max()), working=working)
 
@@ -73,7 +73,8 @@ def _from_measurement(table: list[list[float]], resistance: float, henry: float,
         *(
             (
                 f"{side} limit set by",
-                f"{format_frequency(hz[at])}: {figure(ohms[at], 'Ω')} at {figure(degrees[at])}°",
+                f"{format_frequency(hz[at])}: {format_figure(ohms[at], 'Ω')} "
+                f"at {format_figure(degrees[at])}°",
             )
             for side, at in (("Upper", plus.argmax()), ("Lower", minus.argmax()))
         ),

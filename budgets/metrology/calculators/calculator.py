@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
@@ -17,9 +17,21 @@ CAROBBI = "Carobbi, The Use of Logarithmic Units in the Uncertainty Evaluations 
 Band = Sequence[float] | None
 
 
+class Working(TypedDict, total=False):
+    """How limits were worked out, so that a reader can redo it. Inputs and steps are labels with texts."""
+
+    title: str
+    formula: str
+    source: str
+    inputs: list[list[str]]
+    steps: list[list[str]]
+    # Readings to plot.
+    values: list[float]
+
+
 @dataclass(frozen=True)
 class Calculated:
-    """A row's limits. `working` holds title, formula, source, inputs, steps and perhaps values to plot."""
+    """A row's limits, with their working."""
 
     distribution: str
     plus: float
@@ -28,7 +40,7 @@ class Calculated:
     estimate_shift: float = 0.0
     dof: float | None = None
     evaluation: str = "B"
-    working: dict[str, Any] = field(default_factory=dict)
+    working: Working = field(default_factory=lambda: Working())
     warnings: tuple[str, ...] = ()
     # None where the limits are in whatever unit the inputs were.
     unit: str | None = "dB"
@@ -52,8 +64,8 @@ class Calculator:
     resolved: tuple[Input, ...] = ()
 
 
-def steps(*lines: tuple[str, str], **more: Any) -> dict[str, Any]:
-    """A calculator's own part of the working."""
+def steps(*lines: tuple[str, str], **more: Unpack[Working]) -> Working:
+    """Return a calculator's own part of the working."""
     return {"steps": [list(line) for line in lines], **more}
 
 

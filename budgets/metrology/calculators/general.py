@@ -4,7 +4,8 @@ import math
 
 from budgets.metrology.calculators.calculator import CAROBBI, TR, Calculated, Calculator, steps
 from budgets.metrology.errors import BlankError, Problem
-from budgets.metrology.schema.inputs import Input, figure, refuse
+from budgets.metrology.notation import format_figure
+from budgets.metrology.schema.inputs import Input, refuse
 
 DECIBELS_PER_DECADE = {"power": 10, "field": 20}
 QUANTITY = Input(
@@ -117,8 +118,8 @@ def _another_budget(
         raise BlankError(Problem("budget", f"no approved revision of {budget} has been taken over"))
     working = steps(
         ("Revision", f"{budget}-R{revision}"),
-        ("Its u_c", figure(u_c, unit or "")),
-        ("Its degrees of freedom", "infinite" if dof is None else figure(dof)),
+        ("Its u_c", format_figure(u_c, unit or "")),
+        ("Its degrees of freedom", "infinite" if dof is None else format_figure(dof)),
     )
     return Calculated("normal", u_c, u_c, k=1, dof=dof, working=working, unit=unit)
 

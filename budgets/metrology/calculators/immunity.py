@@ -7,15 +7,15 @@ import numpy as np
 
 from budgets.metrology.calculators import type_a
 from budgets.metrology.calculators.calculator import TR, Band, Calculated, Calculator, lines_in_band, steps
-from budgets.metrology.notation import format_band, format_frequency
-from budgets.metrology.schema.inputs import Input, figure, listed_text, refuse
+from budgets.metrology.notation import format_band, format_figure, format_frequency
+from budgets.metrology.schema.inputs import Input, listed_text, refuse
 
 _GRID_POINTS = 16
 
 
 def _harmonics(*, suppression: float) -> Calculated:
     excess = 10 * math.log10(1 + 10 ** (-suppression / 10))
-    working = steps(("Largest excess e", figure(excess, "dB")))
+    working = steps(("Largest excess e", format_figure(excess, "dB")))
     return Calculated("rectangular", excess / 2, excess / 2, estimate_shift=-excess / 2, working=working)
 
 
@@ -33,7 +33,7 @@ def _in_decibels(name: str, readings: Any, scale: str) -> Any:
     if scale == "db":
         return readings
     if np.any(readings <= 0):
-        raise refuse(name, f"holds {figure(readings.min())}, but a field strength in V/m is above 0")
+        raise refuse(name, f"holds {format_figure(readings.min())}, but a field strength in V/m is above 0")
     return 20 * np.log10(readings)
 
 
@@ -57,9 +57,9 @@ def _uniformity(*, frequencies: str, scale: str, spread: str, band_hz: Band, **g
     working = steps(
         *lines,
         ("Mean level", f"{type_a.mean_text(mean, s)} dB"),
-        ("Standard deviation s", figure(s, "dB")),
+        ("Standard deviation s", format_figure(s, "dB")),
         ("Degrees of freedom ν", str(dof)),
-        *([("η(ν), after which ν counts as infinite", figure(type_a.eta(dof)))] if expanded else []),
+        *([("η(ν), after which ν counts as infinite", format_figure(type_a.eta(dof)))] if expanded else []),
         formula=f"u = {'η(ν) s' if expanded else 's'}, with s the standard deviation of 20 lg E over the "
         "points, at the worst frequency",
         source=f"{TR}, {'5.3.2' if expanded else 'B.5'}",

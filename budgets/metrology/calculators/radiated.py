@@ -12,7 +12,8 @@ from budgets.metrology.calculators.calculator import (
     steps,
 )
 from budgets.metrology.errors import BlankError, Problem
-from budgets.metrology.schema.inputs import Input, figure, refuse
+from budgets.metrology.notation import format_figure
+from budgets.metrology.schema.inputs import Input, refuse
 
 
 def _distance(*, distance: float, error: float) -> Calculated:
@@ -130,12 +131,13 @@ def _noise_floor(*, preamplifier: str, deviation: float | None = None, **given: 
     if preamplifier == "yes":
         first, second = 10 ** (given["preamplifier_noise_figure"] / 10), 10 ** (noise_figure / 10)
         noise_figure = 10 * log10(first + (second - 1) / 10 ** (given["preamplifier_gain"] / 10))
-        lines.append(("System noise figure, from F = F₁ + (F₂ − 1)/g₁", figure(noise_figure, "dB")))
+        lines.append(("System noise figure, from F = F₁ + (F₂ − 1)/g₁", format_figure(noise_figure, "dB")))
     at_input = -67 + noise_figure + 10 * log10(given["bandwidth"]) + given["weighting"]
     floor = at_input + given["antenna_factor"] + given["cable_loss"]
     ratio = round(given["limit"] - floor, 2)
+    ratio_text = format_figure(ratio, "dB")
     if deviation is None:
-        message = f"is required: read it from Figure A.1 at S/N = {figure(ratio, 'dB')} ({_NOISE_GUIDE_TEXT})"
+        message = f"is required: read it from Figure A.1 at S/N = {ratio_text} ({_NOISE_GUIDE_TEXT})"
         raise BlankError(Problem("deviation", message))
     warnings = []
     if ratio <= 0:
@@ -144,14 +146,14 @@ def _noise_floor(*, preamplifier: str, deviation: float | None = None, **given: 
     elif bounds := [(least, at) for at, least in _NOISE_GUIDE.items() if ratio <= at and deviation < least]:
         least, at = max(bounds)
         warnings.append(
-            f"S/N is {figure(ratio, 'dB')}, and a peak detector already deviates by {least} dB at {at} dB: "
-            f"check the {figure(deviation, 'dB')} entered."
+            f"S/N is {ratio_text}, and a peak detector already deviates by {least} dB at {at} dB: "
+            f"check the {format_figure(deviation, 'dB')} entered."
         )
     working = steps(
         *lines,
-        ("Noise floor at the input", figure(round(at_input, 2), "dB(µV)")),
-        ("Noise floor E_N, in the limit’s unit", figure(round(floor, 2))),
-        ("S/N at the limit", figure(ratio, "dB")),
+        ("Noise floor at the input", format_figure(round(at_input, 2), "dB(µV)")),
+        ("Noise floor E_N, in the limit’s unit", format_figure(round(floor, 2))),
+        ("S/N at the limit", ratio_text),
         ("Guide: peak-detector deviation by S/N", _NOISE_GUIDE_TEXT),
     )
     return Calculated("rectangular", deviation, deviation, working=working, warnings=tuple(warnings))

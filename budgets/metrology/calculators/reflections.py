@@ -5,7 +5,9 @@ from typing import Any
 
 from budgets.metrology.calculators.calculator import CISPR_16_4_2, TR, Calculated, Calculator, steps
 from budgets.metrology.calibration import mismatch
-from budgets.metrology.schema.inputs import Input, figure, refuse
+from budgets.metrology.notation import format_figure
+from budgets.metrology.schema.inputs import Input, refuse
+from budgets.metrology.schema.objects import Values
 
 _FORMS = {"reflection": "Reflection coefficient |Γ|", "vswr": "VSWR", "return-loss": "Return loss in dB"}
 _SOURCES = {
@@ -58,7 +60,7 @@ _INPUTS = (
 )
 
 
-def _reflection(given: dict[str, Any], port: str) -> float:
+def _reflection(given: Values, port: str) -> float:
     form, value = given[f"{port}_as"], given[f"{port}_match"]
     try:
         if form == "vswr":
@@ -74,7 +76,7 @@ def _reflection(given: dict[str, Any], port: str) -> float:
     return value
 
 
-def _magnitudes(given: dict[str, Any]) -> tuple[list[float], list[tuple[str, str]]]:
+def _magnitudes(given: Values) -> tuple[list[float], list[tuple[str, str]]]:
     """Γe, Γr, S11, S22 and S21, and the lines that show them."""
     if given["source"] == "amn-or-clamp":
         gamma_e, label = 1.0, "Γe, as the EUT’s impedance is unknown"
@@ -91,9 +93,9 @@ def _magnitudes(given: dict[str, Any]) -> tuple[list[float], list[tuple[str, str
         network = [10 ** (given[f"{name}_db"] / 20) for name in _S_PARAMETERS]
     gamma_r = _reflection(given, "receiver")
     lines = [
-        (label, figure(gamma_e)),
-        ("Γr", figure(gamma_r)),
-        ("|S11|; |S22|; |S21|", "; ".join(map(figure, network))),
+        (label, format_figure(gamma_e)),
+        ("Γr", format_figure(gamma_r)),
+        ("|S11|; |S22|; |S21|", "; ".join(map(format_figure, network))),
     ]
     return [gamma_e, gamma_r, *network], lines
 
@@ -102,14 +104,14 @@ def _limits(x: float) -> tuple[float, float]:
     try:
         plus, minus = mismatch.mismatch_limits(x)
     except ValueError as error:
-        raise refuse("receiver_match", f"{error} (x = {figure(x)})") from None
+        raise refuse("receiver_match", f"{error} (x = {format_figure(x)})") from None
     return float(plus), float(minus)
 
 
 def _linear(**given: Any) -> Calculated:
     magnitudes, lines = _magnitudes(given)
     x = float(mismatch.mismatch_product(*magnitudes))
-    return Calculated("u-shaped", *_limits(x), working=steps(*lines, ("x", figure(x))))
+    return Calculated("u-shaped", *_limits(x), working=steps(*lines, ("x", format_figure(x))))
 
 
 def _root_sum_square(**given: Any) -> Calculated:

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from budgets.metrology.calculators.calculator import TR, Calculated, steps
 from budgets.metrology.errors import BlankError, LimitError, Problem
-from budgets.metrology.notation import format_number
+from budgets.metrology.notation import format_figure, format_number
 from budgets.metrology.schema.fields import LARGEST, shown
-from budgets.metrology.schema.inputs import MAX_VALUES, figure, listed_text, refuse
+from budgets.metrology.schema.inputs import MAX_VALUES, listed_text, refuse
 
 OF = {"single": "A single reading", "mean": "The mean of the readings"}
 SMALL_SAMPLE = {"eta": "Multiply s by η(ν)", "dof": "Plain s, with its degrees of freedom"}
@@ -64,10 +64,10 @@ def type_a(
     working = steps(
         ("Number of readings N", str(count)),
         ("Mean q̄", mean_text(mean, s)),
-        ("Standard deviation s", figure(s, digits=5)),
+        ("Standard deviation s", format_figure(s, digits=5)),
         ("Degrees of freedom ν", str(dof)),
-        *([("η(ν), after which ν counts as infinite", figure(eta(dof)))] if expanded else []),
-        ("Standard uncertainty u", figure(u, digits=5) if u else "negligible"),
+        *([("η(ν), after which ν counts as infinite", format_figure(eta(dof)))] if expanded else []),
+        ("Standard uncertainty u", format_figure(u, digits=5) if u else "negligible"),
         title="Type A evaluation",
         formula=f"{spread}; u = {'η(ν) ' if expanded else ''}s{'/√N' if of == 'mean' else ''}",
         source=f"{TR}, 5.3.2" if expanded else "JCGM 100:2008, 4.2",

@@ -11,7 +11,7 @@ from budgets.metrology.calibration.tables import Band, Series, grid
 
 @dataclass(frozen=True)
 class TableChange:
-    """`earlier` and `later` are places in the history."""
+    """A change between two calibrations, which `earlier` and `later` name by their places in the history."""
 
     size: float
     frequency_hz: float

@@ -1,7 +1,7 @@
 """Mismatch between a source and a receiver (IEC TR 61000-1-6 5.2.4).
 
-Each function takes magnitudes, as numbers or as arrays of one shape, and raises ValueError for one
-that no passive port can have.
+The functions take magnitudes, as numbers or as arrays of one shape. All but `tabulated_reflection` raise
+ValueError for one that no passive port can have.
 """
 
 from typing import Any
@@ -18,12 +18,12 @@ def _within(values: ArrayLike, low: float, high: float, message: str) -> Any:
 
 
 def reflection_from_vswr(vswr: ArrayLike) -> Any:
-    ratio = _within(vswr, 1, np.inf, "a VSWR must be at least 1")
-    return (ratio - 1) / (ratio + 1)
+    return tabulated_reflection("vswr", "1", _within(vswr, 1, np.inf, "a VSWR must be at least 1"))
 
 
 def reflection_from_return_loss(return_loss_db: ArrayLike) -> Any:
-    return 10 ** (-_within(return_loss_db, 0, np.inf, "a return loss must not be negative") / 20)
+    loss = _within(return_loss_db, 0, np.inf, "a return loss must not be negative")
+    return tabulated_reflection("return-loss", "dB", loss)
 
 
 def reflection_behind_attenuator(attenuation_db: ArrayLike, own_reflection: ArrayLike) -> Any:
@@ -49,3 +49,12 @@ def mismatch_limits(x: ArrayLike) -> tuple[Any, Any]:
         x, 0, np.nextafter(1, 0), "the reflections add up to x ≥ 1, where the mismatch has no lower limit"
     )
     return 20 * np.log10(1 + product), np.abs(20 * np.log10(1 - product))
+
+
+def tabulated_reflection(quantity: str, unit: str, values: Any) -> Any:
+    """Return |Γ| from whichever way it is tabulated. A measured one may exceed 1, which the caller judges."""
+    if quantity == "vswr":
+        return (values - 1) / (values + 1)
+    if quantity == "return-loss":
+        return 10 ** (-values / 20)
+    return 10 ** (values / 20) if unit == "dB" else values

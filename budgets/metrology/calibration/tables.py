@@ -138,17 +138,8 @@ def change(earlier: Series, later: Series, band: Band = (0, np.inf)) -> tuple[Fl
     return points, later.at(points) - earlier.at(points)
 
 
-def reflection(quantity: str, unit: str, values: Floats) -> Floats:
-    """|Γ| from whichever way it is tabulated."""
-    if quantity == "vswr":
-        return (values - 1) / (values + 1)
-    if quantity == "return-loss":
-        return 10 ** (-values / 20)
-    return 10 ** (values / 20) if unit == "dB" else values
-
-
 def merged_to_most_points(table: Floats) -> Floats:
-    """Rows of frequency and limits. Too many are merged into ranges that take their widest limits."""
+    """Shorten a table of frequency and limits that is too long, to ranges that take their widest limits."""
     if len(table) <= MAX_POINTS:
         return table
     edges = np.linspace(0, len(table) - 1, MAX_POINTS // 2).astype(int)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +21,7 @@ from budgets.metrology.conformity.peaks import (
     remeasured,
     uncovered,
 )
+from budgets.metrology.conformity.result_data import Peak, VerdictPart, Verdicts
 from budgets.metrology.notation import format_band, format_frequency
 
 # Beyond the first few, only peaks that do not pass are listed: they are the ones to measure or to mend.
@@ -108,8 +108,8 @@ def budgets_at(
 
 def assess_traces(
     traces: Sequence[Measured], limit: Limit, budgets: Sequence[Uncertainty], rule: Rule
-) -> dict[str, Any]:
-    """The result as plain JSON. It has a part for each limit line, polarisation and conductor."""
+) -> Verdicts:
+    """Judge the traces. The result has a part for each limit line, polarisation and conductor."""
     chosen = [budgets_at(trace.frequency_hz, budgets, rule, trace.polarisation) for trace in traces]
     positions = {(trace.polarisation, trace.conductor) for trace in traces}
     positions |= {(polarisation, None) for polarisation in limit.polarisations}
@@ -159,7 +159,7 @@ def overall(verdicts: Sequence[str]) -> str:
     return max(verdicts, key=VERDICTS.index)
 
 
-def _missing(part: dict[str, Any]) -> str:
+def _missing(part: VerdictPart) -> str:
     position = part["polarisation"] or part["conductor"]
     where = f", {position}" if position else ""
     return f"Not measured for the {part['detector']} limit{where}: {listed_spans(part['gaps'])}."
@@ -172,14 +172,14 @@ def _part(
     chosen: Sequence[NDArray[np.int16]],
     budgets: Sequence[Uncertainty],
     rule: Rule,
-) -> dict[str, Any]:
+) -> VerdictPart:
     own = [
         (place, trace)
         for place, trace in enumerate(traces)
         if (trace.polarisation, trace.conductor) == position
     ]
     able = [trace for _, trace in own if detector_above(trace.detector, line.detector) >= 0]
-    counts, peaks = np.zeros(len(VERDICTS), dtype=int), []
+    counts, peaks = np.zeros(len(VERDICTS), dtype=int), list[Peak]()
     for place, trace in own:
         above = detector_above(trace.detector, line.detector)
         limit = line.at(trace.frequency_hz)
@@ -236,9 +236,9 @@ def _worst(trace: Measured, excess: Floats, verdicts: NDArray[np.int8]) -> list[
     return found[counted[found]].tolist()
 
 
-def _distinct(peaks: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _distinct(peaks: list[Peak]) -> list[Peak]:
     """An emission that several traces show is listed once, at its worst."""
-    listed: list[dict[str, Any]] = []
+    listed: list[Peak] = []
     for peak in sorted(peaks, key=lambda each: (-VERDICTS.index(each["verdict"]), each["margin"])):
         reach = float(bandwidth(np.array([peak["frequency_hz"]]))[0]) / 2
         if all(abs(peak["frequency_hz"] - other["frequency_hz"]) > reach for other in listed):

@@ -1,24 +1,48 @@
 """Limit lines: segments that may step, overlap and leave gaps."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Self, TypedDict, cast
 
 import numpy as np
 
 from budgets.metrology.conformity.decision import DETECTORS, RULES, Floats, between
 from budgets.metrology.conformity.levels import FIELD_STRENGTH, LEVEL_UNITS, spelt
 from budgets.metrology.conformity.peaks import Span, merged
-from budgets.metrology.document.budget import POLARISATIONS
 from budgets.metrology.errors import InputError, Problem
-from budgets.metrology.notation import format_band, format_number, parse_frequency
+from budgets.metrology.notation import POLARISATIONS, format_band, format_number, parse_frequency
 from budgets.metrology.schema import fields
+from budgets.metrology.schema.objects import JsonObject
 
 MAX_SEGMENTS = 2000
 LINEAR_UNITS = ("µV", "µV/m", "µA", "µA/m")
 INTERPOLATIONS = ("log", "linear")
 Segment = tuple[float, float, float, float]
+
+
+class LimitLineData(TypedDict):
+    detector: str
+    segments: list[list[float]]
+    interpolation: str
+
+
+# By a call, because `class` is a keyword.
+LimitData = TypedDict(
+    "LimitData",
+    {
+        "standard": str,
+        "edition": str,
+        "class": str,
+        "port": str,
+        "unit": str,
+        "measurement_types": list[str],
+        "lines": list[LimitLineData],
+        "distance_m": float | None,
+        "polarisations": list[str],
+        "default_rule": str,
+        "open_ended": bool,
+    },
+)
 
 
 @dataclass(frozen=True)
@@ -117,37 +141,43 @@ class Limit:
         lines = (line.up_to(highest_hz) for line in self.lines)
         return replace(self, lines=tuple(line for line in lines if line.segments))
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> LimitData:
         plain = {"class" if name == "equipment_class" else name: value for name, value in vars(self).items()}
-        return plain | {
+        lists = {
             "measurement_types": list(self.measurement_types),
             "polarisations": list(self.polarisations),
             "lines": [vars(line) | {"segments": list(map(list, line.segments))} for line in self.lines],
         }
+        return cast(LimitData, plain | lists)
 
 
-_FIELDS = {
-    **dict.fromkeys(("standard", "edition", "port"), fields.text(100)),
-    "class": fields.text(40),
-    "unit": fields.text(20),
-    "measurement_types": fields.listed(fields.text(60), most=20),
-    "distance_m": fields.number(above=0, below=1e4),
-    "polarisations": fields.listed(fields.choice(POLARISATIONS), most=2),
-    "default_rule": fields.choice(RULES),
-    "open_ended": fields.FLAG,
-    "lines": fields.listed(fields.Field(lambda line: line, {}), most=len(DETECTORS)),
-}
-_LINE_FIELDS = {
-    "detector": fields.choice(DETECTORS),
-    "interpolation": fields.choice(INTERPOLATIONS),
-    "segments": fields.listed(fields.Field(lambda segment: segment, {}), most=MAX_SEGMENTS),
-}
+_LIMIT = JsonObject(
+    {
+        **dict.fromkeys(("standard", "edition", "port"), fields.text(100)),
+        "class": fields.text(40),
+        "unit": fields.text(20),
+        "measurement_types": fields.listed(fields.text(60), most=20),
+        "distance_m": fields.number(above=0, below=1e4),
+        "polarisations": fields.listed(fields.choice(POLARISATIONS), most=2),
+        "default_rule": fields.choice(RULES),
+        "open_ended": fields.FLAG,
+        "lines": fields.listed(fields.unchecked(), most=len(DETECTORS)),
+    },
+    required=("standard", "edition", "port", "unit", "measurement_types", "lines"),
+)
+_LINE = JsonObject(
+    {
+        "detector": fields.choice(DETECTORS),
+        "interpolation": fields.choice(INTERPOLATIONS),
+        "segments": fields.listed(fields.unchecked(), most=MAX_SEGMENTS),
+    },
+    required=("detector", "segments"),
+)
 
 
 def parse_limit(data: Any) -> Limit:
     """Levels in a linear unit such as µV/m are turned into decibels."""
-    required = ("standard", "edition", "port", "unit", "measurement_types", "lines")
-    values = read_object(data, _FIELDS, required)
+    values = _LIMIT.read(data)
     unit = spelt(values["unit"])
     if unit not in (*LEVEL_UNITS, *LINEAR_UNITS):
         raise InputError(Problem("unit", f"must be one of: {', '.join((*LEVEL_UNITS, *LINEAR_UNITS))}"))
@@ -169,27 +199,6 @@ def parse_limit(data: Any) -> Limit:
     )
 
 
-def read_object(
-    data: Any, known: Mapping[str, fields.Field], required: tuple[str, ...], path: str = ""
-) -> dict[str, Any]:
-    """The checked fields of a JSON object, each fault named by its dotted path. Null counts as absent."""
-    if not isinstance(data, Mapping):
-        raise InputError(Problem(path, "must be a JSON object"))
-    values, faults = {}, {}
-    for name, value in data.items():
-        if name not in known:
-            faults[fields.shown(name)[1:-1]] = f"is unknown; known here: {', '.join(known)}"
-        elif value is not None:
-            try:
-                values[name] = known[name].read(value)
-            except ValueError as error:
-                faults[name] = str(error)
-    faults = {name: "is required" for name in required if values.get(name) in (None, "", ())} | faults
-    if faults:
-        raise InputError(*(Problem(f"{path}.{name}".lstrip("."), text) for name, text in faults.items()))
-    return values
-
-
 def read_frequency(value: Any) -> float:
     hertz = parse_frequency(value) if isinstance(value, str) else fields.number().read(value)
     if not 0 < hertz < 1e15:
@@ -198,7 +207,7 @@ def read_frequency(value: Any) -> float:
 
 
 def _line(data: Any, path: str, linear: bool) -> LimitLine:
-    values = read_object(data, _LINE_FIELDS, ("detector", "segments"), path)
+    values = _LINE.read(data, path)
     segments = []
     for place, given in enumerate(values["segments"]):
         try:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -17,13 +16,14 @@ from budgets.metrology.conformity.decision import (
 )
 from budgets.metrology.conformity.limit_lines import Limit, LimitLine
 from budgets.metrology.conformity.peaks import Span
+from budgets.metrology.conformity.result_data import LimitCurves, TraceCurve
 from budgets.metrology.thinning import thinned
 
 # A step is drawn between two frequencies this far apart, relatively.
 _BESIDE = 1e-9
 
 
-def trace_curve(trace: Measured, band: Span, columns: int, keep_hz: Sequence[float] = ()) -> dict[str, Any]:
+def trace_curve(trace: Measured, band: Span, columns: int, keep_hz: Sequence[float] = ()) -> TraceCurve:
     """Every column's highest and lowest level, and the points at `keep_hz`. A hole in a sweep stays open."""
     inside = between(trace.frequency_hz, *band)
     part = slice(max(inside.start - 1, 0), inside.stop + 1)
@@ -44,11 +44,9 @@ def trace_curve(trace: Measured, band: Span, columns: int, keep_hz: Sequence[flo
     }
 
 
-def limit_curves(
-    limit: Limit, budgets: Sequence[Uncertainty], rule: Rule, band: Span
-) -> list[dict[str, Any]]:
+def limit_curves(limit: Limit, budgets: Sequence[Uncertainty], rule: Rule, band: Span) -> list[LimitCurves]:
     """For each line: the limit, the limit less what the rule adds, and the limit ± U_lab."""
-    curves = []
+    curves: list[LimitCurves] = []
     apart = any(budget.polarisation for budget in budgets) and limit.polarisations
     for line in limit.lines:
         x = _vertices(line, budgets, band)

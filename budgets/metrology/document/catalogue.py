@@ -2,15 +2,33 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, NotRequired, Self, TypedDict
 
-from budgets.metrology.document.budget import DEFAULT_COVERAGE, FORMAT, Document
+from budgets.metrology.document.budget import DEFAULT_COVERAGE, FORMAT, Document, DocumentData
+from budgets.metrology.document.rows import RowData
 from budgets.metrology.errors import InputError, Problem
 from budgets.metrology.notation import format_band, format_number
 from budgets.metrology.stating import Rounding
 
 Band = Sequence[float]
 Span = tuple[float, float, float]
+
+
+class EmissionRule(TypedDict):
+    """Quantities that every emission type requires, perhaps only below some frequency."""
+
+    quantities: list[str]
+    below_hz: NotRequired[float]
+
+
+class Wording(TypedDict):
+    """Words by which an imported sheet shows what it means, as a regular expression over folded text.
+
+    The first that matches counts, so “mismatch, antenna to cable” is neither antenna nor cable.
+    """
+
+    keys: list[str]
+    pattern: str
 
 
 @dataclass(frozen=True)
@@ -20,6 +38,12 @@ class MeasurementType:
     emission: bool = False
     band_optional: bool = False
     required: Sequence[str] = ()
+    # The kind of instrument that its set-up starts with.
+    transducer: str = ""
+    # A lab's own type has this one's transducer if its key starts so. By default that is this one's key.
+    family: str = ""
+    # The type that takes its place in a band from 1 GHz up.
+    above_1_ghz: str = ""
 
 
 @dataclass(frozen=True)
@@ -48,9 +72,13 @@ class Edition:
 class Catalogue:
     quantities: Mapping[str, str]
     symbols: Mapping[str, str]
-    emission_rules: Sequence[Mapping[str, Any]]
+    emission_rules: Sequence[EmissionRule]
     types: Mapping[str, MeasurementType]
     editions: Mapping[str, Edition]
+    # By a document's field, the quantities whose values differ with it (CISPR 16-4-2 Tables A.4 to A.7).
+    quantities_that_vary_with: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    quantity_wordings: Sequence[Wording] = ()
+    type_wordings: Sequence[Wording] = ()
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
@@ -60,6 +88,9 @@ class Catalogue:
             emission_rules=data["required_of_every_emission_type"],
             types={key: MeasurementType(key, **values) for key, values in data["types"].items()},
             editions={name: Edition(name, **values) for name, values in data["editions"].items()},
+            quantities_that_vary_with=data.get("quantities_that_vary_with", {}),
+            quantity_wordings=data.get("quantity_wordings", ()),
+            type_wordings=data.get("type_wordings", ()),
         )
 
     def required(self, type_key: str, band: Band | None, edition: str | None) -> tuple[str, ...]:
@@ -74,6 +105,11 @@ class Catalogue:
             self.editions[edition].required.get(type_key, ()) if edition and edition in self.editions else ()
         )
         return tuple(dict.fromkeys([*common, *kind.required, *extra]))
+
+    def transducer_of(self, type_key: str) -> str:
+        """Return the kind of instrument that the type's set-up starts with, or "" if none is known."""
+        related = (kind for kind in self.types.values() if type_key.startswith(kind.family or kind.key))
+        return self.types[type_key].transducer or next((kind.transducer for kind in related), "")
 
     def complete(
         self, document: Document, *, rounding: Rounding | None = None, stored: bool = False
@@ -116,9 +152,9 @@ class Catalogue:
             notes.append(f"The document states its own U_cispr; the catalogue has {value}.")
         return notes
 
-    def blank_document(self, type_key: str, band: Band | None, edition: str | None) -> dict[str, Any]:
+    def blank_document(self, type_key: str, band: Band | None, edition: str | None) -> DocumentData:
         """A row for each required quantity, with no values."""
-        rows = [
+        rows: list[RowData] = [
             {
                 "symbol": self.symbols.get(key, f"d_{key.replace('-', '_')}"[:40]),
                 "name": self.quantities[key],
@@ -128,16 +164,18 @@ class Catalogue:
             }
             for key in self.required(type_key, band, edition)
         ]
-        document = {
+        document: DocumentData = {
             "format": FORMAT,
             "title": self.types[type_key].name,
             "measurement_type": type_key,
             "unit": "dB",
+            "contributions": rows,
         }
-        conditions = {"band_hz": band and list(band), "reference_edition": edition}
-        return (
-            document | {name: value for name, value in conditions.items() if value} | {"contributions": rows}
-        )
+        if band:
+            document["band_hz"] = list(band)
+        if edition:
+            document["reference_edition"] = edition
+        return document
 
     def _spans(self, document: Document) -> list[Span]:
         edition = self.editions.get(document.reference_edition or "")

@@ -1,9 +1,42 @@
 """How a document names the equipment behind its rows. The engine carries these fields and reads neither."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Required, TypedDict
 
-from budgets.metrology.schema.fields import DATE, FLAG, Field, choice, listed, number, shown, text
+from budgets.metrology.schema.fields import DATE, FLAG, Field, choice, listed, number, text
+from budgets.metrology.schema.objects import JsonObject
+
+
+class Link(TypedDict, total=False):
+    """Where a row takes its limits from. `LINK_KINDS` says which fields each kind has."""
+
+    kind: Required[str]
+    instrument: str
+    quantity: str
+    table: str
+    corrected: bool
+    nominal: float
+    tolerance: str
+    assumed: float
+    source: str
+    between: list[str]
+    receiver: str
+
+
+class TraceabilityLine(TypedDict, total=False):
+    """An instrument, the certificate of it that was used, and the symbols of the rows that used it."""
+
+    instrument: Required[str]
+    name: Required[str]
+    serial: str
+    certificate: str
+    calibration_lab: str
+    accreditation: str
+    calibrated_on: str
+    due_on: str
+    file_sha256: str
+    rows: list[str]
+
 
 _KEY = text(60, pattern="[A-Za-z0-9_-]+", hint="must be an instrument’s key")
 _TABLE = {"instrument": _KEY, "quantity": text(40), "table": text(100)}
@@ -31,40 +64,13 @@ _TRACED = {
 }
 
 
-def _object_reader(fields: Mapping[str, Field], required: tuple[str, ...]) -> Callable[[Any], dict[str, Any]]:
-    def read(given: Any) -> dict[str, Any]:
-        if not isinstance(given, Mapping):
-            raise ValueError("must be a JSON object")
-        values = {}
-        for name, value in given.items():
-            if name not in fields:
-                raise ValueError(f"has the unknown field {shown(name)}; known here: {', '.join(fields)}")
-            try:
-                read_value = None if value is None else fields[name].read(value)
-            except ValueError as error:
-                raise ValueError(f"{name} {error}") from None
-            if read_value not in (None, "", ()):
-                values[name] = list(read_value) if isinstance(read_value, tuple) else read_value
-        if missing := [name for name in required if name not in values]:
-            raise ValueError(f"needs {' and '.join(missing)}")
-        return values
-
-    return read
-
-
-def _object(fields: Mapping[str, Field], required: tuple[str, ...]) -> Field:
-    properties = {name: field.schema for name, field in fields.items()}
-    schema = {"type": "object", "properties": properties, "required": list(required)}
-    return Field(_object_reader(fields, required), schema | {"additionalProperties": False})
-
-
 _LINKS = {
-    kind: _object({"kind": choice([kind])} | fields, ("kind", *required))
+    kind: JsonObject({"kind": choice([kind])} | fields, ("kind", *required)).as_field()
     for kind, (fields, required) in LINK_KINDS.items()
 }
 
 
-def _read_link(given: Any) -> dict[str, Any]:
+def _read_link(given: Any) -> Link:
     kind = given.get("kind") if isinstance(given, Mapping) else None
     if not isinstance(kind, str) or kind not in _LINKS:
         raise ValueError(f"must be a JSON object whose kind is one of: {', '.join(_LINKS)}")
@@ -72,4 +78,4 @@ def _read_link(given: Any) -> dict[str, Any]:
 
 
 LINK = Field(_read_link, {"oneOf": [link.schema for link in _LINKS.values()]})
-TRACEABILITY = listed(_object(_TRACED, ("instrument", "name")), most=2000)
+TRACEABILITY = listed(JsonObject(_TRACED, ("instrument", "name")).as_field(), most=2000)

@@ -1,96 +1,59 @@
-"""Checking a budget document, with every problem reported at once; and its JSON Schema."""
+"""Checking a budget document, with every problem locateed at once; and its JSON Schema."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from budgets.metrology.calculators.type_a import OF, SMALL_SAMPLE
-from budgets.metrology.document.budget import (
-    CATEGORIES,
-    DISTRIBUTIONS,
-    FORMAT,
-    POLARISATIONS,
-    Coverage,
-    Document,
-    Measurand,
-    MonteCarlo,
-    Row,
-)
+from budgets.metrology.document.budget import FORMAT, Correlation, Coverage, Document, Measurand, MonteCarlo
 from budgets.metrology.document.correlations import CORRELATIONS, check_correlations
-from budgets.metrology.document.links import LINK, TRACEABILITY
+from budgets.metrology.document.links import TRACEABILITY, TraceabilityLine
 from budgets.metrology.document.row_sources import (
-    CALCULATOR,
-    READINGS,
-    TABLE,
     check_total_size,
     source_faults,
     stray_fields,
 )
+from budgets.metrology.document.rows import ROW_FIELDS, Row, RowData
 from budgets.metrology.document.sampling import SEED, TRIALS
 from budgets.metrology.equations.syntax import EQUATION, read_equation
 from budgets.metrology.errors import InputError, LimitError, Problem
-from budgets.metrology.schema.fields import DATE, FLAG, Field, choice, listed, number, text
-from budgets.metrology.schema.objects import JsonObject, Report
+from budgets.metrology.notation import POLARISATIONS
+from budgets.metrology.schema.fields import (
+    DATE,
+    KEY,
+    Field,
+    Schema,
+    choice,
+    listed,
+    number,
+    text,
+    unchecked,
+)
+from budgets.metrology.schema.objects import JsonObject, Locate, within
 from budgets.metrology.stating import DIGITS, MODES, Rounding
 
 MAX_ROWS = 500
 
 
-def _as_given(value: Any) -> Any:
-    return value
-
-
-_KEY = text(60, pattern="[A-Za-z0-9_-]+", hint="may hold only letters, digits, hyphens and underscores")
 ROW = JsonObject(
-    {
-        "symbol": text(
-            40,
-            pattern=r"[^\W\d_]\w*",
-            hint="must be a letter, then letters, digits or underscores",
-            python_only=True,
-        ),
-        "name": text(300),
-        "distribution": choice(DISTRIBUTIONS),
-        "plus": number(minimum=0),
-        "minus": number(minimum=0),
-        "k": number(above=0),
-        "by_frequency": TABLE,
-        "uncorrected": number(minimum=0),
-        "readings": READINGS,
-        "of": choice(OF),
-        "small_sample": choice(SMALL_SAMPLE),
-        "reference_value": number(),
-        "calculator": CALCULATOR,
-        "estimate": number(),
-        "sensitivity": number(),
-        "evaluation": choice("AB"),
-        "dof": number(minimum=1),
-        "category": choice(CATEGORIES),
-        "group": text(120),
-        "scu_only": FLAG,
-        "covers": listed(_KEY, most=100),
-        "example": FLAG,
-        "example_kept": FLAG,
-        "example_source": text(300),
-        "rationale": text(4000),
-        "link": LINK,
-        "basis": text(2000),
-    },
-    required=("symbol", "name"),
+    {name: declared.check for name, declared in ROW_FIELDS.items()},
+    required=tuple(name for name, declared in ROW_FIELDS.items() if declared.required),
+    unknown="",
 )
-PARTS: dict[str, tuple[JsonObject, type]] = {
-    "measurand": (JsonObject({"symbol": text(40), "unit": text(40), "definition": text(4000)}), Measurand),
-    "coverage": (JsonObject({"k": number(above=0), "probability": number(minimum=0.5, below=1)}), Coverage),
-    "rounding": (JsonObject({"digits": choice(DIGITS), "mode": choice(MODES)}), Rounding),
-    "monte_carlo": (JsonObject({"trials": TRIALS, "seed": SEED}), MonteCarlo),
+_PART_FIELDS: dict[str, tuple[type, dict[str, Field]]] = {
+    "measurand": (Measurand, {"symbol": text(40), "unit": text(40), "definition": text(4000)}),
+    "coverage": (Coverage, {"k": number(above=0), "probability": number(minimum=0.5, below=1)}),
+    "rounding": (Rounding, {"digits": choice(DIGITS), "mode": choice(MODES)}),
+    "monte_carlo": (MonteCarlo, {"trials": TRIALS, "seed": SEED}),
 }
+PARTS = {name: (JsonObject(fields, unknown=""), build) for name, (build, fields) in _PART_FIELDS.items()}
 DOCUMENT = JsonObject(
     {
         "format": choice([FORMAT]),
         "title": text(300),
-        "measurement_type": _KEY,
+        "measurement_type": KEY,
         "unit": text(40),
         "band_hz": listed(number(minimum=0), least=2, most=2),
-        "setup": _KEY,
+        "setup": KEY,
         "distance_m": number(above=0),
         "polarisation": choice(POLARISATIONS),
         "reference_edition": text(120),
@@ -100,14 +63,19 @@ DOCUMENT = JsonObject(
         "correlations": CORRELATIONS,
         "assumptions": text(10000),
         "traceability": TRACEABILITY,
-        **{name: Field(_as_given, shape.schema) for name, (shape, _) in PARTS.items()},
-        "contributions": Field(_as_given, {"type": "array", "items": ROW.schema, "maxItems": MAX_ROWS}),
+        **{name: unchecked(part.schema) for name, (part, _) in PARTS.items()},
+        "contributions": Field(
+            # An empty tuple would count as a field that is missing.
+            lambda rows: list(rows) if isinstance(rows, tuple) else rows,
+            {"type": "array", "items": ROW.schema, "maxItems": MAX_ROWS},
+        ),
     },
     required=("format", "title", "measurement_type", "unit", "contributions"),
+    unknown="",
 )
 
 
-def document_schema() -> dict[str, Any]:
+def document_schema() -> Schema:
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": FORMAT} | DOCUMENT.schema
 
 
@@ -117,23 +85,21 @@ def parse_document(data: object) -> Document:
         raise InputError(Problem("", "A budget document must be a JSON object."))
     problems: list[Problem] = []
 
-    def within(part: str) -> Report:
-        return lambda name, message: Problem(f"{part}.{name}".strip("."), message)
-
-    values = DOCUMENT.read(data, within(""), problems)
-    for name, (shape, build) in PARTS.items():
+    values = DOCUMENT.check(data, within(""), problems)
+    for name, (part, build) in PARTS.items():
         if name in values:
             known = len(problems)
-            given = shape.read(values[name], within(name), problems)
+            given = part.check(values[name], within(name), problems)
             if name == "coverage" and len(given) != 1 and len(problems) == known:
                 problems.append(Problem(name, "must give either k or probability"))
             values[name] = build(**given)
     if (band := values.get("band_hz")) and band[0] > band[1]:
         problems.append(Problem("band_hz", "is reversed: its lower end lies above its upper end"))
     rows = _read_rows(values.pop("contributions", []), problems)
-    # A faulty symbol would be reported again, as unknown, wherever it is used.
+    # A faulty symbol would be locateed again, as unknown, wherever it is used.
     if all(row.get("symbol") for row in rows):
-        problems += _relations(values, rows)
+        sensitivities = [(row["symbol"], row.get("sensitivity", 1)) for row in rows]
+        problems += _relations(values.get("model"), values.get("correlations", ()), sensitivities)
     if problems:
         raise InputError(*problems)
     for name in ("reference_edition", "model"):
@@ -142,23 +108,44 @@ def parse_document(data: object) -> Document:
     return Document(**values, contributions=contributions, states_u_cispr="u_cispr" in data)
 
 
-def _relations(values: dict[str, Any], rows: list[dict[str, Any]]) -> list[Problem]:
-    symbols = tuple(row["symbol"] for row in rows)
-    problems = check_correlations(values.get("correlations", ()), symbols)
-    if values.get("model"):
+def with_checked_values(row: Row, index: int, values: Mapping[str, object]) -> Row:
+    """Return the row at `index` with values that were worked out, which are checked like typed ones."""
+    problems: list[Problem] = []
+    checked = replace(ROW, required=()).check(values, _in_row(index, {"symbol": row.symbol}), problems)
+    if problems:
+        raise InputError(*problems)
+    return replace(row, **checked)
+
+
+def checked_traceability(lines: Sequence[TraceabilityLine]) -> tuple[TraceabilityLine, ...]:
+    return replace(DOCUMENT, required=()).read({"traceability": lines})["traceability"]
+
+
+def check_relations(document: Document) -> list[Problem]:
+    """Return what is wrong with the model and the correlations of a document whose rows were changed."""
+    sensitivities = [(row.symbol, row.sensitivity) for row in document.contributions]
+    return _relations(document.model, document.correlations, sensitivities)
+
+
+def _relations(
+    model: str | None, correlations: Sequence[Correlation], sensitivities: Sequence[tuple[str, float]]
+) -> list[Problem]:
+    symbols = tuple(symbol for symbol, _ in sensitivities)
+    problems = check_correlations(correlations, symbols)
+    if model:
         try:
-            read_equation(values["model"], symbols)
+            read_equation(model, symbols)
         except InputError as error:
             problems += error.problems
         problems += [
-            Problem("sensitivity", "comes from the model equation; leave it out", index, row["symbol"])
-            for index, row in enumerate(rows)
-            if row.get("sensitivity", 1) != 1
+            Problem("sensitivity", "comes from the model equation; leave it out", index, symbol)
+            for index, (symbol, sensitivity) in enumerate(sensitivities)
+            if sensitivity != 1
         ]
     return problems
 
 
-def _read_rows(data: object, problems: list[Problem]) -> list[dict[str, Any]]:
+def _read_rows(data: object, problems: list[Problem]) -> list[RowData]:
     if not isinstance(data, list | tuple):
         problems.append(Problem("contributions", "must be a list of rows"))
         return []
@@ -167,22 +154,22 @@ def _read_rows(data: object, problems: list[Problem]) -> list[dict[str, Any]]:
     check_total_size(data)
     rows, first_use = [], dict[str, int]()
     for index, given in enumerate(data):
-        report = _in_row(index, given)
-        row = ROW.read(given, report, problems)
-        problems.extend(report(*fault) for fault in source_faults(row) + stray_fields(given))
+        locate = _in_row(index, given)
+        row = ROW.check(given, locate, problems)
+        problems.extend(locate(*fault) for fault in source_faults(row) + stray_fields(given))
         symbol = row.get("symbol")
         if symbol and first_use.setdefault(symbol, index) != index:
-            problems.append(report("symbol", f"is already used by row {first_use[symbol] + 1}"))
+            problems.append(locate("symbol", f"is already used by row {first_use[symbol] + 1}"))
         rows.append({"evaluation": "A"} | row if "readings" in row else row)
     return rows
 
 
-def _in_row(index: int, given: Any) -> Report:
-    def report(name: str, message: str) -> Problem:
+def _in_row(index: int, given: Any) -> Locate:
+    def locate(name: str, message: str) -> Problem:
         try:
             symbol = ROW.fields["symbol"].read(given["symbol"])
         except (KeyError, TypeError, ValueError):
             symbol = None
         return Problem(name, message, index, symbol)
 
-    return report
+    return locate

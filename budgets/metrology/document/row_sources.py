@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from budgets.metrology.errors import LimitError, Problem
 from budgets.metrology.notation import format_frequency
 from budgets.metrology.schema.fields import LARGEST, SMALLEST, Field, TooLargeError, number
+from budgets.metrology.schema.objects import Values
 
 MAX_POINTS = MAX_READINGS = 100_000
 MAX_DOCUMENT_POINTS = 2_000_000
@@ -95,7 +96,7 @@ def _read_readings(value: Any) -> tuple[float, ...]:
     return tuple(array.tolist())
 
 
-def _read_calculator(value: Any) -> dict[str, Any]:
+def _read_calculator(value: Any) -> Values:
     """Only that it can be stored. The calculator checks its own inputs, of which a draft may lack some."""
     if not isinstance(value, Mapping) or not isinstance(value.get("name"), str):
         raise ValueError("must be a JSON object with the calculator’s name and its inputs")
@@ -125,7 +126,7 @@ def check_total_size(rows: Sequence[Any]) -> None:
             raise LimitError(Problem("contributions", f"hold {count:,} {noun} in all; the limit is {most:,}"))
 
 
-def source_faults(row: Mapping[str, Any]) -> list[tuple[str, str]]:
+def source_faults(row: Values) -> list[tuple[str, str]]:
     """Fields that would be ignored, given where the row takes its limits from."""
     # Zero is these fields' default, and so says nothing.
     given = {name for name in row if name not in ("estimate", "uncorrected") or row[name]}

@@ -24,6 +24,7 @@ class Combination:
 
     def __init__(self, terms: Sequence[Term], correlations: Sequence[Correlation]) -> None:
         self.terms = terms
+        self.sizes = [term.row.sensitivity * term.u for term in terms]
         self.pairs = pairs_among(correlations, [term.row.symbol for term in terms]) if correlations else []
         self.groups = joined(self.pairs)
         grouped = {member for members, _ in self.groups for member in members}
@@ -32,6 +33,12 @@ class Combination:
     def u_c(self, size: Sizes) -> Any:
         variance = _total(self._variances(size))
         return math.sqrt(variance) if isinstance(variance, float) else np.sqrt(variance)
+
+    def u_c_here(self) -> float:
+        """Return u_c of the terms as they stand, at one frequency."""
+        if self.pairs:
+            return self.u_c(self.size)
+        return math.sqrt(math.fsum([size**2 for size in self.sizes]))
 
     def inverse_dof(self, size: Sizes, u_c: Any) -> Any:
         """1/ν_eff by Welch-Satterthwaite. Correlated rows count as one term, with the least ν among them."""
@@ -57,7 +64,7 @@ class Combination:
         """Each term's part of u_c². Two rows halve their covariance term, so the parts still sum to 1."""
         if not u_c:
             return [None] * len(self.terms)
-        relative = [term.size / u_c for term in self.terms]
+        relative = [size / u_c for size in self.sizes]
         shares = [each**2 for each in relative]
         for first, second, r in self.pairs:
             shares[first] += r * relative[first] * relative[second]
@@ -65,7 +72,7 @@ class Combination:
         return list(shares)
 
     def size(self, index: int) -> float:
-        return self.terms[index].size
+        return self.sizes[index]
 
     def _variances(self, size: Sizes) -> Iterator[Any]:
         for index in self.alone:

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
+from typing import cast
 
-from budgets.metrology.document.budget import CATEGORIES, Document
+from budgets.metrology.document.budget import Document, MonteCarlo
+from budgets.metrology.document.rows import CATEGORIES
 from budgets.metrology.engine.combining import Combination, degrees_of_freedom, student_factor
 from budgets.metrology.engine.exact import exact_interval
 from budgets.metrology.engine.frequency import Curve, check_in_band, limits_in, worst_cell
 from budgets.metrology.engine.monte_carlo import sampling_for, simulate
 from budgets.metrology.engine.prepared import PreparedBudget
 from budgets.metrology.engine.result import CategoryTotal, Combined, Contribution, Covariance, Result
+from budgets.metrology.engine.result_data import ContributionData, Split
 from budgets.metrology.engine.terms import Term, term_of
 from budgets.metrology.errors import InputError
 from budgets.metrology.notation import format_number
@@ -22,6 +24,7 @@ from budgets.metrology.stating import DEFAULT_ROUNDING, Rounding, denoised, stat
 ENGINE_VERSION = "1"
 # Our reading of "dominates" in IEC TR 61000-1-6 4.3: more variance than all other rows together.
 DOMINANT_SHARE = 0.5
+_SIGNS = {1.0: "+ ", -1.0: "− "}
 
 
 def evaluate(
@@ -37,8 +40,35 @@ def evaluate(
     Where rows vary with frequency, each is taken where its U is largest, or else at `at` hertz. `monte_carlo`
     (trials; 0 for none) and `seed` override the document's own. `exact=False` leaves out the exact interval.
     """
-    sampling, rounding = sampling_for(document, monte_carlo, seed), document.rounding or DEFAULT_ROUNDING
-    budget = PreparedBudget(document, simulated=sampling is not None)
+    sampling = sampling_for(document, monte_carlo, seed)
+    return _evaluate(PreparedBudget(document, simulated=sampling is not None), at, sampling, exact)
+
+
+@dataclass(frozen=True)
+class CheckedResult:
+    """`document` names the Monte Carlo run, if one was added. `failure` says why none could be."""
+
+    document: Document
+    result: Result
+    failure: InputError | None = None
+
+
+def evaluate_with_coverage_check(document: Document) -> CheckedResult:
+    """Evaluate a document, and add a Monte Carlo run where nothing else would check its coverage interval."""
+    budget = PreparedBudget(document)
+    result = _evaluate(budget, None, document.monte_carlo, exact=True)
+    if result.exact or result.monte_carlo:
+        return CheckedResult(document, result)
+    try:
+        run = simulate(budget, [row.term for row in result.contributions], result.miu, MonteCarlo())
+    except InputError as error:
+        return CheckedResult(document, result, error)
+    return CheckedResult(replace(document, monte_carlo=MonteCarlo()), replace(result, monte_carlo=run))
+
+
+def _evaluate(budget: PreparedBudget, at: float | None, sampling: MonteCarlo | None, exact: bool) -> Result:
+    document = budget.document
+    rounding = document.rounding or DEFAULT_ROUNDING
     if at is not None:
         check_in_band(at, document.band_hz or (0, math.inf))
     terms = scu_terms = budget.terms
@@ -82,12 +112,12 @@ def sweep(document: Document) -> Curve | None:
     return PreparedBudget(document).curve()
 
 
-def suggest_split(document: Document) -> dict[str, Any] | None:
+def suggest_split(document: Document) -> Split | None:
     """Where a split of the band would lower U noticeably: `frequency_hz`, and U `below` and `above` it."""
     return evaluate(document, monte_carlo=0, exact=False).split
 
 
-def evaluate_rows(document: Document) -> list[dict[str, object] | None]:
+def evaluate_rows(document: Document) -> list[ContributionData | None]:
     """Each row's own figures, even while others are blank or faulty.
 
     Until the budget has a worst frequency, a table is shown at its own. Under a model equation, a row has no
@@ -99,7 +129,7 @@ def evaluate_rows(document: Document) -> list[dict[str, object] | None]:
     unknown = dict.fromkeys(
         ("sensitivity", "contribution", "reported_contribution") if document.model else ()
     )
-    figures: list[dict[str, object] | None] = []
+    figures: list[ContributionData | None] = []
     for row in document.contributions:
         try:
             term = term_of(row, document)
@@ -111,12 +141,13 @@ def evaluate_rows(document: Document) -> list[dict[str, object] | None]:
             curve = sweep(replace(document, contributions=(alone,), model=None, correlations=()))
             assert curve is not None
             term = term.with_limits(*limits_in(row.by_frequency, curve.band_of(worst_cell(curve.miu))))
-        figures.append(Contribution(term, document.rounding or DEFAULT_ROUNDING).as_dict() | unknown)
+        own = Contribution(term, document.rounding or DEFAULT_ROUNDING).as_dict()
+        figures.append(cast(ContributionData, {**own, **unknown}))
     return figures
 
 
 def _combined(budget: PreparedBudget, rows: Combination, rounding: Rounding) -> Combined:
-    coverage, u_c = budget.document.coverage, rows.u_c(rows.size)
+    coverage, u_c = budget.document.coverage, rows.u_c_here()
     inverse = rows.inverse_dof(rows.size, u_c)
     k = student_factor(coverage.probability, inverse) if coverage.probability else float(coverage.k or 2)
     estimate = budget.value
@@ -162,7 +193,7 @@ def _categories(
         if not (members := [term for term in rows.terms if term.row.category == category] if rows else []):
             return None
         part = budget.combination(members, scu=True)
-        return part.u_c(part.size)
+        return part.u_c_here()
 
     totals = []
     for category in CATEGORIES:
@@ -188,12 +219,14 @@ def _covariances(
 
 
 def _written_sum(terms: Sequence[Term]) -> str:
-    parts = []
-    for term in terms:
-        c = term.row.sensitivity
-        factor = "" if abs(c) == 1 else f"{format_number(abs(c))} × "
-        parts.append(f"{'−' if c < 0 else '+'} {factor}{term.row.symbol}")
+    parts = [
+        (_SIGNS.get(c := term.row.sensitivity) or _written_factor(c)) + term.row.symbol for term in terms
+    ]
     return " ".join(parts).removeprefix("+ ") or "0"
+
+
+def _written_factor(c: float) -> str:
+    return f"{'−' if c < 0 else '+'} {format_number(abs(c))} × "
 
 
 def _left_out(budget: PreparedBudget, terms: Sequence[Term]) -> tuple[str, ...]:
@@ -229,7 +262,7 @@ def _row_warnings(budget: PreparedBudget, terms: Sequence[Term], left_out: Seque
 def _applicability(rows: Combination, u_c: float) -> list[str]:
     """Where the sum may be far from normal (IEC TR 61000-1-6 4.3)."""
     doubt = "so the result may not be normally distributed, and k = 2 may not mean 95 %."
-    active = [(term.row, size) for term in rows.terms if (size := term.size)]
+    active = [(term.row, size) for term, size in zip(rows.terms, rows.sizes, strict=True) if size]
     if active and not u_c:
         return ["The correlated rows cancel, so first order gives u_c = 0. Check the result by Monte Carlo."]
     warnings = []

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from budgets.metrology.engine.distributions import (
 )
 from budgets.metrology.engine.prepared import PreparedBudget
 from budgets.metrology.engine.result import Combined
+from budgets.metrology.engine.result_data import ExactInterval
 from budgets.metrology.engine.terms import Term
 from budgets.metrology.notation import format_number
 from budgets.metrology.stating import DEFAULT_ROUNDING, state
@@ -23,7 +23,7 @@ _HIGHEST_PROBABILITY = 0.99999
 _BINS = 101
 
 
-def exact_interval(budget: PreparedBudget, terms: Sequence[Term], miu: Combined) -> dict[str, Any] | None:
+def exact_interval(budget: PreparedBudget, terms: Sequence[Term], miu: Combined) -> ExactInterval | None:
     """None unless the MIU is a sum of independent rows, as a linear model equation also is."""
     document = budget.document
     probability = document.coverage.probability or DEFAULT_PROBABILITY

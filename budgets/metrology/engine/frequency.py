@@ -6,12 +6,12 @@ The n frequencies of all tables in the band divide it into 2n − 1 cells: cell 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from budgets.metrology.engine.combining import Combination, Sizes
+from budgets.metrology.engine.result_data import CurveData, CurveLine, SplitPoint
 from budgets.metrology.engine.terms import Term
 from budgets.metrology.errors import InputError, LimitError, Problem
 from budgets.metrology.notation import format_band, format_frequency
@@ -46,7 +46,7 @@ class Curve:
     def band_of(self, cell: int) -> tuple[float, float]:
         return float(self.frequency_hz[cell // 2]), float(self.frequency_hz[(cell + 1) // 2])
 
-    def split(self) -> dict[str, float] | None:
+    def split(self) -> SplitPoint | None:
         """The round frequency that lowers U most over most of the band. Both new bands include it."""
         low, high = self.frequency_hz[[0, -1]]
         if low == high:
@@ -66,11 +66,11 @@ class Curve:
         hertz = float(f"{candidates[best]:.3g}")
         return {"frequency_hz": hertz, "below": float(below[best]), "above": float(above[best])}
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> CurveData:
         """Lines to draw, thinned but with every peak."""
-        return self._line(self.miu) | {"scu": None if self.scu is None else self._line(self.scu)}
+        return {**self._line(self.miu), "scu": None if self.scu is None else self._line(self.scu)}
 
-    def _line(self, values: Floats) -> dict[str, Any]:
+    def _line(self, values: Floats) -> CurveLine:
         # At each frequency: the end of the interval before it, its own value, the start of the next.
         hertz = np.repeat(self.frequency_hz, 3)[1:-1]
         levels = np.repeat(values, 1 + np.arange(len(values)) % 2)

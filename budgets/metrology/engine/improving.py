@@ -10,6 +10,7 @@ from budgets.metrology.document.budget import Document
 from budgets.metrology.engine.combining import Combination, Sizes
 from budgets.metrology.engine.frequency import Curve, worst_cell
 from budgets.metrology.engine.prepared import PreparedBudget
+from budgets.metrology.engine.result_data import Improvement
 from budgets.metrology.engine.terms import Term
 from budgets.metrology.errors import InputError, Problem
 from budgets.metrology.notation import format_limits, format_number
@@ -19,7 +20,7 @@ _MOST_ROWS, _LARGE_SHARE = 8, 0.02
 _STEPS = np.linspace(1, 0, 513)
 
 
-def improvements(document: Document, target: float | None = None) -> list[dict[str, Any]]:
+def improvements(document: Document, target: float | None = None) -> list[Improvement]:
     """An entry for each large MIU row, largest first; none if U meets the target, by default U_cispr.
 
     `factor` is what the row must be multiplied by, alone and at every frequency, or None if nothing will do.
@@ -33,12 +34,18 @@ def improvements(document: Document, target: float | None = None) -> list[dict[s
     rounding = document.rounding or DEFAULT_ROUNDING
     if not largest or float(state(largest, rounding)) <= target:
         return []
-    shares = [share or 0 for share in rows.shares(rows.u_c(rows.size))]
+    shares = [share or 0 for share in rows.shares(rows.u_c_here())]
     ranked = sorted(range(len(shares)), key=lambda index: -shares[index])
     large = [index for index in ranked[:_MOST_ROWS] if shares[index] >= _LARGE_SHARE] or ranked[:1]
     return [
-        {"share": shares[index]}
-        | _entry(document, rows.terms[index], target, search.factor(index, rows), search.worst(index, 0.0)[0])
+        _entry(
+            document,
+            rows.terms[index],
+            shares[index],
+            target,
+            search.factor(index, rows),
+            search.worst(index, 0.0)[0],
+        )
         for index in large
     ]
 
@@ -96,19 +103,27 @@ def _rounded_down(value: float) -> float:
 
 
 def _entry(
-    document: Document, term: Term, target: float, factor: float | None, floor: float
-) -> dict[str, Any]:
+    document: Document, term: Term, share: float, target: float, factor: float | None, floor: float
+) -> Improvement:
     row, rounding = term.row, document.rounding or DEFAULT_ROUNDING
     goal = f"{format_number(target)} {document.unit}"
-    entry = {"symbol": row.symbol, "name": row.name, "target": target, "u": term.u, "U_without": floor}
+    left = f"U would be {state(floor, rounding)} {document.unit}"
+    entry: Improvement = {
+        "share": share,
+        "symbol": row.symbol,
+        "name": row.name,
+        "target": target,
+        "u": term.u,
+        "U_without": floor,
+        "reachable": False,
+        "factor": None,
+        "u_needed": None,
+        "plus": None,
+        "minus": None,
+        "sentence": f"Cannot reach {goal} alone: without it, {left}.",
+    }
     if factor is None:
-        left = f"U would be {state(floor, rounding)} {document.unit}"
-        needed = dict.fromkeys(("factor", "u_needed", "plus", "minus"))
-        return (
-            entry
-            | needed
-            | {"reachable": False, "sentence": f"Cannot reach {goal} alone: without it, {left}."}
-        )
+        return entry
     plus, minus = factor * (row.plus or 0), factor * (row.minus or 0)
     if row.uncorrected or row.readings:
         change = f"u = {state(term.u, rounding)} to {format_number(_rounded_down(factor * term.u))}"

@@ -14,6 +14,7 @@ from budgets.metrology.engine.combining import student_factor
 from budgets.metrology.engine.distributions import DEFAULT_PROBABILITY, normal_density
 from budgets.metrology.engine.prepared import PreparedBudget
 from budgets.metrology.engine.result import Combined
+from budgets.metrology.engine.result_data import Histogram, SimulatedFigures, Simulation
 from budgets.metrology.engine.terms import Term
 from budgets.metrology.engine.trials import Trials
 from budgets.metrology.errors import InputError, LimitError, Problem
@@ -48,7 +49,7 @@ def _asked(name: str, field: Field, value: int) -> int:
 
 def simulate(
     budget: PreparedBudget, terms: Sequence[Term], miu: Combined, sampling: MonteCarlo
-) -> dict[str, Any]:
+) -> Simulation:
     document = budget.document
     probability = document.coverage.probability or DEFAULT_PROBABILITY
     inside = int(probability * sampling.trials + 0.5)
@@ -65,21 +66,24 @@ def simulate(
     mean, u = (trials.scale * moment for moment in _moments(values))
     half_width = student_factor(probability, 1 / miu.dof if miu.dof else 0.0) * miu.u_c
     gum = [miu.estimate - half_width, miu.estimate + half_width]
-    figures: dict[str, Any] = {
+    symmetric, tolerance = interval(centred), _tolerance(miu.u_c)
+    differences = [abs(end - ours) for end, ours in zip(symmetric, gum, strict=True)]
+    figures: SimulatedFigures = {
         "trials": sampling.trials,
         "seed": sampling.seed,
         "probability": probability,
         "mean": miu.estimate + mean,
         "u": u,
-        "symmetric": interval(centred),
+        "symmetric": symmetric,
         "shortest": interval(int((values[inside:] - values[:-inside]).argmin())),
         "gum_interval": gum,
-        "tolerance": _tolerance(miu.u_c),
+        "tolerance": tolerance,
+        "differences": differences,
+        "gum_valid": max(differences) <= tolerance,
     }
-    figures["differences"] = [abs(end - ours) for end, ours in zip(figures["symmetric"], gum, strict=True)]
-    figures["gum_valid"] = max(figures["differences"]) <= figures["tolerance"]
-    figures["reported"] = _reported(figures, document.rounding or DEFAULT_ROUNDING)
-    return figures | {
+    return {
+        **figures,
+        "reported": _reported(figures, document.rounding or DEFAULT_ROUNDING),
         "sentence": _sentence(figures, document.unit, terms),
         "histogram": _histogram(values, (centred, centred + inside), trials.scale, miu),
     }
@@ -97,7 +101,7 @@ def _tolerance(u_c: float) -> float:
     return float(Decimal(5).scaleb(Decimal(state(u_c, Rounding(2))).adjusted() - 2)) if u_c else 0.0
 
 
-def _reported(figures: dict[str, Any], rounding: Rounding) -> dict[str, Any]:
+def _reported(figures: SimulatedFigures, rounding: Rounding) -> dict[str, str]:
     # Not u, which a few trials in a long tail can make far larger than the intervals.
     spread = min(figures["u"], figures["symmetric"][1] - figures["symmetric"][0])
     intervals = {
@@ -107,7 +111,7 @@ def _reported(figures: dict[str, Any], rounding: Rounding) -> dict[str, Any]:
     return intervals | {"mean": state_beside(figures["mean"], spread), "u": state(figures["u"], rounding)}
 
 
-def _sentence(figures: dict[str, Any], unit: str, terms: Sequence[Term]) -> str:
+def _sentence(figures: SimulatedFigures, unit: str, terms: Sequence[Term]) -> str:
     unit, percent = "" if unit == "1" else f" {unit}", format_number(100 * figures["probability"])
     delta, worst = f"δ = {format_number(figures['tolerance'])}{unit}", max(figures["differences"])
     if figures["gum_valid"]:
@@ -129,7 +133,7 @@ def _sentence(figures: dict[str, Any], unit: str, terms: Sequence[Term]) -> str:
 
 def _histogram(
     values: NDArray[Any], interval: tuple[int, int], scale: float, miu: Combined
-) -> dict[str, Any] | None:
+) -> Histogram | None:
     low, high = (float(values[place]) for place in interval)
     margin = (high - low) / 2
     low, high = max(low - margin, float(values[0])), min(high + margin, float(values[-1]))

@@ -1,18 +1,29 @@
 """The result of a budget. Pages, PDF and API only present it."""
 
 from dataclasses import dataclass
-from typing import Any
+from operator import attrgetter
+from typing import Any, cast
 
-from budgets.metrology.document.budget import SQUARED_DIVISORS, Row
+from budgets.metrology.document.rows import ROW_FIELDS, SQUARED_DIVISORS, Row
 from budgets.metrology.engine.frequency import Curve
+from budgets.metrology.engine.result_data import (
+    ContributionData,
+    ExactInterval,
+    FiguresAtFrequency,
+    ResultData,
+    Simulation,
+    Split,
+)
 from budgets.metrology.engine.terms import Term
 from budgets.metrology.stating import DEFAULT_ROUNDING, Rounding, denoised, state
 
-_ROW_INPUTS = (
-    *("symbol", "name", "distribution", "plus", "minus", "k", "uncorrected", "estimate"),
-    *("sensitivity", "dof", "evaluation", "category", "group", "scu_only", "basis"),
-)
-_AT_ONE_FREQUENCY = ("plus", "minus", "u", "contribution", "reported_u", "reported_contribution")
+_REPEATED = tuple(name for name, declared in ROW_FIELDS.items() if declared.in_result)
+_repeated_of = attrgetter(*_REPEATED)
+_EVERY_KEY: dict[str, object] = dict.fromkeys([*_REPEATED, *ContributionData.__annotations__])
+_FORMULAS: dict[str | None, str | None] = {None: None, "normal": "a/k"} | {
+    name: f"a/√{squared}" for name, squared in SQUARED_DIVISORS.items()
+}
+_AT_ONE_FREQUENCY = tuple(FiguresAtFrequency.__annotations__)
 
 
 @dataclass(frozen=True)
@@ -54,21 +65,16 @@ class Contribution:
 
     @property
     def formula(self) -> str | None:
-        squared = SQUARED_DIVISORS.get(self.row.distribution or "")
-        own = f"a/√{squared}" if squared else "a/k" if self.row.distribution else None
-        if not self.row.uncorrected:
+        row = self.term.row
+        own = _FORMULAS.get(row.distribution, "a/k")
+        if not row.uncorrected:
             return own
         return f"√(({own})² + b²/3)" if own else "b/√3"
 
     @property
     def offset(self) -> float:
-        row = self.row
-        # A mismatch's limits are uneven, yet its mean in dB is zero.
-        origins = ((row.calculator or {}).get("name"), (row.link or {}).get("kind"), *row.covers)
-        is_mismatch = row.distribution == "u-shaped" and (
-            "mismatch" in origins or "mismatch" in row.name.lower()
-        )
-        if is_mismatch or row.plus == row.minus:
+        row = self.term.row
+        if row.plus == row.minus or _is_mismatch(row):
             return 0.0
         return float(denoised(row.plus or 0) - denoised(row.minus or 0)) / 2
 
@@ -80,25 +86,35 @@ class Contribution:
     def reported_contribution(self) -> str:
         return state(self.contribution, self.rounding)
 
-    def as_dict(self) -> dict[str, Any]:
-        row, elsewhere = self.row, None
+    def as_dict(self) -> ContributionData:
+        term = self.term
+        row, u = term.row, term.u
+        contribution, reported_u = abs(row.sensitivity * u), state(u, self.rounding)
+        # A copy that has every key never grows, which makes this twice as fast as joining dictionaries.
+        data = _EVERY_KEY.copy()
+        data.update(zip(_REPEATED, _repeated_of(row)))  # noqa: B905
+        data["u"] = u
+        data["contribution"] = contribution
+        data["share"] = self.share
+        data["share_scu"] = self.share_scu
+        data["divisor"] = term.divisor
+        data["formula"] = self.formula
+        data["offset"] = 0.0 if row.plus == row.minus else self.offset
+        data["reported_u"] = reported_u
+        data["reported_contribution"] = reported_u if contribution == u else self.reported_contribution
+        data["working"] = term.working
+        if row.by_frequency is not None:
+            data["table_points"] = len(row.by_frequency)
         if self.at_scu_worst:
-            there = Contribution(self.at_scu_worst, self.rounding).as_dict()
-            elsewhere = {name: there[name] for name in _AT_ONE_FREQUENCY}
-        return {name: getattr(row, name) for name in _ROW_INPUTS} | {
-            "u": self.u,
-            "contribution": self.contribution,
-            "share": self.share,
-            "share_scu": self.share_scu,
-            "divisor": self.divisor,
-            "formula": self.formula,
-            "offset": self.offset,
-            "reported_u": self.reported_u,
-            "reported_contribution": self.reported_contribution,
-            "working": self.term.working,
-            "table_points": None if row.by_frequency is None else len(row.by_frequency),
-            "at_scu_worst": elsewhere,
-        }
+            there = dict(Contribution(self.at_scu_worst, self.rounding).as_dict())
+            data["at_scu_worst"] = {name: there[name] for name in _AT_ONE_FREQUENCY}
+        return cast(ContributionData, data)
+
+
+def _is_mismatch(row: Row) -> bool:
+    """A mismatch's limits are uneven, yet its mean in dB is zero."""
+    origins = ((row.calculator or {}).get("name"), row.link and row.link["kind"], *row.covers)
+    return row.distribution == "u-shaped" and ("mismatch" in origins or "mismatch" in row.name.lower())
 
 
 @dataclass(frozen=True)
@@ -139,29 +155,43 @@ class Result:
     at_hz: float | None = None
     worst_band_hz: tuple[float, float] | None = None
     scu_worst_band_hz: tuple[float, float] | None = None
-    exact: dict[str, Any] | None = None
-    monte_carlo: dict[str, Any] | None = None
+    exact: ExactInterval | None = None
+    monte_carlo: Simulation | None = None
     rounding: Rounding = DEFAULT_ROUNDING
     # Whether the model equation has its derivatives, without which u_c is incomplete.
     differentiable: bool = True
 
     @property
-    def split(self) -> dict[str, Any] | None:
+    def split(self) -> Split | None:
         if not (split := self.curve and self.curve.split()):
             return None
-        return split | {f"reported_{side}": state(split[side], self.rounding) for side in ("below", "above")}
+        below, above = state(split["below"], self.rounding), state(split["above"], self.rounding)
+        return {**split, "reported_below": below, "reported_above": above}
 
-    def as_dict(self) -> dict[str, Any]:
-        data = {
-            name: list(value) if isinstance(value, tuple) else value for name, value in vars(self).items()
-        }
-        del data["rounding"], data["left_out"], data["differentiable"]
-        return data | {
-            "miu": dict(vars(self.miu)),
-            "scu": dict(vars(self.scu)) if self.scu else None,
+    def as_dict(self) -> ResultData:
+        return {
+            "estimate": self.estimate,
+            "unit": self.unit,
+            "model": self.model,
+            "u_cispr": self.u_cispr,
+            "excess": self.excess,
+            "miu": _fields_of(self.miu),
+            "scu": _fields_of(self.scu) if self.scu else None,
             "contributions": [row.as_dict() for row in self.contributions],
-            "categories": [dict(vars(total)) for total in self.categories],
-            "correlations": [vars(pair) | {"symbols": list(pair.symbols)} for pair in self.correlations],
+            "categories": [_fields_of(total) for total in self.categories],
+            "warnings": list(self.warnings),
+            "correlations": [
+                _fields_of(pair) | {"symbols": list(pair.symbols)} for pair in self.correlations
+            ],
             "curve": self.curve.as_dict() if self.curve else None,
+            "at_hz": self.at_hz,
+            "worst_band_hz": list(self.worst_band_hz) if self.worst_band_hz else None,
+            "scu_worst_band_hz": list(self.scu_worst_band_hz) if self.scu_worst_band_hz else None,
+            "exact": self.exact,
+            "monte_carlo": self.monte_carlo,
             "split": self.split,
         }
+
+
+def _fields_of(part: Combined | CategoryTotal | Covariance) -> Any:
+    return vars(part).copy()

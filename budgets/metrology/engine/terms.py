@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from budgets.metrology.calculators import calculate
+from budgets.metrology.calculators.calculator import Working
 from budgets.metrology.calculators.type_a import type_a
-from budgets.metrology.document.budget import SQUARED_DIVISORS, Document, Row
+from budgets.metrology.document.budget import Document
+from budgets.metrology.document.rows import SQUARED_DIVISORS, Row
 from budgets.metrology.errors import BlankError, InputError, Problem
 from budgets.metrology.notation import format_band, format_frequency
 
@@ -20,7 +22,7 @@ class Term:
     row: Row
     divisor: float | None
     u: float
-    working: dict[str, Any] | None = None
+    working: Working | None = None
     warnings: tuple[str, ...] = ()
     corners: tuple[float, ...] = ()
 

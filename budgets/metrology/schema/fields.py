@@ -11,8 +11,12 @@ LARGEST, SMALLEST = 1e30, 1e-30
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
 
 
+# A JSON Schema.
+Schema = dict[str, Any]
+
+
 class TooLargeError(ValueError):
-    """A field is over its size limit."""
+    """A field holds more than its maximum size."""
 
 
 @dataclass(frozen=True)
@@ -20,7 +24,7 @@ class Field:
     """`read` raises ValueError with a message for the user."""
 
     read: Callable[[Any], Any]
-    schema: dict[str, Any]
+    schema: Schema
 
 
 def shown(value: Any) -> str:
@@ -43,7 +47,13 @@ def text(limit: int, *, pattern: str = "", hint: str = "", python_only: bool = F
     return Field(read, {"type": "string", "maxLength": limit} | published)
 
 
-def number(*, minimum: float | None = None, above: float | None = None, below: float | None = None) -> Field:
+def number(
+    *,
+    minimum: float | None = None,
+    maximum: float | None = None,
+    above: float | None = None,
+    below: float | None = None,
+) -> Field:
     def read(value: Any) -> float:
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise ValueError(f"must be a number, not {shown(value)}")
@@ -51,13 +61,15 @@ def number(*, minimum: float | None = None, above: float | None = None, below: f
             raise ValueError("must be a finite number: zero, or between 1e-30 and 1e30 in size")
         if minimum is not None and value < minimum:
             raise ValueError(f"must be at least {minimum}" if minimum else "must not be negative")
+        if maximum is not None and value > maximum:
+            raise ValueError(f"must be at most {maximum}")
         if above is not None and value <= above:
             raise ValueError(f"must be above {above}")
         if below is not None and value >= below:
             raise ValueError(f"must be below {below}")
         return value + 0.0
 
-    bounds = {"minimum": minimum, "exclusiveMinimum": above, "exclusiveMaximum": below}
+    bounds = {"minimum": minimum, "maximum": maximum, "exclusiveMinimum": above, "exclusiveMaximum": below}
     return Field(
         read, {"type": "number"} | {name: bound for name, bound in bounds.items() if bound is not None}
     )
@@ -109,3 +121,9 @@ def _read_date(value: Any) -> date:
 
 FLAG = Field(_read_flag, {"type": "boolean"})
 DATE = Field(_read_date, {"type": "string", "format": "date"})
+KEY = text(60, pattern="[A-Za-z0-9_-]+", hint="may hold only letters, digits, hyphens and underscores")
+
+
+def unchecked(schema: Schema | None = None) -> Field:
+    """Declare a part that its own reader checks later, so that its faults can be named by their path."""
+    return Field(lambda value: value, schema or {})

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import Any, TypedDict
 
-from budgets.metrology.errors import BlankError, InputError, LimitError, Problem
+from budgets.metrology.errors import BlankError, InputError, Problem
 from budgets.metrology.notation import format_frequency, format_number, parse_frequency
 from budgets.metrology.schema import fields
+from budgets.metrology.schema.objects import REQUIRED, JsonObject, Values
 
 MAX_VALUES = 100_000
 # Far beyond any level, yet no power of ten overflows.
@@ -18,9 +20,19 @@ def refuse(name: str, message: str) -> InputError:
     return InputError(Problem(name, message))
 
 
-def figure(value: float, unit: str = "", digits: int = 4) -> str:
-    """An intermediate result for print. An uncertainty to be stated goes through `state` instead."""
-    return f"{format_number(float(f'{value:.{digits}g}'))} {unit}".strip()
+class InputDescription(TypedDict):
+    """All that a form needs to ask for an input."""
+
+    name: str
+    label: str
+    unit: str
+    kind: str
+    columns: list["InputDescription"]
+    choices: list[list[str]]
+    default: float | str | None
+    required: bool
+    help: str
+    when: dict[str, list[str]]
 
 
 @dataclass(frozen=True)
@@ -51,7 +63,7 @@ class Input:
     def required(self) -> bool:
         return self.default is None and not self.optional
 
-    def applies(self, values: Mapping[str, Any]) -> bool:
+    def applies(self, values: Mapping[str, object]) -> bool:
         return all(values.get(name) in allowed for name, allowed in self.when.items())
 
     def read(self, value: Any) -> Any:
@@ -67,16 +79,12 @@ class Input:
                 value = parse_frequency(value)
         return self._read_number(value)
 
+    @cached_property
+    def _number(self) -> fields.Field:
+        return fields.number(minimum=self.minimum, maximum=self.maximum, above=self.above, below=self.below)
+
     def _read_number(self, value: Any) -> float:
-        number = _NUMBER.read(value)
-        if self.minimum is not None and number < self.minimum:
-            raise ValueError(f"must be at least {self.minimum}" if self.minimum else "must not be negative")
-        if self.maximum is not None and number > self.maximum:
-            raise ValueError(f"must be at most {self.maximum}")
-        if self.above is not None and number <= self.above:
-            raise ValueError(f"must be above {self.above}")
-        if self.below is not None and number >= self.below:
-            raise ValueError(f"must be below {self.below}")
+        number = self._number.read(value)
         if self.unit.startswith("dB") and abs(number) > LARGEST_DB:
             raise ValueError(f"must be within ±{LARGEST_DB} dB")
         if self.whole and not number.is_integer():
@@ -88,7 +96,7 @@ class Input:
         if not isinstance(value, list | tuple):
             raise ValueError(f"must be a list of {part}s, not {fields.shown(value)}")
         if (count := len(value) * max(len(self.columns), 1)) > MAX_VALUES:
-            raise LimitError(Problem(self.name, f"has {count} values; the limit is {MAX_VALUES}"))
+            raise fields.TooLargeError(f"has {count} values; the limit is {MAX_VALUES}")
         items: list[Any] = []
         try:
             for item in value:
@@ -130,7 +138,7 @@ class Input:
                 return f"({self._column_names}) {cells}{rest}"
         return f"{format_number(value)} {self.unit}".strip()
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> InputDescription:
         return {
             "name": self.name,
             "label": self.label,
@@ -145,12 +153,12 @@ class Input:
         }
 
     @property
-    def schema(self) -> dict[str, Any]:
+    def schema(self) -> fields.Schema:
         """In the part of JSON Schema that OpenAPI 3.0 shares."""
         number = {"type": "integer" if self.whole else "number"}
         either = {"oneOf": [{"type": "number"}, {"type": "string"}]}
         width = {"minItems": len(self.columns), "maxItems": len(self.columns)}
-        kinds: dict[str, dict[str, Any]] = {
+        kinds: dict[str, fields.Schema] = {
             "number": number,
             "frequency": either,
             "choice": {"type": "string", "enum": list(self.choices)},
@@ -167,41 +175,35 @@ class Input:
         return kinds.get(self.kind, {"type": "string"}) | described | default
 
 
-_NUMBER = fields.number()
-
-
 def listed_text(values: Sequence[float], unit: str = "") -> str:
     text = f"{'; '.join(map(format_number, values[:_PRINTED_VALUES]))} {unit}".strip()
     return text + (f"; … ({len(values)} values in all)" if len(values) > _PRINTED_VALUES else "")
 
 
-def read_inputs(inputs: Sequence[Input], data: Mapping[str, Any]) -> dict[str, Any]:
-    """The values that apply, with defaults. BlankError means that nothing is wrong but what is missing."""
-    known = [each.name for each in inputs]
-    faults = [
-        Problem(fields.shown(name)[1:-1], f"is an unknown input; known here: {', '.join(known)}")
-        for name in data
-        if name not in known
-    ]
-    values: dict[str, Any] = {}
+def read_inputs(inputs: Sequence[Input], data: Mapping[str, object]) -> Values:
+    """Return the values that apply, with defaults. BlankError means that nothing is wrong but a blank."""
+    declared = JsonObject(
+        {each.name: fields.Field(each.read, {}) for each in inputs}, (), "is an unknown input"
+    )
+    given = {name: None if value in ("", [], ()) else value for name, value in data.items()}
+    found: list[Problem] = []
+    checked = declared.check(given, Problem, found)
+    faults = [each for each in found if each.field not in declared.fields]
+    values: Values = {}
     blanks = []
     for each in inputs:
-        given = data.get(each.name)
-        blank = given is None or (isinstance(given, str | list | tuple) and not given)
+        value = given.get(each.name)
         if not each.applies(values):
             # Ignoring it would let a reader of the document believe that it had counted.
-            if not blank and given != each.default and all(name in values for name in each.when):
+            if value not in (None, each.default) and all(name in values for name in each.when):
                 needs = " and ".join(f"{name} is {' or '.join(keys)}" for name, keys in each.when.items())
                 faults.append(Problem(each.name, f"applies only where {needs}"))
-        elif not blank:
-            try:
-                values[each.name] = each.read(given)
-            except LimitError:
-                raise
-            except ValueError as error:
-                faults.append(Problem(each.name, str(error)))
+        elif each.name in checked:
+            values[each.name] = checked[each.name]
+        elif value is not None:
+            faults += [fault for fault in found if fault.field == each.name]
         elif each.required:
-            blanks.append(Problem(each.name, "is required"))
+            blanks.append(Problem(each.name, REQUIRED))
         elif each.default is not None:
             values[each.name] = each.default
     if faults:
@@ -211,5 +213,5 @@ def read_inputs(inputs: Sequence[Input], data: Mapping[str, Any]) -> dict[str, A
     return values
 
 
-def printed_inputs(inputs: Sequence[Input], values: Mapping[str, Any]) -> list[list[str]]:
+def printed_inputs(inputs: Sequence[Input], values: Values) -> list[list[str]]:
     return [[each.label, each.text(values[each.name])] for each in inputs if each.name in values]

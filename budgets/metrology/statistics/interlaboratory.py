@@ -7,8 +7,8 @@ from typing import Any
 
 from budgets.metrology.calculators.calculator import CISPR_16_4_1
 from budgets.metrology.calculators.type_a import mean_and_deviation, mean_text
-from budgets.metrology.notation import format_frequency, format_number
-from budgets.metrology.schema.inputs import Input, figure, refuse
+from budgets.metrology.notation import format_figure, format_frequency, format_number
+from budgets.metrology.schema.inputs import Input, refuse
 from budgets.metrology.statistics.tool import SLACK, Findings, Tool, ToolFigure, Verdict, gamma_interval
 
 _GROUP = "Instruments and laboratories"
@@ -61,7 +61,7 @@ def _spread(*, artefact: str, frequencies: str, claimed: float, unit: str, **giv
         ToolFigure("two_sigma_low", "With 95 % confidence, 2σ is above", low, unit),
         ToolFigure("two_sigma_high", "With 95 % confidence, 2σ is below", high, unit),
     ]
-    spread = f"2s across the laboratories, {figure(two_s, unit)},"
+    spread = f"2s across the laboratories, {format_figure(two_s, unit)},"
     claim = f"the claimed {CLAIM_FOR_ARTEFACT[artefact]} of {format_number(claimed)} {unit}"
     warnings = []
     if two_s <= claimed * (1 + SLACK):
@@ -126,7 +126,9 @@ def _normalised_error(*, frequencies: str, claimed: float, unit: str, **given: A
         figures.insert(0, _at(at.value, "Worst frequency"))
     size = abs(figures[-1].value)
     # Just above 1, four digits would print "|E_n| is 1, above 1".
-    stated = f"|E_n| is {'at worst ' if points else ''}{figure(size, digits=10 if 1 < size < 1.001 else 4)}"
+    stated = (
+        f"|E_n| is {'at worst ' if points else ''}{format_figure(size, digits=10 if 1 < size < 1.001 else 4)}"
+    )
     if size <= 1 + SLACK:
         verdict = Verdict("satisfactory", True, f"Satisfactory: {stated}, within 1.")
     else:

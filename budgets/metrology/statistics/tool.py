@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict, cast
 
-from budgets.metrology.schema.inputs import Input, figure, printed_inputs, read_inputs, refuse
+from budgets.metrology.notation import format_figure
+from budgets.metrology.schema.inputs import Input, InputDescription, printed_inputs, read_inputs, refuse
+from budgets.metrology.schema.objects import Values
 
 PROBABILITY = Input("probability", "Coverage probability", "%", default=95, minimum=50, maximum=99.999)
 # The rounding error of a difference must not turn a value on a limit into one beyond it.
@@ -36,6 +38,42 @@ class Findings:
     points: tuple[list[ToolFigure], ...] = ()
 
 
+class ToolDescription(TypedDict):
+    key: str
+    title: str
+    summary: str
+    source: str
+    example: Values
+    formula: str
+    inputs: list[InputDescription]
+
+
+class VerdictData(TypedDict):
+    key: str
+    favourable: bool
+    sentence: str
+
+
+class ToolWorking(TypedDict):
+    title: str
+    formula: str
+    source: str
+    inputs: list[list[str]]
+    steps: list[list[str]]
+    table: list[list[str]]
+
+
+class ToolAnswer(TypedDict):
+    """`results` and `points` are at full precision, and `working` has them as text."""
+
+    inputs: Values
+    results: dict[str, float]
+    points: list[dict[str, float]]
+    verdict: VerdictData | None
+    warnings: list[str]
+    working: ToolWorking
+
+
 @dataclass(frozen=True)
 class Tool:
     key: str
@@ -46,17 +84,20 @@ class Tool:
     formula: tuple[str, ...]
     inputs: tuple[Input, ...]
     run: Callable[..., Findings]
-    example: Mapping[str, Any]
+    example: Values
 
-    def describe(self) -> dict[str, Any]:
-        named = {name: getattr(self, name) for name in ("key", "title", "summary", "source", "example")}
-        return named | {
+    def describe(self) -> ToolDescription:
+        return {
+            "key": self.key,
+            "title": self.title,
+            "summary": self.summary,
+            "source": self.source,
+            "example": self.example,
             "formula": "; ".join(self.formula),
             "inputs": [each.describe() for each in self.inputs],
         }
 
-    def answer(self, data: object) -> dict[str, Any]:
-        """Plain JSON: `results` and `points` at full precision, and `working` as text."""
+    def answer(self, data: object) -> ToolAnswer:
         if not isinstance(data, Mapping):
             raise refuse("", "The inputs must be a JSON object.")
         values = read_inputs(self.inputs, data)
@@ -66,7 +107,7 @@ class Tool:
             "inputs": values,
             "results": _by_name(found.figures),
             "points": [_by_name(line) for line in found.points],
-            "verdict": vars(found.verdict) if found.verdict else None,
+            "verdict": cast(VerdictData, vars(found.verdict)) if found.verdict else None,
             "warnings": list(found.warnings),
             "working": {
                 "title": self.title,
@@ -86,7 +127,7 @@ def _by_name(figures: list[ToolFigure]) -> dict[str, float]:
 def _text(shown: ToolFigure) -> str:
     if shown.text:
         return f"{shown.text} {shown.unit}".strip()
-    return figure(shown.value, shown.unit, digits=12 if isinstance(shown.value, int) else 4)
+    return format_figure(shown.value, shown.unit, digits=12 if isinstance(shown.value, int) else 4)
 
 
 def tails(probability: float) -> tuple[float, float]:

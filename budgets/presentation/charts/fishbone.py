@@ -1,8 +1,8 @@
 """The cause-and-effect diagram of a budget: a bone for each category of rows."""
 
 import math
-from typing import Any
 
+from budgets.metrology.engine.result_data import ContributionData, ResultData
 from budgets.presentation.charts.labels import shorten
 
 SPINE_END, RIB, SLANT = 594, 15, 26
@@ -18,7 +18,7 @@ CATEGORY_NAMES = {
 }
 
 
-def fishbone(result: dict[str, Any], measurand: str) -> dict[str, Any]:
+def fishbone(result: ResultData, measurand: str) -> dict[str, object]:
     """Context for presentation/charts/fishbone.svg."""
     bones = _bones(result["contributions"])
     columns = math.ceil(len(bones) / 2)
@@ -49,7 +49,7 @@ def fishbone(result: dict[str, Any], measurand: str) -> dict[str, Any]:
     return {"bones": drawn, "spine": spine, "height": height, "effect": shorten(measurand, 56)}
 
 
-def _bones(rows: list[dict[str, Any]]) -> list[tuple[str, list[dict[str, Any]]]]:
+def _bones(rows: list[ContributionData]) -> list[tuple[str, list[ContributionData]]]:
     ranked = sorted(rows, key=lambda row: -row["contribution"])
     members = {
         key: own for key in CATEGORY_NAMES if (own := [row for row in ranked if row["category"] == key])
@@ -69,7 +69,7 @@ def _bones(rows: list[dict[str, Any]]) -> list[tuple[str, list[dict[str, Any]]]]
     return bones
 
 
-def _ribs(rows: list[dict[str, Any]], room: float) -> list[str]:
+def _ribs(rows: list[ContributionData], room: float) -> list[str]:
     shown = rows if len(rows) <= MOST_RIBS else rows[: MOST_RIBS - 1]
     ribs = [shorten(row["name"], room) + "*" * row["scu_only"] for row in shown]
     return ribs + [f"{len(rows) - len(shown)} smaller rows"] * (len(shown) < len(rows))

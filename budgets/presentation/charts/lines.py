@@ -1,12 +1,12 @@
 """Curves in a frame: the context of presentation/charts/lines.svg."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import cycle
-from typing import Any
+from typing import NotRequired, TypedDict
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from budgets.metrology.thinning import thinned
 from budgets.presentation.charts.axes import Axis, frequency_axis, value_axis
@@ -19,9 +19,42 @@ DASHES = ("7 4", "2 3", "10 3 2 3", "14 4", "4 4", "10 3 2 3 2 3", "2 7")
 _MOST_DOTS = 200
 
 
+class ChartSeries(TypedDict):
+    """`x` is in rising hertz. A value of `y` that is None or not finite leaves a gap."""
+
+    name: str
+    x: ArrayLike
+    y: ArrayLike | Sequence[float | None]
+    dashed: NotRequired[bool]
+    step: NotRequired[bool]
+    dots: NotRequired[bool]
+
+
+class DrawnLine(TypedDict):
+    name: str
+    path: str
+    tone: int
+    colour: str
+    dashes: str
+    filled: bool
+    dots: bool
+
+
+class LineChart(TypedDict, total=False):
+    """It is empty where there is nothing to draw."""
+
+    label: str
+    unit: str
+    lines: list[DrawnLine]
+    frame: dict[str, int]
+    x_ticks: list[dict[str, object]]
+    y_ticks: list[dict[str, object]]
+    without_legend: bool
+
+
 @dataclass(frozen=True)
 class PlottedLine:
-    """`step` holds each value up to the next x; `filled` shades down to the axis; `dots` joins nothing."""
+    """A line to draw. `step` holds a value to the next x, `filled` shades below, and `dots` joins none."""
 
     name: str
     x: NDArray[np.float64]
@@ -32,11 +65,7 @@ class PlottedLine:
     dots: bool = False
 
 
-def line_chart(series: Iterable[Mapping[str, Any]] | None, unit: str, label: str) -> dict[str, Any]:
-    """Each series is `name`, `x` in rising hertz, `y`, and optionally `dashed`, `step` or `dots`.
-
-    A value that is None or not finite leaves a gap. With nothing to draw the context is empty.
-    """
+def line_chart(series: Iterable[ChartSeries] | None, unit: str, label: str) -> LineChart:
     lines = [
         PlottedLine(
             each["name"],
@@ -60,12 +89,12 @@ def extent(arrays: Iterable[NDArray[np.float64]]) -> tuple[float, float]:
 
 def framed(
     lines: Sequence[PlottedLine], across: Axis, up: Axis, *, label: str, unit: str, height: int = 250
-) -> dict[str, Any]:
+) -> LineChart:
     left, bottom = (
         14 + 12 * max((len(text) for _, text in up.ticks), default=0),
         height - (BELOW if across.ticks else TOP),
     )
-    drawn, dashes, solid_taken = [], cycle(DASHES), False
+    drawn, dashes, solid_taken = list[DrawnLine](), cycle(DASHES), False
     for index, line in enumerate(lines):
         x, y = across.place(line.x, left, RIGHT), up.place(line.y, bottom, TOP)
         dots = line.dots or len(x) == 1
@@ -84,7 +113,7 @@ def framed(
                 "dots": dots,
             }
         )
-    x_ticks = []
+    x_ticks: list[dict[str, object]] = []
     for value, text in across.ticks:
         place, half = float(across.place(value, left, RIGHT)), 6 * len(text)
         anchor = "end" if place + half > WIDTH else "start" if place < half else "middle"

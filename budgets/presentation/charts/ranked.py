@@ -1,8 +1,8 @@
 """Geometry of the ranked contribution chart, which pages and the PDF draw from one SVG template."""
 
 from dataclasses import dataclass
-from typing import Any
 
+from budgets.metrology.engine.result_data import ContributionData, ResultData, TotalName
 from budgets.metrology.notation import symbol_parts
 from budgets.presentation.charts.labels import shorten, width
 
@@ -26,12 +26,20 @@ PANEL = ChartSize(360, 30, label_width=232, bar_x=0, bar_y=18, bar_width=360, ba
 WIDE = ChartSize(680, 20, label_width=305, bar_x=312, bar_y=4, bar_width=230, bar_height=11, value_x=616)
 
 
-def ranked_chart(result: dict[str, Any], *, total: str = "miu", wide: bool = False) -> dict[str, Any]:
+def ranked_chart(result: ResultData, *, total: TotalName = "miu", wide: bool = False) -> dict[str, object]:
     """Lay out the largest contributions to the MIU or the SCU, and then the rest, for ranked.svg."""
     layout = WIDE if wide else PANEL
-    share = "share_scu" if total == "scu" else "share"
+
+    def share(row: ContributionData) -> float | None:
+        return row["share_scu"] if total == "scu" else row["share"]
+
+    def top(place: int) -> int:
+        return place * layout.row_height - (10 if layout is PANEL else 0)
+
     if total == "scu":
-        rows = [row | (row.get("at_scu_worst") or {}) for row in result["contributions"]]
+        rows: list[ContributionData] = [
+            {**row, **there} if (there := row.get("at_scu_worst")) else row for row in result["contributions"]
+        ]
     else:
         rows = [row for row in result["contributions"] if not row["scu_only"]]
     rows = [row for row in rows if row["contribution"]]
@@ -46,22 +54,22 @@ def ranked_chart(result: dict[str, Any], *, total: str = "miu", wide: bool = Fal
         bars.append(
             {
                 "row": row,
-                "y": place * layout.row_height - (10 if layout is PANEL else 0),
+                "y": top(place),
                 "base": base,
                 "subscript": subscript,
                 "name": shorten(row["name"], layout.label_width - width(base + subscript) - 8),
                 "length": max(1, round(length)),
-                "share": row[share],
+                "share": share(row),
             }
         )
     rest = rows[count:]
-    bottom = bars[-1]["y"] + layout.row_height if bars else 0
+    bottom = top(count + 1) if bars else 0
     return {
         "layout": layout,
         "total": total.upper(),
         "unit": result["unit"],
         "bars": bars,
-        "rest": {"count": len(rest), "share": sum(row[share] or 0 for row in rest), "y": bottom}
+        "rest": {"count": len(rest), "share": sum(share(row) or 0 for row in rest), "y": bottom}
         if rest
         else None,
         "height": bottom + (20 if rest else 0),

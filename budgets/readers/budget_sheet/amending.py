@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from budgets.metrology import Catalogue, format_number, parse_limits, parse_number
+from budgets.metrology.document.rows import FieldRole, row_fields
 from budgets.metrology.notation import parse_band_end
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.draft import Draft, DraftRow
@@ -12,16 +13,7 @@ from budgets.readers.budget_sheet.quantities import propose_type
 
 Readers = dict[str, Callable[[str], Any]]
 # What gives a row its limits, other than the limits themselves.
-DERIVATIONS = (
-    "by_frequency",
-    "readings",
-    "of",
-    "small_sample",
-    "reference_value",
-    "calculator",
-    "link",
-    "basis",
-)
+DERIVATIONS = row_fields(FieldRole.SOURCE, FieldRole.BASIS)
 HEAD_FIELDS: Readers = {
     **dict.fromkeys(("title", "measurement_type", "unit", "setup", "polarisation", "reference_edition"), str),
     "distance_m": parse_number,
@@ -65,7 +57,10 @@ def amend(draft: Draft, corrections: Corrections, catalogue: Catalogue, edition:
     proposed = head.get("measurement_type", "")
     if "measurement_type" not in changed:
         proposed = propose_type(
-            draft.hints, [entry.row.get("name", "") for entry in draft.entries], head.get("band_hz")
+            catalogue,
+            draft.hints,
+            [entry.row.get("name", "") for entry in draft.entries],
+            head.get("band_hz"),
         )
         kind = catalogue.types[proposed]
         if kind.emission and head.get("unit") != "dB":

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 
-from budgets.metrology.document.budget import SQUARED_DIVISORS
+from budgets.metrology.document.rows import SQUARED_DIVISORS
 from budgets.metrology.schema.fields import LARGEST, SMALLEST
 from budgets.readers.files.cells import Cell as Cell
 from budgets.readers.files.cells import plain

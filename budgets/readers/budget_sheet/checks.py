@@ -4,17 +4,16 @@ One mistake gives one finding: a figure that follows from an earlier wrong one i
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from budgets.metrology import format_number, state
-from budgets.metrology.document.budget import SQUARED_DIVISORS
+from budgets.metrology.document.rows import SQUARED_DIVISORS
+from budgets.metrology.engine.result_data import ContributionData, ResultData
 from budgets.readers.budget_sheet.cells import StatedFigure, is_root_of, shape_of_divisor
 from budgets.readers.budget_sheet.draft import Draft, DraftRow, Total
 from budgets.readers.budget_sheet.rows import divisor_of
 
-Figures = Mapping[str, Any]
 _NAMES = {"u": "standard uncertainty", "contribution": "contribution", "variance": "squared contribution"}
 _TOTAL_NAMES = {
     "combined": "combined standard uncertainty",
@@ -44,7 +43,9 @@ class _Size:
     leeway: float
 
 
-def check(draft: Draft, rows: Sequence[Figures | None], result: Figures | None) -> list[SheetFinding]:
+def check(
+    draft: Draft, rows: Sequence[ContributionData | None], result: ResultData | None
+) -> list[SheetFinding]:
     """`rows` and `result` are the engine's figures; a blank row has none, and then the budget has none."""
     findings, sizes = list[SheetFinding](), []
     for entry, figures in zip(draft.entries, rows, strict=True):
@@ -75,12 +76,12 @@ def _stated(value: float) -> str:
     return state(value) if value else "0"
 
 
-def _check_row(entry: DraftRow, figures: Figures, findings: list[SheetFinding]) -> _Size:
+def _check_row(entry: DraftRow, figures: ContributionData, findings: list[SheetFinding]) -> _Size:
     row, u, weight = entry.row, figures["u"], abs(figures["sensitivity"] or 0)
     where = f"Line {entry.line}, {row['name']}"
     own, written = divisor_of(figures["distribution"], figures["k"]), entry.stated.get("divisor")
     divided = u * own / written.value if own and written and not row.get("uncorrected") else u
-    if written and own and u and (fault := _divisor_fault(figures["distribution"], own, written)):
+    if written and own and u and (fault := _divisor_fault(figures["distribution"] or "", own, written)):
         message = f"{where}: {fault}. That makes u {_stated(u)}, not {_stated(divided)}."
         findings.append(SheetFinding("divisor", entry.line, row["symbol"], written.value, own, message))
     values, leeway = [u, divided], entry.slack / (own or 1)
@@ -139,7 +140,9 @@ def _spread(sizes: Sequence[_Size]) -> list[float]:
     ]
 
 
-def _check_total(total: Total, draft: Draft, sizes: Sequence[_Size], result: Figures) -> list[SheetFinding]:
+def _check_total(
+    total: Total, draft: Draft, sizes: Sequence[_Size], result: ResultData
+) -> list[SheetFinding]:
     figures = result["scu"] if result["scu"] and total.of == "scu" else result["miu"]
     counted = [size for size in sizes if figures is result["scu"] or not size.entry.row.get("scu_only")]
     k = total.k or figures["k"]

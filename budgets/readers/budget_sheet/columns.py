@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
-from budgets.metrology.document.budget import CATEGORIES
+from budgets.metrology.document.rows import CATEGORIES
 from budgets.readers.budget_sheet.cells import (
     Cell,
     divisor_in,

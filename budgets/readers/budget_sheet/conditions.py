@@ -87,7 +87,7 @@ def names_rival_variants(cells: Sequence[Cell]) -> bool:
 
 
 def without_conditions(text: str, fields: Iterable[str] = tuple(_PATTERNS)) -> str:
-    """The text without what it says of those fields."""
+    """Return the text without the band, distance or polarisation that it names."""
     for name in fields:
         for pattern in _PATTERNS[name]:
             text = pattern.sub(" ", text)
@@ -95,7 +95,7 @@ def without_conditions(text: str, fields: Iterable[str] = tuple(_PATTERNS)) -> s
 
 
 def conditions_in(texts: Sequence[str]) -> dict[str, Any]:
-    """Band, distance and polarisation, each from the first text that names just one."""
+    """Find the band, distance and polarisation, each in the first text that names just one."""
     conditions: dict[str, Any] = {}
     for text in (text[:500] for text in texts):
         found: dict[str, set[Any]] = {

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from budgets.metrology.document.rows import RowData
 from budgets.readers.budget_sheet.cells import StatedFigure
 
 
@@ -12,7 +13,7 @@ class DraftRow:
 
     key: str
     line: int | None
-    row: dict[str, Any]
+    row: RowData
     # By role: "divisor", "u", "contribution", "variance".
     stated: dict[str, StatedFigure] = field(default_factory=dict)
     # How far the half-width may lie from what is written, if that looks rounded.

@@ -13,6 +13,7 @@ from typing import Any
 from budgets.metrology import InputError, parse_frequency
 from budgets.metrology.calculators.type_a import type_a
 from budgets.metrology.document.budget import FORMAT
+from budgets.metrology.document.rows import ROW_DEFAULTS, ROW_FIELDS, RowData
 from budgets.readers.budget_sheet.amending import DERIVATIONS, put
 from budgets.readers.budget_sheet.cells import Cell, figure_in, read_figure, text_of
 from budgets.readers.budget_sheet.conditions import FACT_LABELS, fact_in
@@ -26,11 +27,10 @@ READINGS, FREQUENCIES = "emclab: readings", "emclab: limits by frequency"
 CORRELATIONS, MODEL, DETAILS = "emclab: correlations", "emclab: model", "emclab: details"
 FREQUENCY_HEADING = "Frequency (Hz)"
 WHOLE_BUDGET = "(budget)"
-SETTINGS = {"of": "Uncertainty of", "small_sample": "Small sample", "reference_value": "Reference value"}
-# The fields of a row that the table shows as figures, and those that only the details keep.
+SETTINGS = {name: ROW_FIELDS[name].label for name in ("of", "small_sample", "reference_value")}
+# The table's columns: figures, then descriptions. The details keep every other field of a row.
 SHOWN = ("distribution", "plus", "minus", "k", "estimate", "sensitivity", "dof", "evaluation", "uncorrected")
 DESCRIBED = ("symbol", "name", "group", "category", "scu_only", "covers", "rationale")
-_DEFAULTS = {"estimate": 0, "sensitivity": 1, "evaluation": "B", "uncorrected": 0}
 _LIMITS = ("distribution", "plus", "minus", "k")
 _NUMBERED = list[tuple[int, list[Cell]]]
 
@@ -165,7 +165,7 @@ def _restore_row(entry: DraftRow, key: str, details: Any, export: Export, unstor
         for name in SHOWN
         if name not in unstored
         and not any(
-            _same(read.get(name, _DEFAULTS.get(name)), each.get(name, _DEFAULTS.get(name)))
+            _same(read.get(name, ROW_DEFAULTS.get(name)), each.get(name, ROW_DEFAULTS.get(name)))
             for each in untouched
             if each is shown or name in each
         )
@@ -194,22 +194,22 @@ def _restore_row(entry: DraftRow, key: str, details: Any, export: Export, unstor
     entry.row = row
 
 
-def checksum(data: dict[str, Any]) -> float:
+def checksum(data: RowData) -> float:
     """Changes when a block is edited, but not when a spreadsheet drops a figure's last digit."""
     values = data.get("readings") or [value for point in data.get("by_frequency", ()) for value in point]
     return math.fsum(math.asinh(value) * (1 + at % 7) for at, value in enumerate(values)) + len(values)
 
 
-def _unaltered(data: dict[str, Any], before: Any) -> bool:
+def _unaltered(data: RowData, before: Any) -> bool:
     return isinstance(before, float) and abs(checksum(data) - before) < 1e-6
 
 
-def _readings(key: str, export: Export) -> dict[str, Any]:
+def _readings(key: str, export: Export) -> RowData:
     lines = export.blocks.get((READINGS, key))
     if lines is None:
         return {}
     labelled = {text_of(cells[0]): (line, cells[1]) for line, cells in lines if cells[1] is not None}
-    data: dict[str, Any] = {}
+    data: RowData = {}
     for name, label in SETTINGS.items():
         if label in labelled:
             line, cell = labelled[label]
@@ -222,7 +222,7 @@ def _readings(key: str, export: Export) -> dict[str, Any]:
     }
 
 
-def _frequency_table(key: str, export: Export) -> dict[str, Any]:
+def _frequency_table(key: str, export: Export) -> RowData:
     lines = export.blocks.get((FREQUENCIES, key))
     if lines is None:
         return {}
@@ -233,7 +233,7 @@ def _frequency_table(key: str, export: Export) -> dict[str, Any]:
     }
 
 
-def _recalculated(data: dict[str, Any], read: dict[str, Any]) -> list[dict[str, Any]]:
+def _recalculated(data: RowData, read: RowData) -> list[RowData]:
     if "by_frequency" in data:
         points = (
             point
@@ -244,7 +244,7 @@ def _recalculated(data: dict[str, Any], read: dict[str, Any]) -> list[dict[str, 
     if "readings" not in data:
         return []
     try:
-        now = type_a(**{"of": "mean"} | data)
+        now = type_a(**RowData(of="mean") | data)
     except InputError:
         return []
     return [{"plus": now.plus, "minus": now.minus, "estimate": now.estimate_shift, "dof": now.dof}]

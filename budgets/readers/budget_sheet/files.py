@@ -31,8 +31,9 @@ class BudgetFile:
 
 def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections: Corrections) -> BudgetFile:
     if re.match(rb'[\xef\xbb\xbf\xff\xfe]{0,3}[\s\0]*\{[\s\0]*["}]', content[:2000]):
-        head = parse_document(load_document_json(content)).as_dict()
-        entries = [DraftRow(f"json:{at}", None, row) for at, row in enumerate(head.pop("contributions"), 1)]
+        document = parse_document(load_document_json(content)).as_dict()
+        head = {name: value for name, value in document.items() if name != "contributions"}
+        entries = [DraftRow(f"json:{at}", None, row) for at, row in enumerate(document["contributions"], 1)]
         return BudgetFile([Draft("json", "Budget document", head, entries)])
     export, found = (
         split_export(read_grids(content, ragged=True), is_text=not is_workbook(content)),
@@ -50,7 +51,9 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
             raise too_large(
                 f"The file has over {MAX_CELLS_IN_FILE:,} filled cells. Import its budgets apart."
             )
-        tables = [table for panel in panels if panel.lines for table in tables_of(panel, corrections)]
+        tables = [
+            table for panel in panels if panel.lines for table in tables_of(panel, corrections, catalogue)
+        ]
         drafts = []
         for table in filter(_is_budget, tables):
             for draft in drafts_of(table, catalogue, name):

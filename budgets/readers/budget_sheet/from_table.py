@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from budgets.metrology import Catalogue
 from budgets.metrology.document.budget import FORMAT
@@ -56,7 +55,7 @@ def drafts_of(table: BudgetTable, catalogue: Catalogue, file_name: str) -> list[
         draft.totals = totals_of(table, columns, variant)
         unit = _read_entries(draft, table, columns, catalogue)
         if not table.panel.exported:
-            _describe(draft, table, variant, unit, file_name)
+            _describe(draft, table, variant, unit, file_name, catalogue)
         draft.notes += _left_out(table, columns)
         drafts.append(draft)
     return drafts
@@ -201,7 +200,9 @@ def _settle_unit(draft: Draft, columns: Sequence[BudgetColumn], units: Sequence[
     return unit
 
 
-def _describe(draft: Draft, table: BudgetTable, variant: str, unit: str, file_name: str) -> None:
+def _describe(
+    draft: Draft, table: BudgetTable, variant: str, unit: str, file_name: str, catalogue: Catalogue
+) -> None:
     facts, texts = {}, []
     for line in table.of_kind("about", "title"):
         if fact := fact_in(line.cells, exported=False):
@@ -214,7 +215,7 @@ def _describe(draft: Draft, table: BudgetTable, variant: str, unit: str, file_na
     telling = (
         text
         for text in titles
-        if re.search("budget|bilan", words(text)) or propose_type([text], [], None) != "general"
+        if re.search("budget|bilan", words(text)) or propose_type(catalogue, [text]) != "general"
     )
     title = (
         facts.get("title")
@@ -242,7 +243,7 @@ def _describe(draft: Draft, table: BudgetTable, variant: str, unit: str, file_na
         draft.head["coverage"] = coverage
 
 
-def _coverage(draft: Draft) -> dict[str, Any] | None:
+def _coverage(draft: Draft) -> dict[str, float] | None:
     total = next(
         (total for total in draft.totals if total.kind != "combined" and (total.k or total.probability)), None
     )

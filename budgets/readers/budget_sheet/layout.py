@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from budgets.metrology import Catalogue
 from budgets.readers.budget_sheet.cells import (
     Cell,
     limits_in,
@@ -93,7 +94,7 @@ def _fill_merged(table: BudgetTable, body: list[SheetLine]) -> None:
                     line.cells[column.index] = line.merged[column.index]
 
 
-def tables_of(panel: Panel, corrections: Corrections) -> list[BudgetTable]:
+def tables_of(panel: Panel, corrections: Corrections, catalogue: Catalogue) -> list[BudgetTable]:
     lines, tables = panel.lines, list[BudgetTable]()
     blocks = _heading_blocks(panel) or [_unknown_headings(lines)]
     preamble = lines[: blocks[0][0]]
@@ -105,10 +106,10 @@ def tables_of(panel: Panel, corrections: Corrections) -> list[BudgetTable]:
         for line in headings:
             line.kind = "heading" if line is headings[0] else "subheading"
         _fill_merged(table, body)
-        classify(table, body)
+        classify(table, body, catalogue)
         cut = _end_of_table(preamble, body) if following < len(lines) else len(body)
         table.lines, preamble = [*preamble, *headings, *body[:cut]], body[cut:]
-        if tables and _carries_on(tables[-1], table):
+        if tables and _carries_on(tables[-1], table, catalogue):
             for line in table.of_kind("heading", "about"):
                 line.kind = "subheading" if line.kind == "heading" else line.chosen or "section"
             tables[-1].lines += table.lines
@@ -194,7 +195,7 @@ def _end_of_table(preamble: list[SheetLine], body: list[SheetLine]) -> int:
     return cut
 
 
-def _carries_on(before: BudgetTable, table: BudgetTable) -> bool:
+def _carries_on(before: BudgetTable, table: BudgetTable, catalogue: Catalogue) -> bool:
     """Headings are also repeated after a page break, and for each section of one budget."""
     if before.of_kind(*TOTALS) or any(line.chosen == "heading" for line in table.lines):
         return False
@@ -204,7 +205,7 @@ def _carries_on(before: BudgetTable, table: BudgetTable) -> bool:
     if any(variant_in(text) or re.search("budget|bilan", words(text)) for text in titles):
         return False
     old, new = ({each.name(line) for line in each.of_kind("row")} for each in (before, table))
-    return propose_type(titles, [], None) == "general" and 2 * len(old & new) < max(
+    return propose_type(catalogue, titles) == "general" and 2 * len(old & new) < max(
         1, min(len(old), len(new))
     )
 

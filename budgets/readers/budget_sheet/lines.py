@@ -2,6 +2,7 @@
 
 import re
 
+from budgets.metrology import Catalogue
 from budgets.readers.budget_sheet.cells import (
     divisor_in,
     figure_in,
@@ -37,7 +38,7 @@ def kind_above(line: SheetLine, table: BudgetTable) -> str:
     return (_total_kind(line, table, loosely=bool(stated)) if stated or line.unstored else None) or "about"
 
 
-def classify(table: BudgetTable, body: list[SheetLine]) -> None:
+def classify(table: BudgetTable, body: list[SheetLine], catalogue: Catalogue) -> None:
     closed = False
     for line in body:
         line.kind = line.chosen or _kind_within(table, line, closed=closed)
@@ -55,9 +56,9 @@ def classify(table: BudgetTable, body: list[SheetLine]) -> None:
         after = body[at + 1] if at + 1 < len(body) else None
         in_run = at > 0 and body[at - 1].kind == "row" and not line.after_gap and ":" not in line.text
         if not rows or at > rows[-1]:
-            is_row = in_run and (names_a_quantity(line.text) or (after and after.kind in TOTALS))
+            is_row = in_run and (names_a_quantity(line.text, catalogue) or (after and after.kind in TOTALS))
             line.kind = "row" if is_row and len(line.text) < 60 else "note"
-        elif in_run and after and names_a_quantity(line.text, unlike=after.text):
+        elif in_run and after and names_a_quantity(line.text, catalogue, unlike=after.text):
             line.kind = "row"
         elif at < rows[0] and table.key.endswith(":0"):
             line.kind = "about"

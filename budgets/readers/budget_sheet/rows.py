@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from budgets.metrology import format_number
-from budgets.metrology.document.budget import CATEGORIES, SQUARED_DIVISORS
+from budgets.metrology.document.rows import CATEGORIES, SQUARED_DIVISORS
 from budgets.readers.budget_sheet.cells import (
     Cell,
     StatedDistribution,

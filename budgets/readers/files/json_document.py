@@ -23,7 +23,7 @@ def load_document_json(data: bytes, *, limit: int = MAX_BYTES) -> object:
     if not data.strip():
         raise InputError(Problem("", "The document is empty."))
     try:
-        value = json.loads(_decoded(data), object_pairs_hook=_without_repeats)
+        value = json.loads(_decoded(data), object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         message = f"This is not valid JSON: {error.msg} (line {error.lineno}, column {error.colno})."
         raise InputError(Problem("", message)) from error
@@ -62,8 +62,9 @@ def _decoded(data: bytes) -> str:
         return data.decode("cp1252")
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    values: dict[str, Any] = {}
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, object]:
+    """Build a JSON object. Of two values for one name, a person would read the first and json the last."""
+    values: dict[str, object] = {}
     for name, value in pairs:
         if name in values:
             raise InputError(Problem("", f"The field {json.dumps(name[:40])} is given twice in one object."))

@@ -125,7 +125,7 @@ def _unread_in_ods(archive: zipfile.ZipFile) -> dict[str, _Unread]:
     return found
 
 
-def _sheets(content: bytes) -> list[dict[str, Any]]:
+def _sheets(content: bytes) -> list[dict[str, object]]:
     by_sheet = {}
     if content.startswith(b"PK"):
         archive = zipfile.ZipFile(io.BytesIO(content))
@@ -136,7 +136,7 @@ def _sheets(content: bytes) -> list[dict[str, Any]]:
         elif "content.xml" in archive.namelist():
             by_sheet = _unread_in_ods(archive)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    sheets, cells = [], 0
+    sheets, cells = list[dict[str, object]](), 0
     for name in (each.name for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
         sheet, unread = workbook.get_sheet_by_name(name), by_sheet.get(name, _Unread())
         last_row, last_column = sheet.end or (0, 0)

@@ -37,7 +37,7 @@ class TraceColumn:
 
 @dataclass(eq=False)
 class TableLayout:
-    """`own` are the lines above this table alone; `lines` also has those above the tables before it."""
+    """A table and its columns. `own` has the lines above it, and `lines` also those above earlier tables."""
 
     table: NumberTable
     headings: dict[int, str]

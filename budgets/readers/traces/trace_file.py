@@ -54,7 +54,7 @@ class Trace:
     conductor: str | None = None
     left_out_hz: Floats | None = None
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         present = {
             each.name: value for each in fields(self) if (value := getattr(self, each.name)) is not None
         }
@@ -66,13 +66,13 @@ class Trace:
 
 @dataclass(frozen=True)
 class TraceFile:
-    """`columns` tells how each column was taken, under the id by which `ReadOptions.columns` corrects it."""
+    """The traces of one file. `columns` tells how each was taken, by its id in `ReadOptions.columns`."""
 
     traces: list[Trace]
     warnings: list[str]
     columns: list[dict[str, Any]] = field(default_factory=list)
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         traces = [trace.as_dict() for trace in self.traces]
         return {"traces": traces, "warnings": self.warnings, "columns": self.columns}
 
@@ -123,12 +123,12 @@ class ReadOptions:
         corrected = {name: ColumnOptions(**_given(each, ColumnOptions)) for name, each in columns.items()}
         return cls(**given, columns=corrected)
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         """What `from_dict` takes, for keeping beside a stored file."""
         return _spelt(self) | {"columns": {name: _spelt(each) for name, each in self.columns.items()}}
 
 
-def _spelt(options: ReadOptions | ColumnOptions) -> dict[str, Any]:
+def _spelt(options: ReadOptions | ColumnOptions) -> dict[str, object]:
     given = {name: value for name, value in vars(options).items() if value is not None}
     return given | ({"unit": "ratio"} if options.unit == units.RATIO else {})
 

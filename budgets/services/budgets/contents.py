@@ -1,12 +1,15 @@
 """A revision's document and result, as pages and API show them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
-from budgets.metrology import Catalogue, InputError, Problem, Rounding, evaluate, parse_document
+from budgets.metrology import Catalogue, Document, InputError, Problem, Rounding, evaluate, parse_document
+from budgets.metrology.document.budget import DocumentData
+from budgets.metrology.engine.result_data import ResultData
 from budgets.models import Budget, Certificate, Instrument, Revision, Status
-from budgets.services.budgets.evaluating import evaluate_draft
+from budgets.models.records import RevisionChanges
+from budgets.services.budgets.evaluating import EvaluatedBudget, evaluate_draft
 from budgets.services.budgets.revision_changes import ComparedRevision, revision_changes
 from budgets.services.linking import Register
 from emclab.errors import NotFound
@@ -19,12 +22,30 @@ CHANGED_SINCE_SUBMISSION = (
 
 @dataclass(frozen=True)
 class RevisionContents:
-    document: dict[str, Any]
-    result: dict[str, Any] | None
+    document: DocumentData
+    result: ResultData | None
     obstacles: list[Problem]
     notes: list[str]
     # What an open revision’s links lead to now.
     equipment: Sequence[tuple[Instrument, Certificate | None]] = ()
+    # The document as it was evaluated just now. An approved one is not, and is parsed only if need be.
+    evaluated: Document | None = None
+
+    @cached_property
+    def parsed(self) -> Document:
+        return self.evaluated or parse_document(self.document)
+
+    @classmethod
+    def of(cls, budget: EvaluatedBudget) -> "RevisionContents":
+        equipment = list(budget.resolution.equipment)
+        return cls(
+            budget.document.as_dict(),
+            budget.result_data,
+            budget.obstacles,
+            budget.notes,
+            equipment,
+            budget.document,
+        )
 
 
 def find_revision(budget: Budget, number: int | None) -> Revision:
@@ -47,44 +68,39 @@ def contents_of(
         record = revision.frozen
         return RevisionContents(record["document"], record["result"], [], record["notes"])
     is_draft = revision.status == Status.DRAFT
-    lab: dict[str, Any] = {"catalogue": catalogue, "rounding": rounding, "register": register}
+    stored = parse_document(revision.document)
+    evaluate_now = partial(evaluate_draft, stored, catalogue=catalogue, rounding=rounding, register=register)
     try:
-        now = evaluate_draft(revision.document, monte_carlo=monte_carlo and is_draft, **lab)
+        now = RevisionContents.of(evaluate_now(monte_carlo=monte_carlo and is_draft))
     except InputError as error:
         # Saving makes no Monte Carlo run, so a model that fails in some trials shows only here.
-        now = evaluate_draft(revision.document, **lab)
+        now = RevisionContents.of(evaluate_now())
         now.obstacles.extend(error.problems)
-    if not is_draft:
-        if now.document.as_dict() != revision.document:
-            now.obstacles.append(Problem("", CHANGED_SINCE_SUBMISSION))
-        as_submitted = evaluate(
-            parse_document(revision.document), monte_carlo=None if monte_carlo else 0
-        ).as_dict()
-        return RevisionContents(
-            revision.document, as_submitted, now.obstacles, now.notes, list(now.resolution.equipment)
-        )
-    return RevisionContents(
-        now.document.as_dict(), now.result, now.obstacles, now.notes, list(now.resolution.equipment)
-    )
+    if is_draft:
+        return now
+    if now.document != revision.document:
+        now.obstacles.append(Problem("", CHANGED_SINCE_SUBMISSION))
+    as_submitted = evaluate(stored, monte_carlo=None if monte_carlo else 0).as_dict()
+    return replace(now, document=revision.document, result=as_submitted, evaluated=stored)
 
 
-def changes_since(
-    earlier: Revision | None, document: dict[str, Any], result: dict[str, Any] | None
-) -> dict[str, Any] | None:
-    """From an approved revision to a document, once that has a result."""
-    if not (earlier and earlier.record and result):
+def changes_since(earlier: Revision | None, contents: RevisionContents) -> RevisionChanges | None:
+    """List the changes from an approved revision to these contents, once they have a result."""
+    if not (earlier and earlier.record and contents.result):
         return None
-    before = ComparedRevision(str(earlier), earlier.frozen["document"], earlier.frozen["result"])
-    return revision_changes(before, ComparedRevision("", document, result))
+    before = ComparedRevision(
+        str(earlier), parse_document(earlier.frozen["document"]), earlier.approved_result
+    )
+    return revision_changes(before, ComparedRevision("", contents.parsed, contents.result))
 
 
 def changes_of(
     revision: Revision, contents: RevisionContents, against: int | None = None
-) -> dict[str, Any] | None:
+) -> RevisionChanges | None:
     """Since the revision before, as frozen with it if it was; or since revision `against`."""
     if against is None and revision.record and "changes" in revision.frozen:
         return revision.frozen["changes"]
     earlier = revision.budget.revisions.filter(number__lt=revision.number)
     if against is not None and not (earlier := earlier.filter(number=against)):
         raise NotFound(f"{revision} has no earlier revision {against}.")
-    return changes_since(earlier.first(), contents.document, contents.result)
+    return changes_since(earlier.first(), contents)

@@ -1,6 +1,7 @@
-"""A document as this lab reads it: with its equipment, its catalogue and its rounding policy."""
+"""A document as this lab evaluates it: with its equipment, its catalogue and its rounding policy."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from budgets.metrology import (
@@ -9,30 +10,36 @@ from budgets.metrology import (
     Document,
     InputError,
     Problem,
+    Result,
     Rounding,
     Row,
     evaluate,
     obstacles,
     parse_document,
 )
-from budgets.metrology.document.budget import MonteCarlo
+from budgets.metrology.engine.evaluation import evaluate_with_coverage_check
+from budgets.metrology.engine.result_data import ResultData
 from budgets.services.catalogue.entries import current_catalogue
 from budgets.services.linking import Register, Resolution, resolve, unresolved
+from budgets.services.linking.register import source_budget
 from emclab.accounts.models import Laboratory
-
-LAB_FIELDS = ("u_cispr", "rounding")
 
 
 @dataclass(frozen=True)
 class EvaluatedBudget:
+    # What a draft stores. It follows the equipment, the catalogue and the settings, and copies none of them.
+    typed: Document
+    resolution: Resolution
+    # With all of those filled in.
     document: Document
-    result: dict[str, Any] | None
+    # None while a row is blank.
+    result: Result | None
     obstacles: list[Problem]
     notes: list[str]
-    # What a draft stores. It follows the equipment, the catalogue and the settings, so it copies none of
-    # them.
-    typed: dict[str, Any]
-    resolution: Resolution
+
+    @cached_property
+    def result_data(self) -> ResultData | None:
+        return self.result.as_dict() if self.result else None
 
 
 def lab_rounding() -> Rounding:
@@ -41,7 +48,7 @@ def lab_rounding() -> Rounding:
 
 
 def evaluate_draft(
-    data: object,
+    given: Document | object,
     *,
     catalogue: Catalogue | None = None,
     rounding: Rounding | None = None,
@@ -49,25 +56,27 @@ def evaluate_draft(
     monte_carlo: bool = False,
     exact: bool = True,
 ) -> EvaluatedBudget:
-    """Monte Carlo is slow, so it runs only on request: as the document says, or where nothing is exact."""
-    catalogue, parsed = catalogue or current_catalogue(), parse_document(data)
-    given = parsed.as_dict()
-    register = register or Register.for_documents([given])
-    typed = {name: value for name, value in unresolved(given, register).items() if name not in LAB_FIELDS}
+    """Follow the links of a document, or of its JSON, and evaluate it.
+
+    Monte Carlo is slow, so it runs only on request: as the document says, or where nothing is exact.
+    """
+    parsed = given if isinstance(given, Document) else parse_document(given)
+    catalogue, register = catalogue or current_catalogue(), register or Register.for_document(parsed)
+    typed = replace(unresolved(parsed, register), u_cispr=None, states_u_cispr=False, rounding=None)
     resolution = resolve(typed, register)
-    if resolution.equipment or resolution.document != given:
-        parsed = parse_document(resolution.document)
-    document = catalogue.complete(parsed, rounding=rounding or lab_rounding(), stored=True)
+    document = catalogue.complete(resolution.document, rounding=rounding or lab_rounding(), stored=True)
     try:
-        result = evaluate(document, monte_carlo=None if monte_carlo else 0, exact=exact)
+        if monte_carlo:
+            checked = evaluate_with_coverage_check(document)
+            document, result = checked.document, checked.result
+            if checked.failure:
+                resolution.notes.append(
+                    f"The coverage interval could not be checked by Monte Carlo. {checked.failure}"
+                )
+        else:
+            result = evaluate(document, monte_carlo=0, exact=exact)
     except BlankError:
         result = None
-    if monte_carlo and result and result.exact is None and document.monte_carlo is None:
-        try:
-            result = evaluate(checked := replace(document, monte_carlo=MonteCarlo()))
-            document = checked
-        except InputError as error:
-            resolution.notes.append(f"The coverage interval could not be checked by Monte Carlo. {error}")
     # A link's own fault says more than that its row is blank.
     faulty = {problem.row for problem in resolution.obstacles}
     others = [
@@ -76,20 +85,13 @@ def evaluate_draft(
         if problem.row not in faulty or problem.field in ("rationale", "example")
     ]
     notes = [*catalogue.notes(document), *resolution.notes]
-    return EvaluatedBudget(
-        document,
-        result.as_dict() if result else None,
-        [*resolution.obstacles, *others],
-        notes,
-        typed,
-        resolution,
-    )
+    return EvaluatedBudget(typed, resolution, document, result, [*resolution.obstacles, *others], notes)
 
 
-def evaluate_document(data: object, **options: Any) -> dict[str, Any]:
-    """The result of a document that is not stored, so its own U_cispr, rounding and resolved rows stand."""
+def evaluate_document(data: object, **options: Any) -> ResultData:
+    """Evaluate a document that is not stored, so that its own U_cispr, rounding and resolved rows stand."""
     catalogue, document, warnings = current_catalogue(), parse_document(data), list[str]()
-    if any(row.link or (row.calculator or {}).get("name") == "budget" for row in document.contributions):
+    if any(row.link or source_budget(row.calculator) for row in document.contributions):
         document, warnings = _with_links_followed(document)
     document = catalogue.complete(document)
     result = evaluate(document, **options).as_dict()
@@ -97,9 +99,9 @@ def evaluate_document(data: object, **options: Any) -> dict[str, Any]:
 
 
 def _with_links_followed(document: Document) -> tuple[Document, list[str]]:
-    register = Register.for_documents([given := document.as_dict()])
-    resolution = resolve(unresolved(given, register), register)
-    now = parse_document(resolution.document)
+    register = Register.for_document(document)
+    resolution = resolve(unresolved(document, register), register)
+    now = resolution.document
     rows, warnings, followed = list(document.contributions), [], set[int | None]()
     for index, (row, fresh) in enumerate(zip(document.contributions, now.contributions, strict=True)):
         if not _is_resolved(row):

@@ -9,11 +9,13 @@ from django.db import transaction
 from django.utils import timezone
 
 from budgets.metrology import InputError, Problem, format_band, format_frequency, format_number
+from budgets.metrology.engine.result_data import ResultData, TotalData
 from budgets.metrology.schema import fields
 from budgets.metrology.schema.inputs import Input, read_inputs, refuse
 from budgets.metrology.statistics.interlaboratory import CLAIM_FOR_ARTEFACT, NORMALISED_ERROR, SPREAD
 from budgets.models import Budget, Revision, Status
 from budgets.models.evidence import Comparison
+from budgets.models.records import ComparisonSummary
 from budgets.services.budgets.contents import contents_of
 from budgets.services.common.permissions import require_editor
 from budgets.services.common.refusals import as_refusal
@@ -33,7 +35,7 @@ def comparison_inputs(method: str) -> list[Input]:
     ]
 
 
-def comparisons_for(budget: Budget, result: Mapping[str, Any] | None = None) -> list[dict[str, Any]]:
+def comparisons_for(budget: Budget, result: ResultData | None = None) -> list[ComparisonSummary]:
     """Those not withdrawn, as plain JSON for a page or a record.
 
     Given the `result` they will stand beside, a verdict on another U than that result's says so.
@@ -50,25 +52,26 @@ def comparisons_for(budget: Budget, result: Mapping[str, Any] | None = None) -> 
     ]
 
 
-def _other_claim(comparison: Comparison, result: Mapping[str, Any]) -> str:
-    stated = _stated(result, comparison.scope)
-    if stated == comparison.claimed:
+def _other_claim(comparison: Comparison, result: ResultData) -> str:
+    total = _total(result, comparison.scope)
+    if total and float(total["reported"]) == comparison.claimed:
         return ""
-    now = "none" if stated is None else f"{result[comparison.scope.lower()]['reported']} {result['unit']}"
+    now = f"{total['reported']} {result['unit']}" if total else "none"
     return (
         f" This tested an {comparison.scope} of {format_number(comparison.claimed)}; "
         f"this revision states {now}."
     )
 
 
-def _stated(result: Mapping[str, Any] | None, total: str) -> float | None:
-    combined = result[total.lower()] if result else None
-    return float(combined["reported"]) if combined and combined["U"] else None
+def _total(result: ResultData | None, name: str) -> TotalData | None:
+    """Return the MIU or the SCU, if the result states it."""
+    total = result["scu" if name == "SCU" else "miu"] if result else None
+    return total if total and total["U"] else None
 
 
 @transaction.atomic
 def record_comparison(
-    *, user: User, budget: Budget, title: str, date: date, method: str, inputs: Mapping[str, Any]
+    *, user: User, budget: Budget, title: str, date: date, method: str, inputs: Mapping[str, object]
 ) -> Comparison:
     require_editor(user)
     revision = _locked_revision(budget)
@@ -82,14 +85,16 @@ def record_comparison(
         _check_band(values.get("table", ()), revision)
         total = CLAIM_FOR_ARTEFACT.get(values.get("artefact", ""), "MIU")
         origin = "Entered" if "claimed" in values else f"The {total} of {revision} ({revision.status})"
-        claimed = values.get("claimed") or _stated(contents_of(revision).result, total)
-        if claimed is None:
-            raise refuse("claimed", f"is required, because {revision} states no {total}")
+        if not (claimed := values.get("claimed")):
+            if not (stated := _total(contents_of(revision).result, total)):
+                raise refuse("claimed", f"is required, because {revision} states no {total}")
+            claimed = float(stated["reported"])
         answer = METHODS[method].answer(values | {"claimed": claimed, "unit": revision.unit})
     except InputError as error:
         named = (Problem(f"inputs.{each.field}", each.message) for each in error.problems)
         raise as_refusal(type(error)(*named)) from None
-    working = answer["working"]
+    working, verdict = answer["working"], answer["verdict"]
+    assert verdict is not None
     return Comparison.objects.create(
         budget=budget,
         title=title,
@@ -105,8 +110,8 @@ def record_comparison(
             *working["steps"],
             *(["Caution", warning] for warning in answer["warnings"]),
         ],
-        verdict=answer["verdict"]["sentence"],
-        favourable=answer["verdict"]["favourable"],
+        verdict=verdict["sentence"],
+        favourable=verdict["favourable"],
         scope=total,
         claimed=claimed,
         recorded_by=user,

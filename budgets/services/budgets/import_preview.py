@@ -1,5 +1,6 @@
 """What importing a file would give: its budgets, checked, and how each line was read. Stores nothing."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -13,6 +14,7 @@ from budgets.metrology import (
     evaluate_rows,
     parse_document,
 )
+from budgets.metrology.engine.result_data import ContributionData, ResultData
 from budgets.readers.budget_sheet.amending import amend
 from budgets.readers.budget_sheet.checks import SheetFinding, check
 from budgets.readers.budget_sheet.corrections import Corrections
@@ -33,8 +35,8 @@ class BudgetPreview:
     draft: Draft
     included: bool
     proposed_type: str
-    rows: list[Any]
-    result: dict[str, Any] | None = None
+    rows: Sequence[ContributionData | None]
+    result: ResultData | None = None
     findings: list[SheetFinding] = field(default_factory=list)
     gaps: list[dict[str, str]] = field(default_factory=list)
     # What stops it from being stored as a draft.
@@ -83,7 +85,7 @@ class Preview:
         }
 
 
-def _layout(table: BudgetTable) -> dict[str, Any]:
+def _layout(table: BudgetTable) -> dict[str, object]:
     return {
         "sheet": table.panel.name,
         "columns": [

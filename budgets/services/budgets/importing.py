@@ -1,11 +1,11 @@
 """Drafts from the budgets of an imported file."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from django.db import transaction
 
+from budgets.metrology.engine.result_data import ResultData
 from budgets.models import Revision
 from budgets.services.budgets.evaluating import evaluate_draft
 from budgets.services.budgets.workflow import create_budget
@@ -15,7 +15,7 @@ from emclab.errors import BadInput
 
 
 @transaction.atomic
-def import_budgets(*, user: User, documents: Sequence[Mapping[str, Any]]) -> list[Revision]:
+def import_budgets(*, user: User, documents: Sequence[object]) -> list[Revision]:
     """All of them, or none."""
     require_editor(user)
     if not documents:
@@ -23,9 +23,9 @@ def import_budgets(*, user: User, documents: Sequence[Mapping[str, Any]]) -> lis
     return [create_budget(user=user, document=document) for document in documents]
 
 
-def changes_on_storing(document: Mapping[str, Any], result: Mapping[str, Any]) -> list[str]:
+def changes_on_storing(document: object, result: ResultData) -> list[str]:
     """A draft follows this lab's equipment, catalogue and rounding, where a file has its own."""
-    stored, changes = evaluate_draft(document).result, []
+    stored, changes = evaluate_draft(document).result_data, []
     if stored is None:
         return [
             "A linked row cannot be worked out from this lab’s equipment, so the draft will "

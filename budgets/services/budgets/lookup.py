@@ -97,7 +97,7 @@ def describe_conditions(revision: Revision) -> str:
 
 
 def sentence_for_report(revision: Revision) -> str:
-    """A sentence for a test report."""
+    """Write the sentence on U_lab that a test report can quote."""
     text = (
         f"The expanded measurement instrumentation uncertainty U_lab is {revision.reported} {revision.unit} "
         f"(k = {revision.k:.3g}; {describe_conditions(revision)}; report {revision})."

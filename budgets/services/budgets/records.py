@@ -1,19 +1,20 @@
 """The record: everything a report states. Approval freezes it; the PDF only presents it."""
 
-from typing import Any
-
 from budgets.metrology import ENGINE_VERSION, Catalogue, Document
+from budgets.metrology.engine.result_data import ResultData
+from budgets.models.records import BudgetRecord, Confirmation, ReportParticulars
+from emclab.accounts.models import LaboratoryIdentity
 
 
 def build_record(
     document: Document,
     catalogue: Catalogue,
     *,
-    result: dict[str, Any] | None,
-    laboratory: dict[str, Any] | None = None,
-    report: dict[str, Any] | None = None,
-    edition_confirmation: dict[str, str] | None = None,
-) -> dict[str, Any]:
+    result: ResultData | None,
+    laboratory: LaboratoryIdentity | None = None,
+    report: ReportParticulars | None = None,
+    edition_confirmation: Confirmation | None = None,
+) -> BudgetRecord:
     # A document exported by another lab may name a type that only that lab has.
     kind = catalogue.types.get(document.measurement_type)
     required = catalogue.required(kind.key, document.band_hz, document.reference_edition) if kind else ()

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 
 from django.conf import settings
 from django.utils import timezone
 
-from budgets.metrology import parse_document
 from budgets.models import Budget, Certificate, EditionConfirmation, Revision
+from budgets.models.records import BudgetRecord, Confirmation, ReportParticulars
 from budgets.services.budgets.contents import RevisionContents, changes_since, contents_of
 from budgets.services.budgets.evaluating import EvaluatedBudget
 from budgets.services.budgets.evidence import comparisons_for
@@ -22,9 +21,11 @@ from emclab.errors import Forbidden, NotFound
 
 def freeze(revision: Revision, evaluated: EvaluatedBudget) -> None:
     """Give a revision that is being approved its record, hash and PDF. The caller saves it."""
-    contents = RevisionContents(evaluated.document.as_dict(), evaluated.result, [], evaluated.notes)
+    contents = RevisionContents.of(evaluated)
     record = _record(revision, contents, [each for _, each in evaluated.resolution.equipment if each])
-    revision.record, revision.content_hash, revision.report = issue(record, settings.REPORT_RENDERER)
+    revision.record, revision.content_hash, revision.report = issue(
+        record, revision.report_number, settings.REPORT_RENDERER
+    )
 
 
 def report_for(*, user: User, budget: Budget, number: int | None) -> tuple[str, bytes]:
@@ -47,12 +48,12 @@ def report_for(*, user: User, budget: Budget, number: int | None) -> tuple[str, 
 
 def _record(
     revision: Revision, contents: RevisionContents, certificates: Sequence[Certificate]
-) -> dict[str, Any]:
+) -> BudgetRecord:
     lab = Laboratory.current()
     earlier = revision.budget.revisions.filter(number__lt=revision.number).first()
     check = EditionConfirmation.objects.filter(edition=revision.reference_edition).first()
     with timezone.override(lab.time_zone):
-        report = {
+        report: ReportParticulars = {
             "number": revision.report_number,
             "reference": revision.budget.reference,
             "revision": revision.number,
@@ -64,13 +65,13 @@ def _record(
             "approved_by": _signature(revision.approved_by),
             "approved_at": _local(revision.approved_at),
         }
-        confirmation = (
+        confirmation: Confirmation | None = (
             {"by": str(check.confirmed_by), "on": timezone.localdate(check.confirmed_at).isoformat()}
             if check
             else None
         )
     return build_record(
-        parse_document(contents.document),
+        contents.parsed,
         current_catalogue(),
         result=contents.result,
         laboratory=lab.identity(),
@@ -78,8 +79,8 @@ def _record(
         edition_confirmation=confirmation,
     ) | {
         "notes": contents.notes,
-        "certificate_hashes": [[each.pk, each.number, certificate_hash(each)] for each in certificates],
-        "changes": changes_since(earlier, contents.document, contents.result),
+        "certificate_hashes": [(each.pk, each.number, certificate_hash(each)) for each in certificates],
+        "changes": changes_since(earlier, contents),
         "comparisons": comparisons_for(revision.budget, contents.result),
     }
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from budgets.metrology import (
@@ -12,11 +13,14 @@ from budgets.metrology import (
     format_band,
     format_limits,
     format_number,
-    parse_document,
     state,
 )
+from budgets.metrology.document.budget import DocumentData
+from budgets.metrology.document.parsing import check_relations
+from budgets.metrology.document.rows import ROW_FIELDS, FieldRole, RowData
+from budgets.metrology.engine.result_data import ResultData
+from budgets.models.records import GeneralChange, RevisionChanges, RowChange
 
-Json = Mapping[str, Any]
 DOCUMENT_FIELDS = {
     "title": "Title",
     "measurement_type": "Measurement type",
@@ -37,33 +41,12 @@ DOCUMENT_FIELDS = {
     "assumptions": "Assumptions",
 }
 MOVES_U = ("band_hz", "model", "correlations", "coverage")
-ROW_FIELDS = {
-    "name": "Name",
-    "distribution": "Distribution",
-    "k": "k",
-    "uncorrected": "Uncorrected deviation",
-    "estimate": "Estimate",
-    "sensitivity": "Sensitivity",
-    "evaluation": "Type",
-    "dof": "Degrees of freedom",
-    "readings": "Readings",
-    "of": "Uncertainty of",
-    "small_sample": "Small sample",
-    "reference_value": "Reference value",
-    "calculator": "Calculator",
-    "category": "Category",
-    "scu_only": "SCU only",
-    "covers": "Covers",
-    "group": "Section",
-    "basis": "Basis",
-    "rationale": "Rationale",
-}
-ROW_DEFAULTS = {
-    "estimate": 0,
-    "sensitivity": 1,
-    "evaluation": "B",
-    "category": "instrumentation",
-    "scu_only": False,
+_LIMITS = ("plus", "minus", "by_frequency")
+# The symbol finds the row, the basis says in words what the link gives, and the marks only follow the value.
+_COMPARED = {
+    name: declared
+    for name, declared in ROW_FIELDS.items()
+    if name not in ("symbol", "link", *_LIMITS) and declared.role is not FieldRole.MARK
 }
 LONGEST_TEXT = 300
 
@@ -71,27 +54,31 @@ LONGEST_TEXT = 300
 @dataclass(frozen=True)
 class ComparedRevision:
     name: str
-    document: Json
-    result: Json
+    document: Document
+    result: ResultData
+
+    @cached_property
+    def data(self) -> DocumentData:
+        return self.document.as_dict()
 
 
-def revision_changes(before: ComparedRevision, after: ComparedRevision) -> dict[str, Any]:
+def revision_changes(before: ComparedRevision, after: ComparedRevision) -> RevisionChanges:
     """An effect is U_lab as it is, less U_lab with that one change undone, so effects need not add up."""
-    earlier, later = parse_document(before.document), parse_document(after.document)
+    earlier, later = before.document, after.document
     comparable = earlier.unit == later.unit
 
     def effect(**undone: Any) -> str | None:
         return _effect(replace(later, **undone), after.result["miu"]["U"]) if comparable else None
 
-    general = [
+    general: list[GeneralChange] = [
         {
             "what": label,
-            "before": _text(name, before.document.get(name)),
-            "after": _text(name, after.document.get(name)),
+            "before": _text(name, before.data.get(name)),
+            "after": _text(name, after.data.get(name)),
             "effect": effect(**{name: getattr(earlier, name)}) if name in MOVES_U else "none",
         }
         for name, label in DOCUMENT_FIELDS.items()
-        if before.document.get(name) != after.document.get(name)
+        if before.data.get(name) != after.data.get(name)
     ]
     old_rows, rows = {row.symbol: row for row in earlier.contributions}, []
     for entry in _row_entries(before, after):
@@ -120,9 +107,10 @@ def revision_changes(before: ComparedRevision, after: ComparedRevision) -> dict[
 
 def _effect(undone: Document, expanded: float) -> str | None:
     """None where the budget cannot be evaluated with only this change undone."""
+    if check_relations(undone):
+        return None
     try:
-        checked = parse_document(undone.as_dict()) if undone.model or undone.correlations else undone
-        difference = expanded - evaluate(checked, monte_carlo=0, exact=False).miu.U
+        difference = expanded - evaluate(undone, monte_carlo=0, exact=False).miu.U
     except InputError:
         return None
     if abs(difference) <= 1e-9 * expanded:
@@ -130,11 +118,11 @@ def _effect(undone: Document, expanded: float) -> str | None:
     return f"{'+' if difference > 0 else '−'}{state(abs(difference))}"
 
 
-def _row_entries(before: ComparedRevision, after: ComparedRevision) -> Iterator[dict[str, Any]]:
+def _row_entries(before: ComparedRevision, after: ComparedRevision) -> Iterator[RowChange]:
     old, new = (
         {
             row["symbol"]: (row, figures)
-            for row, figures in zip(side.document["contributions"], side.result["contributions"], strict=True)
+            for row, figures in zip(side.data["contributions"], side.result["contributions"], strict=True)
         }
         for side in (before, after)
     )
@@ -149,20 +137,23 @@ def _row_entries(before: ComparedRevision, after: ComparedRevision) -> Iterator[
                 "details": details,
                 "u_before": old[symbol][1]["reported_u"] if symbol in old else None,
                 "u_after": new[symbol][1]["reported_u"] if symbol in new else None,
+                "effect": None,
             }
 
 
-def _row_details(old: Json, new: Json) -> Iterator[list[str]]:
-    if any(old.get(name) != new.get(name) for name in ("plus", "minus", "by_frequency")):
+def _row_details(old: RowData, new: RowData) -> Iterator[list[str]]:
+    if any(old.get(name) != new.get(name) for name in _LIMITS):
         was, now = _limits(old), _limits(new)
         yield ["Limits", was, f"{now}, with other values" if was == now else now]
-    for name, label in ROW_FIELDS.items():
-        values = [row.get(name, ROW_DEFAULTS.get(name)) for row in (old, new)]
+    for name, declared in _COMPARED.items():
+        # A part of the limits or of their source that is left out reads “none”, whatever its default.
+        absent = None if declared.role in (FieldRole.LIMITS, FieldRole.SOURCE) else declared.default
+        values = [row.get(name, absent) for row in (old, new)]
         if values[0] != values[1]:
-            yield [label, *(_text(name, value) for value in values)]
+            yield [declared.label, *(_text(name, value) for value in values)]
 
 
-def _limits(row: Json) -> str:
+def _limits(row: RowData) -> str:
     if table := row.get("by_frequency"):
         _, plus, minus = max(table, key=lambda point: point[1] + point[2])
         return f"a table of {len(table)} points, up to {_rounded_limits(plus, minus)}"

@@ -3,9 +3,12 @@
 import re
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict
 
 from budgets.metrology import evaluate_rows, parse_document
+from budgets.metrology.document.budget import DocumentData
+from budgets.metrology.document.rows import ROW_DEFAULTS, RowData
+from budgets.metrology.engine.result_data import ResultData
 from budgets.models import Revision
 from budgets.services.budgets.contents import contents_of
 from budgets.services.budgets.evaluating import lab_rounding
@@ -15,10 +18,9 @@ from budgets.services.linking import Register
 from emclab.errors import BadInput, NotFound
 
 MAX_BUDGETS = MAX_VARIANTS + 1
-Row = dict[str, Any]
 _COMPARED = ("distribution", "plus", "minus", "k", "sensitivity", "scu_only", "u")
 # Surest first: a symbol alone may mean something else in another budget.
-_MATCHES: list[Callable[[Row], Hashable]] = [
+_MATCHES: list[Callable[[RowData], Hashable]] = [
     lambda row: (row["symbol"], row["name"].casefold()),
     lambda row: row["name"].casefold(),
     lambda row: (row["symbol"], *row.get("covers", ())),
@@ -29,9 +31,18 @@ _MATCHES: list[Callable[[Row], Hashable]] = [
 @dataclass(frozen=True)
 class ComparedBudget:
     revision: Revision
-    document: dict[str, Any]
-    result: dict[str, Any] | None
+    document: DocumentData
+    result: ResultData | None
     type_name: str
+
+
+class ComparedLine(TypedDict):
+    """`cells` has the row and its figures in each budget, or None where that has no such row."""
+
+    symbol: str
+    name: str
+    differs: bool
+    cells: list[RowData | None]
 
 
 def find_revisions(choices: Sequence[str]) -> list[Revision]:
@@ -59,7 +70,7 @@ def _refusal(message: str) -> BadInput:
     return BadInput(message, fields=[{"field": "budget", "message": message}])
 
 
-def compare(revisions: Sequence[Revision]) -> tuple[list[ComparedBudget], list[dict[str, Any]]]:
+def compare(revisions: Sequence[Revision]) -> tuple[list[ComparedBudget], list[ComparedLine]]:
     catalogue, rounding = current_catalogue(), lab_rounding()
     register = Register.for_documents([revision.document for revision in revisions])
     sides = []
@@ -75,19 +86,18 @@ def compare(revisions: Sequence[Revision]) -> tuple[list[ComparedBudget], list[d
     return sides, [_line(cells) for cells in _lined_up([_rows(side) for side in sides])]
 
 
-def _rows(side: ComparedBudget) -> list[Row]:
+def _rows(side: ComparedBudget) -> list[RowData]:
     rows = side.document["contributions"]
     figures = side.result["contributions"] if side.result else evaluate_rows(parse_document(side.document))
-    plain = {"sensitivity": 1, "scu_only": False}
-    return [plain | row | (each or {}) for row, each in zip(rows, figures, strict=True)]
+    return [{**ROW_DEFAULTS, **row, **(each or {})} for row, each in zip(rows, figures, strict=True)]
 
 
-def _lined_up(budgets: Sequence[list[Row]]) -> list[list[Row | None]]:
-    lines: list[list[Row | None]] = []
+def _lined_up(budgets: Sequence[list[RowData]]) -> list[list[RowData | None]]:
+    lines: list[list[RowData | None]] = []
     for column, rows in enumerate(budgets):
         left = list(rows)
         for match in _MATCHES:
-            free: dict[Hashable, list[list[Row | None]]] = {}
+            free: dict[Hashable, list[list[RowData | None]]] = {}
             for line in lines:
                 if line[column] is None and (key := match(next(filter(None, line)))):
                     free.setdefault(key, []).append(line)
@@ -102,10 +112,10 @@ def _lined_up(budgets: Sequence[list[Row]]) -> list[list[Row | None]]:
     return lines
 
 
-def _line(rows: list[Row | None]) -> dict[str, Any]:
+def _line(rows: list[RowData | None]) -> ComparedLine:
     first, base = next(filter(None, rows)), rows[0]
 
-    def differs(row: Row) -> bool:
+    def differs(row: RowData) -> bool:
         return base is None or any(row.get(name) != base.get(name) for name in _COMPARED)
 
     shown = ("symbol", "name", *_COMPARED, "contribution", "reported_contribution", "share")

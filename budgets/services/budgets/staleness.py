@@ -8,6 +8,8 @@ from uuid import uuid4
 from django.db.models import Q, QuerySet
 
 from budgets.metrology import Catalogue, InputError, Rounding
+from budgets.metrology.document.budget import DocumentData
+from budgets.metrology.document.rows import RowData
 from budgets.models import Budget, Certificate, Instrument, Reliance, Revision, Setup, Standing
 from budgets.services.budgets.evaluating import EvaluatedBudget, evaluate_draft
 from budgets.services.catalogue.entries import current_catalogue
@@ -33,7 +35,7 @@ def record_reliances(revision: Revision, evaluated: EvaluatedBudget) -> None:
     ]
     standing = Standing(
         revision=revision,
-        varies_with_frequency=any("by_frequency" in row for row in used.document["contributions"]),
+        varies_with_frequency=any(row.by_frequency is not None for row in used.document.contributions),
         expiries=expiries,
         expires_on=min((date.fromisoformat(due) for due, _ in expiries), default=None),
         known_certificates=sorted({each.pk for one, _ in used.equipment for each in one.certificates.all()}),
@@ -46,7 +48,7 @@ def record_reliances(revision: Revision, evaluated: EvaluatedBudget) -> None:
 def refresh_staleness(
     *, instrument: Instrument | None = None, setup: Setup | None = None, budget: Budget | None = None
 ) -> None:
-    """After a change to an instrument, a set-up, or what is in force of a budget that others build on."""
+    """Work out again whether the revisions that rest on this instrument, set-up or budget are stale."""
     if setup:
         used = Q(revision__setup=setup.slug)
     else:
@@ -72,7 +74,7 @@ def _refresh(revision: Revision, catalogue: Catalogue) -> None:
     except InputError as error:
         standing.changes, standing.reported_now = [*_changes(revision, ()), str(error)], ""
     else:
-        _note_changes(standing, now.resolution, now.result["miu"]["reported"] if now.result else "")
+        _note_changes(standing, now.resolution, now.result.miu.reported if now.result else "")
         if now.result is None:
             standing.changes += [str(problem) for problem in now.resolution.obstacles]
         elif not standing.changes and _limits(now.document.as_dict()) != _limits(approved):
@@ -127,7 +129,7 @@ def refresh_reason(stale: list[str]) -> str:
 
 
 def describe_current_u_lab(revision: Revision) -> str:
-    """What U_lab would now be; nothing for a revision that has no linked rows."""
+    """Say what U_lab would now be. A revision that has no linked rows gets no sentence."""
     standing = getattr(revision, "standing", None)
     if not (standing and (standing.changes or standing.expiries)) or revision.ended_at:
         return ""
@@ -172,7 +174,7 @@ def _is_flagged(revision: Revision) -> bool:
     return hasattr(revision, "standing") and bool(revision.standing.changes)
 
 
-def _limits(document: dict) -> list[dict]:
+def _limits(document: DocumentData) -> list[RowData]:
     # Without the wording, which changes with an asset number.
     return [row | {"basis": ""} for row in document["contributions"]]
 

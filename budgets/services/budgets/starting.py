@@ -1,15 +1,15 @@
 """The document that a new budget starts from."""
 
 from copy import deepcopy
-from typing import Any
 
 from budgets.metrology import Catalogue
+from budgets.metrology.document.budget import DocumentData
 from budgets.services.catalogue.shipped import templates
 
 
-def from_template(key: str, catalogue: Catalogue, edition: str) -> dict[str, Any]:
+def from_template(key: str, catalogue: Catalogue, edition: str) -> DocumentData:
     """The template's rows under the lab's edition, with a blank row for each required quantity it lacks."""
-    document = deepcopy(dict(templates()[key].document))
+    document = deepcopy(templates()[key].document)
     kind, rows = document["measurement_type"], document["contributions"]
     if not (edition and catalogue.types[kind].emission):
         return document
@@ -23,7 +23,7 @@ def from_template(key: str, catalogue: Catalogue, edition: str) -> dict[str, Any
     return document | {"reference_edition": edition}
 
 
-def as_copy(document: dict[str, Any]) -> dict[str, Any]:
+def as_copy(document: DocumentData) -> DocumentData:
     """A template value kept for one budget has not been reviewed for the next."""
     copy = deepcopy(document)
     for row in copy["contributions"]:

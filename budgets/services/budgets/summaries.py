@@ -1,16 +1,19 @@
 """The columns of a revision that repeat its document and result, for lists and look-ups."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
-from typing import Any
 
 from budgets.metrology import Catalogue
+from budgets.metrology.document.budget import DocumentData
+from budgets.metrology.engine.result_data import ResultData
 from budgets.models import Revision, Status
 from budgets.services.budgets.evaluating import EvaluatedBudget, evaluate_draft, lab_rounding
 from budgets.services.linking import Register
 
 
-def summary_of(document: Mapping[str, Any], result: Mapping[str, Any] | None) -> dict[str, Any]:
+def summary_of(document: DocumentData, result: ResultData | None) -> dict[str, object]:
+    """Return the value of each column, by its name."""
     texts = ("title", "unit", "measurement_type", "setup", "polarisation", "reference_edition")
     low_hz, high_hz = document.get("band_hz") or (None, None)
     return {name: document.get(name) or "" for name in texts} | {
@@ -26,8 +29,9 @@ def summary_of(document: Mapping[str, Any], result: Mapping[str, Any] | None) ->
 
 
 def copy_summary(revision: Revision, evaluated: EvaluatedBudget) -> None:
-    document = evaluated.typed | {"u_cispr": evaluated.document.u_cispr}
-    for column, value in summary_of(document, evaluated.result).items():
+    # Without the rows, whose tables are slow to write out and fill no column.
+    document = replace(evaluated.document, contributions=()).as_dict()
+    for column, value in summary_of(document, evaluated.result_data).items():
         setattr(revision, column, value)
 
 

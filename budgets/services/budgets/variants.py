@@ -4,25 +4,23 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Any
+from typing import Any, cast
 
 from django.db import transaction
 
 from budgets.metrology import InputError, format_band, format_number
+from budgets.metrology.document.budget import DocumentData
+from budgets.metrology.document.rows import RowData
 from budgets.models import Revision
 from budgets.readers.budget_sheet.conditions import without_conditions
 from budgets.services.budgets.starting import as_copy
 from budgets.services.budgets.workflow import create_budget
+from budgets.services.catalogue.shipped import shipped_catalogue
 from budgets.services.common.permissions import require_editor
 from emclab.accounts.models import User
 from emclab.errors import BadInput, TooLarge
 
 MAX_VARIANTS = 24
-# The required quantities whose values differ with each, in CISPR 16-4-2 Tables A.4 to A.7.
-_CHANGE_WITH = {
-    "distance_m": {"distance", "directivity", "phase-centre", "antenna-height", "table-height", "site"},
-    "polarisation": {"directivity", "antenna-height", "antenna-balance", "cross-polarisation", "site"},
-}
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,7 @@ def create_variants(
     return [_create(user, source, conditions) for conditions in wanted]
 
 
-def _create(user: User, source: dict[str, Any], conditions: dict[str, Any]) -> Variant:
+def _create(user: User, source: DocumentData, conditions: dict[str, Any]) -> Variant:
     written = {
         "band_hz": format_band,
         "distance_m": lambda metres: f"{format_number(metres)} m",
@@ -75,7 +73,8 @@ def _create(user: User, source: dict[str, Any], conditions: dict[str, Any]) -> V
         _at_distance(row, source.get("distance_m"), conditions.get("distance_m"))
         for row in source["contributions"]
     ]
-    document = source | conditions | {"title": f"{stem[:200]}, {label}".lstrip(", "), "contributions": rows}
+    title = f"{stem[:200]}, {label}".lstrip(", ")
+    document = cast(DocumentData, {**source, **conditions, "title": title, "contributions": rows})
     try:
         revision = create_budget(user=user, document=document)
     except InputError as error:
@@ -85,18 +84,17 @@ def _create(user: User, source: dict[str, Any], conditions: dict[str, Any]) -> V
     return Variant(revision, _to_review(source, document))
 
 
-def _at_distance(row: dict[str, Any], old: float | None, new: float | None) -> dict[str, Any]:
+def _at_distance(row: RowData, old: float | None, new: float | None) -> RowData:
     calculator = row.get("calculator") or {}
     follows = new and calculator.get("name") == "distance" and calculator.get("distance") == old
     return row | {"calculator": calculator | {"distance": new}} if follows else row
 
 
-def _to_review(source: dict[str, Any], variant: dict[str, Any]) -> list[str]:
+def _to_review(source: DocumentData, variant: DocumentData) -> list[str]:
     old, new = source.get("band_hz"), variant.get("band_hz")
     leaves_band = old and new and not old[0] <= new[0] <= new[1] <= old[1]
-    keys = {
-        key for name, keys in _CHANGE_WITH.items() if source.get(name) != variant.get(name) for key in keys
-    }
+    varying = shipped_catalogue().quantities_that_vary_with
+    keys = {key for name, keys in varying.items() if source.get(name) != variant.get(name) for key in keys}
     return [
         row["symbol"]
         for row, before in zip(variant["contributions"], source["contributions"], strict=True)

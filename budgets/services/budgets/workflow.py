@@ -36,7 +36,7 @@ ANY = Expected()
 @transaction.atomic
 def create_budget(*, user: User, document: object) -> Revision:
     require_editor(user)
-    evaluated = evaluate_draft(disown_misquoted_examples(parse_document(document).as_dict()))
+    evaluated = evaluate_draft(disown_misquoted_examples(parse_document(document)))
     budget = Budget.objects.create(reference="")
     budget.reference = f"UB-{budget.pk:04d}"
     budget.save()
@@ -49,8 +49,8 @@ def create_budget(*, user: User, document: object) -> Revision:
 def save_draft(*, user: User, budget: Budget, document: object, expected: Expected = ANY) -> Revision:
     require_editor(user)
     revision = _locked_open(budget, expected, Status.DRAFT, "edited")
-    evaluated = evaluate_draft(disown_edited_examples(revision.document, parse_document(document).as_dict()))
-    if evaluated.typed == revision.document:
+    evaluated = evaluate_draft(disown_edited_examples(revision.document, parse_document(document)))
+    if evaluated.typed.as_dict() == revision.document:
         return revision
     revision.authors.add(user)
     return _store_draft(revision, evaluated, user)
@@ -103,7 +103,7 @@ def send_back(*, user: User, budget: Budget, reason: str, expected: Expected = A
     require_manager(user)
     revision = _locked_open(budget, expected, Status.SUBMITTED, "sent back")
     revision.sent_back_reason = checked_reason(reason)
-    revision.document = evaluate_draft(revision.document).typed
+    revision.document = evaluate_draft(revision.document).typed.as_dict()
     revision.submitted_by = revision.submitted_at = None
     return _move(revision, Status.DRAFT)
 
@@ -208,7 +208,7 @@ def _fit_for_approval(revision: Revision) -> EvaluatedBudget:
 
 
 def _store_draft(revision: Revision, evaluated: EvaluatedBudget, user: User) -> Revision:
-    revision.document = evaluated.typed
+    revision.document = evaluated.typed.as_dict()
     revision.edited_by, revision.edited_at = user, timezone.now()
     copy_summary(revision, evaluated)
     return _move(revision, Status.DRAFT)

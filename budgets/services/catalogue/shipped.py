@@ -10,6 +10,8 @@ from typing import Any
 from django.conf import settings
 
 from budgets.metrology import Catalogue
+from budgets.metrology.document.budget import DocumentData
+from budgets.metrology.document.rows import RowData
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class Template:
     key: str
     source: str
     note: str
-    document: dict[str, Any]
+    document: DocumentData
 
 
 def read_fixture(path: Path) -> Any:
@@ -57,7 +59,7 @@ def templates() -> Mapping[str, Template]:
 def _variant(key: str, variant: dict[str, Any], base: Template) -> Template:
     source, changes = variant["source"], variant["rows"]
 
-    def changed(row: dict[str, Any]) -> dict[str, Any]:
+    def changed(row: RowData) -> RowData:
         if row["symbol"] not in changes:
             return row
         row = row | changes[row["symbol"]]

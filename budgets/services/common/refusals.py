@@ -1,18 +1,19 @@
 """The engine's problems in the application's one error shape."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from budgets.metrology import InputError, LimitError, Problem
-from emclab.errors import BadInput, Refusal, TooLarge
+from emclab.errors import BadInput, FieldFault, Refusal, TooLarge
 
 
-def problem_fields(problems: Iterable[Problem]) -> list[dict[str, Any]]:
-    return [
-        {"field": problem.path, "message": str(problem)}
-        | ({} if problem.row is None else {"row": problem.row, "symbol": problem.symbol})
-        for problem in problems
-    ]
+def problem_fields(problems: Iterable[Problem]) -> list[FieldFault]:
+    faults = []
+    for problem in problems:
+        fault = FieldFault(field=problem.path, message=str(problem))
+        faults.append(
+            fault if problem.row is None else fault | {"row": problem.row, "symbol": problem.symbol}
+        )
+    return faults
 
 
 def as_refusal(error: InputError) -> Refusal:

@@ -1,11 +1,11 @@
 """One validation of a model for pages, API and imports."""
 
-from typing import Any
+from collections.abc import Mapping
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db.models import Model
 
-from emclab.errors import BadInput
+from emclab.errors import BadInput, FieldFault
 
 MAX_REASON_LENGTH = 2000
 
@@ -14,7 +14,7 @@ def bad_field(field: str, message: str) -> BadInput:
     return BadInput(message, fields=[{"field": field, "message": message}])
 
 
-def set_checked(instance: Model, details: dict[str, Any]) -> None:
+def set_checked(instance: Model, details: Mapping[str, object]) -> None:
     """Set the details on `instance`, and raise BadInput with every field that is wrong."""
     for name, value in details.items():
         if isinstance(value, str) and "\0" in value:
@@ -24,7 +24,7 @@ def set_checked(instance: Model, details: dict[str, Any]) -> None:
     try:
         instance.full_clean(exclude=unasked, validate_constraints=False)
     except ValidationError as error:
-        fields = [
+        fields: list[FieldFault] = [
             {"field": "" if name == NON_FIELD_ERRORS else name, "message": " ".join(texts)}
             for name, texts in error.message_dict.items()
         ]

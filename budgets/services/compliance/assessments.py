@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
+from typing import Any, cast
 from zoneinfo import ZoneInfo
 
 from django.db import transaction
@@ -16,28 +17,29 @@ from budgets.metrology.conformity.levels import distance_conversion
 from budgets.metrology.conformity.limit_lines import Limit
 from budgets.models import InstrumentKind, Reliance, Revision, Setup
 from budgets.models.compliance import ScanAssessment, Statement
+from budgets.models.records import (
+    AppliedCorrection,
+    AssessmentBasis,
+    AssessmentRecord,
+    AssessmentResult,
+    AssessmentSettings,
+    ConditionsData,
+    DescribedTrace,
+    StatedBudget,
+)
 from budgets.services.budgets.lookup import Measurement
 from budgets.services.catalogue.entries import current_catalogue
 from budgets.services.common.files import store_file
 from budgets.services.common.permissions import require_editor
 from budgets.services.compliance import deciding, scans
 from budgets.services.compliance.limit_lines import confirmed_limit
-from budgets.services.compliance.scans import Record, Scan
+from budgets.services.compliance.scans import Scan
 from budgets.services.equipment.corrections import setup_corrections
 from emclab.accounts.models import Laboratory, User
 from emclab.canonical import canonical_json, sha256
 from emclab.errors import TooLarge, WrongState
 
 MAX_SCANS, MAX_TRACES, MAX_POINTS, MAX_BYTES = 12, 48, 5_000_000, 200_000_000
-# By the start of a measurement type's key.
-_TRANSDUCERS = {
-    "conducted-mains-amn": InstrumentKind.AMN,
-    "conducted-aan": InstrumentKind.NETWORK,
-    "conducted-current-probe": InstrumentKind.PROBE,
-    "conducted-voltage-probe": InstrumentKind.PROBE,
-    "disturbance-power": InstrumentKind.CLAMP,
-    "radiated-": InstrumentKind.ANTENNA,
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +68,7 @@ def assessment_summaries() -> QuerySet[ScanAssessment]:
 
 
 def conditions_of(assessment: ScanAssessment) -> Conditions:
-    return Conditions(**assessment.frozen["conditions"] | {"test_date": assessment.test_date})
+    return Conditions(**cast(Any, {**assessment.frozen["conditions"], "test_date": assessment.test_date}))
 
 
 def create_assessment(
@@ -81,25 +83,29 @@ def create_assessment(
     """`traces` says what single traces are; `detector` and `polarisation` stand in where a file is silent."""
     require_editor(user)
     check_size(files)
-    record, limit = _settings(conditions)
+    settings, limit = _settings(conditions)
     defaults = {"detector": detector, "polarisation": polarisation}
-    record["traces"], warnings = scans.described_traces(files, traces, defaults, limit)
-    warnings += _missing_instruments(record)
-    record["scan_warnings"] = warnings + [
-        f"{scan.name}: {text}" for scan in files for text in scan.parsed.warnings
-    ]
-    record["scans"] = [
-        {"name": scan.name, "sha256": sha256(scan.content), "options": scan.options.as_dict()}
-        for scan in files
-    ]
-    record["corrections"], tables = corrections_for(record)
-    measurement = measurement_of(record)
+    described, warnings = scans.described_traces(files, traces, defaults, limit)
+    warnings += _missing_instruments(settings)
+    warnings += [f"{scan.name}: {text}" for scan in files for text in scan.parsed.warnings]
+    corrections, tables = corrections_for(settings["conditions"], described)
+    measurement = measurement_of(settings)
     matches = deciding.revisions_for(measurement)
-    record["budgets"] = [deciding.stated_figures(revision) for revision in matches]
+    basis: AssessmentBasis = {
+        **settings,
+        "traces": described,
+        "scan_warnings": warnings,
+        "scans": [
+            {"name": scan.name, "sha256": sha256(scan.content), "options": scan.options.as_dict()}
+            for scan in files
+        ],
+        "corrections": corrections,
+        "budgets": [deciding.stated_figures(revision) for revision in matches],
+    }
     with deciding.naming_gaps(measurement):
-        record["result"], measured = scans.decided(record, files, tables)
+        result, measured = scans.decided(basis, files, tables)
     contents = [*(scan.content for scan in files), *tables.values()]
-    return _store(user, record, measurement, matches, measured, contents)
+    return _store(user, _record(basis, result, measurement, matches), matches, measured, contents)
 
 
 def assess_again(*, user: User, assessment: ScanAssessment, conditions: Conditions) -> ScanAssessment:
@@ -110,7 +116,10 @@ def assess_again(*, user: User, assessment: ScanAssessment, conditions: Conditio
     choices = [
         {"file": file, "trace": trace}
         | (
-            {name: earlier[file, trace][name] for name in ("detector", "polarisation", "conductor", "finals")}
+            {
+                name: earlier[file, trace].get(name)
+                for name in ("detector", "polarisation", "conductor", "finals")
+            }
             if (file, trace) in earlier
             else {"skip": True}
         )
@@ -125,20 +134,21 @@ def with_later_budgets(*, user: User, assessment: ScanAssessment) -> ScanAssessm
     earlier = assessment.frozen
     measurement = replace(measurement_of(earlier), on=timezone.now())
     matches = deciding.revisions_for(measurement)
-    record = earlier | {
+    basis = earlier | {
         "budgets": [deciding.stated_figures(revision) for revision in matches],
         "budgets_of": timezone.localdate().isoformat(),
     }
     with deciding.naming_gaps(measurement):
-        record["result"], measured = scans.decided_again(record)
+        result, measured = scans.decided_again(basis)
+    record = _record(basis, result, measurement, matches)
     if budgets_used(record) == budgets_used(earlier):
         raise WrongState("No later budget revision is in force for this measurement.")
-    later = _store(user, record, measurement, matches, measured, [])
+    later = _store(user, record, matches, measured, [])
     later.files.add(*assessment.files.only("pk"))
     return later
 
 
-def budgets_used(record: Record) -> list[Record]:
+def budgets_used(record: AssessmentRecord) -> list[StatedBudget]:
     return [record["budgets"][index] for index in record["result"]["budgets_used"]]
 
 
@@ -151,7 +161,7 @@ def discard_assessment(*, user: User, assessment: ScanAssessment) -> None:
         raise WrongState(f"{assessment} has a statement of conformity, so it is kept.") from None
 
 
-def measurement_of(record: Record) -> Measurement:
+def measurement_of(record: AssessmentSettings) -> Measurement:
     """The selectors for its budgets, at the end of the test date in the lab's time zone."""
     given = record["conditions"]
     zone = ZoneInfo(Laboratory.current().time_zone)
@@ -164,15 +174,15 @@ def measurement_of(record: Record) -> Measurement:
     )
 
 
-def corrections_for(record: Record) -> tuple[list[Record], dict[str, bytes]]:
+def corrections_for(
+    given: ConditionsData, traces: Sequence[DescribedTrace]
+) -> tuple[list[AppliedCorrection], dict[str, bytes]]:
     """The set-up's tables on the test date for each polarisation, and their points by hash."""
-    given, entries, tables = record["conditions"], [], {}
+    entries, tables = list[AppliedCorrection](), {}
     if not given["apply_corrections"]:
         return [], {}
     setup, on = Setup.objects.get(slug=given["setup"]), date.fromisoformat(given["test_date"])
-    for polarisation in sorted(
-        {each for trace in record["traces"] for each in scans.polarisations_of(trace)}, key=str
-    ):
+    for polarisation in sorted({each for trace in traces for each in scans.polarisations_of(trace)}, key=str):
         corrections = setup_corrections(setup, on, polarisation=polarisation)
         if not corrections:
             raise WrongState(f"No certificate of the set-up {setup} has a table to correct readings with.")
@@ -204,7 +214,7 @@ def check_size(files: Sequence[Scan]) -> None:
         )
 
 
-def _settings(conditions: Conditions) -> tuple[Record, Limit]:
+def _settings(conditions: Conditions) -> tuple[AssessmentSettings, Limit]:
     entry = confirmed_limit(conditions.limit)
     limit = entry.limit.up_to(conditions.highest_frequency)
     rule = Rule(conditions.rule or limit.default_rule, conditions.u_max, conditions.guard_factor)
@@ -219,19 +229,26 @@ def _settings(conditions: Conditions) -> tuple[Record, Limit]:
     if not setup and (conditions.setup or conditions.apply_corrections):
         message = "is not the short name of a set-up" if conditions.setup else "is needed for corrections"
         raise InputError(Problem("setup", message))
-    record = {
-        "conditions": vars(conditions) | {"test_date": conditions.test_date.isoformat()},
+    settings: AssessmentSettings = {
+        "conditions": cast(
+            ConditionsData, vars(conditions) | {"test_date": conditions.test_date.isoformat()}
+        ),
         "limit": entry.as_dict(),
         "highest_frequency_hz": conditions.highest_frequency,
-        "rule": vars(rule) | {"text": rule.describe()},
+        "rule": {
+            "name": rule.name,
+            "u_max": rule.u_max,
+            "guard_factor": rule.guard_factor,
+            "text": rule.describe(),
+        },
         "measurement_type": kind,
         "measurement_type_name": current_catalogue().types[kind].name,
-        "setup": setup and {"name": setup.name, "instruments": [each.key for each in setup.chain]},
+        "setup": {"name": setup.name, "instruments": [each.key for each in setup.chain]} if setup else None,
         "distance_m": conditions.distance_m or limit.distance_m,
         "distance_conversion": _distance_conversion(conditions, limit),
         "budgets_of": None,
     }
-    return record, limit
+    return settings, limit
 
 
 def _distance_conversion(conditions: Conditions, limit: Limit) -> float:
@@ -251,12 +268,13 @@ def _distance_conversion(conditions: Conditions, limit: Limit) -> float:
     return distance_conversion(measured, limit.distance_m)
 
 
-def _missing_instruments(record: Record) -> list[str]:
+def _missing_instruments(record: AssessmentSettings) -> list[str]:
     """The set-up is the statement's list of instruments, and the source of its corrections."""
     if not record["setup"]:
         return []
     present = {each.kind for each in Setup.objects.get(slug=record["conditions"]["setup"]).chain}
-    needed = [kind for start, kind in _TRANSDUCERS.items() if record["measurement_type"].startswith(start)]
+    transducer = current_catalogue().transducer_of(record["measurement_type"])
+    needed = [InstrumentKind(transducer)] if transducer else []
     return [
         f"The set-up {record['setup']['name']} has no instrument of the kind “{kind.label}”."
         for kind in (*needed, InstrumentKind.RECEIVER)
@@ -264,8 +282,7 @@ def _missing_instruments(record: Record) -> list[str]:
     ]
 
 
-def _warnings(record: Record) -> list[str]:
-    result = record["result"]
+def _warnings(record: AssessmentBasis, result: AssessmentResult) -> list[str]:
     warnings = [
         f"{name} has no point in the limit’s range and was not used." for name in result["unused_traces"]
     ]
@@ -279,18 +296,23 @@ def _warnings(record: Record) -> list[str]:
     return warnings + record["scan_warnings"]
 
 
+def _record(
+    basis: AssessmentBasis, result: AssessmentResult, measurement: Measurement, matches: list[Revision]
+) -> AssessmentRecord:
+    used = [matches[index] for index in result["budgets_used"]]
+    warnings = deciding.budget_warnings(measurement, matches, used, scans.rule_of(basis))
+    warnings += _warnings(basis, result)
+    return {**basis, "result": result, "warnings": warnings, "engine_version": ENGINE_VERSION}
+
+
 def _store(
     user: User,
-    record: Record,
-    measurement: Measurement,
+    record: AssessmentRecord,
     matches: list[Revision],
     measured: list[Measured],
     contents: list[bytes],
 ) -> ScanAssessment:
     used = [matches[index] for index in record["result"]["budgets_used"]]
-    record["warnings"] = deciding.budget_warnings(measurement, matches, used, scans.rule_of(record))
-    record["warnings"] += _warnings(record)
-    record["engine_version"] = ENGINE_VERSION
     with transaction.atomic():
         assessment = ScanAssessment.objects.create(
             record=canonical_json(record),

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from django.db.models import QuerySet
@@ -13,6 +12,7 @@ from budgets.metrology.conformity import decision
 from budgets.metrology.conformity.assessment import NoBudgetError, budgets_at, overall
 from budgets.metrology.conformity.decision import Rule, Uncertainty
 from budgets.models import Revision
+from budgets.models.records import StatedBudget
 from budgets.services.budgets.lookup import Measurement, describe_conditions, in_force_of_type, selectors
 from budgets.services.budgets.staleness import stale_reasons
 from budgets.services.catalogue.entries import current_catalogue
@@ -41,9 +41,8 @@ def revisions_for(measurement: Measurement) -> list[Revision]:
     return matches
 
 
-def stated_figures(revision: Revision) -> dict[str, Any]:
-    """What a decision takes from an approved revision, as plain JSON."""
-    scu = revision.frozen["result"]["scu"]
+def stated_figures(revision: Revision) -> StatedBudget:
+    scu = revision.approved_result["scu"]
     return {
         "id": revision.budget_id,
         "reference": revision.budget.reference,
@@ -53,20 +52,30 @@ def stated_figures(revision: Revision) -> dict[str, Any]:
         "content_hash": revision.content_hash,
         "reported": revision.reported,
         "u_lab": float(revision.reported),
-        "k": revision.k,
+        "k": revision.approved_result["miu"]["k"],
         "u_cispr": revision.u_cispr,
         "reference_edition": revision.reference_edition or None,
         "scu": float(scu["reported"]) if scu and scu["U"] else None,
         "reported_scu": scu["reported"] if scu and scu["U"] else None,
         "scu_k": scu["k"] if scu else 2,
-        "band_hz": revision.band_hz and list(revision.band_hz),
+        "band_hz": list(revision.band_hz) if revision.band_hz else None,
         "polarisation": revision.polarisation or None,
     }
 
 
-def uncertainties(figures: Sequence[dict[str, Any]]) -> list[Uncertainty]:
+def uncertainties(figures: Sequence[StatedBudget]) -> list[Uncertainty]:
     return [
-        Uncertainty(**{field.name: each[field.name] for field in fields(Uncertainty)}) for each in figures
+        Uncertainty(
+            name=each["name"],
+            u_lab=each["u_lab"],
+            k=each["k"],
+            u_cispr=each["u_cispr"],
+            scu=each["scu"],
+            scu_k=each["scu_k"],
+            band_hz=(band[0], band[1]) if (band := each["band_hz"]) else None,
+            polarisation=each["polarisation"],
+        )
+        for each in figures
     ]
 
 
@@ -133,7 +142,7 @@ def _overlap(one: Revision, other: Revision) -> bool:
     return one.band_hz[0] < other.band_hz[1] and other.band_hz[0] < one.band_hz[1]
 
 
-def decide(measurement: Measurement, rule: Rule, points: Sequence[Point]) -> dict[str, Any]:
+def decide(measurement: Measurement, rule: Rule, points: Sequence[Point]) -> dict[str, object]:
     """Each point's verdict under the budget in force at its frequency, in the order given."""
     matches = revisions_for(measurement)
     figures = [stated_figures(revision) for revision in matches]
@@ -156,7 +165,9 @@ def decide(measurement: Measurement, rule: Rule, points: Sequence[Point]) -> dic
     warnings = budget_warnings(measurement, matches, [matches[index] for index in used], rule)
     if any(bool(each.detector) != bool(each.limit_detector) for each in points):
         warnings.append("Where only one of detector and limit_detector is given, both are taken as the same.")
-    names = [{name: each[name] for name in ("id", "reference", "revision")} for each in figures]
+    names = [
+        {"id": each["id"], "reference": each["reference"], "revision": each["revision"]} for each in figures
+    ]
     return {
         "verdict": overall(verdicts),
         "rule": rule.describe(),

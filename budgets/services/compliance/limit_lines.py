@@ -5,7 +5,6 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
 from django.conf import settings
 from django.db import transaction
@@ -16,6 +15,7 @@ from django.utils.text import slugify
 from budgets.metrology import InputError, Problem
 from budgets.metrology.conformity.limit_lines import Limit, parse_limit
 from budgets.models.compliance import LabLimit, LimitConfirmation
+from budgets.models.records import Confirmation, LimitEntryData
 from budgets.readers import Trace
 from budgets.services.catalogue.entries import current_catalogue
 from budgets.services.common.files import store_file
@@ -45,11 +45,11 @@ class LimitEntry:
     def get_absolute_url(self) -> str:
         return reverse("limit", args=[self.key])
 
-    def as_dict(self) -> dict[str, Any]:
-        confirmation = self.check and {
-            "by": str(self.check.confirmed_by),
-            "on": timezone.localdate(self.check.confirmed_at).isoformat(),
-        }
+    def as_dict(self) -> LimitEntryData:
+        confirmation: Confirmation | None = None
+        if self.check:
+            confirmed_on = timezone.localdate(self.check.confirmed_at)
+            confirmation = {"by": str(self.check.confirmed_by), "on": confirmed_on.isoformat()}
         return {
             "key": self.key,
             "name": self.limit.name,
@@ -123,7 +123,7 @@ def confirmed_limit(key: str) -> LimitEntry:
     return entry
 
 
-def lines_from(traces: Sequence[Trace], chosen: Mapping[str, str], interpolation: str) -> dict[str, Any]:
+def lines_from(traces: Sequence[Trace], chosen: Mapping[str, str], interpolation: str) -> dict[str, object]:
     """`unit` and `lines` of a definition. `chosen` gives the detector of each trace to take, by its name."""
     named = {trace.name: trace for trace in traces}
     chosen = chosen or {trace.name: trace.detector or "" for trace in traces}

@@ -12,11 +12,22 @@ from budgets.metrology.calibration.tables import Series
 from budgets.metrology.conformity.assessment import Measured, assess_traces, within_limit
 from budgets.metrology.conformity.decision import DETECTORS, Rule
 from budgets.metrology.conformity.levels import Factor, conversion, corrected
-from budgets.metrology.conformity.limit_lines import Limit, parse_limit, read_object
+from budgets.metrology.conformity.limit_lines import Limit, parse_limit
 from budgets.metrology.conformity.plot import limit_curves, trace_curve
-from budgets.metrology.document.budget import POLARISATIONS
+from budgets.metrology.conformity.result_data import ScanPlot, TraceIdentity
+from budgets.metrology.notation import POLARISATIONS
 from budgets.metrology.schema import fields
+from budgets.metrology.schema.objects import JsonObject, Values
 from budgets.models import StoredFile
+from budgets.models.records import (
+    AppliedCorrection,
+    AssessedTrace,
+    AssessmentBasis,
+    AssessmentRecord,
+    AssessmentResult,
+    AssessmentSettings,
+    DescribedTrace,
+)
 from budgets.readers import ReadOptions, TraceFile, read_traces
 from budgets.services.compliance.deciding import uncertainties
 from emclab.canonical import sha256
@@ -30,15 +41,16 @@ def _read_place(value: Any) -> int:
 
 
 BOTH = "both"
-_CHOICE = {
-    **dict.fromkeys(("file", "trace"), fields.Field(_read_place, {})),
-    "detector": fields.choice(DETECTORS),
-    "polarisation": fields.choice((*POLARISATIONS, BOTH)),
-    "conductor": fields.text(20),
-    **dict.fromkeys(("finals", "skip"), fields.FLAG),
-}
-_IDENTITY = ("name", "detector", "polarisation", "conductor")
-Record = dict[str, Any]
+_CHOICE = JsonObject(
+    {
+        **dict.fromkeys(("file", "trace"), fields.Field(_read_place, {})),
+        "detector": fields.choice(DETECTORS),
+        "polarisation": fields.choice((*POLARISATIONS, BOTH)),
+        "conductor": fields.text(20),
+        **dict.fromkeys(("finals", "skip"), fields.FLAG),
+    },
+    required=("file", "trace"),
+)
 
 
 @dataclass(frozen=True)
@@ -56,7 +68,7 @@ def stored_content(key: str) -> bytes:
     return content
 
 
-def stored_scans(record: Record) -> list[Scan]:
+def stored_scans(record: AssessmentBasis) -> list[Scan]:
     scans = []
     for each in record["scans"]:
         content, options = stored_content(each["sha256"]), ReadOptions.from_dict(each["options"])
@@ -65,37 +77,47 @@ def stored_scans(record: Record) -> list[Scan]:
     return scans
 
 
-def limit_of(record: Record) -> Limit:
+def limit_of(record: AssessmentSettings) -> Limit:
     return parse_limit(record["limit"]["definition"]).up_to(record["highest_frequency_hz"])
 
 
-def rule_of(record: Record) -> Rule:
-    return Rule(*(record["rule"][name] for name in ("name", "u_max", "guard_factor")))
+def rule_of(record: AssessmentSettings) -> Rule:
+    return Rule(record["rule"]["name"], record["rule"]["u_max"], record["rule"]["guard_factor"])
 
 
 def described_traces(
     scans: Sequence[Scan], choices: object, defaults: Mapping[str, str | None], limit: Limit
-) -> tuple[list[Record], list[str]]:
+) -> tuple[list[DescribedTrace], list[str]]:
     """What each trace is, and warnings. A choice wins over the file, and the file over `defaults`."""
-    chosen, described, warnings = _read_choices(choices, scans), list[Record](), []
+    chosen, described, warnings = _read_choices(choices, scans), list[DescribedTrace](), []
     for file, scan in enumerate(scans):
         for place, trace in enumerate(scan.parsed.traces):
             name, choice = f"{scan.name}: {trace.name}", chosen.get((file, place), {})
             if choice.get("skip"):
                 warnings.append(f"{name} was left out.")
                 continue
-            entry = {"file": file, "trace": place, "name": name, "unit": trace.unit, "polarisation": None}
+            taken: dict[str, str] = {}
             for what in ("detector", "polarisation") if limit.polarisations else ("detector",):
                 stated = getattr(trace, what)
-                entry[what] = choice.get(what) or stated or defaults.get(what)
-                if not entry[what]:
+                taken[what] = choice.get(what) or stated or defaults.get(what) or ""
+                if not taken[what]:
                     raise InputError(Problem(what, f"{name} does not state its {what}. Say which it is."))
-                if stated and stated != entry[what]:
+                if stated and stated != taken[what]:
                     warnings.append(
-                        f"{name} is labelled {stated} in its file, and was entered as {entry[what]}."
+                        f"{name} is labelled {stated} in its file, and was entered as {taken[what]}."
                     )
-            conductor = None if limit.polarisations else choice.get("conductor", "").upper() or None
-            described.append(entry | {"conductor": conductor, "finals": choice.get("finals", False)})
+            described.append(
+                {
+                    "file": file,
+                    "trace": place,
+                    "name": name,
+                    "unit": trace.unit,
+                    "detector": taken["detector"],
+                    "polarisation": taken.get("polarisation"),
+                    "conductor": None if limit.polarisations else choice.get("conductor", "").upper() or None,
+                    "finals": choice.get("finals", False),
+                }
+            )
     if not described:
         raise InputError(Problem("traces", "Every trace is left out."))
     # A prescan that names no conductor is usually the maximum over all, and any final measurement settles it.
@@ -107,12 +129,12 @@ def described_traces(
     return described, warnings
 
 
-def _read_choices(choices: object, scans: Sequence[Scan]) -> dict[tuple[int, int], Record]:
+def _read_choices(choices: object, scans: Sequence[Scan]) -> dict[tuple[int, int], Values]:
     if not isinstance(choices, list | tuple):
         raise InputError(Problem("traces", "must be a list"))
     chosen = {}
     for place, given in enumerate(choices):
-        choice = read_object(given, _CHOICE, ("file", "trace"), f"traces.{place}")
+        choice = _CHOICE.read(given, f"traces.{place}")
         file, trace = choice["file"], choice["trace"]
         if file >= len(scans) or trace >= len(scans[file].parsed.traces):
             raise InputError(Problem(f"traces.{place}", "names no trace of the files; both count from 0"))
@@ -122,22 +144,37 @@ def _read_choices(choices: object, scans: Sequence[Scan]) -> dict[tuple[int, int
     return chosen
 
 
-def polarisations_of(trace: Record) -> Sequence[str | None]:
+def polarisations_of(trace: DescribedTrace) -> Sequence[str | None]:
     """The maximum over both polarisations is held against the budget and the corrections of each."""
     return POLARISATIONS if trace["polarisation"] == BOTH else [trace["polarisation"]]
 
 
-def _factor(entry: Record, tables: Mapping[str, bytes]) -> Factor:
+def _identity(trace: TraceIdentity) -> TraceIdentity:
+    return {
+        "name": trace["name"],
+        "detector": trace["detector"],
+        "polarisation": trace["polarisation"],
+        "conductor": trace["conductor"],
+    }
+
+
+def _factor(entry: AppliedCorrection, tables: Mapping[str, bytes]) -> Factor:
     frequency_hz, values = np.frombuffer(tables[entry["sha256"]], "<f8").reshape(-1, 2).T
     table = Series(entry["name"], frequency_hz, values, entry["logarithmic"])
-    return Factor(table=table, **{name: entry[name] for name in ("sign", "unit", "quantity", "of_clamp")})
+    return Factor(
+        table=table,
+        sign=entry["sign"],
+        unit=entry["unit"],
+        quantity=entry["quantity"],
+        of_clamp=entry["of_clamp"],
+    )
 
 
 def decided(
-    record: Record, scans: Sequence[Scan], tables: Mapping[str, bytes]
-) -> tuple[Record, list[Measured]]:
+    record: AssessmentBasis, scans: Sequence[Scan], tables: Mapping[str, bytes]
+) -> tuple[AssessmentResult, list[Measured]]:
     """The result, and the levels behind it. `tables` holds each correction's points under their hash."""
-    limit, measured, listed, unused = limit_of(record), [], [], []
+    limit, measured, listed, unused = limit_of(record), [], list[AssessedTrace](), []
     for entry in record["traces"]:
         trace = scans[entry["file"]].parsed.traces[entry["trace"]]
         # To the millihertz, so that a point meant to lie on a step or a band edge does.
@@ -159,11 +196,11 @@ def decided(
             levels = corrected(frequency_hz, readings, offset, factors)
             if not -1000 < levels.min() <= levels.max() < 1000:
                 raise BadInput(f"{entry['name']} holds levels beyond ±1000 dB, which are no measurements.")
-            identity = {name: entry[name] for name in _IDENTITY} | {"polarisation": polarisation}
+            identity = _identity(entry) | {"polarisation": polarisation}
             measured.append(Measured(**identity, frequency_hz=frequency_hz, levels=levels, swept=swept))
             listed.append(
-                identity
-                | {
+                {
+                    **identity,
                     "unit": trace.unit,
                     "points": len(levels),
                     "outside": len(trace.values) - len(levels),
@@ -177,10 +214,10 @@ def decided(
             f"No point of the scans lies where {limit.name} sets a limit. Check the frequency unit."
         )
     result = assess_traces(measured, limit, uncertainties(record["budgets"]), rule_of(record))
-    return result | {"traces": listed, "unused_traces": unused}, measured
+    return {**result, "traces": listed, "unused_traces": unused}, measured
 
 
-def decided_again(record: Record) -> tuple[Record, list[Measured]]:
+def decided_again(record: AssessmentBasis) -> tuple[AssessmentResult, list[Measured]]:
     tables = {each["sha256"]: stored_content(each["sha256"]) for each in record["corrections"]}
     return decided(record, stored_scans(record), tables)
 
@@ -194,8 +231,12 @@ def packed_levels(measured: Sequence[Measured]) -> bytes:
 
 
 def plot_of(
-    record: Record, levels: StoredFile, columns: int, low: float | None = None, high: float | None = None
-) -> Record:
+    record: AssessmentRecord,
+    levels: StoredFile,
+    columns: int,
+    low: float | None = None,
+    high: float | None = None,
+) -> ScanPlot:
     """Curves over the limit's range, or a part of it. The listed peaks are always among the points."""
     limit, result, buffer = limit_of(record), record["result"], io.BytesIO(levels.content)
     band = max(low or 0, limit.band_hz[0]), min(high or np.inf, limit.band_hz[1])
@@ -205,7 +246,7 @@ def plot_of(
     for place, each in enumerate(result["traces"]):
         frequency_hz, values, swept = (np.load(buffer) for _ in range(3))
         trace = Measured(
-            **{name: each[name] for name in _IDENTITY},
+            **_identity(each),
             frequency_hz=frequency_hz,
             levels=values,
             swept=swept.tolist() if each["sweep"] else None,

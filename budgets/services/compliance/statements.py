@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any, cast
 
 from django.conf import settings
 from django.db import transaction
@@ -9,15 +10,16 @@ from django.db.models import Max
 from django.utils import timezone
 
 from budgets.metrology import InputError, Problem
-from budgets.metrology.conformity.limit_lines import read_object
+from budgets.metrology.document.links import TraceabilityLine
 from budgets.metrology.schema import fields
+from budgets.metrology.schema.objects import JsonObject
 from budgets.models import Certificate, Reliance, Setup
 from budgets.models.compliance import ScanAssessment, Statement, StatementInstrument
+from budgets.models.records import AssessmentResult, ParticularsData, Replaced, StatementRecord
 from budgets.services.common.permissions import require_manager
 from budgets.services.common.validation import checked_reason
 from budgets.services.compliance import assessments, deciding, scans
 from budgets.services.compliance.limit_lines import confirmed_limit
-from budgets.services.compliance.scans import Record
 from budgets.services.equipment.corrections import certificates_on, traceability_line
 from budgets.services.integrity.issuing import issue
 from emclab.accounts.models import Laboratory, User
@@ -33,6 +35,9 @@ TEXT_LENGTHS = {
     "location": 300,
     "remarks": 4000,
 }
+_TEXTS = JsonObject(
+    {name: fields.text(length) for name, length in TEXT_LENGTHS.items()}, ("customer", "item")
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,13 +55,12 @@ class Particulars:
 
 def particulars_of(statement: Statement) -> Particulars:
     given = statement.frozen["particulars"]
-    return Particulars(
-        **given | {"received_on": given["received_on"] and date.fromisoformat(given["received_on"])}
-    )
+    received_on = date.fromisoformat(given["received_on"]) if given["received_on"] else None
+    return Particulars(**cast(Any, {**given, "received_on": received_on}))
 
 
 def obstacle_to_statement(assessment: ScanAssessment) -> str | None:
-    """Why no statement can be issued from an assessment that has none."""
+    """Say why no statement can be issued from this assessment, or return None if one can."""
     try:
         _certificates(assessment)
     except Refusal as refusal:
@@ -69,7 +73,7 @@ def issue_statement(*, user: User, assessment: ScanAssessment, particulars: Part
     require_manager(user)
     lab = _locked_laboratory()
     certificates = _certificates(assessment)
-    return _issue(user, lab, assessment, particulars, certificates, {"instruments": _traced(certificates)})
+    return _issue(user, lab, assessment, particulars, certificates, _traced(certificates))
 
 
 @transaction.atomic
@@ -99,12 +103,11 @@ def replace_statement(
         certificates = _certificates_of(original)
         if later_budgets:
             assessment = assessments.with_later_budgets(user=user, assessment=assessment)
-    replaces = {"number": original.number, "content_hash": original.content_hash, "reason": reason}
-    more = {"instruments": instruments, "replaces": replaces}
-    return _issue(user, lab, assessment, particulars, certificates, more, original)
+    replaces: Replaced = {"number": original.number, "content_hash": original.content_hash, "reason": reason}
+    return _issue(user, lab, assessment, particulars, certificates, instruments, original, replaces)
 
 
-def recompute(statement: Statement) -> Record:
+def recompute(statement: Statement) -> AssessmentResult:
     """The result, with its `verdict`, from the frozen record and the stored scans and tables alone."""
     return scans.decided_again(statement.frozen["assessment"])[0]
 
@@ -140,7 +143,7 @@ def _certificates(assessment: ScanAssessment) -> list[Certificate]:
     if not setup or [each.key for each in setup.chain] != record["setup"]["instruments"]:
         raise WrongState(f"The set-up {record['setup']['name']} has changed since. {again}")
     certificates = certificates_on(setup, assessment.test_date)
-    if assessments.corrections_for(record)[0] != record["corrections"]:
+    if assessments.corrections_for(record["conditions"], record["traces"])[0] != record["corrections"]:
         raise WrongState(f"The calibration tables for the test date have changed since. {again}")
     if confirmed_limit(record["limit"]["key"]).limit.as_dict() != record["limit"]["definition"]:
         raise WrongState(f"The limit has changed since. {again}")
@@ -150,7 +153,7 @@ def _certificates(assessment: ScanAssessment) -> list[Certificate]:
     return certificates
 
 
-def _traced(certificates: list[Certificate]) -> list[Record]:
+def _traced(certificates: list[Certificate]) -> list[TraceabilityLine]:
     return [traceability_line(certificate.instrument, certificate) for certificate in certificates]
 
 
@@ -172,31 +175,34 @@ def _issue(
     assessment: ScanAssessment,
     particulars: Particulars,
     certificates: list[Certificate],
-    more: Record,
+    instruments: list[TraceabilityLine],
     original: Statement | None = None,
+    replaces: Replaced | None = None,
 ) -> Statement:
-    known = {name: fields.text(length) for name, length in TEXT_LENGTHS.items()}
-    texts = read_object({name: getattr(particulars, name) for name in known}, known, ("customer", "item"))
+    texts = _TEXTS.read({name: getattr(particulars, name) for name in TEXT_LENGTHS})
     received_on = particulars.received_on
     if received_on and received_on > assessment.test_date:
         raise InputError(Problem("received_on", f"must not be after the test date, {assessment.test_date}"))
     serial = (Statement.objects.aggregate(last=Max("serial"))["last"] or 0) + 1
     number, now = f"SC-{serial:04d}", timezone.now()
     with timezone.override(lab.time_zone):
-        record = {
+        record: StatementRecord = {
             "format": FORMAT,
             "number": number,
             "laboratory": lab.identity(),
-            "particulars": texts | {"received_on": received_on and received_on.isoformat()},
+            "particulars": cast(
+                ParticularsData, texts | {"received_on": received_on and received_on.isoformat()}
+            ),
             "assessment": assessment.frozen,
             "plot": scans.plot_of(assessment.frozen, assessment.levels, PLOT_COLUMNS),
             "notes": list(dict.fromkeys(assessment.frozen["warnings"] + _standing(assessment, certificates))),
-            "replaces": None,
+            "replaces": replaces,
+            "instruments": instruments,
             "assessed_by": str(assessment.created_by),
             "authorised_by": str(user),
             "issued_at": timezone.localtime(now).isoformat(timespec="seconds"),
-        } | more
-    text, content_hash, report = issue(record, settings.STATEMENT_RENDERER)
+        }
+    text, content_hash, report = issue(record, number, settings.STATEMENT_RENDERER)
     statement = Statement.objects.create(
         serial=serial,
         number=number,

@@ -113,7 +113,7 @@ def _open_for_change(user: User, certificate: Certificate) -> Certificate:
     require_editor(user)
     if is_relied_on(_current(certificate)):
         raise WrongState(
-            f"An approved revision or an assessment relied on certificate {certificate}, "
+            f"An approved revision or a statement relied on certificate {certificate}, "
             "so it stays as it is. "
             "If it was mistyped, replace it by a corrected entry."
         )

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
-from typing import Any
+from typing import cast
 
 from numpy.typing import ArrayLike
 
 from budgets.metrology.calibration.tables import QUANTITIES, Floats
+from budgets.metrology.document.links import TraceabilityLine
 from budgets.models import CalibrationTable, Certificate, Instrument, InstrumentKind, Setup, SetupPlace
 from emclab.errors import WrongState
 
@@ -39,8 +40,7 @@ class Correction:
         return self.sign * self.table.series.at(frequencies)
 
 
-def traceability_line(instrument: Instrument, certificate: Certificate | None) -> dict[str, Any]:
-    """A line of a report's traceability table."""
+def traceability_line(instrument: Instrument, certificate: Certificate | None) -> TraceabilityLine:
     line = {"instrument": instrument.key, "name": instrument.name, "serial": instrument.serial}
     if certificate:
         line |= {
@@ -51,11 +51,11 @@ def traceability_line(instrument: Instrument, certificate: Certificate | None) -
             "due_on": certificate.due_on.isoformat(),
             "file_sha256": certificate.file_id or "",
         }
-    return {name: value for name, value in line.items() if value}
+    return cast(TraceabilityLine, {name: value for name, value in line.items() if value})
 
 
 def entry_ids(certificate: Certificate) -> list[int]:
-    """Its own id, then that of each mistyped entry that it stands for."""
+    """Return the certificate's id, then that of each mistyped entry that it replaces."""
     ids = [certificate.pk]
     while earlier := getattr(certificate, "replaces", None):
         ids.append((certificate := earlier).pk)

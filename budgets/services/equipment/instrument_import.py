@@ -10,7 +10,7 @@ from budgets.readers.instrument_list import ListedInstrument, known_kind, known_
 from budgets.services.common.permissions import require_editor
 from budgets.services.equipment.instruments import save_instrument
 from emclab.accounts.models import User
-from emclab.errors import BadInput
+from emclab.errors import BadInput, FieldFault
 
 MEANINGS = {"kind": known_kind, "status": known_status}
 
@@ -29,7 +29,7 @@ def import_instruments(
     require_editor(user)
     before = list(Instrument.objects.all())
     known = {mark: each for each in before for mark in _marks(vars(each))}
-    added, passed_over, faults = [], [], []
+    added, passed_over, faults = [], [], list[FieldFault]()
     for each in listed:
         details: dict[str, Any] = dict(each.details)
         details["interval_months"] = details.get("interval_months") or None

@@ -58,7 +58,7 @@ def delete_instrument(*, user: User, instrument: Instrument) -> None:
     if place := instrument.places.first():
         raise WrongState(f"{instrument} is part of the set-up {place.setup}. Take it out of there first.")
     if is_relied_on(instrument):
-        raise WrongState(f"An issued report or an assessment relied on {instrument}. Retire it instead.")
+        raise WrongState(f"An approved revision or a statement relied on {instrument}. Retire it instead.")
     instrument.delete()
 
 

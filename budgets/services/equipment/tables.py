@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from budgets.metrology import format_band, format_frequency
-from budgets.metrology.calibration.tables import MAX_POINTS, QUANTITIES, REFLECTIONS, Floats, reflection
+from budgets.metrology.calibration.mismatch import tabulated_reflection
+from budgets.metrology.calibration.tables import MAX_POINTS, QUANTITIES, REFLECTIONS, Floats
 from budgets.metrology.schema.fields import LARGEST
 from budgets.models import CalibrationTable, Certificate
 from budgets.models.equipment import packed
@@ -79,7 +80,7 @@ def table_warnings(table: CalibrationTable) -> list[str]:
     if table.quantity not in REFLECTIONS:
         return []
     series = table.series
-    total = series.frequency_hz[reflection(table.quantity, table.unit, series.values) >= 1]
+    total = series.frequency_hz[tabulated_reflection(table.quantity, table.unit, series.values) >= 1]
     if not total.size:
         return []
     return [

@@ -1,19 +1,17 @@
 """Whether equipment may still be changed."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from django.db import router
 from django.db.models import ProtectedError, QuerySet
 from django.db.models.deletion import Collector
 
+from budgets.metrology.document.budget import DocumentData
 from budgets.models import Certificate, Instrument, Revision, SetupPlace
 from budgets.services.linking.register import instrument_keys
 from emclab.errors import NotFound
 
 
 def lock_instrument(instrument: Instrument) -> Instrument:
-    """Holding an instrument's row makes its changes, and the approvals that rely on it, take turns."""
+    """Hold the instrument's row, so that its changes and the approvals that rely on it take turns."""
     if locked := Instrument.objects.select_for_update().filter(pk=instrument.pk).first():
         return locked
     raise NotFound(f"{instrument} has been deleted.")
@@ -28,8 +26,8 @@ def is_relied_on(equipment: Instrument | Certificate) -> bool:
     return False
 
 
-def lock_linked_instruments(document: Mapping[str, Any]) -> None:
-    keys = {key for row in document["contributions"] for key in instrument_keys(row.get("link", {}))}
+def lock_linked_instruments(document: DocumentData) -> None:
+    keys = {key for row in document["contributions"] for key in instrument_keys(row.get("link"))}
     list(Instrument.objects.select_for_update().filter(key__in=keys).order_by("pk"))
 
 

@@ -1,19 +1,18 @@
 """The one way that a report is issued, be it a budget's or a statement of conformity."""
 
-from typing import Any
-
 from django.conf import settings
 from django.db import connection
 from django.utils.module_loading import import_string
 
 from budgets.models import LedgerEntry, StoredFile
+from budgets.models.records import Issued
 from budgets.services.common.files import store_file
 from emclab.canonical import canonical_json, sha256
 
 LEDGER_LOCK = 0x656D636C
 
 
-def issue(record: dict[str, Any], renderer: str) -> tuple[str, str, StoredFile]:
+def issue(record: Issued, number: str, renderer: str) -> tuple[str, str, StoredFile]:
     """The record as canonical text, that text's hash, and its PDF. Call it inside the issuing transaction."""
     if connection.vendor == "postgresql":  # SQLite's writers already take turns
         with connection.cursor() as cursor:
@@ -24,7 +23,6 @@ def issue(record: dict[str, Any], renderer: str) -> tuple[str, str, StoredFile]:
     content_hash = sha256(text.encode())
     sign = import_string(settings.REPORT_SIGNER)
     report = store_file(sign(render(record, content_hash, renderer)))
-    number = record.get("number") or record["report"]["number"]
     entry = LedgerEntry(
         sequence=last.sequence + 1, number=number, content_hash=content_hash, report_sha256=report.pk
     )
@@ -33,6 +31,6 @@ def issue(record: dict[str, Any], renderer: str) -> tuple[str, str, StoredFile]:
     return text, content_hash, report
 
 
-def render(record: dict[str, Any], content_hash: str | None, renderer: str) -> bytes:
+def render(record: Issued, content_hash: str | None, renderer: str) -> bytes:
     # The one seam to `reports`, which this package may not import.
     return import_string(renderer)(record | {"content_hash": content_hash})

@@ -2,26 +2,35 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from django.conf import settings
 
 from budgets.metrology import evaluate, parse_document
+from budgets.metrology.document.budget import DocumentData
 from budgets.services.catalogue.shipped import read_fixture, shipped_catalogue
 
 # The number of trials that the cases' Monte Carlo tolerances are set for.
 CASE_TRIALS = 2_000_000
 
 
+class Expectation(TypedDict):
+    # Dotted, into the result.
+    path: str
+    value: Any
+    tolerance: NotRequired[float]
+    origin: NotRequired[str]
+
+
 @dataclass(frozen=True)
 class ReferenceCase:
-    """A published budget. `expect` lists a dotted `path` into the result, a `value` and a `tolerance`."""
+    """A published budget, with the figures that it must give."""
 
     key: str
     source: str
     note: str
-    document: dict[str, Any]
-    expect: list[dict[str, Any]]
+    document: DocumentData
+    expect: list[Expectation]
 
 
 @dataclass(frozen=True)

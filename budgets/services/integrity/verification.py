@@ -168,7 +168,8 @@ def _revision(revision: Revision) -> Iterator[IntegrityFinding]:
     columns = summary_of(record["document"], record["result"])
     wrong = [column for column, value in columns.items() if getattr(revision, column) != value]
     approved_at = revision.approved_at and revision.approved_at.replace(microsecond=0)
-    wrong += ["approved_at"] if approved_at != datetime.fromisoformat(record["report"]["approved_at"]) else []
+    recorded = record["report"] and record["report"]["approved_at"]
+    wrong += ["approved_at"] if not recorded or approved_at != datetime.fromisoformat(recorded) else []
     wrong += ["document"] if revision.document != record["document"] else []
     wrong += ["status"] if not _status_holds(revision) else []
     if wrong:

@@ -1,6 +1,6 @@
 """What a row can be linked to."""
 
-from typing import Any
+from typing import TypedDict
 
 from django.db.models import Prefetch
 
@@ -8,7 +8,40 @@ from budgets.metrology.calibration.tables import QUANTITIES
 from budgets.models import CalibrationTable, Certificate, Instrument, Revision, Setup, Tolerance
 
 
-def link_choices() -> dict[str, Any]:
+class TableChoice(TypedDict):
+    quantity: str
+    quantity_name: str
+    label: str
+    unit: str
+
+
+class InstrumentChoice(TypedDict):
+    key: str
+    name: str
+    kind: str
+    tables: list[TableChoice]
+    tolerances: list[str]
+    certificates: int
+
+
+class SetupChoice(TypedDict):
+    slug: str
+    name: str
+    instruments: list[str]
+
+
+class BudgetChoice(TypedDict):
+    reference: str
+    title: str
+
+
+class LinkChoices(TypedDict):
+    instruments: list[InstrumentChoice]
+    setups: list[SetupChoice]
+    budgets: list[BudgetChoice]
+
+
+def link_choices() -> LinkChoices:
     instruments = Instrument.objects.prefetch_related(
         Prefetch("certificates", Certificate.objects.filter(replaced_by=None)),
         Prefetch("certificates__tables", CalibrationTable.objects.defer("point_data", "uncertainty_data")),
@@ -27,7 +60,7 @@ def link_choices() -> dict[str, Any]:
     }
 
 
-def _choice(instrument: Instrument) -> dict[str, Any]:
+def _choice(instrument: Instrument) -> InstrumentChoice:
     certificates = list(instrument.certificates.all())
     tables = {
         (table.quantity, table.label): table.unit

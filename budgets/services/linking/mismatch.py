@@ -6,19 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from budgets.metrology import format_frequency
-from budgets.metrology.calibration.mismatch import mismatch_limits, mismatch_product
-from budgets.metrology.calibration.tables import (
-    Floats,
-    Series,
-    grid,
-    merged_to_most_points,
-    reflection,
-    stepped,
-)
-from budgets.metrology.schema.inputs import figure
+from budgets.metrology.calibration.mismatch import mismatch_limits, mismatch_product, tabulated_reflection
+from budgets.metrology.calibration.tables import Floats, Series, grid, merged_to_most_points, stepped
+from budgets.metrology.document.links import Link
+from budgets.metrology.notation import format_figure
 from budgets.models import CalibrationTable, Instrument, InstrumentKind
 from budgets.services.linking.register import RowSources, unusable
-from budgets.services.linking.rows import Link, Resolved, over_band
+from budgets.services.linking.rows import Resolved, over_band
 
 # What these show the receiver depends on the EUT, whatever their certificates say (CISPR 16-4-2 A.5, note 7).
 OPEN_TO_THE_EUT = (InstrumentKind.AMN, InstrumentKind.CLAMP)
@@ -76,13 +70,13 @@ def _worst_point(
     """The formula and its inputs, so that a reader of the report can redo the largest mismatch."""
 
     def there(*tables: Series) -> str:
-        return ", ".join(figure(float(table.larger_at([hertz])[0])) for table in tables)
+        return ", ".join(format_figure(float(table.larger_at([hertz])[0])) for table in tables)
 
     formula = "Γe S11 + Γr S22 + Γe Γr S11 S22 + Γe Γr S21²" if two_ports else "Γe Γr"
     ports = " then ".join(there(*each) for each in two_ports)
     cascade = ", cascaded with each reflection at its worst phase" * (len(two_ports) > 1)
     return (
-        f"x = {formula} is largest at {format_frequency(hertz)}, {figure(float(x))}, with "
+        f"x = {formula} is largest at {format_frequency(hertz)}, {format_figure(float(x))}, with "
         f"Γe = {there(emitter)}; Γr = {there(load)}{f'; S11, S22, S21 = {ports}' if ports else ''}{cascade}."
     )
 
@@ -152,13 +146,13 @@ def _reflection(instrument: Instrument, port: str, sources: RowSources) -> Serie
     band = sources.needed_band()
     if tables := sources.candidates(instrument, [port, "vswr", "return-loss"]):
         series = _largest(
-            tables, lambda each: reflection(each.quantity, each.unit, each.series.values), sources
+            tables, lambda each: tabulated_reflection(each.quantity, each.unit, each.series.values), sources
         )
     elif lines := [each for each in instrument.tolerances.all() if each.is_vswr]:
         if len({line.name for line in lines}) > 1:
             raise unusable(f"the data sheet of {instrument} has several VSWRs; keep the one that applies")
         vswr = sources.data_sheet(lines)[0]
-        series = replace(vswr, values=reflection("vswr", "1", vswr.values))
+        series = replace(vswr, values=tabulated_reflection("vswr", "1", vswr.values))
     else:
         raise unusable(
             f"{instrument} has no {port.upper()}, VSWR or return loss on a certificate or its data sheet"

@@ -4,14 +4,15 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from django.db.models import Prefetch
 from django.utils import timezone
 
-from budgets.metrology import InputError, Problem, format_band
+from budgets.metrology import Document, InputError, Problem, format_band
 from budgets.metrology.calibration.tables import QUANTITIES, Band, Series
+from budgets.metrology.document.budget import DocumentData
+from budgets.metrology.document.links import Link
 from budgets.models import CalibrationTable, Certificate, Instrument, Revision, SetupPlace, Tolerance
 from budgets.services.equipment.corrections import newest_first
 
@@ -20,15 +21,16 @@ def unusable(message: str) -> InputError:
     return InputError(Problem("", message))
 
 
-def instrument_keys(link: Mapping[str, Any]) -> list[str]:
+def instrument_keys(link: Link | None) -> list[str]:
+    if not link:
+        return []
     named = [link.get("instrument"), link.get("source"), *link.get("between", ()), link.get("receiver")]
     return [key for key in named if key]
 
 
-def source_budget(row: Mapping[str, Any]) -> str | None:
-    """The reference of the budget whose u_c the row takes."""
-    calculator = row.get("calculator") or {}
-    reference = calculator.get("budget") if calculator.get("name") == "budget" else None
+def source_budget(calculator: Mapping[str, object] | None) -> str | None:
+    """Return the reference of the budget whose u_c a row's calculator takes."""
+    reference = calculator.get("budget") if calculator and calculator.get("name") == "budget" else None
     return reference if isinstance(reference, str) else None
 
 
@@ -40,24 +42,38 @@ class Register:
     chains: Mapping[str, list[Instrument]]
 
     @classmethod
-    def for_documents(cls, documents: Iterable[Mapping[str, Any]]) -> "Register":
-        listed = list(documents)
-        rows = [row for document in listed for row in document["contributions"]]
-        setups = {each.get("setup") for each in listed if any("link" in row for row in each["contributions"])}
+    def for_document(cls, document: Document) -> "Register":
+        return cls._load([(document.setup, row.link, row.calculator) for row in document.contributions])
+
+    @classmethod
+    def for_documents(cls, stored: Iterable[DocumentData]) -> "Register":
+        """Load what a list of stored documents names, in the same few queries."""
+        return cls._load(
+            [
+                (document.get("setup"), row.get("link"), row.get("calculator"))
+                for document in stored
+                for row in document["contributions"]
+            ]
+        )
+
+    @classmethod
+    def _load(cls, rows: Sequence[tuple[str | None, Link | None, Mapping[str, object] | None]]) -> "Register":
+        """Each row is given by its budget's set-up, its link and its calculator."""
+        setups = {setup for setup, link, _ in rows if link}
         chains: dict[str, list[Instrument]] = {}
         for place in SetupPlace.objects.filter(setup__slug__in=setups - {None}).select_related(
             "setup", "instrument"
         ):
             chains.setdefault(place.setup.slug, []).append(place.instrument)
         instruments = Instrument.objects.filter(
-            key__in={key for row in rows for key in instrument_keys(row.get("link", {}))}
+            key__in={key for _, link, _ in rows for key in instrument_keys(link)}
         ).prefetch_related(
             Prefetch("certificates", Certificate.objects.filter(replaced_by=None)),
             "certificates__tables",
             Prefetch("tolerances", Tolerance.objects.filter(withdrawn_at=None)),
         )
         revisions = Revision.objects.in_force().filter(
-            budget__reference__in={*filter(None, map(source_budget, rows))}
+            budget__reference__in={source_budget(calculator) for *_, calculator in rows} - {None}
         )
         return cls(
             {each.key: each for each in instruments},
@@ -147,7 +163,7 @@ class RowSources:
             if instrument not in certified:
                 self.certificates += newest_first(instrument)[:1]
 
-    def linked_tables(self, link: Mapping[str, Any]) -> list[CalibrationTable]:
+    def linked_tables(self, link: Link) -> list[CalibrationTable]:
         """The table in use, then its forerunners."""
         instrument, quantity = self.instrument(link["instrument"]), link["quantity"]
         if quantity not in QUANTITIES:

@@ -1,35 +1,35 @@
 """A document with its links followed, so that it evaluates with no database."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 from django.utils import timezone
 
-from budgets.metrology import InputError, Problem
+from budgets.metrology import Document, InputError, Problem, Row
+from budgets.metrology.document.links import Link
+from budgets.metrology.document.parsing import checked_traceability, with_checked_values
 from budgets.metrology.document.row_sources import MAX_DOCUMENT_POINTS
+from budgets.metrology.document.rows import FieldRole, row_fields
 from budgets.models import Certificate, Instrument, Revision, Tolerance
-from budgets.services.budgets.examples import EXAMPLE_MARKS
 from budgets.services.equipment.corrections import traceability_line
 from budgets.services.linking import rows
 from budgets.services.linking.mismatch import from_mismatch
 from budgets.services.linking.register import Register, RowSources, instrument_keys, source_budget, unusable
 
-RESOLVERS: dict[str, Callable[[rows.Link, RowSources], rows.Resolved]] = {
+RESOLVERS: dict[str, Callable[[Link, RowSources], rows.Resolved]] = {
     "certificate": rows.from_certificate,
     "tolerance": rows.from_tolerance,
     "interpolation": rows.from_interpolation,
     "drift": rows.from_drift,
     "mismatch": from_mismatch,
 }
-FROM_LINK = ("distribution", "plus", "minus", "k", "by_frequency", "uncorrected", *EXAMPLE_MARKS)
+FROM_LINK = (*row_fields(FieldRole.LIMITS, FieldRole.MARK), "by_frequency")
 FROM_BUDGET = ("revision", "u_c", "unit", "dof")
 
 
 @dataclass
 class Resolution:
-    # As JSON, but that a linked table is an array.
-    document: dict[str, Any]
+    document: Document
     obstacles: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     # Each with the symbols of the rows that use it.
@@ -41,41 +41,41 @@ class Resolution:
     swaps: list[str] = field(default_factory=list)
 
 
-def unresolved(document: Mapping[str, Any], register: Register) -> dict[str, Any]:
-    """The document without what its links fill in. A row that came from another lab keeps its values."""
+def unresolved(document: Document, register: Register) -> Document:
+    """Return the document without what its links fill in. A row from another lab keeps its values."""
 
-    def typed(row: Mapping[str, Any]) -> dict[str, Any]:
-        row = _without(row, "basis")
-        if "link" in row and all(key in register.instruments for key in instrument_keys(row["link"])):
-            return _without(row, *FROM_LINK) | {"plus": None, "minus": None}
-        if source_budget(row) in register.budgets:
-            return row | {"calculator": _without(row["calculator"], *FROM_BUDGET)}
-        return row
+    def typed(row: Row) -> Row:
+        if row.link and all(key in register.instruments for key in instrument_keys(row.link)):
+            return row.without("basis", *FROM_LINK)
+        if row.calculator and source_budget(row.calculator) in register.budgets:
+            asked = {name: value for name, value in row.calculator.items() if name not in FROM_BUDGET}
+            return replace(row, calculator=asked, basis="")
+        return row.without("basis") if row.basis else row
 
-    return _without(document, "traceability") | {
-        "contributions": [typed(row) for row in document["contributions"]]
-    }
+    return replace(document, contributions=tuple(map(typed, document.contributions)), traceability=())
 
 
-def resolve(typed: Mapping[str, Any], register: Register) -> Resolution:
-    resolution = Resolution(dict(typed) | {"contributions": []})
-    for index, row in enumerate(typed["contributions"]):
-        filled, faults = row, list[str]()
-        if "link" in row:
-            filled, faults = _follow_link(row, register, resolution)
-        elif reference := source_budget(row):
-            filled, faults = _follow_budget(row, reference, register, resolution)
-        where = "link" if "link" in row else "calculator.budget"
-        resolution.obstacles += [
-            Problem(where, fault, index, row["symbol"]) for fault in dict.fromkeys(faults)
-        ]
-        resolution.document["contributions"].append(filled)
-    if resolution.equipment:
-        resolution.document["traceability"] = [
-            traceability_line(*used) | {"rows": symbols} for used, symbols in resolution.equipment.items()
-        ]
-        resolution.swaps = _swaps(typed.get("setup"), register, [each for each, _ in resolution.equipment])
-        resolution.notes += resolution.swaps
+def resolve(typed: Document, register: Register) -> Resolution:
+    resolution, filled = Resolution(typed), list[Row]()
+    for index, row in enumerate(typed.contributions):
+        values: Mapping[str, object] = {}
+        faults: list[str] = []
+        if row.link:
+            room = MAX_DOCUMENT_POINTS - sum(
+                len(each.by_frequency) for each in filled if each.by_frequency is not None
+            )
+            values, faults = _follow_link(row, row.link, room, register, resolution)
+        elif reference := source_budget(row.calculator):
+            values, faults = _follow_budget(row, reference, register, resolution)
+        where = "link" if row.link else "calculator.budget"
+        resolution.obstacles += [Problem(where, fault, index, row.symbol) for fault in dict.fromkeys(faults)]
+        filled.append(with_checked_values(row, index, values) if values else row)
+    lines = [traceability_line(*used) | {"rows": symbols} for used, symbols in resolution.equipment.items()]
+    resolution.document = replace(
+        typed, contributions=tuple(filled), traceability=checked_traceability(lines)
+    )
+    resolution.swaps = _swaps(typed.setup, register, [each for each, _ in resolution.equipment])
+    resolution.notes += resolution.swaps
     return resolution
 
 
@@ -90,30 +90,31 @@ def _swaps(setup: str | None, register: Register, linked: list[Instrument]) -> l
     ]
 
 
+def _needs_sensitivity(row: Row, unit: str, document: Document) -> bool:
+    """A model or a sensitivity may well convert a unit; nothing else does."""
+    return unit != document.unit and not document.model and abs(row.sensitivity) == 1
+
+
 def _follow_link(
-    row: dict[str, Any], register: Register, resolution: Resolution
-) -> tuple[dict[str, Any], list[str]]:
+    row: Row, link: Link, room: int, register: Register, resolution: Resolution
+) -> tuple[rows.LinkedValues, list[str]]:
+    """Return the row's values and what is wrong with them. Its table may have `room` points."""
     document = resolution.document
-    sources = RowSources(register, document.get("band_hz"), document.get("polarisation"))
+    sources = RowSources(register, document.band_hz, document.polarisation)
     try:
-        values, unit = RESOLVERS[row["link"]["kind"]](row["link"], sources)
-        # A model or a sensitivity may well convert it; nothing else does.
-        if unit != document["unit"] and not document.get("model") and abs(row.get("sensitivity", 1)) == 1:
+        values, unit = RESOLVERS[link["kind"]](link, sources)
+        if _needs_sensitivity(row, unit, document):
             raise unusable(
-                f"its values are in {unit}, but the budget is in {document['unit']}; "
-                "give the row a sensitivity"
+                f"its values are in {unit}, but the budget is in {document.unit}; give the row a sensitivity"
             )
-        if (
-            sum(len(each.get("by_frequency", ())) for each in (values, *document["contributions"]))
-            > MAX_DOCUMENT_POINTS
-        ):
+        if len(values.get("by_frequency", ())) > room:
             raise unusable(
                 f"the budget’s tables would have over {MAX_DOCUMENT_POINTS} points; split its band"
             )
     except InputError as error:
-        return row, [problem.message for problem in error.problems]
+        return {}, [problem.message for problem in error.problems]
     sources.take_calibration_status()
-    _note_use(row["symbol"], sources, resolution)
+    _note_use(row.symbol, sources, resolution)
     today = timezone.localdate()
     faults = [
         f"{each} is {each.get_status_display().lower()}" for each in sources.instruments if not each.is_usable
@@ -123,7 +124,7 @@ def _follow_link(
         for each in sources.certificates
         if each.due_on < today
     ]
-    return _without(row, "plus", "minus") | values, faults
+    return values, faults
 
 
 def _note_use(symbol: str, sources: RowSources, resolution: Resolution) -> None:
@@ -140,30 +141,22 @@ def _note_use(symbol: str, sources: RowSources, resolution: Resolution) -> None:
 
 
 def _follow_budget(
-    row: dict[str, Any], reference: str, register: Register, resolution: Resolution
-) -> tuple[dict[str, Any], list[str]]:
+    row: Row, reference: str, register: Register, resolution: Resolution
+) -> tuple[Mapping[str, object], list[str]]:
     if not (revision := register.budgets.get(reference)):
-        return row, [f"“{reference[:40]}” is not a budget in force"]
-    total = revision.frozen["result"]["miu"]
+        return {}, [f"“{reference[:40]}” is not a budget in force"]
+    total = revision.approved_result["miu"]
     resolution.source_revisions.append(revision)
     taken = {"revision": revision.number, "u_c": total["u_c"], "unit": revision.unit, "dof": total["dof"]}
-    calculator = row["calculator"] | {name: value for name, value in taken.items() if value is not None}
+    calculator = (row.calculator or {}) | {name: value for name, value in taken.items() if value is not None}
     document, faults = resolution.document, []
-    if (
-        revision.unit != document["unit"]
-        and not document.get("model")
-        and abs(row.get("sensitivity", 1)) == 1
-    ):
+    if _needs_sensitivity(row, revision.unit, document):
         faults.append(
-            f"{revision} is in {revision.unit}, but this budget is in {document['unit']}; "
+            f"{revision} is in {revision.unit}, but this budget is in {document.unit}; "
             "give the row a sensitivity"
         )
-    band, covered = document.get("band_hz"), revision.band_hz
+    band, covered = document.band_hz, revision.band_hz
     if band and covered and not (covered[0] <= band[0] and band[1] <= covered[1]):
         faults.append(f"{revision} does not span this budget’s band")
     # By its title too, since a document from another lab may mean another budget by the same reference.
-    return row | {"calculator": calculator, "basis": f"u_c of {revision}, “{revision.title}”."}, faults
-
-
-def _without(mapping: Mapping[str, Any], *names: str) -> dict[str, Any]:
-    return {name: value for name, value in mapping.items() if name not in names}
+    return {"calculator": calculator, "basis": f"u_c of {revision}, “{revision.title}”."}, faults

@@ -1,23 +1,35 @@
 """The limits that each kind of link gives a row."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from budgets.metrology import format_band, format_frequency, format_number, state
 from budgets.metrology.calibration.drift import TableChange, drift_of
-from budgets.metrology.calibration.tables import Band, Series, largest_deviation, largest_step
+from budgets.metrology.calibration.tables import Band, Floats, Series, largest_deviation, largest_step
+from budgets.metrology.document.links import Link
 from budgets.models import CalibrationTable
 from budgets.services.linking.register import RowSources, unusable
 
-Link = Mapping[str, Any]
-# The row's fields, and the unit that they are in.
-Resolved = tuple[dict[str, Any], str]
+
+class LinkedValues(TypedDict, total=False):
+    """The fields of a row that its link fills in."""
+
+    distribution: str
+    k: float | None
+    plus: float
+    minus: float
+    by_frequency: Floats
+    uncorrected: float
+    basis: str
+
+
+# With the unit that they are in.
+Resolved = tuple[LinkedValues, str]
 COMMON_K = 2
 
 
-def over_band(plus: Series, minus: Series, band: Band) -> dict[str, Any]:
+def over_band(plus: Series, minus: Series, band: Band) -> LinkedValues:
     part = plus.around(band)
     table = np.column_stack([plus.frequency_hz, plus.values, minus.values])[part]
     if (table[:, 1:] == table[0, 1:]).all():
@@ -36,7 +48,7 @@ def from_certificate(link: Link, sources: RowSources) -> Resolved:
     if (factors != k).any():
         expanded, k, basis = expanded / factors * COMMON_K, COMMON_K, f"{basis}, scaled to k = {COMMON_K}"
     limits = Series(basis, frequencies, expanded)
-    row = {"distribution": "normal", "k": k} | over_band(limits, limits, band)
+    row = over_band(limits, limits, band) | {"distribution": "normal", "k": k}
     if link["corrected"]:
         return row | {"basis": f"{basis}. Its correction is applied to the readings."}, unit
     nominal = link.get("nominal", 0)
@@ -117,7 +129,7 @@ def _largest_change(change: TableChange, history: list[CalibrationTable], unit: 
     return text
 
 
-def _rectangular(half_width: float, basis: str) -> dict[str, Any]:
+def _rectangular(half_width: float, basis: str) -> LinkedValues:
     # Twelve digits, so that 13.6 − 12.1 is 1.5 and an unchanged value has no drift at all.
     half_width = round(half_width, 12)
     return {"distribution": "rectangular", "plus": half_width, "minus": half_width, "basis": basis}

@@ -1,14 +1,14 @@
 """One definition of the budget list's filters, for the page and the API."""
 
 import django_filters
-from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 
 from budgets.models import Revision, Status
 from budgets.models.budgets import RevisionQuerySet
 from budgets.web.common.forms import FrequencyField
+from emclab.web.lists import SearchFilter
 
 
 @extend_schema_field(OpenApiTypes.STR)
@@ -17,7 +17,7 @@ class FrequencyFilter(django_filters.Filter):
 
 
 class BudgetFilter(django_filters.FilterSet):
-    search = django_filters.CharFilter(method="find_text", label="Search", widget=forms.SearchInput)
+    search = SearchFilter("title", "budget__reference", "setup")
     status = django_filters.ChoiceFilter(choices=Status.choices, label="Status", empty_label="Any")
     measurement_type = django_filters.CharFilter(label="Measurement type")
     frequency = FrequencyFilter(method="within_band", label="Frequency")
@@ -34,11 +34,6 @@ class BudgetFilter(django_filters.FilterSet):
         # A revision in force must be found as approved even while a later draft is open.
         return super().filter_queryset(
             queryset if self.form.cleaned_data.get("status") else queryset.newest()
-        )
-
-    def find_text(self, revisions: QuerySet[Revision], name: str, text: str) -> QuerySet[Revision]:
-        return revisions.filter(
-            Q(title__icontains=text) | Q(budget__reference__icontains=text) | Q(setup__icontains=text)
         )
 
     def within_band(self, revisions: QuerySet[Revision], name: str, hertz: float) -> QuerySet[Revision]:

@@ -6,8 +6,7 @@ from typing import Any
 from django import forms
 
 from budgets.metrology import Catalogue, format_frequency, format_number, parse_frequency, parse_number
-from budgets.metrology.document.budget import POLARISATIONS
-from budgets.metrology.notation import parse_band_end
+from budgets.metrology.notation import POLARISATIONS, parse_band_end
 
 POLARISATION_CHOICES = [("", "Any"), *((name, name.capitalize()) for name in POLARISATIONS)]
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 from rest_framework import serializers
 
 from budgets.metrology import parse_frequency, parse_number
-from budgets.metrology.document.budget import POLARISATIONS
+from budgets.metrology.notation import POLARISATIONS
 from budgets.models import Revision
 from budgets.services.catalogue.entries import current_catalogue
 from budgets.web.common.api import StrictSerializer

@@ -1,7 +1,5 @@
 """The plots and advice below the table. They follow the figures, and never hold those up."""
 
-from typing import Any
-
 from django.template.loader import render_to_string
 
 from budgets.metrology import InputError, improvements, parse_number
@@ -12,7 +10,7 @@ from budgets.web.editor.state import EditorState
 _PARTS = ("coverage", "improvements", "causes")
 
 
-def analysis(state: EditorState, target: str) -> dict[str, Any]:
+def analysis(state: EditorState, target: str) -> dict[str, object]:
     evaluated = evaluate_state(state).evaluated
     if not (evaluated and evaluated.result):
         return {"parts": dict.fromkeys(_PARTS, ""), "target_error": ""}
@@ -28,7 +26,7 @@ def analysis(state: EditorState, target: str) -> dict[str, Any]:
             f"Target: {error.problems[0].message if isinstance(error, InputError) else error}",
         )
     context = {
-        "result": evaluated.result,
+        "result": evaluated.result_data,
         "document": document,
         "improvements": advice,
         "target": aim,
@@ -39,6 +37,6 @@ def analysis(state: EditorState, target: str) -> dict[str, Any]:
 
 def simulation(state: EditorState) -> str:
     outcome = evaluate_state(state, monte_carlo=True)
-    result = outcome.evaluated.result if outcome.evaluated else None
+    result = outcome.evaluated.result_data if outcome.evaluated else None
     context = {"result": result, "document": outcome.document, "errors": outcome.errors}
     return render_to_string("editor/simulation.html", context)

@@ -7,19 +7,13 @@ from budgets.metrology import Catalogue, InputError, Problem
 from budgets.services.budgets.evaluating import EvaluatedBudget, evaluate_draft
 from budgets.services.catalogue.entries import current_catalogue
 from budgets.web.editor.sources import SOURCE_LABELS, SOURCES
-from budgets.web.editor.state import DETAIL_LABELS, ROW_LABELS, Cells, EditorState, to_document
+from budgets.web.editor.state import CELL_OF, DETAIL_LABELS, ROW_LABELS, Cells, EditorState, to_document
 
 # The input that holds a document's field, where their names differ.
-_INPUTS = {
-    "plus": "limits",
-    "minus": "limits",
-    "example": "mark",
-    "example_kept": "mark",
+_INPUTS = CELL_OF | {
     "band_hz": "band_low",
     "measurand": "measurand_definition",
     "monte_carlo": "monte_carlo_trials",
-    "link": "source",
-    "calculator": "source",
 }
 _ROW_LABELS = ROW_LABELS | SOURCE_LABELS
 

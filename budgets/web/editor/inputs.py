@@ -1,15 +1,14 @@
 """The inputs of the editor's page, and what each offers."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
-from budgets.metrology.document.budget import CATEGORIES, DISTRIBUTIONS
 from budgets.metrology.document.parsing import MAX_ROWS
+from budgets.metrology.document.rows import CATEGORIES, DISTRIBUTIONS
 from budgets.services.catalogue.entries import current_catalogue, edition_choices, known_setups
+from budgets.services.linking.choices import LinkChoices
 from budgets.web.common.forms import POLARISATION_CHOICES
 from budgets.web.editor.source_forms import source_forms
-from budgets.web.editor.state import DETAIL_LABELS, EditorState, row_cells
+from budgets.web.editor.state import DETAIL_LABELS, PLAIN_CELLS, VALUE_CELLS, EditorState, row_cells
 
 # What a pasted cell may call each distribution, in lower case and without punctuation.
 _DISTRIBUTION_NAMES = {
@@ -18,6 +17,11 @@ _DISTRIBUTION_NAMES = {
     "triangular": ["triangular", "triangle", "tri", "triang", "dreieck", "triangulaire"],
     "u-shaped": ["ushaped", "ushape", "u", "arcsine", "ufrmig", "enu"],
 }
+# The cells that editor/row.html places itself. It lists any other among the row's further fields.
+_PLACED = (
+    *("symbol", "name", "group", "distribution", "k", "sensitivity", "rationale", "example_source"),
+    *("estimate", "evaluation", "dof", "category", "scu_only"),
+)
 
 
 @dataclass(frozen=True)
@@ -34,18 +38,19 @@ class DetailInput:
         return DETAIL_LABELS[self.name]
 
 
-def script_inputs(register: Mapping[str, Any]) -> dict[str, Any]:
+def script_inputs(register: LinkChoices) -> dict[str, object]:
     return {
         "blank_row": row_cells({}),
         "sources": source_forms(register),
         "setups": {setup["slug"]: setup["instruments"] for setup in register["setups"]},
         "distribution_names": _DISTRIBUTION_NAMES,
+        "value_cells": VALUE_CELLS,
         "most_rows": MAX_ROWS,
         "monte_carlo": {"monte_carlo_trials": "1000000", "monte_carlo_seed": "1"},
     }
 
 
-def page_inputs(state: EditorState, register: Mapping[str, Any]) -> dict[str, Any]:
+def page_inputs(state: EditorState, register: LinkChoices) -> dict[str, object]:
     setups = {setup["slug"]: setup["name"] for setup in register["setups"]}
     setups |= {slug: f"{slug} (not in the register)" for slug in known_setups() if slug not in setups}
     catalogue = current_catalogue()
@@ -80,5 +85,6 @@ def page_inputs(state: EditorState, register: Mapping[str, Any]) -> dict[str, An
         "monte_carlo_inputs": [DetailInput("monte_carlo_trials"), DetailInput("monte_carlo_seed")],
         "distributions": DISTRIBUTIONS,
         "categories": CATEGORIES,
+        "further_cells": {name: declared for name, declared in PLAIN_CELLS.items() if name not in _PLACED},
         "quantities": sorted((covered | dict(catalogue.quantities)).items(), key=lambda item: item[1]),
     }

@@ -4,17 +4,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from textwrap import shorten
 
+from budgets.metrology.document.rows import FieldRole, row_fields
 from budgets.web.editor.sources import SOURCE_LABELS, SOURCES
-from budgets.web.editor.state import DETAIL_LABELS, ROW_LABELS, Cells, EditorState
+from budgets.web.editor.state import CELL_OF, DETAIL_LABELS, ROW_LABELS, VALUE_CELLS, Cells, EditorState
 
 Groups = dict[str, tuple[str, ...]]
 
+
+def _cells_of(*roles: FieldRole) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(CELL_OF[name] for name in row_fields(*roles)))
+
+
 # Fields that only mean something together are taken from one person, or the merge could
 # give a figure that nobody entered: one's limits under the other's distribution.
-_LIMITS = ("distribution", "limits", "k", "uncorrected", "source", "carried", *SOURCE_LABELS)
+_LIMITS = (*_cells_of(FieldRole.LIMITS, FieldRole.SOURCE), "carried", *SOURCE_LABELS)
 _BAND = ("band_low", "band_high")
-_MARKS = ("mark", "example_source")
-_VALUES = (*_LIMITS, "sensitivity", "estimate")
+_MARKS = _cells_of(FieldRole.MARK)
+_VALUES = (*_LIMITS, *VALUE_CELLS)
 _MARK_NAMES = {"example": "example", "example_kept": "example, kept"}
 
 

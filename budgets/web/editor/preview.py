@@ -1,28 +1,27 @@
 """What follows each keystroke: the figures of what is typed, or what is wrong with it and where."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import Any
 
 from django.template.loader import render_to_string
 
 from budgets.metrology import InputError, Problem, evaluate_rows, format_number, symbol_parts
 from budgets.metrology.calculators.type_a import mean_text
-from budgets.metrology.schema.inputs import figure
+from budgets.metrology.engine.result_data import ContributionData
+from budgets.metrology.notation import format_figure
 from budgets.presentation.formatting import limits
 from budgets.services.budgets.evaluating import EvaluatedBudget, evaluate_draft
 from budgets.web.editor.evaluating import EvaluatedState, evaluate_state, located
 from budgets.web.editor.state import Cells, EditorState
 
-Figures = Mapping[str, Any]
-
 
 def preview(
     state: EditorState, outcome: EvaluatedState | None = None, opened: Collection[str] = ()
-) -> dict[str, Any]:
+) -> dict[str, object]:
     """The working is given for the rows whose ids are in `opened`. No table against frequency is sent."""
     outcome = outcome or evaluate_state(state)
     evaluated = outcome.evaluated
-    result = evaluated.result if evaluated else None
+    result = evaluated.result_data if evaluated else None
     kind = outcome.catalogue.types.get(state["details"]["measurement_type"])
     obstacles = [(each, located(each, state)) for each in evaluated.obstacles] if evaluated else []
     context = {
@@ -52,19 +51,21 @@ def preview(
     }
 
 
-def _shown(row: Cells, figures: Figures | None, opened: bool) -> dict[str, Any]:
-    shown: dict[str, Any] = {"symbol": symbol_parts(row["symbol"])}
+def _shown(row: Cells, figures: ContributionData | None, opened: bool) -> dict[str, Any]:
+    shown: dict[str, object] = {"symbol": symbol_parts(row["symbol"])}
     if not figures:
         return shown
     sensitivity = figures["sensitivity"]
-    computed = {"sensitivity": "" if sensitivity is None else figure(sensitivity)}
+    computed = {"sensitivity": "" if sensitivity is None else format_figure(sensitivity)}
     if row["source"]:
         k = format_number(figures["k"]) if figures["k"] else ""
         computed |= {"limits": limits(figures), "distribution": figures["distribution"] or "", "k": k}
-        computed |= {
-            name: figure(figures[name], digits=7) if figures[name] else ""
-            for name in ("estimate", "dof", "uncorrected")
+        worked = {
+            "estimate": figures["estimate"],
+            "dof": figures["dof"],
+            "uncorrected": figures["uncorrected"],
         }
+        computed |= {name: format_figure(value, digits=7) if value else "" for name, value in worked.items()}
         computed["evaluation"] = figures["evaluation"]
     if opened and figures["working"]:
         shown["working"] = render_to_string("editor/working.html", {"row": figures})
@@ -82,13 +83,13 @@ def _gathered(obstacles: list[tuple[Problem, dict[str, str]]], state: EditorStat
     return sorted(entries.values(), key=lambda entry: len(entry["rows"]))
 
 
-def _row_figures(state: EditorState, outcome: EvaluatedState) -> dict[str, Figures | None]:
+def _row_figures(state: EditorState, outcome: EvaluatedState) -> dict[str, ContributionData | None]:
     """A sound row keeps its own u while another is blank or wrong."""
     faulty = {error["row"] for error in outcome.errors}
     sound = [index for index, row in enumerate(state["rows"]) if row["id"] not in faulty]
     if not (evaluated := outcome.evaluated or _without_faults(outcome, sound)):
         return {}
-    whole = outcome.evaluated and evaluated.result
+    whole = outcome.evaluated and evaluated.result_data
     figures: list[Any] = whole["contributions"] if whole else evaluate_rows(evaluated.document)
     if not outcome.evaluated:
         # These come from the sound rows alone, without the model whose derivatives would be shown.

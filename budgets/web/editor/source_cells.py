@@ -12,8 +12,10 @@ from budgets.metrology import (
     parse_limits,
     parse_number,
 )
+from budgets.metrology.document.rows import RowData
 from budgets.metrology.notation import without_unit
 from budgets.metrology.schema.inputs import Input
+from budgets.metrology.schema.objects import Values
 from budgets.metrology.schema.typed_text import as_typed, parse_typed
 from budgets.web.editor.limits_table import parse_limits_table
 from budgets.web.editor.sources import FREQUENCY_UNIT, SOURCES, Source
@@ -50,7 +52,7 @@ def limits_text(plus: float | None, minus: float | None) -> str:
     return f"+{exact_text(plus) or '?'}/−{exact_text(minus) or '?'}"
 
 
-def source_cells(row: Mapping[str, Any]) -> dict[str, str]:
+def source_cells(row: RowData) -> dict[str, str]:
     """The row's `source` cell, and those of that source's inputs."""
     if link := row.get("link"):
         source, values = SOURCES[f"link-{link['kind']}"], dict(link)
@@ -65,7 +67,7 @@ def source_cells(row: Mapping[str, Any]) -> dict[str, str]:
     return {"source": source.key} | {name: text for name, text in texts.items() if text}
 
 
-def _text(given: Input, values: Mapping[str, Any]) -> str:
+def _text(given: Input, values: Values) -> str:
     if given.kind in _CHOSEN:
         return chosen_value(*(values.get(name, "") for name in _CHOSEN[given.kind]))
     if (value := values.get(given.name)) is None:
@@ -78,10 +80,10 @@ def _text(given: Input, values: Mapping[str, Any]) -> str:
     return as_typed(given, value)
 
 
-def source_fields(source: Source, cells: Mapping[str, str], unit: str, report: Report) -> dict[str, Any]:
+def source_fields(source: Source, cells: Mapping[str, str], unit: str, report: Report) -> RowData:
     """The document's fields for a source other than typed limits; none if an input is at fault."""
-    values: dict[str, Any] = {}
-    in_effect: dict[str, Any] = {}
+    values: Values = {}
+    in_effect: Values = {}
     family, _, name = source.key.partition("-")
     faults = 0
     for each in source.inputs:
@@ -110,7 +112,7 @@ def source_fields(source: Source, cells: Mapping[str, str], unit: str, report: R
     return {source.inputs[0].name: []} | values
 
 
-def _values(source: Source, given: Input, text: str, frequency_unit: str, unit: str) -> dict[str, Any]:
+def _values(source: Source, given: Input, text: str, frequency_unit: str, unit: str) -> Values:
     value: Any
     match given.kind:
         case "certificate-table" | "tolerance":

@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any
 
 from budgets.metrology.schema.inputs import Input
+from budgets.services.linking.choices import InstrumentChoice, LinkChoices
 from budgets.web.editor.source_cells import chosen_value, exact_text
 from budgets.web.editor.sources import SOURCES, Source
 
@@ -15,13 +15,12 @@ _ADD_ONE = "Add one under Instruments, then reload this page."
 _WHERE_NONE = {
     "instrument": "The equipment register has no instrument yet.",
     "certificate-table": f"No instrument has a certificate with a table yet. {_ADD_ONE}",
-    "tolerance": f"No instrument has a data-state tolerance yet. {_ADD_ONE}",
+    "tolerance": f"No instrument has a data-sheet tolerance yet. {_ADD_ONE}",
     "budget": "No budget is approved yet.",
 }
 
 
-def source_forms(register: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """`register` is what `link_choices` gives."""
+def source_forms(register: LinkChoices) -> list[dict[str, object]]:
     offered = _register_choices(register)
     return [
         {
@@ -33,7 +32,7 @@ def source_forms(register: Mapping[str, Any]) -> list[dict[str, Any]]:
     ]
 
 
-def _form_input(source: Source, given: Input, offered: Mapping[str, list[Choice]]) -> dict[str, Any]:
+def _form_input(source: Source, given: Input, offered: Mapping[str, list[Choice]]) -> dict[str, object]:
     is_choice = given.kind == "choice" or given.kind in offered
     default = given.default if isinstance(given.default, str) else exact_text(given.default)
     columns = ", ".join(_labelled(column) for column in given.columns[:3]) + (
@@ -56,7 +55,7 @@ def _labelled(given: Input) -> str:
     return f"{given.label} ({given.unit})" if given.unit else given.label
 
 
-def _register_choices(register: Mapping[str, Any]) -> dict[str, list[Choice]]:
+def _register_choices(register: LinkChoices) -> dict[str, list[Choice]]:
     instruments, tables, tolerances = [], [], []
     for instrument in register["instruments"]:
         instruments.append(_choice(instrument))
@@ -80,6 +79,6 @@ def _register_choices(register: Mapping[str, Any]) -> dict[str, list[Choice]]:
     }
 
 
-def _choice(instrument: Mapping[str, Any], detail: str = "", *parts: str) -> Choice:
+def _choice(instrument: InstrumentChoice, detail: str = "", *parts: str) -> Choice:
     label = f"{instrument['name']}: {detail}" if detail else instrument["name"]
     return {"value": chosen_value(instrument["key"], *parts), "label": label, "instrument": instrument["key"]}

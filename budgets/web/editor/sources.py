@@ -121,7 +121,7 @@ _SOURCES = (
     ),
     Source(
         "link-tolerance",
-        "A data-state tolerance",
+        "A data-sheet tolerance",
         "Data sheet",
         _REGISTER,
         "A tolerance stored with the instrument, with its distribution.",

@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any, TypedDict
 
 from budgets.metrology import Problem, parse_limits, parse_number
-from budgets.metrology.document.budget import FORMAT
+from budgets.metrology.document.budget import FORMAT, DocumentData
+from budgets.metrology.document.rows import ROW_FIELDS, VALUE_FIELDS, FieldRole, RowData, row_fields
 from budgets.metrology.notation import parse_band_end, without_unit
 from budgets.web.editor.source_cells import (
     exact_text,
@@ -40,41 +41,39 @@ DETAIL_LABELS = {
     "monte_carlo_trials": "Trials",
     "monte_carlo_seed": "Seed",
 }
-ROW_LABELS = {
-    "symbol": "Symbol",
-    "name": "Name",
-    "group": "Section",
-    "source": "Source",
-    "distribution": "Distribution",
-    "limits": "Limits",
+# A field of text, a number or a flag has a cell of its own name. These cells stand for the others.
+_JOINED = {
+    "limits": ("plus", "minus"),
+    "source": row_fields(FieldRole.SOURCE),
+    "carried": (),
+    "covers": ("covers",),
+    "mark": ("example", "example_kept"),
+}
+CELL_OF = {name: name for name, declared in ROW_FIELDS.items() if declared.role is not FieldRole.BASIS} | {
+    name: cell for cell, names in _JOINED.items() for name in names
+}
+PLAIN_CELLS = {name: ROW_FIELDS[name] for name, cell in CELL_OF.items() if cell not in _JOINED}
+ROW_LABELS = {cell: ROW_FIELDS[name].label for name, cell in CELL_OF.items()} | {
     "k": "Coverage factor",
-    "uncorrected": "Uncorrected deviation",
-    "sensitivity": "Sensitivity",
-    "estimate": "Estimate",
     "evaluation": "Evaluation",
-    "dof": "Degrees of freedom",
-    "category": "Category",
-    "scu_only": "SCU only",
-    "covers": "Covers",
-    "rationale": "Rationale",
+    "source": "Source",
     "mark": "Example",
-    "example_source": "Example source",
     "carried": "Values from another lab",
 }
+# Changing one of these makes an example the lab's own value.
+VALUE_CELLS = tuple(dict.fromkeys(CELL_OF[name] for name in VALUE_FIELDS))
 MEASURAND_PARTS = ("symbol", "unit", "definition")
 
 _DETAIL_TEXTS = (
     *("title", "measurement_type", "reference_edition", "setup"),
     *("polarisation", "unit", "review_by", "assumptions", "model"),
 )
-_ROW_TEXTS = ("symbol", "name", "group", "evaluation", "category", "rationale", "example_source")
-_ROW_NUMBERS = ("k", "uncorrected", "sensitivity", "estimate", "dof")
-_RESOLVED = ("distribution", "plus", "minus", "k", "by_frequency", "uncorrected", "calculator")
-_MARKS = ("example", "example_kept")
+_RESOLVED = (*row_fields(FieldRole.LIMITS), "by_frequency", "calculator")
+_MARKS = _JOINED["mark"]
 
 
 class EditorState(TypedDict):
-    """Rows also have an `id`, which follows them through renaming and moving, and their sources' cells."""
+    """A budget as typed. Each row also has its source's cells, and an `id` that stays when it is renamed."""
 
     details: Cells
     rows: list[Cells]
@@ -101,10 +100,10 @@ def checked_state(data: Any) -> EditorState:
     return EditorState(details=data["details"], rows=rows)
 
 
-def to_state(document: Mapping[str, Any]) -> EditorState:
+def to_state(document: DocumentData) -> EditorState:
     measurand = document.get("measurand") or {}
     low, high = document.get("band_hz") or (None, None)
-    details = {name: document.get(name) or "" for name in _DETAIL_TEXTS}
+    details = {name: str(document.get(name) or "") for name in _DETAIL_TEXTS}
     details |= {f"measurand_{part}": measurand.get(part) or "" for part in MEASURAND_PARTS}
     details |= {
         "band_low": frequency_text(low),
@@ -121,30 +120,33 @@ def to_state(document: Mapping[str, Any]) -> EditorState:
     return EditorState(details=details, rows=rows)
 
 
-def row_cells(row: Mapping[str, Any]) -> Cells:
-    cells = {name: row.get(name) or "" for name in _ROW_TEXTS}
-    cells |= {name: exact_text(row.get(name)) for name in _ROW_NUMBERS}
-    cells |= source_cells(row)
-    return cells | {
-        "evaluation": cells["evaluation"] or "B",
-        "distribution": row.get("distribution") or "",
+def row_cells(row: RowData) -> Cells:
+    cells = {name: _cell_text(name, row.get(name)) for name in PLAIN_CELLS}
+    return (cells | source_cells(row)) | {
         "carried": _carried(row),
-        "category": cells["category"] or "instrumentation",
         "limits": limits_text(row.get("plus"), row.get("minus")),
-        "scu_only": "yes" if row.get("scu_only") else "",
         "covers": "\n".join(row.get("covers") or ()),
         "mark": next((mark for mark in _MARKS if row.get(mark)), ""),
     }
 
 
-def _carried(row: Mapping[str, Any]) -> str:
+def _cell_text(name: str, value: Any) -> str:
+    match PLAIN_CELLS[name].kind:
+        case "number":
+            return exact_text(value)
+        case "boolean":
+            return "yes" if value else ""
+    return value or PLAIN_CELLS[name].default or ""
+
+
+def _carried(row: RowData) -> str:
     """A stored row has resolved values only if it came with them, naming what this lab does not have."""
     if not ((row.get("link") and row.get("distribution")) or "u_c" in row.get("calculator", ())):
         return ""
     return json.dumps([source_cells(row), {name: row[name] for name in _RESOLVED if name in row}])
 
 
-def _still_carried(cells: Cells) -> dict[str, Any]:
+def _still_carried(cells: Cells) -> RowData:
     """Those values, for as long as the row names the same source."""
     try:
         named, values = json.loads(cells["carried"] or "[{}, {}]")
@@ -182,17 +184,22 @@ def to_document(state: EditorState) -> tuple[dict[str, Any], list[Problem]]:
     return document, problems
 
 
-def _row(cells: Cells, details: Cells, index: int, problems: list[Problem]) -> dict[str, Any]:
+def _row(cells: Cells, details: Cells, index: int, problems: list[Problem]) -> RowData:
     read, source = _reader(cells, problems, index), SOURCES[cells["source"]]
-    row = _filled({name: cells[name] for name in _ROW_TEXTS if name not in source.computes})
     # The page keeps what was typed while another source, distribution or a model is tried.
-    numbers = [name for name in ("estimate", "dof", "uncorrected") if name not in source.computes]
-    row |= _filled({name: read(name, parse_number) for name in numbers})
-    if not details["model"].strip():
-        row |= _filled({"sensitivity": read("sensitivity", parse_number)})
-    if "distribution" not in source.computes:
-        k = read("k", parse_number) if cells["distribution"] in ("normal", "") else None
-        row |= _filled({"distribution": cells["distribution"], "k": k})
+    unused = {*source.computes}
+    if details["model"].strip():
+        unused.add("sensitivity")
+    if cells["distribution"] not in ("normal", ""):
+        unused.add("k")
+    parsers: dict[str, Callable[[str], object]] = {"number": parse_number, "boolean": bool}
+    row = _filled(
+        {
+            name: read(name, parsers[declared.kind]) if declared.kind in parsers else cells[name]
+            for name, declared in PLAIN_CELLS.items()
+            if name not in unused
+        }
+    )
     unit = details["unit"].strip()
     if source.key:
 
@@ -202,8 +209,6 @@ def _row(cells: Cells, details: Cells, index: int, problems: list[Problem]) -> d
         row |= source_fields(source, cells, unit, report) | _still_carried(cells)
     else:
         row["plus"], row["minus"] = read("limits", partial(_parse_limits, unit=unit)) or (None, None)
-    if cells["scu_only"]:
-        row["scu_only"] = True
     if cells["covers"]:
         row["covers"] = cells["covers"].split("\n")
     if cells["mark"] in _MARKS:

@@ -51,8 +51,8 @@ class RegisterView(BudgetsAPIView, generics.GenericAPIView):
         return cast(User, self.request.user)
 
     def filter_queryset(self, queryset: QuerySet) -> QuerySet:
-        known = getattr(self, "filterset_class", None)
-        check_names(self.request.query_params, [*known.base_filters, "page"] if known else [])
+        if not hasattr(self, "filterset_class"):
+            check_names(self.request.query_params, ())
         return super().filter_queryset(queryset)
 
     def perform_create(self, serializer: Any) -> None:

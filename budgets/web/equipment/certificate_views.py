@@ -129,7 +129,7 @@ def table_source(request: HttpRequest, pk: int) -> HttpResponse:
     return download(table.source_name, bytes(table.source.content))
 
 
-def _shown(request: HttpRequest, table: CalibrationTable) -> dict[str, Any]:
+def _shown(request: HttpRequest, table: CalibrationTable) -> dict[str, object]:
     series, uncertainty, prefix = table.series, table.uncertainty, f"table-{table.pk}"
     check = ToleranceCheckForm(request.GET if f"{prefix}-tolerance" in request.GET else None, prefix=prefix)
     return {

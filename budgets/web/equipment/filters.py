@@ -2,25 +2,13 @@
 
 import django_filters
 from django import forms
-from django.db.models import Q, QuerySet
 
 from budgets.models import Certificate, Instrument, InstrumentKind, InstrumentStatus, Setup
+from emclab.web.lists import SearchFilter
 
 
-class SearchableFilter(django_filters.FilterSet):
-    searched: tuple[str, ...] = ()
-    search = django_filters.CharFilter(method="find_words", label="Search", widget=forms.SearchInput)
-
-    def find_words(self, records: QuerySet, name: str, text: str) -> QuerySet:
-        for word in text.split()[:10]:
-            records = records.filter(
-                Q(*((f"{field}__icontains", word) for field in self.searched), _connector=Q.OR)
-            )
-        return records
-
-
-class InstrumentFilter(SearchableFilter):
-    searched = ("maker", "model", "serial", "asset_number", "location", "key")
+class InstrumentFilter(django_filters.FilterSet):
+    search = SearchFilter("maker", "model", "serial", "asset_number", "location", "key", each_word=True)
     kind = django_filters.ChoiceFilter(choices=InstrumentKind.choices, empty_label="Any")
     status = django_filters.ChoiceFilter(choices=InstrumentStatus.choices, empty_label="Any")
     setup = django_filters.CharFilter("places__setup__slug")
@@ -33,8 +21,10 @@ class InstrumentFilter(SearchableFilter):
         fields: list[str] = []
 
 
-class CertificateFilter(SearchableFilter):
-    searched = ("number", "calibration_lab", "instrument__model", "instrument__serial")
+class CertificateFilter(django_filters.FilterSet):
+    search = SearchFilter(
+        "number", "calibration_lab", "instrument__model", "instrument__serial", each_word=True
+    )
     instrument = django_filters.CharFilter("instrument__key", help_text="The instrument’s key.")
     due_by = django_filters.DateFilter("due_on", "lte")
 
@@ -43,8 +33,8 @@ class CertificateFilter(SearchableFilter):
         fields: list[str] = []
 
 
-class SetupFilter(SearchableFilter):
-    searched = ("slug", "name")
+class SetupFilter(django_filters.FilterSet):
+    search = SearchFilter("slug", "name", each_word=True)
     instrument = django_filters.CharFilter("places__instrument__key", help_text="The instrument’s key.")
 
     class Meta:

@@ -50,7 +50,7 @@ def import_page(request: HttpRequest) -> HttpResponse:
     return render(request, "equipment/import.html", context, status=400 if "faults" in context else 200)
 
 
-def _preview(request: HttpRequest, listed: list[ListedInstrument]) -> dict[str, Any]:
+def _preview(request: HttpRequest, listed: list[ListedInstrument]) -> dict[str, object]:
     questions = [
         {
             "column": column,

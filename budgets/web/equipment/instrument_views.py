@@ -1,7 +1,6 @@
 """The register, an instrument's page, and the set-ups."""
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.forms import model_to_dict
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -17,9 +16,8 @@ from budgets.web.equipment.filters import InstrumentFilter, SetupFilter
 from budgets.web.equipment.forms import InstrumentForm, SetupForm, ToleranceForm
 from budgets.web.equipment.plots import histories
 from emclab.accounts.access import editor_required, reader_required
+from emclab.web.lists import requested_page
 from emclab.web.pages import posted, run_action, submit_form
-
-PAGE_SIZE = 50
 
 
 @reader_required
@@ -27,7 +25,7 @@ PAGE_SIZE = 50
 def instrument_list(request: HttpRequest) -> HttpResponse:
     filters = InstrumentFilter(request.GET, instruments_with_due_date())
     found = filters.qs if filters.is_valid() else Instrument.objects.none()
-    page = Paginator(found, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = requested_page(request, found)
     context = {"form": filters.form, "page": page, "today": timezone.localdate()}
     return render(request, "equipment/instruments.html", context)
 
@@ -98,7 +96,7 @@ def remove_tolerance(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def setup_list(request: HttpRequest) -> HttpResponse:
     filters = SetupFilter(request.GET, Setup.objects.prefetch_related("places__instrument"))
-    page = Paginator(filters.qs, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = requested_page(request, filters.qs)
     return render(request, "equipment/setups.html", {"form": filters.form, "page": page})
 
 

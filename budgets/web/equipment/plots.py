@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 from budgets.metrology.calibration.tables import change
 from budgets.models import CalibrationTable, Certificate
+from budgets.presentation.charts.lines import ChartSeries
 
 CERTIFICATES_DRAWN = 4
 
 
-def drawn(table: CalibrationTable) -> dict[str, Any]:
+def drawn(table: CalibrationTable) -> ChartSeries:
     series, certificate = table.series, table.certificate
     name = f"{certificate} ({certificate.calibrated_on})"
     return {"name": name, "x": series.frequency_hz, "y": series.values, "dots": len(series.values) == 1}
@@ -20,7 +20,7 @@ def unit_shown(table: CalibrationTable) -> str:
     return "" if table.unit == "1" else table.unit
 
 
-def histories(certificates: Sequence[Certificate]) -> list[dict[str, Any]]:
+def histories(certificates: Sequence[Certificate]) -> list[dict[str, object]]:
     """For each kind of table: the newest certificates' values, and the change from each to the next."""
     groups: dict[tuple[str, str], list[CalibrationTable]] = {}
     for certificate in certificates:
@@ -29,8 +29,8 @@ def histories(certificates: Sequence[Certificate]) -> list[dict[str, Any]]:
     return [_history(title, tables[:CERTIFICATES_DRAWN]) for (title, _), tables in groups.items()]
 
 
-def _history(title: str, tables: list[CalibrationTable]) -> dict[str, Any]:
-    changes = []
+def _history(title: str, tables: list[CalibrationTable]) -> dict[str, object]:
+    changes: list[ChartSeries] = []
     for later, earlier in pairwise(tables):
         frequencies, differences = change(earlier.series, later.series)
         if frequencies.size:

@@ -8,7 +8,7 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from budgets.metrology.document.budget import POLARISATIONS
+from budgets.metrology.notation import POLARISATIONS
 from budgets.models import CalibrationTable, Certificate, Instrument, Revision, Setup, Tolerance
 from budgets.models.equipment import QUANTITY_CHOICES
 from budgets.services.equipment.certificates import DETAILS

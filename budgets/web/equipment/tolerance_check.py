@@ -1,7 +1,5 @@
 """A certificate's table against a tolerance, point by point (IEC TR 61000-1-6 Clause 6)."""
 
-from typing import Any
-
 import numpy as np
 from django import forms
 
@@ -24,7 +22,7 @@ class ToleranceCheckForm(forms.Form):
             raise forms.ValidationError("The tolerance must be above zero.")
         return self.cleaned_data["tolerance"]
 
-    def verdicts(self, table: CalibrationTable) -> list[dict[str, Any]]:
+    def verdicts(self, table: CalibrationTable) -> list[dict[str, object]]:
         """The worst first, each with the number of points that have it."""
         if not (self.is_valid() and len(table.uncertainty)):
             return []

@@ -39,7 +39,7 @@ class TableUploadSerializer(StrictSerializer):
 
 
 def read_tables(data: Any, files: Any) -> tuple[list[TableInput], NamedFile, list[str]]:
-    """With the file, and the reader's warnings."""
+    """Return the uploaded tables, their file and any warnings."""
     check_names(data, list(TableUploadSerializer().fields))
     upload = read_upload(data, files, "calibration")
     traces = upload.parsed.traces

@@ -9,7 +9,8 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
 from budgets.metrology import Catalogue, InputError, format_frequency, format_limits, format_number
-from budgets.metrology.document.budget import DISTRIBUTIONS, POLARISATIONS
+from budgets.metrology.document.rows import DISTRIBUTIONS
+from budgets.metrology.notation import POLARISATIONS
 from budgets.readers.budget_sheet.cells import text_of
 from budgets.readers.budget_sheet.draft import DraftRow
 from budgets.readers.budget_sheet.table import KINDS, BudgetTable
@@ -53,7 +54,7 @@ def _stored(request: HttpRequest, preview: Preview) -> HttpResponse:
     return JsonResponse({"next": comparison_url(revisions)}, status=201)
 
 
-def _context(preview: Preview) -> dict[str, Any]:
+def _context(preview: Preview) -> dict[str, object]:
     catalogue = current_catalogue()
     return {
         "budgets": [_budget(budget, catalogue) for budget in preview.budgets],
@@ -66,7 +67,7 @@ def _context(preview: Preview) -> dict[str, Any]:
     }
 
 
-def _budget(budget: BudgetPreview, catalogue: Catalogue) -> dict[str, Any]:
+def _budget(budget: BudgetPreview, catalogue: Catalogue) -> dict[str, object]:
     head = budget.draft.head
     errors: dict[int | None, dict[str, str]] = {}
     for problem in budget.problems:
@@ -120,7 +121,7 @@ def _number(value: float | None) -> str:
     return "" if value is None else format_number(value)
 
 
-def _row(entry: DraftRow, figures: Any, errors: dict[str, str], budget: BudgetPreview) -> dict[str, Any]:
+def _row(entry: DraftRow, figures: Any, errors: dict[str, str], budget: BudgetPreview) -> dict[str, object]:
     row = entry.row
     source = next((name for name in ("link", "calculator", "readings", "by_frequency") if name in row), "")
     limits = (row.get("plus"), row.get("minus"))
@@ -138,7 +139,7 @@ def _row(entry: DraftRow, figures: Any, errors: dict[str, str], budget: BudgetPr
     }
 
 
-def _table(table: BudgetTable) -> dict[str, Any]:
+def _table(table: BudgetTable) -> dict[str, object]:
     used = [
         c for c in table.columns if c.heading or any(line.cells[c.index] is not None for line in table.lines)
     ]

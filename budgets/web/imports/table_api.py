@@ -86,7 +86,7 @@ class PreviewView(BudgetsAPIView):
         return Response(read_upload(given, request.FILES, given["kind"]).parsed.as_dict())
 
 
-def _budget(given: dict[str, Any]) -> dict[str, Any]:
+def _budget(given: dict[str, Any]) -> dict[str, object]:
     for name in ("frequency_unit", "unit", "read_options"):
         if given.get(name):
             raise _bad(name, f"A budget is read without “{name}”.")

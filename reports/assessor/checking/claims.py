@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from budgets.readers.files.json_document import without_repeats
 from budgets.services.compliance.statements import FORMAT as STATEMENT_FORMAT
 from emclab.canonical import sha256
 
@@ -90,7 +91,7 @@ def _text(value: object, *path: str) -> str | None:
 
 def _parsed(name: str, content: bytes) -> dict[str, Any]:
     try:
-        value = json.loads(content, parse_constant=_refuse, object_pairs_hook=_without_repeats)
+        value = json.loads(content, parse_constant=_refuse, object_pairs_hook=without_repeats)
     except (ValueError, RecursionError):
         value = None
     if not isinstance(value, dict):
@@ -100,10 +101,3 @@ def _parsed(name: str, content: bytes) -> dict[str, Any]:
 
 def _refuse(constant: str) -> None:
     raise ValueError(constant)
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    # A person would read the first of two values, and the check the last.
-    if len(value := dict(pairs)) < len(pairs):
-        raise ValueError("repeated field")
-    return value

@@ -1,7 +1,7 @@
 """What a check of a report says."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 # Each verdict's headline. Those that are findings come first, gravest first.
 FINDINGS = {
@@ -26,7 +26,7 @@ KINDS = {
 
 @dataclass(frozen=True)
 class CheckLine:
-    """`finding` is the verdict that a line with that state leads to."""
+    """One check of a report. Where its state is “finding”, `finding` names the verdict that follows."""
 
     topic: str
     state: Literal["passed", "finding", "unknown", "note"]
@@ -75,6 +75,6 @@ class Outcome:
         }
         return [(label, text) for label, text in facts.items() if text]
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
         checks = [{"topic": each.topic, "state": each.state, "message": each.message} for each in self.checks]
         return {"ok": self.ok, "summary": self.summary} | vars(self) | {"checks": checks}

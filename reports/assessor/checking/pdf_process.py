@@ -34,7 +34,7 @@ def _attachments(node: Any) -> Iterator[tuple[str, str]]:
             yield name, base64.b64encode(file["/EF"]["/F"].data).decode()
 
 
-def _signature(embedded: EmbeddedPdfSignature) -> dict[str, Any]:
+def _signature(embedded: EmbeddedPdfSignature) -> dict[str, object]:
     certificate = embedded.signer_cert
     # Only the mathematics is checked: whether to trust the certificate is left to the reader.
     context = ValidationContext(trust_roots=[certificate], allow_fetching=False)
@@ -47,7 +47,7 @@ def _signature(embedded: EmbeddedPdfSignature) -> dict[str, Any]:
     }
 
 
-def _contents(pdf: bytes, most: int) -> dict[str, Any] | str:
+def _contents(pdf: bytes, most: int) -> dict[str, object] | str:
     limits = DecodeLimits(
         per_stream=StreamDecodeLimits(max_output_size=most),
         document_budget=DocumentDecodeBudget(base_allowance=len(NAMES) * most, max_ratio=0),
@@ -64,7 +64,7 @@ def _contents(pdf: bytes, most: int) -> dict[str, Any] | str:
     return {"attachments": attachments, "signature": signature}
 
 
-def answer_for(pdf: bytes, most: int) -> dict[str, Any] | str:
+def answer_for(pdf: bytes, most: int) -> dict[str, object] | str:
     """The attachments and the signature, or a word for why they cannot be had."""
     try:
         return _contents(pdf, most)

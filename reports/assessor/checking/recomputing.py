@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from budgets.metrology import ENGINE_VERSION, BlankError, InputError, LimitError, evaluate, parse_document
 from budgets.metrology.conformity.decision import VERDICTS, detector_above, judge
 from budgets.models.compliance import Statement
+from budgets.models.records import AssessmentRecord
 from budgets.services.common.refusals import as_refusal
 from budgets.services.compliance import scans, statements
 from budgets.services.compliance.deciding import uncertainties
@@ -48,7 +48,7 @@ def recompute_budget(claims: Claims, *, issued_here: bool) -> Recomputed:
         return Recomputed([_differing(claims, [f"the budget is refused ({error})"], issued_here)])
     stated, stored = stated_u(result), {**(claims.result or {})}
     if lines:
-        del stored["monte_carlo"], result["monte_carlo"]
+        del stored["monte_carlo"]
     # Compared apart, because a field that the stored result lacks is passed over.
     differences = [] if stated == claims.stated else [f"it gives {stated}, not {claims.stated or 'nothing'}"]
     if differences := differences or result_differences(stored, result):
@@ -82,7 +82,7 @@ def recompute_peaks(claims: Claims) -> Recomputed:
     return Recomputed([CheckLine(TOPIC, "passed", passed), CheckLine("Scans", "unknown", unknown)])
 
 
-def _peak_differences(assessment: dict[str, Any]) -> Iterator[str]:
+def _peak_differences(assessment: AssessmentRecord) -> Iterator[str]:
     rule, result = scans.rule_of(assessment), assessment["result"]
     added = {budget.name: rule.added(budget) for budget in uncertainties(assessment["budgets"])}
     lines = {line.detector: line for line in scans.limit_of(assessment).lines}
@@ -94,9 +94,10 @@ def _peak_differences(assessment: dict[str, Any]) -> Iterator[str]:
             above = detector_above(peak["detector"], part["detector"])
             code = judge(np.array([figures["margin"]]), np.array([figures["added"]]), rule, above)[0]
             where = f"at {peak['frequency_hz']:.0f} Hz"
-            for name, value in figures.items():
-                if not math.isclose(value, peak[name], abs_tol=1e-6):
-                    yield f"{where}, “{name}” is {value:.6g} dB, not {peak[name]:.6g} dB"
+            recorded = peak["limit"], peak["added"], peak["margin"]
+            for (name, value), stated in zip(figures.items(), recorded, strict=True):
+                if not math.isclose(value, stated, abs_tol=1e-6):
+                    yield f"{where}, “{name}” is {value:.6g} dB, not {stated:.6g} dB"
             if VERDICTS[code] != peak["verdict"] or code > VERDICTS.index(part["verdict"]):
                 yield f"{where}, the verdict is “{VERDICTS[code]}”"
     verdicts = [part["verdict"] for part in result["parts"]]

@@ -34,7 +34,8 @@ def resembled(claims: Claims) -> Issued | None:
     )
     if same_number is None:
         return None
-    names = (same_number.frozen["laboratory"]["name"], Laboratory.current().name)
+    issuer = same_number.frozen["laboratory"]
+    names = (issuer and issuer["name"], Laboratory.current().name)
     return same_number if claims.laboratory in names else None
 
 

@@ -40,7 +40,7 @@ class ReportForm(forms.Form):
 @reader_required
 @require_safe
 def hub(request: HttpRequest) -> HttpResponse:
-    context: dict[str, Any] = {"date_form": DateForm(request), "report_form": ReportForm()}
+    context: dict[str, object] = {"date_form": DateForm(request), "report_form": ReportForm()}
     try:
         context["certificate"] = usable_certificate()
     except Refusal as refusal:
@@ -75,7 +75,7 @@ def dossier(request: HttpRequest) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def check_page(request: HttpRequest) -> HttpResponse:
     form = ReportForm(request.POST, request.FILES) if request.method == "POST" else ReportForm()
-    context: dict[str, Any] = {"report_form": form}
+    context: dict[str, object] = {"report_form": form}
     status = 400 if form.errors else 200
     if form.is_valid():
         file = form.cleaned_data["file"]

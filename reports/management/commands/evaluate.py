@@ -6,7 +6,9 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from budgets.metrology import InputError, evaluate, format_frequency, parse_document, parse_frequency
 from budgets.metrology.calculators.type_a import mean_text
-from budgets.presentation.formatting import figure, limits, number, percent, place_in_band
+from budgets.metrology.engine.result_data import ResultData
+from budgets.models.records import BudgetRecord
+from budgets.presentation.formatting import limits, number, percent, place_in_band, worked_figure
 from budgets.readers.files.json_document import MAX_LOCAL_BYTES, load_document_json
 from budgets.services.budgets.records import build_record
 from budgets.services.catalogue.shipped import shipped_catalogue
@@ -44,6 +46,7 @@ class Command(BaseCommand):
         )
         if target:
             _write_report(record, target, source)
+        assert record["result"] is not None
         result = record["result"] | {"warnings": [*record["result"]["warnings"], *record["notes"]]}
         if options["json"]:
             self.stdout.write(json.dumps(result, indent=2, allow_nan=False))
@@ -68,7 +71,7 @@ def _frequency(text: str | None) -> float | None:
         raise CommandError(f"--at: {error}.", returncode=BAD_INPUT) from error
 
 
-def _evaluate_file(source: Path, **options: Any) -> dict[str, Any]:
+def _evaluate_file(source: Path, **options: Any) -> BudgetRecord:
     catalogue = shipped_catalogue()
     try:
         with source.open("rb") as file:
@@ -81,7 +84,7 @@ def _evaluate_file(source: Path, **options: Any) -> dict[str, Any]:
         raise CommandError(f"{source}: {error}", returncode=BAD_INPUT) from error
 
 
-def _write_report(record: dict[str, Any], target: Path, source: Path) -> None:
+def _write_report(record: BudgetRecord, target: Path, source: Path) -> None:
     pdf = render_pdf(record | {"content_hash": sha256(canonical_json(record).encode())})
     try:
         if target.exists() and target.samefile(source):
@@ -91,15 +94,16 @@ def _write_report(record: dict[str, Any], target: Path, source: Path) -> None:
         raise CommandError(f"Cannot write {target}: {error.strerror}.", returncode=BAD_INPUT) from error
 
 
-def _table(result: dict[str, Any]) -> list[str]:
+def _table(result: ResultData) -> list[str]:
     lines = [("Symbol", "Limits", "Distribution", "u", "c", f"|c|u / {result['unit']}", "Share")]
     lines += [
         (
             row["symbol"],
-            limits(row) + (f" and uncorrected ±{figure(row['uncorrected'])}" if row["uncorrected"] else ""),
+            limits(row)
+            + (f" and uncorrected ±{worked_figure(row['uncorrected'])}" if row["uncorrected"] else ""),
             row["distribution"] or "",
             row["reported_u"],
-            figure(row["sensitivity"]),
+            worked_figure(row["sensitivity"]),
             row["reported_contribution"],
             "SCU only" if row["scu_only"] else percent(row["share"]),
         )
@@ -109,7 +113,7 @@ def _table(result: dict[str, Any]) -> list[str]:
     return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
 
 
-def _totals(result: dict[str, Any], emission: bool) -> list[str]:
+def _totals(result: ResultData, emission: bool) -> list[str]:
     unit = result["unit"]
     lines = [
         f"{name} = {total['reported']} {unit} (k = {number(round(total['k'], 3))}, "
@@ -137,5 +141,5 @@ def _totals(result: dict[str, Any], emission: bool) -> list[str]:
         lines.append(result["exact"]["sentence"])
     if run := result["monte_carlo"]:
         summary = "Monte Carlo, {trials} trials, seed {seed}: mean {mean}, u {u}, interval {symmetric}."
-        lines += [summary.format_map(run | run["reported"]), run["sentence"]]
+        lines += [summary.format_map({**run, **run["reported"]}), run["sentence"]]
     return lines + [f"Warning: {warning}" for warning in result["warnings"]]

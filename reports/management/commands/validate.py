@@ -4,8 +4,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from reports.assessor.validation import render_validation, run_validation
-from reports.assessor.validation_figures import figure
+from reports.assessor.validation import CaseOutcome, render_validation, run_validation
+from reports.assessor.validation_figures import checked_value
 
 FINDING, BAD_INPUT = 1, 2
 
@@ -36,9 +36,10 @@ class Command(BaseCommand):
             raise CommandError(validation["summary"], returncode=FINDING)
 
 
-def _lines(case: dict[str, Any]) -> list[str]:
+def _lines(case: CaseOutcome) -> list[str]:
     faults = [
-        f"{check['path']}: expected {figure(check['expected'])}, obtained {figure(check['obtained'])}"
+        f"{check['path']}: expected {checked_value(check['expected'])}, "
+        f"obtained {checked_value(check['obtained'])}"
         for check in case["checks"]
         if not check["passed"]
     ]

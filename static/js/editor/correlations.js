@@ -1,4 +1,4 @@
-// The list of correlations. The sheet holds it as lines of symbol, symbol and r, with tabs between.
+// The list of correlations. The draft holds it as lines of symbol, symbol and r, with tabs between.
 import { byId, lines, show } from "./page.js";
 
 const list = byId("correlations");

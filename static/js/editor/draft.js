@@ -1,4 +1,5 @@
 // What is typed (`sheet`), the stored draft that the typing began from (`base`), and the steps between.
+// These two names stay, because the routes and the work that browsers have kept use them.
 
 const MOST_STEPS = 500;
 

@@ -13,10 +13,10 @@ import { analyse, askAgain, outdate, showPreview, simulate } from "./results.js"
 import { addRow, duplicateRow, moveRow, restoreExample, sectionFrom, setCell } from "./rows.js";
 import { adopt, send } from "./saving.js";
 import { listedIn } from "./sources.js";
-import { bodyOf, drawSheet, goTo, isOpen, unfold } from "./table.js";
+import { bodyOf, drawBudget, goTo, isOpen, unfold } from "./table.js";
 
 function draw() {
-  drawSheet();
+  drawBudget();
   const count = draft.sheet.rows.filter((row) => row.mark === "example").length;
   byId("examples").hidden = !count;
   byId("example-count").textContent = count === 1 ? "1 value is an example." : `${count} values are examples.`;

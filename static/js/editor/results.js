@@ -1,4 +1,5 @@
-// Keeps the figures in step with the typing. The server reads and evaluates the sheet.
+// Keeps the figures in step with the typing. The server reads and evaluates the budget.
+import { post } from "../requests.js";
 import { draft, isUnsaved } from "./draft.js";
 import { byId, editor, element, say, warn } from "./page.js";
 import { drawMarkup, drawPreview, dropFigures, isOpen } from "./table.js";
@@ -13,22 +14,14 @@ const RETRY_MS = 3000;
 class Interruption extends Error {}
 
 export async function ask(url, body) {
-  // Signing in again in another tab changes the token, and the cookie has the new one.
-  const token = document.cookie.match(/(?:^|; )\w*csrftoken=([^;]+)/)?.[1] ?? editor.dataset.csrf;
-  const response = await fetch(url, {
-    method: "POST",
-    headers: { "Content-Type": "application/json", "X-CSRFToken": token },
-    body: JSON.stringify(body),
-    redirect: "manual",
-    signal: AbortSignal.timeout(PATIENCE_MS),
-  }).catch(() => null);
-  if (!response || [502, 503, 504].includes(response.status)) throw new Interruption("The server cannot be reached.");
-  if (response.ok) return response.json();
-  if (response.type === "opaqueredirect" || response.status === 403) {
+  const answer = await post(url, body, { timeout: PATIENCE_MS }).catch(() => null);
+  if (!answer || [502, 503, 504].includes(answer.status)) throw new Interruption("The server cannot be reached.");
+  if (answer.atSignIn || answer.status === 403) {
     throw Object.assign(new Interruption("You are signed out, or may no longer edit."), { signedOut: true });
   }
-  const refusal = await response.json().catch(() => null);
-  throw new Error(refusal?.error?.message ?? `The server failed (HTTP ${response.status}).`);
+  const content = answer.json();
+  if (answer.ok && content) return content;
+  throw new Error(content?.error?.message ?? `The server failed (HTTP ${answer.status}).`);
 }
 
 let edits = 0; // an answer that was asked for before the latest edit is out of date
@@ -47,14 +40,14 @@ function later(act, delay) {
 // Figures fade if their successors are slow to come. A delayed CSS transition would cost each keystroke a repaint.
 const fading = new Map();
 
-function markStale(part, delay) {
-  if (!fading.has(part)) fading.set(part, setTimeout(() => part.classList.add("stale"), delay));
+function markOutdated(part, delay) {
+  if (!fading.has(part)) fading.set(part, setTimeout(() => part.classList.add("outdated"), delay));
 }
 
 function markFresh(part) {
   clearTimeout(fading.get(part));
   fading.delete(part);
-  part.classList.remove("stale");
+  part.classList.remove("outdated");
 }
 
 export function reportFailure(error, lead = "") {
@@ -97,15 +90,15 @@ async function refresh() {
 // Asks at once, or, while an answer is on its way, as soon as that has come.
 export function askAgain() {
   edits += 1;
-  markStale(editor, FADE_MS);
+  markOutdated(editor, FADE_MS);
   if (waitingFor === null) refresh();
   else later(refresh, QUEUE_MS);
 }
 
-// Call when the sheet has changed: the slower results no longer belong to it.
+// Call when the budget has changed: the slower results no longer belong to it.
 export function outdate() {
   analyses += 1;
-  markStale(byId("analysis"), ANALYSIS_MS + FADE_MS);
+  markOutdated(byId("analysis"), ANALYSIS_MS + FADE_MS);
   byId("monte-carlo-result").replaceChildren();
 }
 

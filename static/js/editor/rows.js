@@ -1,8 +1,7 @@
-// Edits to the rows of a sheet. Call them within `change`.
+// Edits to the rows of a budget. Call them within `change`.
 import { draft } from "./draft.js";
 import { loaded } from "./page.js";
 
-const VALUE_FIELDS = ["source", "distribution", "limits", "k", "uncorrected", "sensitivity", "estimate"];
 const examples = new Map(); // row id → the example row as it was before its value was edited
 
 export const wasExample = (row) => examples.has(row.id) && !row.mark;
@@ -17,12 +16,12 @@ function disown(row) {
 
 export function setCell(row, field, text) {
   if ((row[field] ?? "") === text) return;
-  if (row.mark && VALUE_FIELDS.includes(field)) disown(row);
+  if (row.mark && loaded.value_cells.includes(field)) disown(row);
   row[field] = text;
 }
 
 export function restoreExample(row) {
-  for (const name of [...VALUE_FIELDS, "mark", "example_source", "rationale"]) row[name] = examples.get(row.id)[name];
+  for (const name of [...loaded.value_cells, "mark", "example_source", "rationale"]) row[name] = examples.get(row.id)[name];
 }
 
 function insert(cells, stem, index) {

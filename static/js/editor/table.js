@@ -1,4 +1,4 @@
-// Draws a sheet (a budget as typed text) into the page. It knows no formula and reads no number.
+// Draws the budget as it is typed into the page. It knows no formula and reads no number.
 import { drawCorrelations } from "./correlations.js";
 import { draft } from "./draft.js";
 import { byId, counted, editor, element, lines, show, table } from "./page.js";
@@ -117,7 +117,7 @@ function drawRows({ details, rows }) {
   if (focused !== document.activeElement && focused.isConnected) focused.focus();
 }
 
-export function drawSheet() {
+export function drawBudget() {
   drawDetails(draft.sheet.details);
   drawCorrelations(draft.sheet);
   drawRows(draft.sheet);

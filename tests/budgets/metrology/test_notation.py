@@ -1,6 +1,8 @@
+from decimal import Decimal
+
 import pytest
 
-from budgets.metrology import parse_frequency, parse_limits, parse_number, symbol_parts
+from budgets.metrology import Rounding, parse_frequency, parse_limits, parse_number, state, symbol_parts
 
 
 @pytest.mark.parametrize(
@@ -47,3 +49,24 @@ def test_what_is_doubtful_is_refused_with_its_cause(parse, text, cause):
 def test_a_correction_is_set_with_a_delta():
     parts = [symbol_parts(symbol) for symbol in ("dV_sw", "d_size", "dd", "drift", "d")]
     assert parts == [("δV", "sw"), ("δ", "size"), ("δd", ""), ("drift", ""), ("d", "")]
+
+
+@pytest.mark.parametrize("digits", [2, 3])
+def test_stating_agrees_with_decimal_arithmetic_on_and_beside_every_tie(digits):
+    for mantissa in range(10 ** (digits - 1), 10**digits):
+        for exponent in range(-6, 2):
+            step = Decimal(1).scaleb(exponent)
+            below, above = mantissa * step, (mantissa + 1) * step
+            tie = float(below + step / 2)
+            # Binary noise below a tie still rounds up; a true difference does not.
+            for factor, expected in (
+                (1, above),
+                (1 - 1e-14, above),
+                (1 + 1e-6, above),
+                (1 - 1e-11, below),
+                (1 - 1e-6, below),
+            ):
+                text = state(tie * factor, Rounding(digits))
+                assert Decimal(text) == expected
+                assert "." not in text or len(text.replace(".", "").lstrip("0")) == digits
+                assert not text.endswith(".")

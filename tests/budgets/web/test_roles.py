@@ -1,11 +1,11 @@
 """Every budget route against every role, and against no login."""
 
 import pytest
-from django.urls import URLPattern, reverse
+from django.urls import reverse
 
 from budgets.models import LabQuantity, LabUCispr, Revision
-from budgets.web.budgets import urls as page_urls
-from budgets.web.budgets.api import urls as api_urls
+from budgets.web.budgets import urls as budget_urls
+from budgets.web.catalogue import urls as catalogue_urls
 
 MANAGER = {"manager"}
 EDITORS = MANAGER | {"engineer"}
@@ -86,8 +86,12 @@ def stored():
 
 
 def test_no_route_is_left_out():
-    routes = {url.name for url in page_urls.urlpatterns + api_urls.urlpatterns if isinstance(url, URLPattern)}
-    assert routes == {name for name, *_ in PAGES + API}
+    routes = {
+        url.name for url in budget_urls.urlpatterns + budget_urls.api_urlpatterns + catalogue_urls.urlpatterns
+    }
+    # Their roles are tested with the import of budgets.
+    elsewhere = {f"{way}budget-{name}" for way in ("", "api-") for name in ("variants", "compare")}
+    assert routes - elsewhere == {name for name, *_ in PAGES + API}
 
 
 @pytest.mark.parametrize(("name", "method", "subject", "allowed"), PAGES)

@@ -26,7 +26,6 @@ from budgets.web.common.api import (
     CanRead,
     DocumentParser,
     DownloadView,
-    check_names,
 )
 from budgets.web.common.downloads import pdf_response
 from budgets.web.common.revisions import BudgetSerializer, RevisionChoiceSerializer
@@ -67,7 +66,6 @@ class BudgetListView(BudgetsAPIView, GenericAPIView):
     @extend_schema(operation_id="budgets_list", responses=BudgetSerializer(many=True), filters=True)
     def get(self, request: Request) -> Response:
         """The latest revision of each budget, or the revisions that have the `status` asked for."""
-        check_names(request.query_params, [*BudgetFilter.base_filters, "page"])
         page = self.paginate_queryset(self.filter_queryset(self.get_queryset()))
         register = Register.for_documents(revision.document for revision in page or () if revision.is_open)
         context = {

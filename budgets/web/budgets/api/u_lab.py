@@ -1,7 +1,6 @@
 """GET u-lab/: the approved figure for a measurement."""
 
 from functools import lru_cache
-from typing import Any
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -24,18 +23,18 @@ class AtFrequencySerializer(serializers.Serializer):
 
 class ULabSerializer(MatchSerializer):
     at_frequency = AtFrequencySerializer(allow_null=True)
-    sentence_for_report = serializers.CharField()
+    statement = serializers.CharField()
     warnings = serializers.ListField(child=serializers.CharField())
     matches = MatchSerializer(many=True)
 
 
 @lru_cache(maxsize=4096)
-def _described(revision: Revision, content_hash: str, site: str) -> dict[str, Any]:
+def _described(revision: Revision, content_hash: str, site: str) -> dict[str, object]:
     """None of it changes once approved, and serialising costs more than the look-up."""
     return dict(MatchSerializer(revision, context={"site": site}).data)
 
 
-def _at_frequency(revision: Revision, frequency: float | None) -> dict[str, Any] | None:
+def _at_frequency(revision: Revision, frequency: float | None) -> dict[str, object] | None:
     if frequency is None:
         return None
     reported = reported_at(revision, frequency)

@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from budgets.metrology import parse_frequency
-from budgets.metrology.document.budget import POLARISATIONS
+from budgets.metrology.notation import POLARISATIONS
 from budgets.models import Budget
 from budgets.services.budgets.contents import find_revision
 from budgets.services.budgets.side_by_side import compare, find_revisions
@@ -94,7 +94,10 @@ class CompareView(BudgetsAPIView):
             {"id": side.revision.budget_id, "reference": side.revision.budget.reference}
             | {"revision": side.revision.number, "status": side.revision.status, "title": side.revision.title}
             | {"unit": side.revision.unit}
-            | {name: (side.result or {}).get(name) for name in ("miu", "scu", "u_cispr", "excess")}
+            | {
+                name: side.result.get(name) if side.result else None
+                for name in ("miu", "scu", "u_cispr", "excess")
+            }
             for side in sides
         ]
         return Response({"budgets": budgets, "rows": lines})

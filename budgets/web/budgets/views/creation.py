@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from budgets.metrology import Catalogue, InputError
+from budgets.metrology.document.budget import DocumentData
 from budgets.models import Budget
 from budgets.services.budgets import starting
 from budgets.services.budgets.workflow import create_budget
@@ -38,13 +39,13 @@ def choose_start(request: HttpRequest) -> HttpResponse:
 @require_http_methods(["GET", "POST"])
 def describe_budget(request: HttpRequest, key: str | None = None, pk: int | None = None) -> HttpResponse:
     catalogue = current_catalogue()
-    source: dict[str, Any] = {}
+    source: DocumentData | None = None
     edition, note = Laboratory.current().default_edition, ""
     if key is not None:
         if key not in templates():
             raise Http404("There is no such template.")
         template = templates()[key]
-        source, origin, note = dict(template.document), f"From {template.source}", template.note
+        source, origin, note = template.document, f"From {template.source}", template.note
         edition = edition if catalogue.types[source["measurement_type"]].emission else ""
     elif pk is not None:
         revision = requested_revision(request, get_object_or_404(Budget, pk=pk))
@@ -56,8 +57,8 @@ def describe_budget(request: HttpRequest, key: str | None = None, pk: int | None
     else:
         origin = "From the quantities that the measurement type requires, with blank values"
 
-    low, high = source.get("band_hz") or (None, None)
-    initial = {name: source.get(name) for name in CONDITION_FIELDS} | {
+    low, high = (source and source.get("band_hz")) or (None, None)
+    initial = {name: source and source.get(name) for name in CONDITION_FIELDS} | {
         "low": low,
         "high": high,
         "edition": edition,
@@ -82,8 +83,8 @@ def describe_budget(request: HttpRequest, key: str | None = None, pk: int | None
 
 
 def _document(
-    data: dict[str, Any], source: dict[str, Any], key: str | None, catalogue: Catalogue
-) -> dict[str, Any]:
+    data: dict[str, Any], source: DocumentData | None, key: str | None, catalogue: Catalogue
+) -> dict[str, object]:
     kind, band = data["measurement_type"], data["band"]
     edition = data["edition"] if catalogue.types[kind].emission else ""
     if key is not None:
@@ -93,4 +94,4 @@ def _document(
         "band_hz": band and list(band),
         "reference_edition": edition,
     }
-    return {name: value for name, value in (document | conditions).items() if value not in (None, "")}
+    return {name: value for name, value in {**document, **conditions}.items() if value not in (None, "")}

@@ -3,10 +3,9 @@
 from datetime import date
 from itertools import groupby
 from operator import attrgetter
-from typing import Any, cast
+from typing import cast
 
 from django import forms
-from django.core.paginator import Paginator
 from django.db.models import Case, Exists, OuterRef, QuerySet, When
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -27,8 +26,8 @@ from budgets.services.equipment.due import NOTICE, instruments_due
 from budgets.web.budgets.filters import BudgetFilter
 from emclab.accounts.access import reader_required, signed_in
 from emclab.accounts.models import Laboratory, User
+from emclab.web.lists import requested_page
 
-PAGE_SIZE = 50
 SCOPE_PAGE_SIZE = 100
 TASKS_SHOWN = 15
 
@@ -43,7 +42,7 @@ def home(request: HttpRequest) -> HttpResponse:
         *(When(measurement_type=key, then=place) for place, key in enumerate(catalogue.types))
     )
     in_force = Revision.objects.in_force().summaries().order_by(as_catalogued, "low_hz", "budget_id")
-    page = Paginator(in_force, SCOPE_PAGE_SIZE).get_page(request.GET.get("page"))
+    page = requested_page(request, in_force, SCOPE_PAGE_SIZE)
     edition = catalogue.editions.get(lab.default_edition)
     context = {
         "page": page,
@@ -60,7 +59,7 @@ def home(request: HttpRequest) -> HttpResponse:
     )
 
 
-def _tasks(today: date, most: int | None) -> dict[str, Any]:
+def _tasks(today: date, most: int | None) -> dict[str, object]:
     unfinished = Revision.objects.filter(status__in=OPEN).summaries().order_by("-edited_at")
     kinds: dict[str, QuerySet] = {
         "stale": stale_revisions(today).annotate(
@@ -94,6 +93,6 @@ def budget_list(request: HttpRequest) -> HttpResponse:
     types = [(key, kind.name) for key, kind in catalogue.types.items()]
     filters.form.fields["measurement_type"].widget = forms.Select(choices=[("", "Any"), *types])
     revisions = filters.qs if filters.is_valid() else Revision.objects.none()
-    page = Paginator(revisions, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = requested_page(request, revisions)
     page.object_list = with_current_drafts(page.object_list, catalogue)
     return render(request, "budgets/list.html", {"form": filters.form, "page": page})

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
-from budgets.metrology import improvements, parse_document
+from budgets.metrology import improvements
 from budgets.models import Budget, Revision, Status
 from budgets.services.budgets import workflow
 from budgets.services.budgets.contents import changes_of, contents_of, find_revision
@@ -102,7 +102,7 @@ def _page(
     )
     context = {
         "stale": stale,
-        "improvements": improvements(parse_document(contents.document))
+        "improvements": improvements(contents.parsed)
         if contents.result and contents.result["excess"]
         else [],
         "statements": statements_relying_on(budget=revision.budget),

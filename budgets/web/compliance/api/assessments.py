@@ -12,8 +12,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from budgets.metrology.conformity.decision import DETECTORS, RULES
-from budgets.metrology.document.budget import POLARISATIONS
+from budgets.metrology.notation import POLARISATIONS
 from budgets.models.compliance import ScanAssessment
+from budgets.models.records import StatedBudget
 from budgets.services.common.permissions import require_editor
 from budgets.services.compliance import assessments, scans, statements
 from budgets.web.common.api import StrictSerializer
@@ -88,7 +89,7 @@ class AssessmentSerializer(AssessmentSummarySerializer):
     budgets = serializers.SerializerMethodField()
     obstacle = serializers.SerializerMethodField(help_text="Why no statement can be issued from it.")
 
-    def get_budgets(self, assessment: ScanAssessment) -> list[dict[str, Any]]:
+    def get_budgets(self, assessment: ScanAssessment) -> list[StatedBudget]:
         return assessments.budgets_used(assessment.frozen)
 
     def get_obstacle(self, assessment: ScanAssessment) -> str | None:

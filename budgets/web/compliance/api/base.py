@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from budgets.metrology import parse_frequency
 from budgets.metrology.conformity.decision import VERDICTS
-from budgets.web.common.api import BudgetsAPIView, CanRead, DocumentParser, check_names
+from budgets.web.common.api import BudgetsAPIView, CanRead, DocumentParser
 from emclab.errors import ErrorSerializer
 
 REFUSALS = dict.fromkeys((400, 403, 404, 409, 413), ErrorSerializer)
@@ -44,6 +44,5 @@ class ComplianceView(BudgetsAPIView, GenericAPIView):
     filterset_class: Any = None
 
     def listed(self, request: Request) -> Response:
-        check_names(request.query_params, [*self.filterset_class.base_filters, "page"])
         page = self.paginate_queryset(self.filter_queryset(self.get_queryset()))
         return self.get_paginated_response(self.get_serializer(page, many=True).data)

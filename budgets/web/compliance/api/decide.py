@@ -8,8 +8,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from budgets.metrology.conformity.decision import DETECTORS, RULES, Rule
-from budgets.metrology.conformity.limit_lines import read_frequency, read_object
+from budgets.metrology.conformity.limit_lines import read_frequency
 from budgets.metrology.schema import fields
+from budgets.metrology.schema.objects import JsonObject
 from budgets.services.budgets.lookup import Measurement
 from budgets.services.compliance.deciding import Point, decide
 from budgets.web.common.api import BudgetsAPIView, DocumentParser
@@ -18,14 +19,16 @@ from budgets.web.compliance.api.base import one_of, verdict_field
 from emclab.errors import ErrorSerializer, TooLarge
 
 MAX_POINTS = 50_000
-_POINT = {
-    "frequency_hz": fields.Field(read_frequency, {"oneOf": [{"type": "number"}, {"type": "string"}]}),
-    **dict.fromkeys(
-        ("level", "limit"), fields.Field(fields.number(above=-1000, below=1000).read, {"type": "number"})
-    ),
-    **dict.fromkeys(("detector", "limit_detector"), fields.choice(DETECTORS)),
-}
-_NEEDED = ("frequency_hz", "level", "limit")
+_POINT = JsonObject(
+    {
+        "frequency_hz": fields.Field(read_frequency, {"oneOf": [{"type": "number"}, {"type": "string"}]}),
+        **dict.fromkeys(
+            ("level", "limit"), fields.Field(fields.number(above=-1000, below=1000).read, {"type": "number"})
+        ),
+        **dict.fromkeys(("detector", "limit_detector"), fields.choice(DETECTORS)),
+    },
+    required=("frequency_hz", "level", "limit"),
+)
 
 
 @extend_schema_field(
@@ -33,12 +36,7 @@ _NEEDED = ("frequency_hz", "level", "limit")
         "type": "array",
         "minItems": 1,
         "maxItems": MAX_POINTS,
-        "items": {
-            "type": "object",
-            "properties": {name: field.schema for name, field in _POINT.items()},
-            "required": list(_NEEDED),
-            "additionalProperties": False,
-        },
+        "items": _POINT.as_field().schema,
     }
 )
 class PointsField(serializers.Field):
@@ -98,7 +96,6 @@ class DecideView(BudgetsAPIView):
         given = DecideSerializer.read(request.data)
         rule = Rule(given.pop("rule"), given.pop("u_max", None), given.pop("guard_factor", None))
         points = [
-            Point(**read_object(point, _POINT, _NEEDED, f"points.{place}"))
-            for place, point in enumerate(given.pop("points"))
+            Point(**_POINT.read(point, f"points.{place}")) for place, point in enumerate(given.pop("points"))
         ]
         return Response(decide(Measurement(**given), rule, points))

@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from budgets.metrology import InputError, Problem
 from budgets.metrology.conformity.decision import DETECTORS, RULES
 from budgets.metrology.conformity.limit_lines import INTERPOLATIONS
-from budgets.metrology.document.budget import POLARISATIONS
+from budgets.metrology.notation import POLARISATIONS
 from budgets.services.common.permissions import require_editor
 from budgets.services.compliance import limit_lines
 from budgets.web.common.api import DocumentParser, StrictSerializer

@@ -1,9 +1,8 @@
 """Assessments: the list, the upload, and the result."""
 
-from typing import Any, cast
+from typing import cast
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -20,8 +19,8 @@ from budgets.web.compliance.uploads import check_length, scans_from
 from emclab.accounts.access import editor_required, reader_required
 from emclab.accounts.models import User
 from emclab.errors import WrongState
+from emclab.web.lists import requested_page
 
-PAGE_SIZE = 50
 PREFIXES = [f"scan{place}" for place in range(1, assessments.MAX_SCANS + 1)]
 
 
@@ -29,7 +28,7 @@ PREFIXES = [f"scan{place}" for place in range(1, assessments.MAX_SCANS + 1)]
 @require_safe
 def assessment_list(request: HttpRequest) -> HttpResponse:
     found = AssessmentFilter(request.GET, assessments.assessment_summaries())
-    page = Paginator(found.qs, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = requested_page(request, found.qs)
     return render(request, "compliance/assessments.html", {"form": found.form, "page": page})
 
 
@@ -64,7 +63,7 @@ def new_assessment(request: HttpRequest) -> HttpResponse:
     return render(request, "compliance/assessment_new.html", context, status=400 if form.is_bound else 200)
 
 
-def _choice(request: HttpRequest, prefix: str, trace: int) -> dict[str, Any]:
+def _choice(request: HttpRequest, prefix: str, trace: int) -> dict[str, object]:
     names = ("detector", "polarisation", "conductor")
     role = request.POST.get(f"{prefix}-role-{trace}")
     chosen = {name: request.POST.get(f"{prefix}-{name}-{trace}") or None for name in names}
@@ -87,7 +86,7 @@ def assess_again(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "compliance/assessment_again.html", context, status=400 if form.is_bound else 200)
 
 
-def result_context(assessment: ScanAssessment) -> dict[str, Any]:
+def result_context(assessment: ScanAssessment) -> dict[str, object]:
     record = assessment.frozen
     return {"assessment": assessment, "record": record, "budgets": assessments.budgets_used(record)}
 

@@ -3,7 +3,6 @@
 from typing import cast
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
@@ -13,16 +12,17 @@ from budgets.services.compliance import statements
 from budgets.services.compliance.reliance import statement_summaries
 from budgets.web.compliance.filters import StatementFilter
 from budgets.web.compliance.forms import ParticularsForm, ReplacementForm, errors_beside_fields
-from budgets.web.compliance.views.assessments import PAGE_SIZE, result_context
+from budgets.web.compliance.views.assessments import result_context
 from emclab.accounts.access import manager_required, reader_required
 from emclab.accounts.models import User
+from emclab.web.lists import requested_page
 
 
 @reader_required
 @require_safe
 def statement_list(request: HttpRequest) -> HttpResponse:
     found = StatementFilter(request.GET, statement_summaries())
-    page = Paginator(found.qs, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = requested_page(request, found.qs)
     return render(request, "compliance/statements.html", {"form": found.form, "page": page})
 
 

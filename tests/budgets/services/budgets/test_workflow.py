@@ -1,13 +1,17 @@
 import hashlib
+from unittest import mock
 
 import pytest
 
+from budgets.metrology.document import parsing
+from budgets.metrology.engine import prepared
 from budgets.models import Budget, StoredFile
 from budgets.services.budgets import workflow
 from budgets.services.budgets.contents import contents_of
 from budgets.services.budgets.reporting import report_for
 from budgets.services.catalogue.shipped import templates
 from emclab.errors import BadInput, EditConflict, Forbidden, WrongState
+from reports.pdf.budget_report import render_pdf
 
 
 def statuses(budget):
@@ -154,3 +158,38 @@ def test_a_later_edit_by_another_does_not_make_an_author_a_second_person(
     workflow.submit(user=engineer, budget=budget)
     with pytest.raises(Forbidden, match="second person"):
         workflow.approve(user=manager, budget=budget)
+
+
+def test_an_uncorrected_deviation_takes_the_standards_name_off_a_template_row(api, engineer):
+    document = templates()["cispr-16-4-2-a1"].document
+    first, *others = document["contributions"]
+    sent = document | {"contributions": [first | {"uncorrected": 3}, *others]}
+    client = api(engineer)
+    stored = client.post("/api/v1/budgets/", document, format="json").json()
+    edited = client.put(f"/api/v1/budgets/{stored['id']}/", sent, format="json")
+    for answer in (edited, client.post("/api/v1/budgets/", sent, format="json")):
+        changed, untouched, *_ = answer.json()["document"]["contributions"]
+        assert not changed.keys() & {"example", "example_source", "rationale"}
+        assert untouched["example_source"] == "CISPR 16-4-2:2003 Table A.1"
+
+
+@pytest.mark.parametrize("model", [None, "x * y"], ids=["sum", "model"])
+def test_an_approval_parses_its_document_once_and_evaluates_it_once(
+    manager, engineer, antenna, linked, factor_link, model, monkeypatch
+):
+    document = linked(factor_link, model=model)
+    document["contributions"].append(
+        {"symbol": "y", "name": "Y", "estimate": 1, "plus": 0.1, "minus": 0.1, "distribution": "rectangular"}
+        | {"rationale": "Test"}
+    )
+    budget = workflow.create_budget(user=engineer, document=document).budget
+    workflow.submit(user=engineer, budget=budget)
+    monkeypatch.setattr("reports.pdf.budget_report.typeset", lambda html, files: html.encode())
+    monkeypatch.setattr("reports.pdf.budget_report.render_pdf", render_pdf)
+    with (
+        mock.patch.object(parsing, "_read_rows", wraps=parsing._read_rows) as parsed,
+        mock.patch.object(prepared, "terms_of", wraps=prepared.terms_of) as evaluated,
+    ):
+        revision = workflow.approve(user=manager, budget=budget)
+    assert (parsed.call_count, evaluated.call_count) == (1, 1)
+    assert bool(revision.approved_result["monte_carlo"]) == bool(model)

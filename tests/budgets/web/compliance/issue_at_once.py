@@ -20,21 +20,16 @@ def main():
     from django.utils import timezone
 
     from budgets.readers import ReadOptions, read_traces
-    from budgets.services.budgets import workflow
-    from budgets.services.catalogue.shipped import templates
     from budgets.services.compliance import assessments, scans, statements
     from budgets.services.equipment import certificates, instruments
     from emclab.accounts.models import Laboratory, User
     from emclab.errors import WrongState
+    from tests.approved_example import approve_table_a2
 
     call_command("migrate", verbosity=0)
     Laboratory.objects.create(name="Test Laboratory")
     user, today = User.objects.create(username="manager", role="manager"), timezone.localdate()
-    document = templates()["cispr-16-4-2-a2"].document
-    rows = [row | {"example": False} for row in document["contributions"]]
-    budget = workflow.create_budget(user=user, document=document | {"contributions": rows}).budget
-    workflow.submit(user=user, budget=budget)
-    workflow.approve(user=user, budget=budget)
+    approve_table_a2(user)
     receiver = instruments.save_instrument(user=user, kind="receiver", model="Receiver")
     details = {"number": "1", "calibration_lab": "Test", "calibrated_on": today, "due_on": today}
     certificates.add_certificate(user=user, instrument=receiver, tables=[], **details)

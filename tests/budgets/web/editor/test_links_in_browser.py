@@ -91,7 +91,7 @@ def test_the_open_editor_is_accessible_and_fits_the_window(editor, page, width, 
     )
     editor.row("L_c").get_by_label("Is its correction applied").select_option("yes")
     expect(page.locator(".traceability")).to_be_visible()
-    expect(page.locator(".stale")).to_have_count(0)
+    expect(page.locator(".outdated")).to_have_count(0)
     faults = Axe().run(page).response["violations"]
     assert [
         (each["id"], each["nodes"][0]["html"]) for each in faults if each["impact"] in ("serious", "critical")

@@ -1,0 +1,69 @@
+"""The outcome of an assessment and its plot, as JSON."""
+
+from typing import TypedDict
+
+
+class Peak(TypedDict):
+    frequency_hz: float
+    # Its place among the assessment's traces.
+    trace: int
+    detector: str
+    level: float
+    limit: float
+    added: float
+    margin: float
+    verdict: str
+    risk: float
+    risk_scu: float | None
+    budget: str
+
+
+class VerdictPart(TypedDict):
+    """The outcome for one limit line, polarisation and conductor."""
+
+    detector: str
+    polarisation: str | None
+    conductor: str | None
+    verdict: str
+    counts: dict[str, int]
+    gaps: list[list[float]]
+    peaks: list[Peak]
+
+
+class Verdicts(TypedDict):
+    verdict: str
+    summary: str
+    missing: list[str]
+    parts: list[VerdictPart]
+    sharing_finals: list[str]
+    budgets_used: list[int]
+
+
+class TraceIdentity(TypedDict):
+    name: str
+    detector: str
+    polarisation: str | None
+    conductor: str | None
+
+
+class TraceCurve(TraceIdentity):
+    dots: bool
+    x: list[float]
+    y: list[float | None]
+
+
+class LimitCurves(TypedDict):
+    detector: str
+    polarisation: str | None
+    x: list[float]
+    limit: list[float | None]
+    adjusted: list[float | None] | None
+    lower: list[float | None]
+    upper: list[float | None]
+
+
+class ScanPlot(TypedDict):
+    unit: str
+    band_hz: list[float]
+    traces: list[TraceCurve]
+    limits: list[LimitCurves]
