@@ -30,15 +30,12 @@ class Combination:
         grouped = {member for members, _ in self.groups for member in members}
         self.alone = [index for index in range(len(terms)) if index not in grouped]
 
-    def u_c(self, size: Sizes) -> Any:
-        variance = _total(self._variances(size))
+    def u_c(self, size: Sizes | None = None) -> Any:
+        """Combine the sizes given, or else those of the terms as they stand."""
+        if size is None and not self.pairs:
+            return math.sqrt(math.fsum([each**2 for each in self.sizes]))
+        variance = _total(self._variances(size or self.size))
         return math.sqrt(variance) if isinstance(variance, float) else np.sqrt(variance)
-
-    def u_c_here(self) -> float:
-        """Return u_c of the terms as they stand, at one frequency."""
-        if self.pairs:
-            return self.u_c(self.size)
-        return math.sqrt(math.fsum([size**2 for size in self.sizes]))
 
     def inverse_dof(self, size: Sizes, u_c: Any) -> Any:
         """1/ν_eff by Welch-Satterthwaite. Correlated rows count as one term, with the least ν among them."""

@@ -147,7 +147,7 @@ def evaluate_rows(document: Document) -> list[ContributionData | None]:
 
 
 def _combined(budget: PreparedBudget, rows: Combination, rounding: Rounding) -> Combined:
-    coverage, u_c = budget.document.coverage, rows.u_c_here()
+    coverage, u_c = budget.document.coverage, rows.u_c()
     inverse = rows.inverse_dof(rows.size, u_c)
     k = student_factor(coverage.probability, inverse) if coverage.probability else float(coverage.k or 2)
     estimate = budget.value
@@ -193,7 +193,7 @@ def _categories(
         if not (members := [term for term in rows.terms if term.row.category == category] if rows else []):
             return None
         part = budget.combination(members, scu=True)
-        return part.u_c_here()
+        return part.u_c()
 
     totals = []
     for category in CATEGORIES:

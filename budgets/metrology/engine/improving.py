@@ -34,7 +34,7 @@ def improvements(document: Document, target: float | None = None) -> list[Improv
     rounding = document.rounding or DEFAULT_ROUNDING
     if not largest or float(state(largest, rounding)) <= target:
         return []
-    shares = [share or 0 for share in rows.shares(rows.u_c_here())]
+    shares = [share or 0 for share in rows.shares(rows.u_c())]
     ranked = sorted(range(len(shares)), key=lambda index: -shares[index])
     large = [index for index in ranked[:_MOST_ROWS] if shares[index] >= _LARGE_SHARE] or ranked[:1]
     return [

@@ -131,5 +131,5 @@ def cases():
             result = evaluate(document, monte_carlo=0).as_dict()
         except BlankError:
             result = None
-        made[name] = document.as_dict(), result, budget_sheets(document.as_dict(), result, "A test")
+        made[name] = document.as_dict(), result, budget_sheets(document, result, "A test")
     return made

@@ -234,5 +234,5 @@ def test_a_csv_exports_long_table_is_not_counted_as_wide_as_its_budget(monkeypat
     row = {"symbol": "a", "name": "a", "distribution": "normal", "k": 2, "by_frequency": points}
     head = {"format": "emclab-budget/1", "title": "Long", "measurement_type": "general", "unit": "dB"}
     document = parse_document(head | {"band_hz": [30e6, 30.9e6], "contributions": [row]})
-    sheets = budget_sheets(document.as_dict(), evaluate(document, exact=False).as_dict(), "")
+    sheets = budget_sheets(document, evaluate(document, exact=False).as_dict(), "")
     assert preview_budget(write_csv(sheets))["document"]["contributions"][0]["by_frequency"] == points

@@ -116,9 +116,9 @@ def test_a_lab_adds_a_type_an_edition_and_a_quantity(browser_client, manager, pu
     assert add("quantity", **own, name="Septum height") == 302
     entries.confirm_edition(user=manager, edition="In-house 1")
 
-    assessment = evaluate_draft(published(measurement_type="tem-cell", reference_edition="In-house 1"))
-    assert assessment.result["excess"] == 0.59
-    assert ["septum height" in str(problem).lower() for problem in assessment.obstacles] == [True]
+    evaluated = evaluate_draft(published(measurement_type="tem-cell", reference_edition="In-house 1"))
+    assert evaluated.result_data["excess"] == 0.59
+    assert ["septum height" in str(problem).lower() for problem in evaluated.obstacles] == [True]
     assert add("u-cispr", **own, low="1 GHz", high="2 GHz", value="4") == 302
     assert not entries.current_catalogue().editions["In-house 1"].confirmed
     assert "Septum height" in browser_client.get(reverse("catalogue")).text

@@ -12,9 +12,9 @@ pytestmark = pytest.mark.usefixtures("lab")
 
 
 def row_of(document):
-    assessment = evaluate_draft(document)
-    assert assessment.result, assessment.obstacles
-    return assessment.result["contributions"][0]
+    evaluated = evaluate_draft(document)
+    assert evaluated.result, evaluated.obstacles
+    return evaluated.result_data["contributions"][0]
 
 
 def fault_of(document):
@@ -33,7 +33,7 @@ def flat(table, quantity, value, **details):
 def test_the_band_takes_the_widest_uncertainty_that_reaches_into_it(
     antenna, linked, factor_link, mhz, expanded
 ):
-    assert evaluate_draft(linked(factor_link, mhz)).result["miu"]["U"] == approx(expanded)
+    assert evaluate_draft(linked(factor_link, mhz)).result_data["miu"]["U"] == approx(expanded)
 
 
 def test_a_table_is_never_extrapolated(antenna, linked, factor_link):
@@ -136,7 +136,7 @@ def test_mismatch_follows_the_antenna_and_the_data_sheet(instrument, table, engi
     receiver = instrument("receiver")
     assert "has no S11, VSWR or return loss" in fault_of(linked(link))
     instruments.add_tolerance(user=engineer, instrument=receiver, name="Input", is_vswr=True, plus=2)
-    assert evaluate_draft(linked(link)).result["worst_band_hz"][0] == 30e6
+    assert evaluate_draft(linked(link)).result_data["worst_band_hz"][0] == 30e6
     assert row_of(linked(link))["minus"] == approx(-20 * log10(1 - 3.6 / 5.6 / 3))
 
 
@@ -170,7 +170,7 @@ def test_a_newer_certificate_without_the_table_is_pointed_out(antenna, certify, 
 def test_a_draft_stores_the_link_and_none_of_its_values(antenna, linked, factor_link):
     resolved = evaluate_draft(linked(factor_link)).document.as_dict()
     assert resolved["traceability"][0]["certificate"] == "C-1"
-    typed = evaluate_draft(resolved).typed
+    typed = evaluate_draft(resolved).typed.as_dict()
     assert "traceability" not in typed
     assert {"by_frequency", "basis", "distribution"}.isdisjoint(typed["contributions"][0])
 
@@ -179,7 +179,9 @@ def test_a_row_from_another_lab_keeps_its_values_but_cannot_be_approved(antenna,
     exported = evaluate_draft(linked(factor_link)).document.as_dict()
     antenna.delete()
     assert (
-        evaluate_draft(exported).result["miu"]["U"] == evaluate_document(exported)["miu"]["U"] == approx(1.4)
+        evaluate_draft(exported).result_data["miu"]["U"]
+        == evaluate_document(exported)["miu"]["U"]
+        == approx(1.4)
     )
     assert "no instrument “antenna”" in fault_of(exported)
 

@@ -19,7 +19,7 @@ MISMATCH = {"kind": "mismatch", "source": "antenna", "receiver": "receiver"}
 
 
 def row_of(document):
-    return evaluate_draft(document).result["contributions"][0]
+    return evaluate_draft(document).result_data["contributions"][0]
 
 
 def fault_of(document):
@@ -97,9 +97,9 @@ def test_a_correction_keeps_its_place_within_a_day(antenna, certify, table, link
     as_found = antenna.certificates.get()
     certify(antenna, table(uncertainty=2))
     certificates.replace_certificate(user=engineer, certificate=as_found, reason="Mistyped")
-    assessment = evaluate_draft(linked(factor_link))
-    assert assessment.result["miu"]["U"] == 2
-    assert "That of C-2, entered last, is used" in assessment.notes[0]
+    evaluated = evaluate_draft(linked(factor_link))
+    assert evaluated.result_data["miu"]["U"] == 2
+    assert "That of C-2, entered last, is used" in evaluated.notes[0]
 
 
 def test_a_data_sheet_holds_only_while_in_calibration(instrument, certify, engineer, linked, approve):
