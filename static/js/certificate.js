@@ -69,7 +69,8 @@ form.addEventListener("submit", async (event) => {
   try {
     const response = await post(form.action, body);
     if (response.ok) return location.reload();
-    showFault(response.json().error, sent);
+    const signedOut = { message: "You are signed out. Sign in again in another tab, then store the tables again." };
+    showFault(response.status === 401 ? signedOut : response.json().error, sent);
   } catch {
     showFault({ message: "The server could not be reached. Nothing was stored; try again." }, sent);
   }

@@ -40,7 +40,7 @@ each_field = pytest.mark.parametrize("name", ROW_FIELDS)
 def other_value(declared):
     if options := declared.check.schema.get("enum"):
         return next(each for each in options if each != declared.default)
-    return {"number": 3, "string": "other", "boolean": True}[declared.kind]
+    return {"number": 3, "string": "other", "boolean": not declared.default}[declared.kind]
 
 
 def documents(name, **more):

@@ -7,7 +7,7 @@ from typing import Any, TypedDict
 
 from budgets.metrology import Problem, parse_limits, parse_number
 from budgets.metrology.document.budget import FORMAT, DocumentData
-from budgets.metrology.document.rows import ROW_FIELDS, VALUE_FIELDS, FieldRole, RowData, row_fields
+from budgets.metrology.document.rows import ROW_FIELDS, VALUE_FIELDS, FieldRole, RowData, RowField, row_fields
 from budgets.metrology.notation import parse_band_end, without_unit
 from budgets.web.editor.source_cells import (
     exact_text,
@@ -121,7 +121,7 @@ def to_state(document: DocumentData) -> EditorState:
 
 
 def row_cells(row: RowData) -> Cells:
-    cells = {name: _cell_text(name, row.get(name)) for name in PLAIN_CELLS}
+    cells = {name: _cell_text(declared, row.get(name)) for name, declared in PLAIN_CELLS.items()}
     return (cells | source_cells(row)) | {
         "carried": _carried(row),
         "limits": limits_text(row.get("plus"), row.get("minus")),
@@ -130,13 +130,11 @@ def row_cells(row: RowData) -> Cells:
     }
 
 
-def _cell_text(name: str, value: Any) -> str:
-    match PLAIN_CELLS[name].kind:
-        case "number":
-            return exact_text(value)
-        case "boolean":
-            return "yes" if value else ""
-    return value or PLAIN_CELLS[name].default or ""
+def _cell_text(declared: RowField, value: Any) -> str:
+    if declared.kind == "number":
+        return exact_text(value)
+    shown = declared.default if value is None else value
+    return "yes" if shown is True else shown or ""
 
 
 def _carried(row: RowData) -> str:
@@ -192,14 +190,13 @@ def _row(cells: Cells, details: Cells, index: int, problems: list[Problem]) -> R
         unused.add("sensitivity")
     if cells["distribution"] not in ("normal", ""):
         unused.add("k")
-    parsers: dict[str, Callable[[str], object]] = {"number": parse_number, "boolean": bool}
-    row = _filled(
-        {
-            name: read(name, parsers[declared.kind]) if declared.kind in parsers else cells[name]
-            for name, declared in PLAIN_CELLS.items()
-            if name not in unused
-        }
-    )
+
+    def value(name: str, declared: RowField) -> object:
+        if declared.kind == "boolean":
+            return None if bool(cells[name]) == declared.default else bool(cells[name])
+        return read(name, parse_number) if declared.kind == "number" else cells[name]
+
+    row = _filled({name: value(name, each) for name, each in PLAIN_CELLS.items() if name not in unused})
     unit = details["unit"].strip()
     if source.key:
 
