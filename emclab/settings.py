@@ -177,7 +177,7 @@ SIGNING_PASSWORD = env.str("EMCLAB_SIGNING_PASSWORD", default="")
 REPORT_RENDERER = "reports.pdf.budget_report.render_pdf"
 REPORT_SIGNER = "reports.pdf.signing.sign"
 STATEMENT_RENDERER = "reports.pdf.statement_report.render_pdf"
-EDITION_CHOICES = "budgets.services.catalogue.entries.edition_choices"
+EDITION_CHOICES = "budgets.services.catalogue.current.edition_choices"
 
 PAGE_SIZE = 50
 REST_FRAMEWORK = {

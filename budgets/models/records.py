@@ -135,6 +135,7 @@ class ConditionsData(TypedDict):
     reference_edition: str | None
     distance_m: float | None
     convert_distance: bool
+    distance_factor_db: NotRequired[float | None]
     highest_frequency: float | None
 
 

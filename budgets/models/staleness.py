@@ -19,7 +19,7 @@ class Reliance(models.Model):
 
 
 class Standing(models.Model):
-    """Worked out anew whenever the equipment changes, so that reading it needs no evaluation."""
+    """Worked out anew whenever equipment or catalogue change, so that reading it needs no evaluation."""
 
     revision = models.OneToOneField("Revision", models.CASCADE, primary_key=True, related_name="standing")
     varies_with_frequency = models.BooleanField(default=False)
@@ -30,6 +30,10 @@ class Standing(models.Model):
     # Its instruments’ certificates at approval, against which a newer one is told.
     known_certificates = models.JSONField(default=list)
     reported_now = models.TextField(blank=True)
+    # A newer certificate has no tables yet, so no figure can be given.
+    awaits_tables = models.BooleanField(default=False)
+    # That worked this out. An upgrade to another works it out again.
+    engine_version = models.CharField(max_length=10, default="")
     # New with each change, so that a process can tell whether its copy still holds.
     stamp = models.UUIDField(default=uuid4)
 

@@ -8,7 +8,7 @@ from django.utils.safestring import mark_safe
 
 from budgets.metrology import state
 from budgets.metrology.document.rows import RowData
-from budgets.metrology.engine.result_data import ContributionData
+from budgets.metrology.engine.result_data import ContributionData, ResultData, TotalName
 from budgets.metrology.notation import (
     format_band,
     format_figure,
@@ -47,10 +47,20 @@ def band(band_hz: Sequence[float] | None) -> str:
     return format_band((band_hz[0], band_hz[1])) if band_hz else "any frequency"
 
 
-def place_in_band(band_hz: Sequence[float]) -> str:
-    """A result's `worst_band_hz` in words."""
+def place_in_band(band_hz: Sequence[float], flat_to_hz: float | None = None) -> str:
+    """Put a result's `worst_band_hz` in words, with the stretch over which U stays that large."""
     low, high = map(format_frequency, band_hz)
-    return f"at {low}" if low == high else f"between {low} and {high}"
+    if low != high:
+        return f"between {low} and {high}"
+    return f"at {low}" + (
+        f" and up to {format_frequency(flat_to_hz)}" if flat_to_hz and flat_to_hz > band_hz[1] else ""
+    )
+
+
+def where_largest(result: ResultData, total: TotalName = "miu") -> str:
+    if total == "scu":
+        return place_in_band(result["scu_worst_band_hz"] or (), result.get("scu_flat_to_hz"))
+    return place_in_band(result["worst_band_hz"] or (), result.get("flat_to_hz"))
 
 
 def number(value: float | str | None) -> str:

@@ -18,7 +18,7 @@ for _filter in (
     formatting.subscripts,
     formatting.distribution,
     formatting.band,
-    formatting.place_in_band,
+    formatting.where_largest,
     formatting.number,
     formatting.worked_figure,
     formatting.count,

@@ -72,12 +72,16 @@ def model_sheet(model: Model, inputs: Sequence[tuple[str, float]]) -> tuple[Shee
     for at, step in reversed(list(enumerate(model.steps))):
         for side, each in enumerate(arguments[at]):
             if step.operation and varies[each]:
-                partial = step.operation.partials[side](
-                    *(np.float64(values[one].value) for one in arguments[at])
-                )
-                written = _filled(_FORMULAS[step.operation][side + 1], arguments[at])
-                slopes[each] = Formula(
-                    f"=C{_FIRST + at}*({written})", float(slopes[at].value) * float(partial)
+                with np.errstate(all="ignore"):
+                    partial = step.operation.partials[side](
+                        *(np.float64(values[one].value) for one in arguments[at])
+                    )
+                written = f"C{_FIRST + at}*({_filled(_FORMULAS[step.operation][side + 1], arguments[at])})"
+                # A row with no uncertainty may lack its derivative, as a negative base's exponent does.
+                slopes[each] = (
+                    Formula(f"={written}", float(slopes[at].value) * float(partial))
+                    if np.isfinite(partial)
+                    else Formula(f"=IFERROR({written},0)", 0)
                 )
     sheet = Sheet("Model", [60, 18, 22], freeze_at="A3")
     sheet.add(MODEL, style="title")

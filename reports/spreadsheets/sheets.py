@@ -1,11 +1,13 @@
 """A budget as sheets: the table first, then whatever its formulas refer to."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import cast
 
 from budgets.metrology import Document, InputError
-from budgets.metrology.document.budget import FORMAT
+from budgets.metrology.document.budget import FORMAT, Correlation
 from budgets.metrology.document.rows import CATEGORIES, DISTRIBUTIONS
 from budgets.metrology.engine.frequency import limits_in
 from budgets.metrology.engine.result_data import TOTAL_NAMES, ResultData
@@ -27,6 +29,13 @@ _FREQUENCY_LABELS = {"miu": "Worst frequency (Hz)", "scu": "The SCU’s worst (H
 
 def budget_sheets(document: Document, result: ResultData | None, origin: str) -> list[Sheet]:
     """`result` is None for a draft with blanks. `origin` says which revision this is."""
+    # The formulas need the correlations that shared sources imply, like those that are listed.
+    implied = (
+        [(*pair["symbols"], pair["r"]) for pair in result.get("correlations", ()) if pair.get("implied")]
+        if result
+        else []
+    )
+    document = replace(document, correlations=(*document.correlations, *cast(list[Correlation], implied)))
     rows = document.contributions
     keys = TOTAL_NAMES if any(row.scu_only for row in rows) else TOTAL_NAMES[:1]
     tabulated = document.band_hz and any(row.by_frequency is not None for row in rows)
@@ -95,26 +104,28 @@ def _facts(document: Document) -> dict[str, tuple[str, Cell]]:
 
 
 def _lines(document: Document, result: ResultData | None, hertz: Mapping[str, float]) -> list[ExportedRow]:
-    def term_at(index: int, at: float | None) -> Term | None:
-        row = document.contributions[index]
+    def term_at(index: int, total: str) -> Term | None:
+        at, row = hertz.get(total), document.contributions[index]
         if result and document.model:
             row = replace(row, sensitivity=result["contributions"][index]["sensitivity"])
         try:
             term = term_of(row, document)
         except InputError:
             return None
-        return (
-            term
-            if row.by_frequency is None or at is None
-            else term.with_limits(*limits_in(row.by_frequency, (at, at)))
-        )
+        if row.by_frequency is None or at is None:
+            return term
+        if not result:
+            return term.with_limits(*limits_in(row.by_frequency, (at, at)))
+        figures = result["contributions"][index]
+        there = (total == "scu" and figures.get("at_scu_worst")) or figures
+        return term.with_limits(there["plus"], there["minus"])
 
     return [
         ExportedRow(
             index,
             row,
-            term := term_at(index, hertz.get("miu")),
-            term_at(index, hertz["scu"]) if "scu" in hertz else term,
+            term := term_at(index, "miu"),
+            term_at(index, "scu") if "scu" in hertz else term,
         )
         for index, row in enumerate(document.contributions)
     ]
@@ -127,8 +138,16 @@ def _source_sheets(lines: Sequence[ExportedRow], places: Sequence[tuple[str, flo
             sheet, line.links = readings_sheet(line.index + 1, line.row, line.term)
             sheets.append(sheet)
         elif line.row.by_frequency is not None:
-            sheets.append(sheet := frequency_sheet(line.index + 1, line.row, places if line.term else ()))
-            if line.term:
+            # Where correlated tables cancel, the result may hold limits that no look-up gives.
+            terms = zip((line.term, line.scu_term), places, strict=False)
+            found = line.term and all(
+                term and math.isclose(term.u, term.u_for(sum(limits_in(line.row.by_frequency, (at, at)))))
+                for term, (_, at) in terms
+            )
+            sheets.append(sheet := frequency_sheet(line.index + 1, line.row, places if found else ()))
+            if line.scu_term and not found:
+                line.scu_limits = repr(line.scu_term.row.plus), repr(line.scu_term.row.minus)
+            if found:
                 line.links = {"plus": f"={sheet.at('B6')}", "minus": f"={sheet.at('B7')}"}
                 line.scu_limits = sheet.at("C6"), sheet.at("C7")
     return sheets

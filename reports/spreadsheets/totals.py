@@ -57,12 +57,13 @@ class Totals:
         ]
 
     def welch_term(self, index: int) -> Cell:
-        """(c u)⁴/ν. Correlated rows count as one, on the line of the one with the least ν."""
+        """(c u)⁴/ν. Correlated rows count as one, on the line of the contributing one with the least ν."""
         size, dof, counts_in = (self.columns.cell(name, index) for name in (self.sizes, "dof", "scope"))
         variance, value = f"N({size})^2", self.size(index) ** 2
         if number := self.set_of.get(index):
             members, pairs = self.sets[number - 1]
-            if index != min(members, key=lambda member: self.lines[member].shown["dof"] or math.inf):
+            contributing = [member for member in members if self.size(member)] or members
+            if index != min(contributing, key=lambda member: self.lines[member].shown["dof"] or math.inf):
                 return None
             terms, sets = (f"Correlations!{letter}:{letter}" for letter in _CORRELATION_COLUMNS[self.key])
             squares = "+".join(f"N({self.columns.cell(self.sizes, member)})^2" for member in members)

@@ -17,6 +17,7 @@ function showWhatApplies() {
   offer(fields.guard_factor, facts.guarded.includes(rule));
   offer(fields.distance_m, limit?.distance || limit?.polarised);
   offer(fields.convert_distance, limit?.distance);
+  offer(fields.distance_factor_db, limit?.distance && fields.convert_distance.checked);
   offer(fields.highest_frequency, limit?.open);
   for (const option of fields.measurement_type.options) {
     option.hidden = option.disabled = !limit?.types.includes(option.value);

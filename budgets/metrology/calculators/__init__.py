@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypedDict
 
-from budgets.metrology.calculators import amn, general, immunity, radiated, reflections
+from budgets.metrology.calculators import amn, general, immunity, logarithmic, radiated, reflections
 from budgets.metrology.calculators.calculator import Band, Calculated, Calculator, Working
 from budgets.metrology.errors import InputError
 from budgets.metrology.notation import format_figure
@@ -32,6 +32,8 @@ CALCULATORS: Mapping[str, Calculator] = {
         general.TEMPERATURE,
         general.SKEWED_TRIANGLE,
         general.LINEAR_TO_DB,
+        logarithmic.LOG_NORMAL,
+        logarithmic.RAYLEIGH,
         general.ANOTHER_BUDGET,
     )
 }

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypedDict, Unpack
+from typing import Any, Literal, NamedTuple, TypedDict, Unpack
 
 import numpy as np
 
@@ -29,6 +29,14 @@ class Working(TypedDict, total=False):
     values: list[float]
 
 
+class TrueShape(NamedTuple):
+    """A shape that no row can name. The exact interval and Monte Carlo use it, about its mean."""
+
+    name: Literal["skewed", "rayleigh"]
+    # A skewed triangle's lower limit, mode and upper limit, from its mean.
+    corners: tuple[float, ...] = ()
+
+
 @dataclass(frozen=True)
 class Calculated:
     """A row's limits, with their working."""
@@ -44,8 +52,7 @@ class Calculated:
     warnings: tuple[str, ...] = ()
     # None where the limits are in whatever unit the inputs were.
     unit: str | None = "dB"
-    # A skewed triangle's lower limit, mode and upper limit, from its mean.
-    corners: tuple[float, ...] = ()
+    shape: TrueShape | None = None
 
 
 @dataclass(frozen=True)

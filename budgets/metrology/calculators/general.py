@@ -2,7 +2,7 @@
 
 import math
 
-from budgets.metrology.calculators.calculator import CAROBBI, TR, Calculated, Calculator, steps
+from budgets.metrology.calculators.calculator import CAROBBI, TR, Calculated, Calculator, TrueShape, steps
 from budgets.metrology.errors import BlankError, Problem
 from budgets.metrology.notation import format_figure
 from budgets.metrology.schema.inputs import Input, refuse
@@ -67,7 +67,13 @@ def _skewed_triangle(*, lower: float, upper: float, mode: float) -> Calculated:
     mean, above_lower = (lower + upper + mode) / 3, (upper - lower + (mode - lower)) / 3
     corners = tuple(corner - lower - above_lower for corner in (lower, mode, upper))
     return Calculated(
-        "triangular", half_width, half_width, estimate_shift=mean, working=working, unit=None, corners=corners
+        "triangular",
+        half_width,
+        half_width,
+        estimate_shift=mean,
+        working=working,
+        unit=None,
+        shape=TrueShape("skewed", corners),
     )
 
 

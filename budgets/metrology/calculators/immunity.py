@@ -7,6 +7,7 @@ import numpy as np
 
 from budgets.metrology.calculators import type_a
 from budgets.metrology.calculators.calculator import TR, Band, Calculated, Calculator, lines_in_band, steps
+from budgets.metrology.calculators.normality import normality_findings
 from budgets.metrology.notation import format_band, format_figure, format_frequency
 from budgets.metrology.schema.inputs import Input, listed_text, refuse
 
@@ -54,10 +55,12 @@ def _uniformity(*, frequencies: str, scale: str, spread: str, band_hz: Band, **g
     mean, s = type_a.mean_and_deviation(levels)
     dof, expanded = len(levels) - 1, spread == "eta"
     u = s * type_a.eta(dof) if expanded else s
+    normality, doubts = normality_findings(levels)
     working = steps(
         *lines,
         ("Mean level", f"{type_a.mean_text(mean, s)} dB"),
         ("Standard deviation s", format_figure(s, "dB")),
+        *normality,
         ("Degrees of freedom ν", str(dof)),
         *([("η(ν), after which ν counts as infinite", format_figure(type_a.eta(dof)))] if expanded else []),
         formula=f"u = {'η(ν) s' if expanded else 's'}, with s the standard deviation of 20 lg E over the "
@@ -74,7 +77,7 @@ def _uniformity(*, frequencies: str, scale: str, spread: str, band_hz: Band, **g
         dof=None if expanded else dof,
         evaluation="A",
         working=working,
-        warnings=() if len(levels) == _GRID_POINTS else (unusual,),
+        warnings=doubts if len(levels) == _GRID_POINTS else (unusual, *doubts),
     )
 
 

@@ -20,7 +20,7 @@ def _distance(*, distance: float, error: float) -> Calculated:
     if error >= distance:
         raise refuse("error", "must be smaller than the distance")
     return Calculated(
-        "rectangular", 20 * log10(distance / (distance - error)), 20 * log10((distance + error) / distance)
+        "rectangular", 20 * log10((distance + error) / distance), 20 * log10(distance / (distance - error))
     )
 
 
@@ -28,7 +28,7 @@ DISTANCE = Calculator(
     "distance",
     "Distance or phase centre",
     f"{CISPR_16_4_2}, A.5, comments 16 and 20",
-    "δ± = 20 lg(d/(d ∓ e))",
+    "the correction δ± = 20 lg((d ± e)/d)",
     (Input("distance", "Distance d", "m", above=0), Input("error", "Largest error e", "m", minimum=0)),
     _distance,
     fits=("distance", "phase-centre"),

@@ -21,6 +21,14 @@ _NETWORKS = {
     "db": "A two-port, in dB",
 }
 _OWN_REFLECTION = {"source": ("known", "attenuated")}
+HALF_WIDTH = Input(
+    "half_width",
+    "Half-width",
+    kind="choice",
+    choices={"mean": "The mean of the two limits", "larger": "The larger limit (Stecher)"},
+    default="mean",
+    help="The larger limit is the more cautious choice.",
+)
 _S_PARAMETERS = ("s11", "s22", "s21")
 _INPUTS = (
     Input(
@@ -108,10 +116,20 @@ def _limits(x: float) -> tuple[float, float]:
     return float(plus), float(minus)
 
 
-def _linear(**given: Any) -> Calculated:
+def _linear(*, half_width: str, **given: Any) -> Calculated:
     magnitudes, lines = _magnitudes(given)
     x = float(mismatch.mismatch_product(*magnitudes))
-    return Calculated("u-shaped", *_limits(x), working=steps(*lines, ("x", format_figure(x))))
+    plus, minus = _limits(x)
+    lines.append(("x", format_figure(x)))
+    if half_width == "larger":
+        lines.append(
+            (
+                "δM±, of which the larger holds on both sides",
+                f"+{format_figure(plus)}/−{format_figure(minus, 'dB')}",
+            )
+        )
+        plus = minus = max(plus, minus)
+    return Calculated("u-shaped", plus, minus, working=steps(*lines))
 
 
 def _root_sum_square(**given: Any) -> Calculated:
@@ -128,7 +146,7 @@ MISMATCH = Calculator(
     "Mismatch",
     f"{TR}, 5.2.4; {CISPR_16_4_2}, A.5, comment 7",
     "x = Γe S11 + Γr S22 + Γe Γr S11 S22 + Γe Γr S21²; δM± = 20 lg(1 ± x)",
-    _INPUTS,
+    (*_INPUTS, HALF_WIDTH),
     _linear,
     fits=("mismatch",),
 )

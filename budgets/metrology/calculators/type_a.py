@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from budgets.metrology.calculators.calculator import TR, Calculated, steps
+from budgets.metrology.calculators.normality import normality_findings
 from budgets.metrology.errors import BlankError, LimitError, Problem
 from budgets.metrology.notation import format_figure, format_number
 from budgets.metrology.schema.fields import LARGEST, shown
@@ -61,10 +62,12 @@ def type_a(
         inputs.append(["Reference value q_ref", format_number(reference_value)])
     expanded = small_sample == "eta"
     u = s * (eta(dof) if expanded else 1) / (math.sqrt(count) if of == "mean" else 1)
+    normality, doubts = normality_findings(values)
     working = steps(
         ("Number of readings N", str(count)),
         ("Mean q̄", mean_text(mean, s)),
         ("Standard deviation s", format_figure(s, digits=5)),
+        *normality,
         ("Degrees of freedom ν", str(dof)),
         *([("η(ν), after which ν counts as infinite", format_figure(eta(dof)))] if expanded else []),
         ("Standard uncertainty u", format_figure(u, digits=5) if u else "negligible"),
@@ -74,7 +77,9 @@ def type_a(
         inputs=[*inputs, ["Uncertainty of", OF[of]], ["Small sample", SMALL_SAMPLE[small_sample]]],
         values=to_plot(values),
     )
-    warnings = () if s else ("The readings show no spread: account for the resolution in a row of its own.",)
+    warnings = (
+        doubts if s else ("The readings show no spread: account for the resolution in a row of its own.",)
+    )
     return Calculated("normal", u, u, 1, mean, None if expanded else dof, "A", working, warnings, unit=None)
 
 

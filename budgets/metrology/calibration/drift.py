@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import permutations
 
 import numpy as np
 
-from budgets.metrology.calibration.tables import Band, Series, grid
+from budgets.metrology.calibration.tables import Band, Floats, Series, grid
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Drift:
 
 def drift_of(history: Sequence[tuple[date, Series]], band: Band) -> Drift:
     """Oldest first. At each frequency a table is compared with the last before it that reaches there."""
-    points = grid(band, *(table for _, table in history))
+    points = _compared_at([table for _, table in history], band)
     last, holder = np.zeros((2, len(points))), np.full(len(points), -1)
     days, seen = np.array([day.toordinal() for day, _ in history]), np.zeros(len(points), dtype=bool)
     changes, compared = [], set[int]()
@@ -53,3 +54,20 @@ def drift_of(history: Sequence[tuple[date, Series]], band: Band) -> Drift:
         sorted(compared),
         None if ends is None else points[ends].tolist(),
     )
+
+
+def _compared_at(tables: Sequence[Series], band: Band) -> Floats:
+    """Return every table's points, and those between where a line in f lies furthest from one in lg f."""
+    points = grid(band, *tables)
+    turning = []
+    for curved, straight in permutations(tables, 2):
+        if curved.logarithmic and not straight.logarithmic:
+            low = max(curved.frequency_hz[0], straight.frequency_hz[0])
+            high = min(curved.frequency_hz[-1], straight.frequency_hz[-1])
+            both = points[(points >= low) & (points <= high)]
+            one, other = (each.either_side(both) for each in (curved, straight))
+            per_ln = (one[0, 1:] - one[1, :-1]) / np.diff(np.log(both))
+            per_hz = (other[0, 1:] - other[1, :-1]) / np.diff(both)
+            hertz = np.divide(per_ln, per_hz, out=np.zeros_like(per_ln), where=per_hz != 0)
+            turning.append(hertz[(hertz > both[:-1]) & (hertz < both[1:])])
+    return np.unique(np.concatenate([points, *turning]))

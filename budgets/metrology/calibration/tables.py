@@ -28,6 +28,7 @@ QUANTITIES = {
     "gain": Quantity("Gain", ("dB", "dBi"), -1),
     "division-factor": Quantity("Division factor", ("dB",), +1),
     "transfer-impedance": Quantity("Transfer impedance", ("dBΩ",), -1),
+    "transfer-admittance": Quantity("Transfer admittance", ("dBS",), +1),
     "correction": Quantity("Correction to add", ("dB",), +1),
     "deviation": Quantity("Error of indication", ("dB",), -1),
     "s21": Quantity("S21", ("dB",), -1),
@@ -81,6 +82,25 @@ class Series:
         wanted = self._covered(frequencies)
         below, above = self._neighbours(wanted)
         return np.where(above < below, self.values[[above, below]], self.at(wanted))
+
+    def correction_at(self, rising_hz: Floats, sign: int) -> Floats:
+        """Return the decibels to add to readings. On a step, the side that gives the higher level holds."""
+        added = sign * self.at(rising_hz)
+        for step in np.flatnonzero(np.diff(self.frequency_hz) == 0):
+            # To the millihertz, as the frequencies of a scan are.
+            on_it = slice(*rising_hz.searchsorted(self.frequency_hz[step] + np.array([-5e-4, 5e-4])))
+            added[on_it] = (sign * self.values[step : step + 2]).max()
+        return added
+
+    def larger_beside(self, points: Floats) -> Floats:
+        """Return the larger value in the interval below each point, and in the one above it, as two rows.
+
+        `points` must hold every frequency of the table between its first and last. Beyond those two, the
+        value is that of the point itself.
+        """
+        sides = self.larger_either_side(points)
+        sides[1, :-1] = sides[0, 1:] = self.larger_at((points[:-1] + points[1:]) / 2)
+        return sides
 
     def larger_at(self, frequencies: ArrayLike) -> Floats:
         """A point's own value; between two points, and on a step, the larger."""

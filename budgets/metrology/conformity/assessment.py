@@ -1,8 +1,6 @@
 """Scans against every line of a limit: the verdict, what is missing, and the worst peaks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
@@ -10,18 +8,16 @@ from numpy.typing import NDArray
 
 from budgets.metrology.conformity import decision
 from budgets.metrology.conformity.decision import VERDICTS, Floats, Rule, Uncertainty, detector_above
+from budgets.metrology.conformity.judging import PointVerdicts, can_settle, judge_traces
 from budgets.metrology.conformity.limit_lines import Limit, LimitLine
 from budgets.metrology.conformity.peaks import (
     Span,
     bandwidth,
-    covered_spans,
     distinct_peaks,
-    holes,
-    is_sweep,
-    remeasured,
     uncovered,
 )
 from budgets.metrology.conformity.result_data import Peak, VerdictPart, Verdicts
+from budgets.metrology.conformity.traces import Measured
 from budgets.metrology.notation import format_band, format_frequency
 
 # Beyond the first few, only peaks that do not pass are listed: they are the ones to measure or to mend.
@@ -44,42 +40,6 @@ class NoBudgetError(ValueError):
     def __init__(self, where: str, *, without_u_cispr: bool) -> None:
         super().__init__(where)
         self.where, self.without_u_cispr = where, without_u_cispr
-
-
-@dataclass(frozen=True, kw_only=True)
-class Measured:
-    """One trace's levels in the limit's unit, at those of its rising frequencies where a limit applies.
-
-    `swept` is what the whole trace covered; it is None for measurements at single frequencies.
-    `conductor` tells apart what must be measured separately on one port, such as L and N.
-    """
-
-    name: str
-    detector: str
-    polarisation: str | None
-    frequency_hz: Floats
-    levels: Floats
-    swept: list[Span] | None
-    conductor: str | None = None
-
-    @cached_property
-    def spans(self) -> list[Span]:
-        return covered_spans(self.frequency_hz, sweep=False) if self.swept is None else self.swept
-
-
-def within_limit(
-    frequency_hz: Floats, limit: Limit, *, finals: bool, left_out_hz: Floats | None = None
-) -> tuple[slice | NDArray[np.intp], list[Span] | None]:
-    """Which of a trace's points have a limit, and what it swept of the limit's range."""
-    parts = [decision.between(frequency_hz, *span) for span in limit.spans]
-    inside = parts[0] if len(parts) == 1 else np.r_[tuple(parts)]
-    swept = None
-    if not finals and is_sweep(frequency_hz):
-        gaps = uncovered(limit.spans, covered_spans(frequency_hz, sweep=True))
-        swept = uncovered(
-            limit.spans, gaps + ([] if left_out_hz is None else holes(frequency_hz, left_out_hz))
-        )
-    return inside, swept
 
 
 def listed_spans(spans: Sequence[Sequence[float]], most: int = 4) -> str:
@@ -113,11 +73,10 @@ def assess_traces(
     chosen = [budgets_at(trace.frequency_hz, budgets, rule, trace.polarisation) for trace in traces]
     positions = {(trace.polarisation, trace.conductor) for trace in traces}
     positions |= {(polarisation, None) for polarisation in limit.polarisations}
-    parts = [
-        _part(line, position, traces, chosen, budgets, rule)
-        for line in limit.lines
-        for position in sorted(positions, key=str)
-    ]
+    parts: list[VerdictPart] = []
+    for line in limit.lines:
+        judged = judge_traces(line, traces, chosen, budgets, rule)
+        parts += filter(None, (_part(line, each, judged, budgets) for each in sorted(positions, key=str)))
     for part in parts:
         # A polarisation that the limit does not ask for can fail, but is never missed.
         if limit.polarisations and part["polarisation"] not in limit.polarisations:
@@ -139,17 +98,12 @@ def _sharing_finals(traces: Sequence[Measured]) -> list[str]:
     """Overlapping prescans that one set of final measurements settles, though they may be of L and N."""
     names = []
     for one, other in combinations((trace for trace in traces if trace.swept), 2):
-        alike = [
-            each
-            for each in traces
-            if (each.polarisation, each.conductor) == (one.polarisation, one.conductor)
-        ]
         if (
-            any(each is other for each in alike)
-            and one.detector == other.detector
+            (one.polarisation, one.conductor, one.detector)
+            == (other.polarisation, other.conductor, other.detector)
             and one.frequency_hz[0] < other.frequency_hz[-1]
             and other.frequency_hz[0] < one.frequency_hz[-1]
-            and any(detector_above(one.detector, each.detector) > 0 for each in alike)
+            and any(can_settle(each, one) for each in traces)
         ):
             names += [one.name, other.name]
     return names
@@ -168,59 +122,62 @@ def _missing(part: VerdictPart) -> str:
 def _part(
     line: LimitLine,
     position: tuple[str | None, str | None],
-    traces: Sequence[Measured],
-    chosen: Sequence[NDArray[np.int16]],
+    judged: Sequence[PointVerdicts],
     budgets: Sequence[Uncertainty],
-    rule: Rule,
-) -> VerdictPart:
-    own = [
-        (place, trace)
-        for place, trace in enumerate(traces)
-        if (trace.polarisation, trace.conductor) == position
-    ]
-    able = [trace for _, trace in own if detector_above(trace.detector, line.detector) >= 0]
-    counts, peaks = np.zeros(len(VERDICTS), dtype=int), list[Peak]()
-    for place, trace in own:
-        above = detector_above(trace.detector, line.detector)
-        limit = line.at(trace.frequency_hz)
-        added = decision.by_budget(map(rule.added, budgets), chosen[place])
-        margin = limit - trace.levels
-        margin -= added
-        verdicts = decision.judge(margin, added, rule, above)
-        counted = np.isfinite(limit) & (verdicts != decision.INCOMPLETE)
-        for other in able:
-            if detector_above(trace.detector, other.detector) > 0:
-                sweep = trace.swept is not None
-                counted &= ~remeasured(trace.frequency_hz, trace.levels, other.frequency_hz, sweep=sweep)
-        counts += [np.count_nonzero(counted & (verdicts == code)) for code in range(len(VERDICTS))]
-        for index in _worst(trace, np.where(counted, -margin, -np.inf), verdicts):
-            budget, level = budgets[chosen[place][index]], float(trace.levels[index])
-            peaks.append(
-                {
-                    "frequency_hz": float(trace.frequency_hz[index]),
-                    "trace": place,
-                    "detector": trace.detector,
-                    "level": level,
-                    "limit": float(limit[index]),
-                    "added": float(added[index]),
-                    "margin": decision.settled(margin[index]),
-                    "verdict": VERDICTS[verdicts[index]],
-                    "risk": budget.risk(level - limit[index]),
-                    "risk_scu": budget.risk_scu(level - limit[index]),
-                    "budget": budget.name,
-                }
-            )
+) -> VerdictPart | None:
+    """Return the outcome at one position, or None if the named conductors' outcomes say all."""
+    polarisation, conductor = position
+    counts, peaks, spans = np.zeros(len(VERDICTS), dtype=int), list[Peak](), list[Span]()
+    for place, each in enumerate(judged):
+        trace = each.judged.trace
+        is_own = (trace.polarisation, trace.conductor) == position
+        over_all = trace.polarisation == polarisation and trace.conductor is None and trace.swept is not None
+        if (is_own or over_all) and detector_above(trace.detector, line.detector) >= 0:
+            spans += trace.spans
+        if is_own:
+            counts += [np.count_nonzero(each.counted & (each.codes == code)) for code in range(len(VERDICTS))]
+            worst = _worst(trace, np.where(each.counted, -each.margin, -np.inf), each.codes)
+            peaks += [_peak(each, place, index, budgets) for index in worst]
     found = {VERDICTS[code]: int(count) for code, count in enumerate(counts) if count}
-    gaps = uncovered(line.spans, (span for trace in able for span in trace.spans))
+    gaps = uncovered(line.spans, spans)
+    if conductor is None and any(each.judged.trace.conductor for each in judged):
+        if not found:
+            return None
+        gaps = []
     return {
         "detector": line.detector,
-        "polarisation": position[0],
-        "conductor": position[1],
+        "polarisation": polarisation,
+        "conductor": conductor,
         "verdict": overall(["pass", *found]),
         "counts": found,
         "gaps": [list(gap) for gap in gaps[:_GAPS_KEPT]],
         "peaks": _distinct(peaks),
     }
+
+
+def _peak(verdicts: PointVerdicts, place: int, index: int, budgets: Sequence[Uncertainty]) -> Peak:
+    judged, trace = verdicts.judged, verdicts.judged.trace
+    budget, level, limit = (
+        budgets[judged.budget[index]],
+        float(trace.levels[index]),
+        float(judged.limit[index]),
+    )
+    peak: Peak = {
+        "frequency_hz": float(trace.frequency_hz[index]),
+        "trace": place,
+        "detector": trace.detector,
+        "level": level,
+        "limit": limit,
+        "added": float(judged.added[index]),
+        "margin": decision.settled(verdicts.margin[index]),
+        "verdict": VERDICTS[verdicts.codes[index]],
+        "risk": budget.risk(level - limit),
+        "risk_scu": budget.risk_scu(level - limit),
+        "budget": budget.name,
+    }
+    if judged.limit_at_hz is not None and judged.limit_at_hz[index] != peak["frequency_hz"]:
+        peak["limit_at_hz"] = float(judged.limit_at_hz[index])
+    return peak
 
 
 def _worst(trace: Measured, excess: Floats, verdicts: NDArray[np.int8]) -> list[int]:
@@ -239,7 +196,15 @@ def _worst(trace: Measured, excess: Floats, verdicts: NDArray[np.int8]) -> list[
 def _distinct(peaks: list[Peak]) -> list[Peak]:
     """An emission that several traces show is listed once, at its worst."""
     listed: list[Peak] = []
-    for peak in sorted(peaks, key=lambda each: (-VERDICTS.index(each["verdict"]), each["margin"])):
+    for peak in sorted(
+        peaks,
+        key=lambda each: (
+            -VERDICTS.index(each["verdict"]),
+            each["margin"],
+            each["frequency_hz"],
+            each["detector"],
+        ),
+    ):
         reach = float(bandwidth(np.array([peak["frequency_hz"]]))[0]) / 2
         if all(abs(peak["frequency_hz"] - other["frequency_hz"]) > reach for other in listed):
             listed.append(peak)

@@ -18,7 +18,7 @@ FIFTY_OHMS_DB = 10 * math.log10(50)
 _SCALED = {"dBmV": (VOLTAGE, 60.0), "dBV": (VOLTAGE, 120.0), "dBmV/m": (FIELD_STRENGTH, 60.0)}
 _SCALED |= {"dBV/m": (FIELD_STRENGTH, 120.0), "dBmA": ("dBµA", 60.0), "dBA": ("dBµA", 120.0)}
 # The unit of a transducer's factor, and that of the level it makes of a voltage.
-_TRANSDUCED = {"dB/m": FIELD_STRENGTH, "dBS/m": "dBµA/m", "dBΩ": "dBµA"}
+_TRANSDUCED = {"dB/m": FIELD_STRENGTH, "dBS/m": "dBµA/m", "dBΩ": "dBµA", "dBS": "dBµA"}
 
 
 def spelt(unit: str) -> str:
@@ -77,5 +77,5 @@ def distance_conversion(measured_m: float, limit_m: float) -> float:
 def corrected(frequency_hz: Floats, readings: Floats, offset: float, factors: Sequence[Factor]) -> Floats:
     levels = np.add(readings, offset, dtype=float)
     for factor in factors:
-        levels += factor.sign * factor.table.at(frequency_hz)
+        levels += factor.table.correction_at(frequency_hz, factor.sign)
     return levels

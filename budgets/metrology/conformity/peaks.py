@@ -128,16 +128,16 @@ def remeasured(frequency_hz: Floats, levels: Floats, finals_hz: Floats, *, sweep
         return np.zeros(len(frequency_hz), dtype=bool)
     if np.array_equal(frequency_hz, finals_hz):
         return np.ones(len(frequency_hz), dtype=bool)
-    final = _nearest(finals_hz, frequency_hz)
+    final = nearest(finals_hz, frequency_hz)
     distance = np.abs(frequency_hz - finals_hz[final]) / bandwidth(frequency_hz)
     hit = distance <= 0.5
     if sweep:
         edges = np.ravel(covered_spans(frequency_hz, sweep=True))
-        hit[_nearest(frequency_hz, finals_hz[edges.searchsorted(finals_hz) % 2 == 1])] = True
+        hit[nearest(frequency_hz, finals_hz[edges.searchsorted(finals_hz) % 2 == 1])] = True
     tops = np.full(len(finals_hz), -np.inf)
     np.maximum.at(tops, final[hit], levels[hit])
     return hit | ((distance <= 1) & (levels <= tops[final]))
 
 
-def _nearest(rising: Floats, wanted: Floats) -> Indices:
+def nearest(rising: Floats, wanted: Floats) -> Indices:
     return ((rising[1:] + rising[:-1]) / 2).searchsorted(wanted)

@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from budgets.metrology.conformity.assessment import Measured
 from budgets.metrology.conformity.decision import (
     Floats,
     Rule,
@@ -17,6 +16,7 @@ from budgets.metrology.conformity.decision import (
 from budgets.metrology.conformity.limit_lines import Limit, LimitLine
 from budgets.metrology.conformity.peaks import Span
 from budgets.metrology.conformity.result_data import LimitCurves, TraceCurve
+from budgets.metrology.conformity.traces import Measured
 from budgets.metrology.thinning import thinned
 
 # A step is drawn between two frequencies this far apart, relatively.

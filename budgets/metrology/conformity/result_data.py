@@ -1,6 +1,6 @@
 """The outcome of an assessment and its plot, as JSON."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 
 class Peak(TypedDict):
@@ -16,6 +16,8 @@ class Peak(TypedDict):
     risk: float
     risk_scu: float | None
     budget: str
+    # Where its limit is that of a prescan's point which it settles, and not its own.
+    limit_at_hz: NotRequired[float]
 
 
 class VerdictPart(TypedDict):

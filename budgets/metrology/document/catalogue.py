@@ -111,6 +111,13 @@ class Catalogue:
         related = (kind for kind in self.types.values() if type_key.startswith(kind.family or kind.key))
         return self.types[type_key].transducer or next((kind.transducer for kind in related), "")
 
+    def u_cispr(self, type_key: str, band: Band | None, edition: str | None) -> float | None:
+        if not (band and edition and edition in self.editions):
+            return None
+        return min(
+            (float(span[2]) for span in self.editions[edition].spans_covering(type_key, band)), default=None
+        )
+
     def complete(
         self, document: Document, *, rounding: Rounding | None = None, stored: bool = False
     ) -> Document:
@@ -184,7 +191,7 @@ class Catalogue:
         return edition.spans_covering(document.measurement_type, document.band_hz)
 
     def _u_cispr(self, document: Document) -> float | None:
-        return min((float(span[2]) for span in self._spans(document)), default=None)
+        return self.u_cispr(document.measurement_type, document.band_hz, document.reference_edition)
 
     def _broken_rules(self, document: Document, self_contained: bool) -> list[Problem]:
         kind, problems = self.types.get(document.measurement_type), []

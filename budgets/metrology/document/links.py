@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Required, TypedDict
 
+from budgets.metrology.calculators.reflections import HALF_WIDTH
 from budgets.metrology.schema.fields import DATE, FLAG, Field, choice, listed, number, text
 from budgets.metrology.schema.objects import JsonObject
 
@@ -21,6 +22,7 @@ class Link(TypedDict, total=False):
     source: str
     between: list[str]
     receiver: str
+    half_width: str
 
 
 class TraceabilityLine(TypedDict, total=False):
@@ -36,6 +38,8 @@ class TraceabilityLine(TypedDict, total=False):
     due_on: str
     file_sha256: str
     rows: list[str]
+    # Those that take values from the instrument's data sheet instead.
+    data_sheet_rows: list[str]
 
 
 _KEY = text(60, pattern="[A-Za-z0-9_-]+", hint="must be an instrument’s key")
@@ -50,7 +54,12 @@ LINK_KINDS: dict[str, tuple[dict[str, Field], tuple[str, ...]]] = {
     "interpolation": (_TABLE, ("instrument", "quantity")),
     "drift": (_TABLE | {"assumed": number(minimum=0)}, ("instrument", "quantity")),
     "mismatch": (
-        {"source": _KEY, "between": listed(_KEY, most=10), "receiver": _KEY},
+        {
+            "source": _KEY,
+            "between": listed(_KEY, most=10),
+            "receiver": _KEY,
+            "half_width": choice(HALF_WIDTH.choices),
+        },
         ("source", "receiver"),
     ),
 }
@@ -60,7 +69,7 @@ _TRACED = {
     **dict.fromkeys(("accreditation", "file_sha256"), text(300)),
     "calibrated_on": _DAY,
     "due_on": _DAY,
-    "rows": listed(text(40), most=500),
+    **dict.fromkeys(("rows", "data_sheet_rows"), listed(text(40), most=500)),
 }
 
 

@@ -65,6 +65,7 @@ _SYMBOL = text(
 )
 _MAGNITUDE = number(minimum=0)
 _UNCORRECTED = "The largest correction that is known and not applied. It joins the row as a rectangular term."
+_ALREADY_CORRECTED = "The estimate already allows for the uneven limits, so the row is centred on it."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +89,9 @@ class Row:
         RowField("Uncorrected deviation", _MAGNITUDE, FieldRole.LIMITS, in_result=True, help=_UNCORRECTED),
     ] = 0
     estimate: Annotated[float, RowField("Estimate", number(), FieldRole.VALUE, in_result=True)] = 0
+    already_corrected: Annotated[
+        bool, RowField("Already corrected", FLAG, FieldRole.DESCRIPTION, help=_ALREADY_CORRECTED)
+    ] = False
     sensitivity: Annotated[float, RowField("Sensitivity", number(), FieldRole.VALUE, in_result=True)] = 1
     evaluation: Annotated[str, RowField("Type", choice("AB"), FieldRole.DESCRIPTION, in_result=True)] = "B"
     dof: Annotated[

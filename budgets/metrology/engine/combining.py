@@ -5,6 +5,7 @@ One set of functions serves a single frequency, with numbers, and a sweep, with 
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,10 @@ class Combination:
         return math.sqrt(variance) if isinstance(variance, float) else np.sqrt(variance)
 
     def inverse_dof(self, size: Sizes, u_c: Any) -> Any:
-        """1/ν_eff by Welch-Satterthwaite. Correlated rows count as one term, with the least ν among them."""
+        """Return 1/ν_eff by Welch-Satterthwaite.
+
+        Correlated rows count as one term, with the least ν among those that contribute.
+        """
         u_c = u_c + (u_c == 0)
 
         def parts() -> Iterator[Any]:
@@ -46,8 +50,9 @@ class Combination:
                 if dof := self.terms[index].row.dof:
                     yield (size(index) / u_c) ** 4 / dof
             for members, pairs in self.groups:
-                if dofs := [dof for member in members if (dof := self.terms[member].row.dof)]:
-                    yield (_joint_variance(members, pairs, size) / u_c / u_c) ** 2 / min(dofs)
+                inverses = ((size(each) != 0) / dof for each in members if (dof := self.terms[each].row.dof))
+                inverse = reduce(np.maximum, inverses, np.float64(0))
+                yield (_joint_variance(members, pairs, size) / u_c / u_c) ** 2 * inverse
 
         return _total(parts())
 
@@ -82,7 +87,7 @@ def _joint_variance(members: Sequence[int], pairs: Sequence[tuple[int, int, floa
     sizes = {member: size(member) for member in members}
     squares = _total(each**2 for each in sizes.values())
     variance = squares + _total(2 * r * sizes[first] * sizes[second] for first, second, r in pairs)
-    return variance * (variance > _CANCELLED * squares) + 0.0
+    return variance * (variance > _CANCELLED * len(members) * squares) + 0.0
 
 
 def _total(parts: Iterable[Any]) -> Any:

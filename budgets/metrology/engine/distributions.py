@@ -16,7 +16,9 @@ _SERIES_LENGTHS = 2 ** np.arange(5, 18)
 _TERMS_PER_U = 512
 _MOST_POINTS = 2**19
 # In units of a part’s scale. The longest tail of a triangle is that of a right-angled one.
-_EXTENTS = {"normal": 8, "skewed": math.sqrt(8)}
+_EXTENTS = {"normal": 8, "skewed": math.sqrt(8), "rayleigh": 8}
+# A Rayleigh field in dB is, about its mean and in units of its u, this times (ln E + γ) for an exponential E.
+LN_TO_U = math.sqrt(6) / math.pi
 
 
 class Part(NamedTuple):
@@ -27,6 +29,8 @@ class Part(NamedTuple):
     dof: float = math.inf
     # Those of a skewed triangle, in units of `scale`, which is then its u.
     corners: tuple[float, ...] = ()
+    # −1 mirrors a Rayleigh field in dB, whose `scale` is its u too.
+    sign: float = 1
 
     @property
     def u(self) -> float:
@@ -40,12 +44,24 @@ class Covered(NamedTuple):
     within: Floats
     lean: Floats
 
+    def below(self, y: Any) -> Any:
+        """Return P(Y ≤ y) − P(Y ≤ 0)."""
+        size = np.abs(y)
+        return (np.sign(y) * np.interp(size, self.x, self.within) + np.interp(size, self.x, self.lean)) / 2
+
+    def quantile(self, probability: float) -> float:
+        y = np.concatenate([-self.x[:0:-1], self.x])
+        above, under = (self.within + self.lean) / 2, (self.within - self.lean) / 2
+        rising = np.maximum.accumulate(np.concatenate([-under[:0:-1], above]))
+        return float(np.interp(probability, rising + 0.5 - self.lean[-1] / 2, y))
+
 
 def parts_of(term: Term, factor: float = 1) -> list[Part]:
     """The independent errors that add up to a term's, each times `factor`."""
-    if term.corners:
-        corners = sorted(math.copysign(1, factor) * corner / term.u for corner in term.corners)
-        return [Part("skewed", abs(factor) * term.u, corners=tuple(corners))] if factor else []
+    if term.shape:
+        sign = math.copysign(1, factor)
+        corners = tuple(sorted(sign * corner / term.u for corner in term.shape.corners))
+        return [Part(term.shape.name, abs(factor) * term.u, corners=corners, sign=sign)] if factor else []
     row, factor, parts = term.row, abs(factor), []
     half_width = factor * ((row.plus or 0) + (row.minus or 0)) / 2
     if row.distribution in DIVISORS:
@@ -107,7 +123,11 @@ def _reach(parts: Sequence[Part], probability: float) -> float:
         if part.shape == "t"
     ]
     without_variance = sum(tail for dof, tail in tails if dof < 3)
-    return min(1.05 * light, 8) + 60 * without_variance + 15 * math.hypot(*(tail for _, tail in tails))
+    # A Rayleigh field in dB falls off only exponentially towards its nulls.
+    light = min(1.05 * light, 8) + 8 * max(
+        (part.scale for part in parts if part.shape == "rayleigh"), default=0
+    )
+    return light + 60 * without_variance + 15 * math.hypot(*(tail for _, tail in tails))
 
 
 def _product(parts: Sequence[Part], t: NDArray[np.floating], *, bound: bool) -> NDArray[Any]:
@@ -115,7 +135,7 @@ def _product(parts: Sequence[Part], t: NDArray[np.floating], *, bound: bool) -> 
     from scipy import special
 
     product: NDArray[Any] = np.ones(len(t))
-    for shape in sorted({part.shape for part in parts} - {"t", "skewed"}):
+    for shape in sorted({part.shape for part in parts} - {"t", "skewed", "rayleigh"}):
         x = np.outer([part.scale for part in parts if part.shape == shape], t) + 1e-100
         if shape == "normal":
             factors = np.exp(-x * x / 2)
@@ -132,6 +152,10 @@ def _product(parts: Sequence[Part], t: NDArray[np.floating], *, bound: bool) -> 
             product *= _student(part.scale * t, part.dof)
         elif part.shape == "skewed":
             product = product * _skewed(part.scale * t, *part.corners, bound=bound)
+        elif part.shape == "rayleigh":
+            turned = 1j * LN_TO_U * part.sign * part.scale * t
+            factor = np.exp(special.loggamma(1 + turned) + np.euler_gamma * turned)
+            product = product * (np.abs(factor) if bound else factor)
     return product
 
 

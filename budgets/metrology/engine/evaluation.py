@@ -11,19 +11,23 @@ from budgets.metrology.document.budget import Document, MonteCarlo
 from budgets.metrology.document.rows import CATEGORIES
 from budgets.metrology.engine.combining import Combination, degrees_of_freedom, student_factor
 from budgets.metrology.engine.exact import exact_interval
-from budgets.metrology.engine.frequency import Curve, check_in_band, limits_in, worst_cell
+from budgets.metrology.engine.frequency import Curve, check_in_band, limits_in
 from budgets.metrology.engine.monte_carlo import sampling_for, simulate
 from budgets.metrology.engine.prepared import PreparedBudget
 from budgets.metrology.engine.result import CategoryTotal, Combined, Contribution, Covariance, Result
 from budgets.metrology.engine.result_data import ContributionData, Split
 from budgets.metrology.engine.terms import Term, term_of
+from budgets.metrology.engine.warnings import (
+    applicability_warnings,
+    left_out_rows,
+    model_warnings,
+    row_warnings,
+)
 from budgets.metrology.errors import InputError
 from budgets.metrology.notation import format_number
-from budgets.metrology.stating import DEFAULT_ROUNDING, Rounding, denoised, state
+from budgets.metrology.stating import DEFAULT_ROUNDING, NEGLIGIBLE, Rounding, denoised, state
 
-ENGINE_VERSION = "1"
-# Our reading of "dominates" in IEC TR 61000-1-6 4.3: more variance than all other rows together.
-DOMINANT_SHARE = 0.5
+ENGINE_VERSION = "2"
 _SIGNS = {1.0: "+ ", -1.0: "− "}
 
 
@@ -74,33 +78,39 @@ def _evaluate(budget: PreparedBudget, at: float | None, sampling: MonteCarlo | N
     terms = scu_terms = budget.terms
     worst = scu_worst = None
     if curve := budget.curve():
-        worst = curve.band_of(worst_cell(curve.miu))
-        terms = scu_terms = budget.terms_in(worst if at is None else (at, at))
+        worst = curve.largest()
+        terms = scu_terms = budget.terms_in(worst.cell if at is None else (at, at))
         if curve.scu is not None:
-            scu_worst = curve.band_of(worst_cell(curve.scu))
-            scu_terms = budget.terms_in(scu_worst) if at is None else terms
+            scu_worst = curve.largest(scu=True)
+            scu_terms = budget.terms_in(scu_worst.cell if at is None else (at, at), scu=True)
     own = budget.combination(terms)
     every = budget.combination(scu_terms, scu=True) if budget.has_scu else None
     miu, scu = _combined(budget, own, rounding), _combined(budget, every, rounding) if every else None
-    left_out = _left_out(budget, terms)
+    left_out = left_out_rows(budget, terms)
     return Result(
         estimate=miu.estimate,
         unit=document.unit,
         model=f"{document.measurand.symbol or 'Y'} = {document.model or _written_sum(own.terms)}",
         u_cispr=document.u_cispr,
-        excess=_excess(miu, document.u_cispr),
+        excess=excess_over(miu.reported, document.u_cispr),
         miu=miu,
         scu=scu,
         contributions=_contributions(terms, own, miu, every, scu, rounding),
         categories=_categories(budget, own, miu, every, rounding),
-        warnings=(*_row_warnings(budget, terms, left_out), *_applicability(own, miu.u_c)),
-        correlations=_covariances(document, terms, scu_terms),
+        warnings=(
+            *row_warnings(budget, terms, left_out),
+            *model_warnings(budget, terms, scu_terms, miu, scu),
+            *applicability_warnings(own, miu.u_c),
+        ),
+        correlations=_covariances(budget, terms, scu_terms),
         left_out=left_out,
         differentiable=not budget.kinks,
         curve=curve,
         at_hz=at,
-        worst_band_hz=worst,
-        scu_worst_band_hz=scu_worst,
+        worst_band_hz=worst.band if worst else None,
+        scu_worst_band_hz=scu_worst.band if scu_worst else None,
+        flat_to_hz=worst.flat_to_hz if worst else None,
+        scu_flat_to_hz=scu_worst.flat_to_hz if scu_worst else None,
         exact=exact_interval(budget, terms, miu) if exact else None,
         monte_carlo=simulate(budget, terms, miu, sampling) if sampling else None,
         rounding=rounding,
@@ -127,7 +137,7 @@ def evaluate_rows(document: Document) -> list[ContributionData | None]:
         rows = evaluate(document, monte_carlo=0, exact=False).contributions
         return [replace(row, share=None, share_scu=None).as_dict() for row in rows]
     unknown = dict.fromkeys(
-        ("sensitivity", "contribution", "reported_contribution") if document.model else ()
+        ("sensitivity", "contribution", "reported_contribution", "offset") if document.model else ()
     )
     figures: list[ContributionData | None] = []
     for row in document.contributions:
@@ -140,7 +150,7 @@ def evaluate_rows(document: Document) -> list[ContributionData | None]:
             alone = replace(row, sensitivity=1, scu_only=False)
             curve = sweep(replace(document, contributions=(alone,), model=None, correlations=()))
             assert curve is not None
-            term = term.with_limits(*limits_in(row.by_frequency, curve.band_of(worst_cell(curve.miu))))
+            term = term.with_limits(*limits_in(row.by_frequency, curve.largest().cell))
         own = Contribution(term, document.rounding or DEFAULT_ROUNDING).as_dict()
         figures.append(cast(ContributionData, {**own, **unknown}))
     return figures
@@ -157,11 +167,11 @@ def _combined(budget: PreparedBudget, rows: Combination, rounding: Rounding) -> 
     return Combined(estimate, u_c, degrees_of_freedom(inverse), k, k * u_c, *stated)
 
 
-def _excess(miu: Combined, u_cispr: float | None) -> float | None:
-    """From U_lab as stated, so that a reader of the report gets the same figure (CISPR 16-4-2 4.1)."""
+def excess_over(reported: str, u_cispr: float | None) -> float | None:
+    """Return the excess of U_lab as stated, which a reader of the report can redo (CISPR 16-4-2 4.1)."""
     if u_cispr is None:
         return None
-    return max(0.0, float(Decimal(miu.reported) - denoised(u_cispr))) if miu.U else 0.0
+    return 0.0 if reported == NEGLIGIBLE else max(0.0, float(Decimal(reported) - denoised(u_cispr)))
 
 
 def _contributions(
@@ -205,16 +215,18 @@ def _categories(
 
 
 def _covariances(
-    document: Document, terms: Sequence[Term], scu_terms: Sequence[Term]
+    budget: PreparedBudget, terms: Sequence[Term], scu_terms: Sequence[Term]
 ) -> tuple[Covariance, ...]:
-    if not document.correlations:
+    if not budget.correlations:
         return ()
     place, found = {term.row.symbol: index for index, term in enumerate(terms)}, []
-    for first, second, r in document.correlations:
+    for index, (first, second, r) in enumerate(budget.correlations):
         scu_only = terms[place[first]].row.scu_only or terms[place[second]].row.scu_only
         there = scu_terms if scu_only else terms
         term = 2 * r * there[place[first]].size * there[place[second]].size
-        found.append(Covariance((first, second), r, term + 0.0, scu_only))
+        found.append(
+            Covariance((first, second), r, term + 0.0, scu_only, index >= len(budget.document.correlations))
+        )
     return tuple(found)
 
 
@@ -227,50 +239,3 @@ def _written_sum(terms: Sequence[Term]) -> str:
 
 def _written_factor(c: float) -> str:
     return f"{'−' if c < 0 else '+'} {format_number(abs(c))} × "
-
-
-def _left_out(budget: PreparedBudget, terms: Sequence[Term]) -> tuple[str, ...]:
-    if budget.model is None:
-        return ()
-    used = budget.model.rows
-    return tuple(
-        term.row.symbol
-        for index, term in enumerate(terms)
-        if index not in used and (term.u or term.row.by_frequency is not None)
-    )
-
-
-def _row_warnings(budget: PreparedBudget, terms: Sequence[Term], left_out: Sequence[str]) -> list[str]:
-    warnings = [f"{term.row.symbol}: {warning}" for term in terms for warning in term.warnings]
-    if left_out:
-        warnings.append(f"The model equation leaves out {', '.join(left_out)}, which adds nothing to U.")
-    if budget.kinks:
-        warnings.append(
-            f"In the model equation, {budget.kinks[0]}. u_c and U leave that part out and must not be used: "
-            "only the Monte Carlo result holds."
-        )
-    elif budget.model:
-        flat = [term.row.symbol for term in terms if term.u and not term.size]
-        if flat := [symbol for symbol in flat if symbol not in left_out]:
-            warnings.append(
-                f"The sensitivity to {', '.join(flat)} is zero at the estimates, so first order counts "
-                "nothing for it and u_c may be too small. Check the result by Monte Carlo."
-            )
-    return warnings
-
-
-def _applicability(rows: Combination, u_c: float) -> list[str]:
-    """Where the sum may be far from normal (IEC TR 61000-1-6 4.3)."""
-    doubt = "so the result may not be normally distributed, and k = 2 may not mean 95 %."
-    active = [(term.row, size) for term, size in zip(rows.terms, rows.sizes, strict=True) if size]
-    if active and not u_c:
-        return ["The correlated rows cancel, so first order gives u_c = 0. Check the result by Monte Carlo."]
-    warnings = []
-    for row, size in active:
-        if (size / u_c) ** 2 > DOMINANT_SHARE:
-            unapplied = (row.sensitivity * row.uncorrected / u_c) ** 2 / 3 > DOMINANT_SHARE
-            if (shape := "rectangular" if unapplied else row.distribution) not in ("normal", None):
-                warnings.append(f"The {shape} row {row.symbol} dominates the budget, {doubt}")
-    if 0 < len(active) < 3:
-        warnings.append(f"Fewer than three rows contribute, {doubt}")
-    return warnings

@@ -33,7 +33,7 @@ def exact_interval(budget: PreparedBudget, terms: Sequence[Term], miu: Combined)
     if budget.model and not budget.model.is_linear_in(varying):
         return None
     active = [term for term in varying.values() if term.size]
-    if document.correlations and budget.combination(active).pairs:
+    if budget.correlations and budget.combination(active).pairs:
         return None
     parts = [part for term in active for part in parts_of(term, term.row.sensitivity)]
     if (found := coverage_of_sum(parts, probability)) is None:
@@ -41,24 +41,37 @@ def exact_interval(budget: PreparedBudget, terms: Sequence[Term], miu: Combined)
     x, coverage, lean = found
     above = int(np.searchsorted(coverage, probability))
     half_width = float(np.interp(probability, coverage[above - 1 : above + 1], x[above - 1 : above + 1]))
-    covered = float(np.interp(miu.U, x, coverage))
-    edges = np.linspace(-1, 1, _BINS + 1) * max(3.6 * miu.u_c, 1.2 * half_width, 1.1 * miu.U)
+    offset, is_skewed = math.fsum(term.offset for term in active), bool(lean.any())
+    ends = [
+        found.quantile((1 + side * probability) / 2) if is_skewed else side * half_width for side in (-1, 1)
+    ]
+    interval = [miu.estimate + offset + end for end in ends]
+    covered = float(found.below(miu.U - offset) - found.below(-miu.U - offset))
+    reach = max(3.6 * miu.u_c, 1.2 * max(map(abs, ends)) + abs(offset), 1.1 * miu.U)
+    edges = np.linspace(-1, 1, _BINS + 1) * reach
     centres = (edges[1:] + edges[:-1]) / 2
-    from_zero = np.sign(edges) * np.interp(np.abs(edges), x, coverage) + np.interp(np.abs(edges), x, lean)
-    density = np.maximum(np.diff(from_zero), 0) / 2 / np.diff(edges)
+    density = np.maximum(np.diff(found.below(edges - offset)), 0) / np.diff(edges)
     reported = state(half_width, document.rounding or DEFAULT_ROUNDING)
     # The margin is for the series' own error, where U is the very half-width.
-    holds = half_width <= miu.U * (1 + 1e-4)
+    holds = covered >= probability if offset else half_width <= miu.U * (1 + 1e-4)
     unit = "" if document.unit == "1" else f" {document.unit}"
+    where = f"±{reported}{unit}"
+    if offset:
+        where += f" about an offset of {'+' if offset > 0 else '−'}{state(abs(offset))}{unit}"
+    if offset or is_skewed:
+        low, high = (f"{'−' if offset + end < 0 else '+'}{state(abs(offset + end))}" for end in ends)
+        where += f", {'or with equal tails ' * is_skewed}{low} to {high}{unit} from the estimate"
     return {
         "probability": probability,
         "half_width": half_width,
         "reported": reported,
+        "offset": offset,
+        "interval": interval,
         "coverage_of_U": covered,
         "holds": holds,
         "sentence": (
             f"{_verdict(miu.k, probability, covered, holds)} The exact {format_number(100 * probability)} % "
-            f"interval is ±{reported}{unit}, against U = {miu.reported}{unit}."
+            f"interval is {where}, against U = {miu.reported}{unit}."
         ),
         "density": {
             "x": centres.tolist(),

@@ -6,11 +6,14 @@ The n frequencies of all tables in the band divide it into 2n − 1 cells: cell 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from budgets.metrology.engine.combining import Combination, Sizes
+from budgets.metrology.engine.interval_ends import ENDS, End, end_frequencies, limits_at_end
 from budgets.metrology.engine.result_data import CurveData, CurveLine, SplitPoint
 from budgets.metrology.engine.terms import Term
 from budgets.metrology.errors import InputError, LimitError, Problem
@@ -21,8 +24,22 @@ Floats = NDArray[np.float64]
 # Cells times the arrays worked out on them: about a second.
 _MOST_WORK = 150_000_000
 _PLOT_COLUMNS = 250
+_TIE = 1e-13
 # A split is offered if it lowers U by this fraction, over this fraction of the frequency axis.
 _NOTICEABLE, _WORTH_A_BUDGET = 0.05, 0.05
+
+
+class Largest(NamedTuple):
+    """The lowest cell in which U is largest, and the frequency up to which it stays so."""
+
+    cell: tuple[float, float]
+    flat_to_hz: float
+
+    @property
+    def band(self) -> tuple[float, float]:
+        """A frequency, twice, or else the whole stretch."""
+        low, high = self.cell
+        return low, low if low == high else self.flat_to_hz
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +62,13 @@ class Curve:
 
     def band_of(self, cell: int) -> tuple[float, float]:
         return float(self.frequency_hz[cell // 2]), float(self.frequency_hz[(cell + 1) // 2])
+
+    def largest(self, *, scu: bool = False) -> "Largest":
+        values = self.scu if scu and self.scu is not None else self.miu
+        first = worst_cell(values)
+        lower = np.flatnonzero(values[first:] < values[first] * (1 - _TIE))
+        last = first + int(lower[0]) - 1 if len(lower) else len(values) - 1
+        return Largest(self.band_of(first), self.band_of(last)[1])
 
     def split(self) -> SplitPoint | None:
         """The round frequency that lowers U most over most of the band. Both new bands include it."""
@@ -96,7 +120,7 @@ def check_in_band(hertz: ArrayLike, band: tuple[float, float]) -> None:
 
 def worst_cell(values: Floats) -> int:
     """The lowest of the cells that tie, rounding error aside."""
-    return int((values >= values.max() * (1 - 1e-13)).argmax())
+    return int((values >= values.max() * (1 - _TIE)).argmax())
 
 
 class Cells:
@@ -120,7 +144,56 @@ class Cells:
         self.count = 2 * len(self.frequency_hz) - 1
         self._layout: tuple[Floats, NDArray[np.intp] | None, NDArray[np.intp] | None] | None = None
 
-    def sizes(self, combination: Combination) -> Sizes:
+    @cached_property
+    def _all_points(self) -> Floats:
+        return np.unique(np.concatenate(list(self._columns.values())))
+
+    def size_sets(self, combination: Combination) -> list[Sizes]:
+        """Return the terms' sizes in every cell, once for each way in which U may be largest there."""
+        sets = [self._wider_sizes(combination)]
+        if _can_cancel(combination):
+            doubled = np.repeat(self.frequency_hz, 2)
+            sets += [self._sizes_at_end(combination.terms, doubled[:-1], doubled[1:], end) for end in ENDS]
+        return sets
+
+    def term_sets(
+        self, terms: Sequence[Term], combination: Combination, cell: tuple[float, float]
+    ) -> list[list[Term]]:
+        """Return all `terms` with their limits in one cell, in the same ways."""
+        sets = [
+            [
+                term
+                if (table := term.row.by_frequency) is None
+                else term.with_limits(*limits_in(table, cell))
+                for term in terms
+            ]
+        ]
+        for end in ENDS if _can_cancel(combination) else ():
+            hertz = end_frequencies(self._all_points, np.array(cell[:1]), np.array(cell[1:]), end)
+            sets.append(
+                [
+                    term
+                    if (table := term.row.by_frequency) is None
+                    else term.with_limits(*limits_at_end(table, hertz, end)[0].tolist())
+                    for term in terms
+                ]
+            )
+        return sets
+
+    def _sizes_at_end(self, terms: Sequence[Term], lows: Floats, highs: Floats, end: End) -> Sizes:
+        hertz = end_frequencies(self._all_points, lows, highs, end)
+
+        def size(index: int) -> Any:
+            term = terms[index]
+            if term.row.by_frequency is None:
+                return term.size
+            return term.row.sensitivity * term.u_for(
+                limits_at_end(term.row.by_frequency, hertz, end).sum(axis=1)
+            )
+
+        return size
+
+    def _wider_sizes(self, combination: Combination) -> Sizes:
         terms = combination.terms
         tabulated = [term.row.by_frequency is not None for term in terms]
         # A correlated row's array is held in memory, and so weighs more.
@@ -161,6 +234,16 @@ class Cells:
                 repeats = np.diff(np.minimum(edges, self.count))
             self._layout = (hertz, None if fresh.all() else np.flatnonzero(fresh), repeats)
         return self._layout[1:]
+
+
+def _can_cancel(combination: Combination) -> bool:
+    """Whether narrower limits of a tabulated row can give a larger U."""
+    rows = [term.row for term in combination.terms]
+    return any(
+        r * rows[first].sensitivity * rows[second].sensitivity < 0
+        and (rows[first].by_frequency is not None or rows[second].by_frequency is not None)
+        for first, second, r in combination.pairs
+    )
 
 
 def limits_in(table: Floats, band: tuple[float, float]) -> tuple[float, float]:

@@ -2,13 +2,13 @@
 
 import math
 from decimal import ROUND_DOWN, Context
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from budgets.metrology.document.budget import Document
 from budgets.metrology.engine.combining import Combination, Sizes
-from budgets.metrology.engine.frequency import Curve, worst_cell
 from budgets.metrology.engine.prepared import PreparedBudget
 from budgets.metrology.engine.result_data import Improvement
 from budgets.metrology.engine.terms import Term
@@ -62,11 +62,10 @@ class _Search:
 
     def worst(self, index: int, factor: float) -> tuple[float, Combination]:
         """The band's U with one row scaled, and the unscaled rows at that frequency."""
-        if (cells := self.budget.cells) is None:
-            return self.rows.expanded(_scaled(self.rows.size, index, factor), self.coverage), self.rows
-        expanded = self.rows.expanded(_scaled(cells.sizes(self.rows), index, factor), self.coverage)
-        curve = Curve(cells.frequency_hz, np.broadcast_to(expanded, cells.count), None)
-        terms = self.budget.terms_in(curve.band_of(worst_cell(curve.miu)))
+        adjust = partial(_scaled, scaled=index, factor=factor)
+        if (curve := self.budget.curve(adjust)) is None:
+            return self.rows.expanded(adjust(self.rows.size), self.coverage), self.rows
+        terms = self.budget.terms_in(curve.largest().cell, adjust=adjust)
         return float(curve.miu.max()), self.budget.combination(terms)
 
     def factor(self, index: int, rows: Combination) -> float | None:

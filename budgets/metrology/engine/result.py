@@ -15,7 +15,7 @@ from budgets.metrology.engine.result_data import (
     Split,
 )
 from budgets.metrology.engine.terms import Term
-from budgets.metrology.stating import DEFAULT_ROUNDING, Rounding, denoised, state
+from budgets.metrology.stating import DEFAULT_ROUNDING, Rounding, state
 
 _REPEATED = tuple(name for name, declared in ROW_FIELDS.items() if declared.in_result)
 _repeated_of = attrgetter(*_REPEATED)
@@ -73,10 +73,7 @@ class Contribution:
 
     @property
     def offset(self) -> float:
-        row = self.term.row
-        if row.plus == row.minus or _is_mismatch(row):
-            return 0.0
-        return float(denoised(row.plus or 0) - denoised(row.minus or 0)) / 2
+        return self.term.offset
 
     @property
     def reported_u(self) -> str:
@@ -99,7 +96,7 @@ class Contribution:
         data["share_scu"] = self.share_scu
         data["divisor"] = term.divisor
         data["formula"] = self.formula
-        data["offset"] = 0.0 if row.plus == row.minus else self.offset
+        data["offset"] = 0.0 if row.plus == row.minus else term.offset
         data["reported_u"] = reported_u
         data["reported_contribution"] = reported_u if contribution == u else self.reported_contribution
         data["working"] = term.working
@@ -109,12 +106,6 @@ class Contribution:
             there = dict(Contribution(self.at_scu_worst, self.rounding).as_dict())
             data["at_scu_worst"] = {name: there[name] for name in _AT_ONE_FREQUENCY}
         return cast(ContributionData, data)
-
-
-def _is_mismatch(row: Row) -> bool:
-    """A mismatch's limits are uneven, yet its mean in dB is zero."""
-    origins = ((row.calculator or {}).get("name"), row.link and row.link["kind"], *row.covers)
-    return row.distribution == "u-shaped" and ("mismatch" in origins or "mismatch" in row.name.lower())
 
 
 @dataclass(frozen=True)
@@ -134,6 +125,8 @@ class Covariance:
     r: float
     term: float
     scu_only: bool
+    # Whether r follows from a source that two rows share, and is not listed in the document.
+    implied: bool = False
 
 
 @dataclass(frozen=True)
@@ -160,6 +153,9 @@ class Result:
     rounding: Rounding = DEFAULT_ROUNDING
     # Whether the model equation has its derivatives, without which u_c is incomplete.
     differentiable: bool = True
+    # Up to where U keeps its largest value, from the start of `worst_band_hz` or `scu_worst_band_hz`.
+    flat_to_hz: float | None = None
+    scu_flat_to_hz: float | None = None
 
     @property
     def split(self) -> Split | None:
@@ -187,6 +183,8 @@ class Result:
             "at_hz": self.at_hz,
             "worst_band_hz": list(self.worst_band_hz) if self.worst_band_hz else None,
             "scu_worst_band_hz": list(self.scu_worst_band_hz) if self.scu_worst_band_hz else None,
+            "flat_to_hz": self.flat_to_hz,
+            "scu_flat_to_hz": self.scu_flat_to_hz,
             "exact": self.exact,
             "monte_carlo": self.monte_carlo,
             "split": self.split,

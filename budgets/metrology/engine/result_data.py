@@ -66,6 +66,7 @@ class CovarianceData(TypedDict):
     r: float
     term: float
     scu_only: bool
+    implied: NotRequired[bool]
 
 
 class CurveLine(TypedDict):
@@ -98,6 +99,10 @@ class ExactInterval(TypedDict):
     probability: float
     half_width: float
     reported: str
+    # Of the middle of the distribution from the estimate.
+    offset: NotRequired[float]
+    # With equal tails, as values of the measurand.
+    interval: NotRequired[list[float]]
     coverage_of_U: float
     holds: bool
     sentence: str
@@ -131,7 +136,7 @@ class Simulation(SimulatedFigures):
 
 
 class ResultData(TypedDict):
-    """A record of the first release lacks the fields that are not required."""
+    """A record of an earlier release lacks the fields that are not required."""
 
     estimate: float
     unit: str
@@ -150,6 +155,8 @@ class ResultData(TypedDict):
     curve: NotRequired[CurveData | None]
     at_hz: NotRequired[float | None]
     scu_worst_band_hz: NotRequired[list[float] | None]
+    flat_to_hz: NotRequired[float | None]
+    scu_flat_to_hz: NotRequired[float | None]
     split: NotRequired[Split | None]
 
 

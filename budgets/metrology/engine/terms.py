@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from budgets.metrology.calculators import calculate
-from budgets.metrology.calculators.calculator import Working
+from budgets.metrology.calculators.calculator import TrueShape, Working
 from budgets.metrology.calculators.type_a import type_a
 from budgets.metrology.document.budget import Document
 from budgets.metrology.document.rows import SQUARED_DIVISORS, Row
 from budgets.metrology.errors import BlankError, InputError, Problem
 from budgets.metrology.notation import format_band, format_frequency
+from budgets.metrology.stating import denoised
 
 DIVISORS = {name: math.sqrt(squared) for name, squared in SQUARED_DIVISORS.items()}
 
@@ -24,12 +25,26 @@ class Term:
     u: float
     working: Working | None = None
     warnings: tuple[str, ...] = ()
-    corners: tuple[float, ...] = ()
+    # Where the row's distribution only stands in for its true shape.
+    shape: TrueShape | None = None
 
     @property
     def size(self) -> float:
         """c u, with its sign."""
         return self.row.sensitivity * self.u
+
+    @property
+    def shift(self) -> float:
+        """How far the middle of the limits lies from the estimate (IEC TR 61000-1-6 5.1, step 4)."""
+        row = self.row
+        if row.plus == row.minus or row.already_corrected or _is_mismatch(row):
+            return 0.0
+        return float(denoised(row.plus or 0) - denoised(row.minus or 0)) / 2
+
+    @property
+    def offset(self) -> float:
+        """What that shift does to the measurand."""
+        return self.row.sensitivity * self.shift + 0.0
 
     def u_for(self, span: Any) -> Any:
         """The standard uncertainty where plus + minus is `span`, a number or an array."""
@@ -122,6 +137,12 @@ def _worked_out(row: Row, document: Document) -> Term:
         evaluation="A" if found.evaluation == "A" else row.evaluation,
     )
     term = Term(
-        filled, _divisor(filled, needed=False), 0.0, found.working, tuple(found.warnings), found.corners
+        filled, _divisor(filled, needed=False), 0.0, found.working, tuple(found.warnings), found.shape
     )
     return term.with_limits(found.plus, found.minus)
+
+
+def _is_mismatch(row: Row) -> bool:
+    """A mismatch's limits are uneven, yet its mean in dB is zero."""
+    origins = ((row.calculator or {}).get("name"), row.link and row.link["kind"], *row.covers)
+    return row.distribution == "u-shaped" and ("mismatch" in origins or "mismatch" in row.name.lower())

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from budgets.metrology.document.budget import MonteCarlo
 from budgets.metrology.document.correlations import matrix
-from budgets.metrology.engine.distributions import Floats, Part, coverage_of_sum, merged, parts_of
+from budgets.metrology.engine.distributions import LN_TO_U, Floats, Part, coverage_of_sum, merged, parts_of
 from budgets.metrology.engine.prepared import PreparedBudget
 from budgets.metrology.engine.terms import Term
 from budgets.metrology.equations.model import Step
@@ -50,6 +50,8 @@ class Trials:
         self.summands = merged(
             [part for i in self.alone for part in parts_of(terms[i], terms[i].row.sensitivity / self.scale)]
         )
+        self.offset = math.fsum(terms[index].offset for index in drawn)
+        self.shifts = {index: terms[index].shift for index in drawn}
         held = len(drawn) if budget.model else len(self.quantiles)
         self.block = 2**15 if held <= 32 else 2**12
 
@@ -77,6 +79,7 @@ class Trials:
         return values
 
     def _fill_by_sum(self, random: np.random.Generator, block: NDArray[Any]) -> Step | None:
+        block += self.offset / self.scale
         for part in self.summands:
             block += _draw(random, part, len(block), np.float32)
         for index, errors in self._correlated(random, len(block)).items():
@@ -90,7 +93,10 @@ class Trials:
             for index, parts in self.alone.items()
         }
         errors |= self._correlated(random, len(block))
-        inputs = [np.float64(term.row.estimate) + errors.get(i, 0.0) for i, term in enumerate(self.terms)]
+        inputs = [
+            np.float64(term.row.estimate + self.shifts.get(index, 0.0)) + errors.get(index, 0.0)
+            for index, term in enumerate(self.terms)
+        ]
         values, failed = self.budget.model.values(inputs)
         block[:] = values - self.budget.value
         return failed
@@ -107,7 +113,7 @@ class Trials:
     def _check_work(self, group_sizes: Sequence[int]) -> None:
         model = self.budget.model
         parts = [part for each in self.alone.values() for part in each]
-        cost = sum(10 if part.shape in ("t", "skewed") else 4 if model else 1 for part in parts)
+        cost = sum(10 if part.shape in ("t", "skewed", "rayleigh") else 4 if model else 1 for part in parts)
         cost += sum(size * (10 + size // 4) for size in group_sizes)
         cost += 3 * sum(step.operation is not None for step in model.steps) if model else 0
         if cost * self.sampling.trials > MOST_WORK:
@@ -133,6 +139,9 @@ def _draw(random: np.random.Generator, part: Part, count: int, dtype: Any) -> ND
     if part.shape == "skewed":
         low, mode, high = part.corners
         return random.triangular(low, mode, high, count) * part.scale
+    if part.shape == "rayleigh":
+        # The logarithm of an exponential value is a mirrored Gumbel value.
+        return (np.euler_gamma - random.gumbel(size=count)) * (LN_TO_U * part.sign * part.scale)
     if part.shape == "t":
         return random.standard_t(part.dof, count) * part.scale
     return random.standard_normal(count, dtype=dtype) * part.scale
@@ -149,7 +158,7 @@ def _from_normal(term: Term) -> Callable[[Floats], Floats]:
     from scipy import special
 
     parts = parts_of(term)
-    (shape, scale, dof, corners), central = parts[0], special.erf(np.abs(_Z) / math.sqrt(2))
+    (shape, scale, dof, corners, _), central = parts[0], special.erf(np.abs(_Z) / math.sqrt(2))
     if len(parts) > 1:
         found = coverage_of_sum(parts, 0.95)
         assert found is not None
@@ -158,6 +167,8 @@ def _from_normal(term: Term) -> Callable[[Floats], Floats]:
         return lambda z: z * scale
     elif shape == "skewed":
         return lambda z: scale * _skewed_quantile(special.ndtr(z), *corners)
+    elif shape == "rayleigh":
+        return lambda z: scale * LN_TO_U * (np.log(-special.log_ndtr(-z)) + np.euler_gamma)
     elif shape == "t":
         size = scale * special.stdtrit(dof, (1 + central) / 2)
     elif shape == "triangular":

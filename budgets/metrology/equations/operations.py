@@ -29,7 +29,10 @@ NEGATE = _unary(np.negative, lambda a: -1.0)
 KEEP = _unary(np.positive, lambda a: 1.0)
 _POWER = Operation(
     np.power,
-    (lambda a, b: b * a ** (b - 1) if b else 0.0, lambda a, b: 0.0 if a == 0 < b else a**b * np.log(a)),
+    (
+        lambda a, b: np.where(b == 0, 0.0, b * a ** (b - 1)),
+        lambda a, b: np.where((a == 0) & (b > 0), 0.0, a**b * np.log(a)),
+    ),
 )
 OPERATORS: dict[type, Operation] = {
     ast.Add: ADD,

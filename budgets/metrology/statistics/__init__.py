@@ -2,7 +2,14 @@
 
 from collections.abc import Mapping
 
-from budgets.metrology.statistics import decibels, interlaboratory, reverberation, sampling, tolerance
+from budgets.metrology.statistics import (
+    decibels,
+    interlaboratory,
+    production,
+    reverberation,
+    sampling,
+    tolerance,
+)
 from budgets.metrology.statistics.tolerance import TOLERANCE_VERDICTS, against_tolerance
 from budgets.metrology.statistics.tool import Tool
 
@@ -15,10 +22,13 @@ TOOLS: Mapping[str, Tool] = {
         decibels.PERCENT_TO_DB,
         decibels.GEOMETRIC,
         sampling.SMALL_SAMPLE,
+        sampling.NORMALITY,
         sampling.REPEATABILITY,
         reverberation.CHAMBER_FIELD,
         reverberation.CHAMBER_MEAN,
+        reverberation.CHAMBER_DEVIATION,
         tolerance.TOLERANCE,
+        production.SERIES_PRODUCTION,
         interlaboratory.SPREAD,
         interlaboratory.NORMALISED_ERROR,
     )

@@ -7,8 +7,10 @@ import numpy as np
 from budgets.metrology.calculators import calculate
 from budgets.metrology.calculators.calculator import CAROBBI, TR
 from budgets.metrology.calculators.general import DECIBELS_PER_DECADE, QUANTITY
+from budgets.metrology.calculators.logarithmic import COVERAGE_FACTOR, geometric_interval
 from budgets.metrology.calculators.type_a import mean_and_deviation, mean_text
-from budgets.metrology.schema.inputs import Input
+from budgets.metrology.schema.inputs import Input, refuse
+from budgets.metrology.statistics.sampling import variation_deviation
 from budgets.metrology.statistics.tool import Findings, Tool, ToolFigure
 
 _GROUP = "Decibels and linear units"
@@ -79,10 +81,13 @@ PERCENT_TO_DB = Tool(
 )
 
 
-def _geometric(*, quantity: str, readings: list[float]) -> Findings:
+def _geometric(*, quantity: str, readings: list[float], k: float) -> Findings:
     mean, s = mean_and_deviation(readings)
     log_mean, log_s = mean_and_deviation(np.log10(readings))
-    count, centre = len(readings), 10**log_mean
+    count, centre, variation = len(readings), 10**log_mean, s / mean
+    if k * log_s > 100:
+        raise refuse("readings", "are too widely spread for an interval to be given")
+    low, high = geometric_interval(centre, 10**log_s, k)
     return Findings(
         [
             ToolFigure("count", "Number of readings N", count),
@@ -93,12 +98,20 @@ def _geometric(*, quantity: str, readings: list[float]) -> Findings:
             ToolFigure(
                 "geometric_deviation_of_mean", "That of the geometric mean", 10 ** (log_s / math.sqrt(count))
             ),
+            ToolFigure("low", "A reading lies above", low),
+            ToolFigure("high", "A reading lies below", high),
             ToolFigure(
                 "deviation_db", "Standard deviation in dB", DECIBELS_PER_DECADE[quantity] * log_s, "dB"
             ),
             ToolFigure("mean", "Arithmetic mean", mean, text=mean_text(mean, s)),
             ToolFigure("deviation", "Standard deviation s", s),
-            ToolFigure("variation_percent", "Coefficient of variation", 100 * s / mean, "%"),
+            ToolFigure("variation_percent", "Coefficient of variation", 100 * variation, "%"),
+            ToolFigure(
+                "variation_deviation_percent",
+                "Its own standard deviation",
+                100 * variation_deviation(variation, count),
+                "%",
+            ),
         ]
     )
 
@@ -113,10 +126,15 @@ GEOMETRIC = Tool(
     (
         "x_g = 10^(mean of lg x)",
         "s_g = 10^s(lg x), and for the mean s_g^(1/√N)",
+        "a reading lies from x_g/s_g^k to x_g s_g^k",
         "in dB: m s(lg x)",
-        "coefficient of variation = s/mean",
+        "coefficient of variation v = s/mean, with the standard deviation v √((1 + 2v²)/(2N))",
     ),
-    (QUANTITY, Input("readings", "Readings", kind="numbers", above=0, help="In a linear unit, never in dB.")),
+    (
+        QUANTITY,
+        Input("readings", "Readings", kind="numbers", above=0, help="In a linear unit, never in dB."),
+        COVERAGE_FACTOR,
+    ),
     _geometric,
     {"quantity": "field", "readings": [1, 10, 100]},
 )

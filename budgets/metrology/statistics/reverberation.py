@@ -1,13 +1,24 @@
 """The field in an ideal reverberation chamber."""
 
 import math
+from dataclasses import replace
 
 from budgets.metrology.calculators.calculator import TR
+from budgets.metrology.calculators.logarithmic import DB_PER_LN
 from budgets.metrology.schema.inputs import Input
-from budgets.metrology.statistics.tool import PROBABILITY, Findings, Tool, ToolFigure, gamma_interval, tails
+from budgets.metrology.statistics.tool import (
+    PROBABILITY,
+    Findings,
+    Tool,
+    ToolFigure,
+    gamma_interval,
+    root_gamma_moments,
+    tails,
+)
 
 _GROUP = "Reverberation chambers"
-_DB_PER_LN = 10 / math.log(10)
+_POSITIONS = Input("positions", "Independent positions N", minimum=1, maximum=1_000_000, whole=True)
+_AXES = Input("axes", "Axes of the antenna or probe d", default=1, minimum=1, maximum=3, whole=True)
 
 
 def _field(*, direct: float, probability: float) -> Findings:
@@ -54,10 +65,10 @@ def _mean(*, positions: int, axes: int, probability: float, imperfection: float 
     from scipy.special import digamma, polygamma
 
     def low_by(shape: int) -> float:
-        return _DB_PER_LN * (math.log(shape) - digamma(shape))
+        return DB_PER_LN * (math.log(shape) - digamma(shape))
 
     def spread(shape: int) -> float:
-        return _DB_PER_LN * math.sqrt(polygamma(1, shape))
+        return DB_PER_LN * math.sqrt(polygamma(1, shape))
 
     shape = axes * positions
     low, high = gamma_interval(shape, probability)
@@ -92,11 +103,70 @@ CHAMBER_MEAN = Tool(
         "u_site² = u_intrinsic² + u_imperfection²",
     ),
     (
-        Input("positions", "Independent positions N", minimum=1, maximum=1_000_000, whole=True),
-        Input("axes", "Axes of the antenna or probe d", default=1, minimum=1, maximum=3, whole=True),
+        _POSITIONS,
+        _AXES,
         PROBABILITY,
         Input("imperfection", "Standard uncertainty of site imperfection", "dB", optional=True, minimum=0),
     ),
     _mean,
+    {"positions": 12},
+)
+
+
+def _spread_from_readings(kurtosis: float, count: int) -> float:
+    """Return the relative spread of s to first order, from the exact variance of s²."""
+    return math.sqrt((kurtosis - (count - 3) / (count - 1)) / count) / 2
+
+
+def _amplitude_kurtosis(axes: int) -> float:
+    # The moments of the root of a gamma variable of shape d.
+    m1, m2, m3, m4 = (math.gamma(axes + order / 2) / math.gamma(axes) for order in (1, 2, 3, 4))
+    return (m4 - 4 * m3 * m1 + 6 * m2 * m1**2 - 3 * m1**4) / (m2 - m1**2) ** 2
+
+
+def _deviation(*, positions: int, axes: int, probability: float) -> Findings:
+    shape = axes * positions - 0.5
+    low, high = gamma_interval(shape, probability)
+    mean, spread = root_gamma_moments(shape)
+    of_powers = _spread_from_readings(3 + 6 / axes, positions)
+    of_amplitudes = _spread_from_readings(_amplitude_kurtosis(axes), positions)
+    figures = [
+        ToolFigure("power_spread_percent", "Relative spread of s of the power", 100 / math.sqrt(shape), "%"),
+        ToolFigure("power_low", "It lies above", low, "σ"),
+        ToolFigure("power_high", "It lies below", high, "σ"),
+        ToolFigure("amplitude_mean", "s of the amplitude is on average", mean, "σ"),
+        ToolFigure("amplitude_spread_percent", "Its relative spread", 100 * spread / mean, "%"),
+        ToolFigure("amplitude_low", "It lies above", math.sqrt(low), "σ"),
+        ToolFigure("amplitude_high", "It lies below", math.sqrt(high), "σ"),
+        ToolFigure(
+            "power_readings_percent", "From readings of power alone, s spreads by about", 100 * of_powers, "%"
+        ),
+        ToolFigure(
+            "amplitude_readings_percent",
+            "From readings of amplitude alone, by about",
+            100 * of_amplitudes,
+            "%",
+        ),
+    ]
+    caution = (
+        "The intervals hold where s is found from the real and imaginary parts of the field. If it is the "
+        "plain standard deviation of power or amplitude readings, use the last two figures."
+    )
+    return Findings(figures, warnings=(caution,))
+
+
+CHAMBER_DEVIATION = Tool(
+    "chamber-deviation",
+    _GROUP,
+    "Spread of s in a chamber",
+    "How far a standard deviation of the power or the amplitude can be trusted after N stirrer positions.",
+    f"{TR}, 5.4.6",
+    (
+        "for the power, s/σ is gamma-distributed with shape dN − ½ and mean 1",
+        "for the amplitude, s/σ is the root of that",
+        "from the readings alone, the spread is about ½ √((β − (N − 3)/(N − 1))/N), with their kurtosis β",
+    ),
+    (replace(_POSITIONS, minimum=2), _AXES, PROBABILITY),
+    _deviation,
     {"positions": 12},
 )

@@ -3,9 +3,12 @@
 import math
 from statistics import NormalDist
 
+import numpy as np
+
 from budgets.metrology.calculators.calculator import TR
-from budgets.metrology.calculators.type_a import eta
-from budgets.metrology.schema.inputs import Input
+from budgets.metrology.calculators.normality import SIGNIFICANCE, normality_of
+from budgets.metrology.calculators.type_a import eta, mean_and_deviation
+from budgets.metrology.schema.inputs import Input, refuse
 from budgets.metrology.statistics.tool import (
     PROBABILITY,
     SLACK,
@@ -14,19 +17,30 @@ from budgets.metrology.statistics.tool import (
     ToolFigure,
     Verdict,
     gamma_interval,
+    root_gamma_moments,
     tails,
 )
 
 _GROUP = "Readings"
 
 
-def _small_sample(*, count: int, probability: float, deviation: float | None = None) -> Findings:
+def variation_deviation(variation: float, count: int) -> float:
+    """Return the standard deviation of a coefficient of variation found from normal readings."""
+    return variation * math.sqrt((1 + 2 * variation**2) / (2 * count))
+
+
+def _small_sample(
+    *, count: int, probability: float, deviation: float | None = None, variation: float | None = None
+) -> Findings:
     low, high = map(math.sqrt, gamma_interval((count - 1) / 2, probability))
     p = tails(probability)[1]
     limit = NormalDist().inv_cdf(p)
     limit_error = math.sqrt(p * (1 - p) / count) / NormalDist().pdf(limit)
+    mean, spread = root_gamma_moments((count - 1) / 2)
     figures = [
         ToolFigure("spread_percent", "Relative spread of s", 100 / math.sqrt(2 * (count - 1)), "%"),
+        ToolFigure("exact_spread_percent", "The same, exactly", 100 * spread / mean, "%"),
+        ToolFigure("s_mean", "s is on average", mean, "σ"),
         ToolFigure("s_low", "s lies above", low, "σ"),
         ToolFigure("s_high", "s lies below", high, "σ"),
         ToolFigure("eta", "η(ν)", eta(count - 1)),
@@ -39,6 +53,9 @@ def _small_sample(*, count: int, probability: float, deviation: float | None = N
             ToolFigure("sigma_low", "Given your s, σ lies above", deviation / high),
             ToolFigure("sigma_high", "Given your s, σ lies below", deviation / low),
         ]
+    if variation is not None:
+        own = variation_deviation(variation, count)
+        figures.append(ToolFigure("variation_deviation", "Standard deviation of your v", own))
     return Findings(figures)
 
 
@@ -50,6 +67,8 @@ SMALL_SAMPLE = Tool(
     f"{TR}, 5.3.2 and 5.4",
     (
         "relative spread of s ≈ 1/√(2(N − 1))",
+        "exactly, s has the mean c σ and the relative spread √(1 − c²)/c, with c = √(2/ν) Γ(N/2)/Γ(ν/2)",
+        "the standard deviation of v = s/mean is v √((1 + 2v²)/(2N))",
         "s/σ = √(χ²/ν), with ν = N − 1",
         "standard error of the quantile ξ_p = √(p(1 − p)/N)/g(ξ_p), given as a share of ξ_p",
     ),
@@ -57,6 +76,14 @@ SMALL_SAMPLE = Tool(
         Input("count", "Number of readings N", minimum=2, maximum=1_000_000, whole=True),
         PROBABILITY,
         Input("deviation", "Standard deviation s found", optional=True, above=0),
+        Input(
+            "variation",
+            "Coefficient of variation v found",
+            optional=True,
+            above=0,
+            maximum=100,
+            help="As a fraction, and only of a linear quantity: not of levels in dB.",
+        ),
     ),
     _small_sample,
     {"count": 10},
@@ -91,4 +118,36 @@ REPEATABILITY = Tool(
     ),
     _repeatability,
     {"first": 45.2, "second": 45.9, "u": 0.382},
+)
+
+
+def _normality(*, readings: list[float]) -> Findings:
+    mean_and_deviation(readings)
+    if (found := normality_of(np.array(readings))) is None:
+        raise refuse("readings", "must be at least three, and not all equal")
+    verdict = (
+        Verdict("not-normal", False, "The readings do not look normally distributed.")
+        if found.is_doubtful
+        else Verdict(
+            "normal", True, "Nothing speaks against a normal distribution. Few readings can show little."
+        )
+    )
+    figures = [
+        ToolFigure("count", "Readings tested", found.tested),
+        ToolFigure("w", "W", found.w),
+        ToolFigure("p", "Probability p", found.p, text="below 0.0001" if found.p < 1e-4 else ""),
+    ]
+    return Findings(figures, verdict)
+
+
+NORMALITY = Tool(
+    "normality",
+    _GROUP,
+    "Normality test",
+    "Whether readings look normally distributed, as the factor η and Student’s t assume.",
+    f"{TR}, 5.2.3.3.1",
+    (f"Shapiro-Wilk; the readings are in doubt where p < {SIGNIFICANCE}",),
+    (Input("readings", "Readings", kind="numbers"),),
+    _normality,
+    {"readings": [45.2, 45.6, 44.9, 45.4, 45.1]},
 )

@@ -1,5 +1,6 @@
 """What a tool is. Its page and its REST route are both made from this declaration."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypedDict, cast
@@ -141,3 +142,11 @@ def gamma_interval(shape: float, probability: float) -> tuple[float, float]:
 
     low, high = gammaincinv(shape, tails(probability)) / shape
     return float(low), float(high)
+
+
+def root_gamma_moments(shape: float) -> tuple[float, float]:
+    """Return the mean and the standard deviation of the root of a gamma variable whose mean is 1."""
+    from scipy.special import poch
+
+    mean = float(poch(shape, 0.5)) / math.sqrt(shape)
+    return mean, math.sqrt(1 - mean**2)

@@ -41,8 +41,12 @@ def density_chart(result: ResultData) -> LineChart:
         PlottedLine("True distribution", x, density, filled=True),
         PlottedLine("Normal", x, normal, dashed=True),
     ]
-    marks = {
-        f"Exact {_percent(exact['probability'])} interval": (-exact["half_width"], exact["half_width"]),
+    ends = [end - result["estimate"] for end in exact.get("interval", ())] or [
+        -exact["half_width"],
+        exact["half_width"],
+    ]
+    marks: dict[str, Sequence[float]] = {
+        f"Exact {_percent(exact['probability'])} interval": ends,
         "±U": (-expanded, expanded),
     }
     return _distribution(lines, marks, "Probability density against deviation", result["unit"])

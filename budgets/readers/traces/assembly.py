@@ -307,6 +307,8 @@ def _described(layout: TableLayout, column: TraceColumn, labels: list[str], kind
         quantity = "antenna-factor"
     elif column.unit == "dBΩ" and quantity == "impedance":
         quantity = "transfer-impedance"
+    elif column.unit == "dBS" and quantity in (None, "correction"):
+        quantity = "transfer-admittance"
     return Trace(
         " ".join([name, *labels]),
         column.unit or "",

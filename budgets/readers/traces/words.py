@@ -15,6 +15,7 @@ _QUANTITIES = {
     "site-deviation": r"\bnsa\b.*dev|(site|nsa) ?dev|dev.*\bnsa\b|(δ|delta) ?(nsa|a ?s)\b",
     "antenna-factor": r"ant\w* ?fa[ck]t|\bafe?\b|\bacf\b|fact\w* d\w? ?antenn?|wandlungsma",
     "division-factor": r"division|\bvdf\b|teilung",
+    "transfer-admittance": r"admittan|leitwert",
     "impedance": r"impedan|^z\b",
     "gain": r"gain|gewinn|verstarkung|ganancia|guadagno",
     "loss": r"loss|att[e]nuat|dampfung|daempfung|\bil\b|perte|perdida|atenuaci",

@@ -19,7 +19,7 @@ from budgets.metrology import (
 )
 from budgets.metrology.engine.evaluation import evaluate_with_coverage_check
 from budgets.metrology.engine.result_data import ResultData
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.linking import Register, Resolution, resolve, unresolved
 from budgets.services.linking.register import source_budget
 from emclab.accounts.models import Laboratory
@@ -112,7 +112,7 @@ def _with_links_followed(document: Document) -> tuple[Document, list[str]]:
     faults = [each for each in resolution.obstacles if each.row in followed]
     if blank := [each for each in faults if not _is_resolved(rows[each.row or 0])]:
         raise InputError(*blank)
-    notes = resolution.notes if any(rows[index or 0].link for index in followed) else []
+    notes = resolution.notes if any(_is_resolved(rows[index or 0]) for index in followed) else []
     return replace(document, contributions=tuple(rows)), [*warnings, *map(str, faults), *notes]
 
 

@@ -12,7 +12,7 @@ from budgets.services.budgets.contents import RevisionContents, changes_since, c
 from budgets.services.budgets.evaluating import EvaluatedBudget
 from budgets.services.budgets.evidence import comparisons_for
 from budgets.services.budgets.records import build_record
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.integrity.fingerprints import certificate_hash
 from budgets.services.integrity.issuing import issue, render
 from emclab.accounts.models import Laboratory, User

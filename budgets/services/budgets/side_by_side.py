@@ -13,7 +13,7 @@ from budgets.models import Revision
 from budgets.services.budgets.contents import contents_of
 from budgets.services.budgets.evaluating import lab_rounding
 from budgets.services.budgets.variants import MAX_VARIANTS
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.linking import Register
 from emclab.errors import BadInput, NotFound
 

@@ -5,14 +5,16 @@ from datetime import date
 from textwrap import shorten
 from uuid import uuid4
 
+from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from budgets.metrology import Catalogue, InputError, Rounding
+from budgets.metrology import ENGINE_VERSION, Catalogue, Document, InputError, Result, Rounding, format_number
 from budgets.metrology.document.budget import DocumentData
 from budgets.metrology.document.rows import RowData
+from budgets.metrology.engine.evaluation import excess_over
 from budgets.models import Budget, Certificate, Instrument, Reliance, Revision, Setup, Standing
 from budgets.services.budgets.evaluating import EvaluatedBudget, evaluate_draft
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.common.validation import MAX_REASON_LENGTH
 from budgets.services.equipment.corrections import entry_ids, newest_first
 from budgets.services.linking import Resolution
@@ -38,7 +40,16 @@ def record_reliances(revision: Revision, evaluated: EvaluatedBudget) -> None:
         varies_with_frequency=any(row.by_frequency is not None for row in used.document.contributions),
         expiries=expiries,
         expires_on=min((date.fromisoformat(due) for due, _ in expiries), default=None),
-        known_certificates=sorted({each.pk for one, _ in used.equipment for each in one.certificates.all()}),
+        # One that has no tables yet stays new, so that the flag outlasts this approval.
+        known_certificates=sorted(
+            {
+                each.pk
+                for one, _ in used.equipment
+                for each in one.certificates.all()
+                if each not in used.awaited
+            }
+        ),
+        engine_version=ENGINE_VERSION,
     )
     # Its set-up may differ from the start, and what it builds on may be flagged already.
     _note_changes(standing, used, revision.reported)
@@ -46,26 +57,44 @@ def record_reliances(revision: Revision, evaluated: EvaluatedBudget) -> None:
 
 
 def refresh_staleness(
-    *, instrument: Instrument | None = None, setup: Setup | None = None, budget: Budget | None = None
+    *,
+    instrument: Instrument | None = None,
+    setup: Setup | None = None,
+    budget: Budget | None = None,
+    edition: str = "",
 ) -> None:
-    """Work out again whether the revisions that rest on this instrument, set-up or budget are stale."""
-    if setup:
-        used = Q(revision__setup=setup.slug)
+    """Work out again whether the revisions that rest on the one thing named are stale."""
+    if edition:
+        affected = Q(reference_edition=edition)
+    elif setup:
+        affected = _relying(Q(revision__setup=setup.slug))
     else:
-        used = Q(instrument=instrument) if instrument else Q(source_revision__budget=budget)
+        affected = _relying(Q(instrument=instrument) if instrument else Q(source_revision__budget=budget))
+    _refresh_all(affected)
+
+
+@transaction.atomic
+def refresh_after_upgrade() -> None:
+    """Evaluate again each revision in force that this version of the engine has not seen."""
+    _refresh_all(~Q(standing__engine_version=ENGINE_VERSION))
+
+
+def _relying(used: Q) -> Q:
+    return Q(pk__in=Reliance.objects.filter(used).values("revision"))
+
+
+def _refresh_all(affected: Q) -> None:
     # Each round reaches those that build on the last. A source is always approved first, so they end.
-    while revisions := list(
-        Revision.objects.in_force()
-        .filter(pk__in=Reliance.objects.filter(used).values("revision"))
-        .select_related("standing")
-    ):
+    while keys := list(Revision.objects.in_force().filter(affected).values_list("pk", flat=True)):
         catalogue = current_catalogue()
-        for revision in revisions:
-            _refresh(revision, catalogue)
-        used = Q(source_revision__in=revisions)
+        for key in keys:
+            _refresh(Revision.objects.select_related("standing").get(pk=key), catalogue)
+        affected = _relying(Q(source_revision__in=keys))
 
 
 def _refresh(revision: Revision, catalogue: Catalogue) -> None:
+    if not hasattr(revision, "standing"):  # It was approved by the first release.
+        revision.standing = Standing()
     approved, standing = revision.frozen["document"], revision.standing
     try:
         now = evaluate_draft(
@@ -77,18 +106,52 @@ def _refresh(revision: Revision, catalogue: Catalogue) -> None:
         _note_changes(standing, now.resolution, now.result.miu.reported if now.result else "")
         if now.result is None:
             standing.changes += [str(problem) for problem in now.resolution.obstacles]
-        elif not standing.changes and _limits(now.document.as_dict()) != _limits(approved):
-            standing.changes = ["The tables or tolerances behind its linked rows have changed."]
-    standing.stamp = uuid4()
+        elif not standing.changes:
+            standing.changes = _other_values(revision, now.document, now.result)
+    standing.changes += u_cispr_correction(revision, catalogue)
+    standing.engine_version, standing.stamp = ENGINE_VERSION, uuid4()
     standing.save()
 
 
+def _other_values(revision: Revision, document: Document, result: Result) -> list[str]:
+    """Say what differs although no certificate, instrument or source budget gives a reason."""
+    engine, approved = revision.frozen["engine_version"], revision.approved_result
+    if _limits(document.as_dict(), engine) != _limits(revision.frozen["document"], engine):
+        return ["The tables or tolerances behind its linked rows have changed."]
+    scu, scu_now = approved["scu"] and approved["scu"]["reported"], result.scu and result.scu.reported
+    if (result.miu.reported, scu_now) == (revision.reported, scu):
+        return []
+    of_scu = f" Its SCU would now be {scu_now} {revision.unit}, not {scu} {revision.unit}." * (scu_now != scu)
+    corrected = f"engine {engine}, and engine {ENGINE_VERSION} corrects its result"
+    return [f"{revision} was worked out by {corrected}.{of_scu}"]
+
+
+def u_cispr_correction(revision: Revision, catalogue: Catalogue) -> list[str]:
+    """Say so if the catalogue now has another U_cispr than the revision states, and what would be added."""
+    now = catalogue.u_cispr(revision.measurement_type, revision.band_hz, revision.reference_edition)
+    if now == revision.u_cispr:
+        return []
+    stated = "no U_cispr" if revision.u_cispr is None else f"U_cispr = {format_number(revision.u_cispr)} dB"
+    text = f"{revision} states {stated}, but {revision.reference_edition} now gives"
+    if now is None:
+        return [f"{text} none, so the CISPR rule could no longer be applied."]
+    added = format_number(excess_over(revision.reported, now) or 0)
+    return [
+        f"{text} {format_number(now)} dB. With its U_lab of {revision.reported} dB, the CISPR rule would now "
+        f"add {added} dB to each level, not {format_number(revision.excess or 0)} dB."
+    ]
+
+
 def _note_changes(standing: Standing, now: Resolution, reported: str) -> None:
-    standing.changes = [*_changes(standing.revision, now.current_certificates), *now.swaps]
+    awaited = [f"{_named(each)} has no tables yet." for each in dict.fromkeys(now.awaited)]
+    standing.changes = [*_changes(standing.revision, now.current_certificates), *now.swaps, *awaited]
+    standing.awaits_tables = bool(awaited)
+    if standing.changes:
+        standing.changes += dict.fromkeys(now.older_tables)
     # No figure is given that would rest on the wrong instrument, or on a u_c that is itself in doubt.
     lost = any(problem.field == "calculator.budget" for problem in now.obstacles)
     standing.reported_now = (
-        "" if now.swaps or lost or any(map(_is_flagged, now.source_revisions)) else reported
+        "" if awaited or now.swaps or lost or any(map(_is_flagged, now.source_revisions)) else reported
     )
 
 
@@ -129,10 +192,12 @@ def refresh_reason(stale: list[str]) -> str:
 
 
 def describe_current_u_lab(revision: Revision) -> str:
-    """Say what U_lab would now be. A revision that has no linked rows gets no sentence."""
+    """Say what U_lab would now be. Where only its review is due, there is nothing to say."""
     standing = getattr(revision, "standing", None)
     if not (standing and (standing.changes or standing.expiries)) or revision.ended_at:
         return ""
+    if standing.awaits_tables:
+        return "What U_lab would now be is not yet known."
     if not standing.reported_now:
         return "U_lab cannot be worked out until that is put right."
     if standing.reported_now == revision.reported:
@@ -174,9 +239,14 @@ def _is_flagged(revision: Revision) -> bool:
     return hasattr(revision, "standing") and bool(revision.standing.changes)
 
 
-def _limits(document: DocumentData) -> list[RowData]:
-    # Without the wording, which changes with an asset number.
-    return [row | {"basis": ""} for row in document["contributions"]]
+def _limits(document: DocumentData, engine: str) -> list[RowData]:
+    """Return the rows without their wording, which changes with an asset number."""
+    # Engine 1 tabulated a mismatch on the points alone, so only the result tells whether that matters.
+    return [
+        row | {"basis": ""}
+        for row in document["contributions"]
+        if not (engine == "1" and row.get("link", {}).get("kind") == "mismatch")
+    ]
 
 
 def _named(certificate: Certificate) -> str:

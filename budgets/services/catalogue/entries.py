@@ -1,55 +1,16 @@
-"""The catalogue in use: the shipped one with what the lab has added and confirmed."""
-
-from copy import deepcopy
-from typing import Any
+"""The lab’s additions to the catalogue, and its confirmations."""
 
 from django.db import transaction
 from django.utils.text import slugify
 
-from budgets.metrology import Catalogue, format_band
-from budgets.models import EditionConfirmation, LabMeasurementType, LabQuantity, LabUCispr, Revision, Setup
+from budgets.metrology import format_band
+from budgets.models import EditionConfirmation, LabMeasurementType, LabQuantity, LabUCispr, Revision
+from budgets.services.budgets.staleness import refresh_staleness
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.catalogue.shipped import shipped_catalogue_data
 from budgets.services.common.permissions import require_manager
 from emclab.accounts.models import User
 from emclab.errors import BadInput, NotFound, WrongState
-
-
-def catalogue_data() -> dict[str, Any]:
-    data = deepcopy(shipped_catalogue_data())
-    editions = data["editions"]
-    for kind in LabMeasurementType.objects.all():
-        data["types"][kind.key] = {"name": kind.name, "emission": kind.emission, "required": []}
-    for span in LabUCispr.objects.all():
-        edition = editions.setdefault(span.edition, {"confirmed": False, "u_cispr": {}})
-        edition["u_cispr"].setdefault(span.measurement_type, []).append(
-            [span.low_hz, span.high_hz, span.value]
-        )
-    for quantity in LabQuantity.objects.filter(edition__in=list(editions)):
-        data["quantities"].setdefault(quantity.key, quantity.name)
-        required = editions[quantity.edition].setdefault("required", {})
-        required.setdefault(quantity.measurement_type, []).append(quantity.key)
-    for name in EditionConfirmation.objects.filter(edition__in=list(editions)).values_list(
-        "edition", flat=True
-    ):
-        editions[name]["confirmed"] = True
-    return data
-
-
-def current_catalogue() -> Catalogue:
-    return Catalogue.from_dict(catalogue_data())
-
-
-def edition_choices() -> list[tuple[str, str]]:
-    return [
-        (name, name if edition.confirmed else f"{name} (unconfirmed)")
-        for name, edition in current_catalogue().editions.items()
-    ]
-
-
-def known_setups() -> list[str]:
-    """Those in the register, and any other that a budget names."""
-    named = Revision.objects.exclude(setup="").order_by().values_list("setup", flat=True).distinct()
-    return sorted({*Setup.objects.values_list("slug", flat=True), *named})
 
 
 def confirm_edition(*, user: User, edition: str) -> None:
@@ -92,6 +53,7 @@ def add_u_cispr(
         raise BadInput(f"This band overlaps {format_band((overlap.low_hz, overlap.high_hz))}.")
     spans.create(edition=edition, measurement_type=measurement_type, low_hz=low, high_hz=high, value=value)
     _unconfirm(edition)
+    refresh_staleness(edition=edition)
 
 
 @transaction.atomic
@@ -104,6 +66,7 @@ def remove_u_cispr(*, user: User, span: LabUCispr) -> None:
         )
     span.delete()
     _unconfirm(span.edition)
+    refresh_staleness(edition=span.edition)
 
 
 @transaction.atomic

@@ -1,5 +1,6 @@
 """Making an assessment: everything that its verdict rests on is copied into its record."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
@@ -11,10 +12,11 @@ from django.db.models import Prefetch, ProtectedError, QuerySet
 from django.utils import timezone
 
 from budgets.metrology import ENGINE_VERSION, InputError, Problem, format_number
-from budgets.metrology.conformity.assessment import Measured
 from budgets.metrology.conformity.decision import Rule
 from budgets.metrology.conformity.levels import distance_conversion
 from budgets.metrology.conformity.limit_lines import Limit
+from budgets.metrology.conformity.traces import Measured
+from budgets.metrology.notation import format_figure
 from budgets.models import InstrumentKind, Reliance, Revision, Setup
 from budgets.models.compliance import ScanAssessment, Statement
 from budgets.models.records import (
@@ -28,7 +30,7 @@ from budgets.models.records import (
     StatedBudget,
 )
 from budgets.services.budgets.lookup import Measurement
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.common.files import store_file
 from budgets.services.common.permissions import require_editor
 from budgets.services.compliance import deciding, scans
@@ -58,6 +60,8 @@ class Conditions:
     reference_edition: str | None = None
     distance_m: float | None = None
     convert_distance: bool = False
+    # How much lower the lab has measured a level to be at the longer distance, in place of 20 lg(d₁/d₂).
+    distance_factor_db: float | None = None
     highest_frequency: float | None = None
 
 
@@ -90,7 +94,7 @@ def create_assessment(
     warnings += [f"{scan.name}: {text}" for scan in files for text in scan.parsed.warnings]
     corrections, tables = corrections_for(settings["conditions"], described)
     measurement = measurement_of(settings)
-    matches = deciding.revisions_for(measurement)
+    matches = deciding.revisions_for_limit(measurement, limit)
     basis: AssessmentBasis = {
         **settings,
         "traces": described,
@@ -133,7 +137,7 @@ def with_later_budgets(*, user: User, assessment: ScanAssessment) -> ScanAssessm
     """The same levels, limit and rule with the budgets in force now. Only a replacement may rest on it."""
     earlier = assessment.frozen
     measurement = replace(measurement_of(earlier), on=timezone.now())
-    matches = deciding.revisions_for(measurement)
+    matches = deciding.revisions_for_limit(measurement, scans.limit_of(earlier))
     basis = earlier | {
         "budgets": [deciding.stated_figures(revision) for revision in matches],
         "budgets_of": timezone.localdate().isoformat(),
@@ -255,6 +259,14 @@ def _distance_conversion(conditions: Conditions, limit: Limit) -> float:
     measured = conditions.distance_m
     if measured is not None and not 0.001 <= measured < 1e4:
         raise InputError(Problem("distance_m", "must lie between 1 mm and 10 km"))
+    factor = conditions.distance_factor_db
+    if factor is not None and not conditions.convert_distance:
+        raise InputError(Problem("distance_factor_db", "applies only where the levels are converted"))
+    if factor is not None and not 0 < factor <= 100:
+        message = (
+            "must be above 0 and at most 100 dB: give it without a sign, whichever distance is the longer"
+        )
+        raise InputError(Problem("distance_factor_db", message))
     if not (measured and limit.distance_m) or measured == limit.distance_m:
         if conditions.convert_distance:
             raise InputError(Problem("convert_distance", "needs a measuring distance other than the limit’s"))
@@ -265,7 +277,8 @@ def _distance_conversion(conditions: Conditions, limit: Limit) -> float:
             "Choose the limit for that distance, or convert the levels."
         )
         raise InputError(Problem("distance_m", message))
-    return distance_conversion(measured, limit.distance_m)
+    inverse_law = distance_conversion(measured, limit.distance_m)
+    return inverse_law if factor is None else math.copysign(factor, inverse_law)
 
 
 def _missing_instruments(record: AssessmentSettings) -> list[str]:
@@ -293,6 +306,21 @@ def _warnings(record: AssessmentBasis, result: AssessmentResult) -> list[str]:
             f"The same final measurements were taken to settle the peaks of {names}, "
             "as if all were made on one conductor or with the item in one position."
         )
+    named = dict.fromkeys(each["conductor"] for each in result["traces"] if each["conductor"])
+    if named and (unnamed := [each["name"] for each in result["traces"] if not each["conductor"]]):
+        warnings.append(
+            f"No conductor is named for {', '.join(unnamed)}. A sweep without one counts as the maximum over "
+            f"all, and nothing without one settles a peak on {' or '.join(map(str, named))}."
+        )
+    if (factor := record["conditions"].get("distance_factor_db")) and (
+        limit_m := record["limit"]["definition"]["distance_m"]
+    ):
+        usual = distance_conversion(record["distance_m"] or limit_m, limit_m)
+        if record["distance_conversion"] < usual - 0.05:
+            warnings.append(
+                f"The distance factor of {format_number(factor)} dB gives lower levels than 20 lg(d₁/d₂), "
+                f"which is {format_figure(abs(usual), 'dB', 3)}."
+            )
     return warnings + record["scan_warnings"]
 
 

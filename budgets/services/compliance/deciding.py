@@ -3,19 +3,22 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from budgets.metrology import Catalogue
 from budgets.metrology.conformity import decision
 from budgets.metrology.conformity.assessment import NoBudgetError, budgets_at, overall
 from budgets.metrology.conformity.decision import Rule, Uncertainty
+from budgets.metrology.conformity.limit_lines import Limit
 from budgets.models import Revision
 from budgets.models.records import StatedBudget
 from budgets.services.budgets.lookup import Measurement, describe_conditions, in_force_of_type, selectors
-from budgets.services.budgets.staleness import stale_reasons
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.budgets.staleness import stale_warnings, u_cispr_correction
+from budgets.services.catalogue.current import current_catalogue
 from emclab.errors import NotFound, WrongState
 
 
@@ -39,6 +42,15 @@ def revisions_for(measurement: Measurement) -> list[Revision]:
         if revision.unit != "dB":
             raise WrongState(f"{revision} states U_lab in {revision.unit}, and a decision needs it in dB.")
     return matches
+
+
+def reaches_into(band: Sequence[float] | None, limit: Limit) -> bool:
+    """A budget that only touches the limit's range is one for the neighbouring band."""
+    return band is None or any(band[0] < high and band[1] > low for low, high in limit.spans)
+
+
+def revisions_for_limit(measurement: Measurement, limit: Limit) -> list[Revision]:
+    return [each for each in revisions_for(measurement) if reaches_into(each.band_hz, limit)]
 
 
 def stated_figures(revision: Revision) -> StatedBudget:
@@ -107,7 +119,7 @@ def naming_gaps(measurement: Measurement) -> Iterator[None]:
 def budget_warnings(
     measurement: Measurement, matches: Sequence[Revision], used: Sequence[Revision], rule: Rule
 ) -> list[str]:
-    warnings = []
+    warnings, catalogue = [], current_catalogue()
     for revision in used:
         if rivals := [other for other in matches if other != revision and _overlap(revision, other)]:
             warnings.append(
@@ -121,11 +133,17 @@ def budget_warnings(
             and other.u_cispr is None
             and float(other.reported) > float(revision.reported)
         ]
-        warnings += stale_reasons(revision, timezone.localdate(measurement.on))
-        warnings += ending_of(revision)
+        warnings += doubts_about(revision, timezone.localdate(measurement.on), catalogue)
     if measurement.on and timezone.localdate(measurement.on) > timezone.localdate():
         warnings.append("The date is in the future; the answer is that of today.")
     return list(dict.fromkeys(warnings))
+
+
+def doubts_about(revision: Revision, on: date, catalogue: Catalogue) -> list[str]:
+    """Say why a decision of that day should not lean on the revision without a look."""
+    # A wrong U_cispr stays wrong for what was decided under it, even once the revision is superseded.
+    doubts = [*stale_warnings(revision, on), *u_cispr_correction(revision, catalogue), *ending_of(revision)]
+    return list(dict.fromkeys(doubts))
 
 
 def ending_of(revision: Revision) -> list[str]:

@@ -17,7 +17,7 @@ from budgets.metrology.conformity.limit_lines import Limit, parse_limit
 from budgets.models.compliance import LabLimit, LimitConfirmation
 from budgets.models.records import Confirmation, LimitEntryData
 from budgets.readers import Trace
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.common.files import store_file
 from budgets.services.common.permissions import require_editor, require_manager
 from budgets.services.common.validation import bad_field

@@ -3,18 +3,20 @@
 import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from budgets.metrology import InputError, Problem, format_band
 from budgets.metrology.calibration.tables import Series
-from budgets.metrology.conformity.assessment import Measured, assess_traces, within_limit
+from budgets.metrology.conformity.assessment import assess_traces
 from budgets.metrology.conformity.decision import DETECTORS, Rule
 from budgets.metrology.conformity.levels import Factor, conversion, corrected
 from budgets.metrology.conformity.limit_lines import Limit, parse_limit
 from budgets.metrology.conformity.plot import limit_curves, trace_curve
 from budgets.metrology.conformity.result_data import ScanPlot, TraceIdentity
+from budgets.metrology.conformity.traces import Measured, within_limit
 from budgets.metrology.notation import POLARISATIONS
 from budgets.metrology.schema import fields
 from budgets.metrology.schema.objects import JsonObject, Values
@@ -106,6 +108,11 @@ def described_traces(
                     warnings.append(
                         f"{name} is labelled {stated} in its file, and was entered as {taken[what]}."
                     )
+            conductor = choice.get("conductor", "").upper() or trace.conductor
+            if trace.conductor and trace.conductor != conductor and not limit.polarisations:
+                warnings.append(
+                    f"{name} is labelled {trace.conductor} in its file, and was entered as {conductor}."
+                )
             described.append(
                 {
                     "file": file,
@@ -114,19 +121,34 @@ def described_traces(
                     "unit": trace.unit,
                     "detector": taken["detector"],
                     "polarisation": taken.get("polarisation"),
-                    "conductor": None if limit.polarisations else choice.get("conductor", "").upper() or None,
+                    "conductor": None if limit.polarisations else conductor,
                     "finals": choice.get("finals", False),
                 }
             )
     if not described:
         raise InputError(Problem("traces", "Every trace is left out."))
-    # A prescan that names no conductor is usually the maximum over all, and any final measurement settles it.
-    named = [
-        each["conductor"] or scans[each["file"]].parsed.traces[each["trace"]].conductor for each in described
-    ]
-    if all(named) and not limit.polarisations:
-        described = [each | {"conductor": name} for each, name in zip(described, named, strict=True)]
+    warnings += _copies(described, scans)
     return described, warnings
+
+
+def _copies(described: Sequence[DescribedTrace], scans: Sequence[Scan]) -> list[str]:
+    """Two measurements never agree at every point, so one file has probably been given twice."""
+    warnings = []
+    for one, other in combinations(described, 2):
+        names = [each["polarisation"] or each["conductor"] for each in (one, other)]
+        first, second = (scans[each["file"]].parsed.traces[each["trace"]] for each in (one, other))
+        if (
+            all(names)
+            and names[0] != names[1]
+            and (len(first.values) > 2 or one["file"] != other["file"])
+            and np.array_equal(first.values, second.values)
+            and np.array_equal(first.frequency_hz, second.frequency_hz)
+        ):
+            warnings.append(
+                f"{one['name']} ({names[0]}) and {other['name']} ({names[1]}) are identical at every point. "
+                "Check that the same file was not given for both."
+            )
+    return warnings
 
 
 def _read_choices(choices: object, scans: Sequence[Scan]) -> dict[tuple[int, int], Values]:
@@ -217,9 +239,12 @@ def decided(
     return {**result, "traces": listed, "unused_traces": unused}, measured
 
 
+def stored_tables(record: AssessmentBasis) -> dict[str, bytes]:
+    return {each["sha256"]: stored_content(each["sha256"]) for each in record["corrections"]}
+
+
 def decided_again(record: AssessmentBasis) -> tuple[AssessmentResult, list[Measured]]:
-    tables = {each["sha256"]: stored_content(each["sha256"]) for each in record["corrections"]}
-    return decided(record, stored_scans(record), tables)
+    return decided(record, stored_scans(record), stored_tables(record))
 
 
 def packed_levels(measured: Sequence[Measured]) -> bytes:

@@ -16,9 +16,11 @@ from budgets.metrology.schema.objects import JsonObject
 from budgets.models import Certificate, Reliance, Setup
 from budgets.models.compliance import ScanAssessment, Statement, StatementInstrument
 from budgets.models.records import AssessmentResult, ParticularsData, Replaced, StatementRecord
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.common.permissions import require_manager
 from budgets.services.common.validation import checked_reason
 from budgets.services.compliance import assessments, deciding, scans
+from budgets.services.compliance.earlier_engines import corrected_verdict
 from budgets.services.compliance.limit_lines import confirmed_limit
 from budgets.services.equipment.corrections import certificates_on, traceability_line
 from budgets.services.integrity.issuing import issue
@@ -101,6 +103,8 @@ def replace_statement(
         # The test is the same, so its instruments are, whatever has become of the set-up since.
         assessment, instruments = original.assessment, original.frozen["instruments"]
         certificates = _certificates_of(original)
+        if corrected := corrected_verdict(assessment.frozen):
+            raise WrongState(f"{corrected[0]} Assess the scans again, and replace it from that assessment.")
         if later_budgets:
             assessment = assessments.with_later_budgets(user=user, assessment=assessment)
     replaces: Replaced = {"number": original.number, "content_hash": original.content_hash, "reason": reason}
@@ -147,9 +151,13 @@ def _certificates(assessment: ScanAssessment) -> list[Certificate]:
         raise WrongState(f"The calibration tables for the test date have changed since. {again}")
     if confirmed_limit(record["limit"]["key"]).limit.as_dict() != record["limit"]["definition"]:
         raise WrongState(f"The limit has changed since. {again}")
-    in_force = deciding.revisions_for(assessments.measurement_of(record))
-    if [revision.report_number for revision in in_force] != [each["name"] for each in record["budgets"]]:
+    limit = scans.limit_of(record)
+    in_force = deciding.revisions_for_limit(assessments.measurement_of(record), limit)
+    recorded = [each["name"] for each in record["budgets"] if deciding.reaches_into(each["band_hz"], limit)]
+    if [revision.report_number for revision in in_force] != recorded:
         raise WrongState(f"The budgets in force on the test date have changed since. {again}")
+    if corrected := corrected_verdict(record):
+        raise WrongState(f"{corrected[0]} {again}")
     return certificates
 
 
@@ -158,8 +166,11 @@ def _traced(certificates: list[Certificate]) -> list[TraceabilityLine]:
 
 
 def _standing(assessment: ScanAssessment, certificates: list[Certificate]) -> list[str]:
-    revisions = assessment.revisions.select_related("budget").defer("document", "record")
-    notes = [note for each in revisions for note in deciding.ending_of(each)]
+    revisions = assessment.revisions.select_related("budget", "standing").defer("document", "record")
+    catalogue, notes = current_catalogue(), corrected_verdict(assessment.frozen)
+    notes += [
+        note for each in revisions for note in deciding.doubts_about(each, assessment.test_date, catalogue)
+    ]
     for certificate in certificates:
         if not certificate.instrument.is_usable:
             status = certificate.instrument.get_status_display().lower()

@@ -5,6 +5,7 @@ from datetime import date
 from itertools import groupby
 from typing import cast
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from budgets.metrology.calibration.tables import QUANTITIES, Floats
@@ -36,8 +37,8 @@ class Correction:
     sign: int
 
     def at(self, frequencies: ArrayLike) -> Floats:
-        """Decibels to add to a reading."""
-        return self.sign * self.table.series.at(frequencies)
+        """Return the decibels to add to readings at rising frequencies."""
+        return self.table.series.correction_at(np.asarray(frequencies, dtype=float), self.sign)
 
 
 def traceability_line(instrument: Instrument, certificate: Certificate | None) -> TraceabilityLine:

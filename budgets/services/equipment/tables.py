@@ -25,6 +25,7 @@ SPELLINGS = {
     "dB(1/m)": "dB/m",
     "dB(S/m)": "dBS/m",
     "dB(Ω)": "dBΩ",
+    "dB(S)": "dBS",
     "ohm": "Ω",
     "deg": "°",
 }

@@ -1,17 +1,17 @@
 """Checking that everything issued is still there, unaltered, and still computes as it did."""
 
 import json
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from budgets.metrology import ENGINE_VERSION, InputError, evaluate, parse_document
 from budgets.models import Certificate, LedgerEntry, Revision, Status, StoredFile
 from budgets.models.compliance import Statement
 from budgets.services.budgets.summaries import summary_of
 from budgets.services.compliance import statements
+from budgets.services.compliance.earlier_engines import corrected_verdict
+from budgets.services.integrity.differences import budget_differences, result_differences
 from budgets.services.integrity.fingerprints import certificate_hash
 from budgets.services.integrity.guards import missing_guards
 from emclab.canonical import canonical_json, sha256
@@ -19,21 +19,6 @@ from emclab.errors import Refusal
 from emclab.history.models import Change
 
 ALTERED, REMOVED, RECOMPUTED, UNGUARDED = "altered", "removed", "computed differently", "unguarded"
-# Wording and drawing, which a later version may improve without changing a figure.
-PRESENTATION = {
-    "warnings",
-    "sentence",
-    "working",
-    "formula",
-    "model",
-    "curve",
-    "histogram",
-    "density",
-    "split",
-    "notes",
-    "summary",
-    "missing",
-}
 DIFFERENCES_NAMED = 5
 
 
@@ -45,31 +30,6 @@ class IntegrityFinding:
 
     def __str__(self) -> str:
         return f"{self.kind.upper()}: {self.subject}: {self.detail}"
-
-
-def result_differences(stored: Any, recomputed: Any, path: str = "") -> list[str]:
-    """Where the figures of two results differ. A field that either lacks is passed over."""
-    if isinstance(stored, Mapping) and isinstance(recomputed, Mapping):
-        pairs = [
-            (name, stored[name], recomputed[name])
-            for name in stored
-            if name in recomputed and name not in PRESENTATION
-        ]
-    elif (
-        isinstance(stored, list | tuple)
-        and isinstance(recomputed, list | tuple)
-        and len(stored) == len(recomputed)
-    ):
-        pairs = [(str(index), *pair) for index, pair in enumerate(zip(stored, recomputed, strict=True))]
-    elif _same(stored, recomputed) or (stored is None and path in ("exact", "monte_carlo")):
-        return []
-    else:
-        return [f"{path or 'the result'} is recorded as {stored!s:.60}, and computed as {recomputed!s:.60}"]
-    return [
-        each
-        for name, was, now in pairs
-        for each in result_differences(was, now, f"{path}.{name}".lstrip("."))
-    ]
 
 
 def verify(expected_hash: str = "") -> Iterator[IntegrityFinding]:
@@ -98,13 +58,6 @@ def verify(expected_hash: str = "") -> Iterator[IntegrityFinding]:
     for guard in missing_guards():
         detail = f"the database does not refuse {guard.event}; `manage.py migrate` puts the trigger back"
         yield IntegrityFinding(UNGUARDED, guard.model._meta.db_table, detail)
-
-
-def _same(stored: Any, recomputed: Any) -> bool:
-    try:
-        return stored == recomputed or math.isclose(stored, recomputed, rel_tol=1e-6, abs_tol=1e-12)
-    except (TypeError, OverflowError):
-        return False
 
 
 def _chain(entries: list[LedgerEntry], expected_hash: str) -> Iterator[IntegrityFinding]:
@@ -186,10 +139,11 @@ def _revision(revision: Revision) -> Iterator[IntegrityFinding]:
             yield IntegrityFinding(
                 ALTERED, f"certificate {number}", f"it is not as it was when {name} relied on it"
             )
+    if revision.ended_at and record["engine_version"] != ENGINE_VERSION:
+        return  # The lab has dealt with whatever this engine would correct.
     try:
-        differences = result_differences(
-            record["result"], evaluate(parse_document(record["document"])).as_dict()
-        )
+        now = evaluate(parse_document(record["document"])).as_dict()
+        differences = budget_differences(record["result"], now, record["engine_version"])
     except InputError as error:
         differences = [f"it is now refused: {error}"]
     yield from _recomputed(name, differences, record.get("engine_version"))
@@ -215,6 +169,13 @@ def _statement(statement: Statement) -> Iterator[IntegrityFinding]:
         yield IntegrityFinding(
             ALTERED, str(statement), "its assessment is not the one that it was issued from"
         )
+    if assessment["engine_version"] != ENGINE_VERSION:
+        # Its peaks may be listed otherwise now. What counts is whether its verdict still stands.
+        if not statement.replaced_by:
+            yield from _recomputed(
+                str(statement), corrected_verdict(assessment), assessment["engine_version"]
+            )
+        return
     try:
         differences = result_differences(
             assessment["result"], json.loads(canonical_json(statements.recompute(statement)))

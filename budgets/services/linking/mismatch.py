@@ -1,16 +1,25 @@
 """Mismatch between the instruments either side of a row (IEC TR 61000-1-6 5.2.4), at each frequency."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from budgets.metrology import format_frequency
+from budgets.metrology import format_band, format_frequency
 from budgets.metrology.calibration.mismatch import mismatch_limits, mismatch_product, tabulated_reflection
-from budgets.metrology.calibration.tables import Floats, Series, grid, merged_to_most_points, stepped
+from budgets.metrology.calibration.tables import (
+    REFLECTIONS,
+    Floats,
+    Series,
+    grid,
+    merged_to_most_points,
+    stepped,
+)
 from budgets.metrology.document.links import Link
 from budgets.metrology.notation import format_figure
 from budgets.models import CalibrationTable, Instrument, InstrumentKind
+from budgets.readers.traces.words import folded
 from budgets.services.linking.register import RowSources, unusable
 from budgets.services.linking.rows import Resolved, over_band
 
@@ -22,6 +31,11 @@ AMPLIFIERS = (InstrumentKind.PREAMPLIFIER, InstrumentKind.AMPLIFIER)
 # A short cable can measure a little above 0 dB; up to this much is taken as no loss.
 NOISE_DB = 0.5
 PASSIVE_TWO_PORTS = (InstrumentKind.CABLE, InstrumentKind.ATTENUATOR, InstrumentKind.FILTER)
+TWO_PORTS = (*AMPLIFIERS, *PASSIVE_TWO_PORTS)
+_PORT_WORDS = {
+    "s11": r"input|\b(rf ?)?in$|\bin (vswr|swr|port|return)|port ?1\b|\bs ?11\b|eingang|entree",
+    "s22": r"output|\b(rf ?)?out\b|port ?2\b|\bs ?22\b|ausgang|sortie",
+}
 
 
 def from_mismatch(link: Link, sources: RowSources) -> Resolved:
@@ -43,41 +57,48 @@ def from_mismatch(link: Link, sources: RowSources) -> Resolved:
     load = _end(receiver, "s11", sources)
     tables = [emitter, *(table for ports in two_ports for table in ports), load]
     points = grid(band, *tables)
-    sides = _product(
-        emitter.larger_either_side(points),
-        [[table.larger_either_side(points) for table in ports] for ports in two_ports],
-        load.larger_either_side(points),
-    )
+    # On the intervals too: one port may reflect most at an interval's start, and the other at its end.
+    gamma_e, gamma_r = emitter.larger_beside(points), load.larger_beside(points)
+    parameters = [[table.larger_beside(points) for table in ports] for ports in two_ports]
+    sides = _product(gamma_e, parameters, gamma_r)
+    worst = _worst_point(points, sides, gamma_e, parameters, gamma_r)
     points, x = stepped(points, sides)
     if (x >= 1).any():
         raise unusable(
             f"the reflections at {format_frequency(points[x >= 1][0])} are "
             "so large that the mismatch has no bound"
         )
-    table = merged_to_most_points(np.column_stack([points, *mismatch_limits(x)]))
+    upper, lower = mismatch_limits(x)
+    is_larger = link.get("half_width") == "larger"
+    table = merged_to_most_points(np.column_stack([points, lower if is_larger else upper, lower]))
     plus, minus = (Series("The mismatch", table[:, 0], table[:, side]) for side in (1, 2))
     taken = "; ".join(dict.fromkeys(table.name for table in tables))
     basis = (
         f"20 lg(1 ± x) between {source} and {receiver} (IEC TR 61000-1-6 5.2.4). "
-        f"{_worst_point(points[x.argmax()], x.max(), emitter, two_ports, load)} From: {taken}."
+        f"{'The larger limit holds on both sides. ' * is_larger}{worst} From: {taken}."
     )
     return over_band(plus, minus, band) | {"distribution": "u-shaped", "basis": basis[:2000]}, "dB"
 
 
 def _worst_point(
-    hertz: float, x: float, emitter: Series, two_ports: Sequence[Sequence[Series]], load: Series
+    points: Floats, x: Floats, gamma_e: Floats, two_ports: Sequence[Sequence[Floats]], gamma_r: Floats
 ) -> str:
-    """The formula and its inputs, so that a reader of the report can redo the largest mismatch."""
+    """Give the formula and its inputs, so that a reader of the report can redo the largest mismatch."""
+    point, side = divmod(int(x.T.argmax()), 2)
 
-    def there(*tables: Series) -> str:
-        return ", ".join(format_figure(float(table.larger_at([hertz])[0])) for table in tables)
+    def there(*sides: Floats) -> str:
+        return ", ".join(format_figure(float(each[side, point])) for each in sides)
 
+    stretch = points[point : point + 1 + side]
+    where = (
+        f"from {format_band(stretch.tolist())}" if len(stretch) > 1 else f"at {format_frequency(stretch[0])}"
+    )
     formula = "Γe S11 + Γr S22 + Γe Γr S11 S22 + Γe Γr S21²" if two_ports else "Γe Γr"
-    ports = " then ".join(there(*each) for each in two_ports)
+    ports = f"; S11, S22, S21 = {' then '.join(there(*each) for each in two_ports)}" if two_ports else ""
     cascade = ", cascaded with each reflection at its worst phase" * (len(two_ports) > 1)
     return (
-        f"x = {formula} is largest at {format_frequency(hertz)}, {format_figure(float(x))}, with "
-        f"Γe = {there(emitter)}; Γr = {there(load)}{f'; S11, S22, S21 = {ports}' if ports else ''}{cascade}."
+        f"x = {formula} first reaches its largest value {where}, {there(x)}, with "
+        f"Γe = {there(gamma_e)}; Γr = {there(gamma_r)}{ports}{cascade}."
     )
 
 
@@ -101,8 +122,7 @@ def _emitter(
     """Γe, and the two-ports that follow it."""
     if source.kind in OPEN_TO_THE_EUT and between and between[0].kind == InstrumentKind.ATTENUATOR:
         source, *between = between
-    is_two_port = source.kind in (*AMPLIFIERS, *PASSIVE_TWO_PORTS)
-    return _end(source, "s22" if is_two_port else "s11", sources), between
+    return _end(source, "s22" if source.kind in TWO_PORTS else "s11", sources), between
 
 
 def _end(instrument: Instrument, port: str, sources: RowSources) -> Series:
@@ -119,7 +139,7 @@ def _end(instrument: Instrument, port: str, sources: RowSources) -> Series:
         return own
     through = _transmission(instrument, sources)
     points = grid(sources.needed_band(), own, through)
-    sides = np.minimum(1, own.larger_either_side(points) + through.larger_either_side(points) ** 2)
+    sides = np.minimum(1, own.larger_beside(points) + through.larger_beside(points) ** 2)
     name = (
         f"Γ = Γa + 10^(−A/10) for a full reflection behind {instrument}, with {own.name} and {through.name}"
     )
@@ -138,29 +158,50 @@ def _largest(
     if len(found) == 1:
         return found[0]
     points = grid(band, *found)
-    sides = np.max([each.larger_either_side(points) for each in found], axis=0)
+    sides = np.max([each.larger_beside(points) for each in found], axis=0)
     return Series(f"the largest of {' and '.join(each.name for each in found)}", *stepped(points, sides))
 
 
 def _reflection(instrument: Instrument, port: str, sources: RowSources) -> Series:
     band = sources.needed_band()
-    if tables := sources.candidates(instrument, [port, "vswr", "return-loss"]):
+    is_two_port = instrument.kind in TWO_PORTS
+
+    def fits(label: str, quantity: str = "") -> bool:
+        """The label decides the port, since an output is often measured alone and saved as S11."""
+        named = _port_named(label) if is_two_port else None
+        return named == port if named else quantity not in {"s11", "s22"} - {port}
+
+    quantities = sorted(REFLECTIONS, key=lambda quantity: quantity != port)
+    if tables := sources.candidates(
+        instrument, quantities, fits=lambda table: fits(table.label, table.quantity)
+    ):
         series = _largest(
             tables, lambda each: tabulated_reflection(each.quantity, each.unit, each.series.values), sources
         )
-    elif lines := [each for each in instrument.tolerances.all() if each.is_vswr]:
+    elif lines := [each for each in instrument.tolerances.all() if each.is_vswr and fits(each.name)]:
         if len({line.name for line in lines}) > 1:
             raise unusable(f"the data sheet of {instrument} has several VSWRs; keep the one that applies")
         vswr = sources.data_sheet(lines)[0]
         series = replace(vswr, values=tabulated_reflection("vswr", "1", vswr.values))
     else:
+        side = f" for its {'input' if port == 's11' else 'output'}" * is_two_port
         raise unusable(
-            f"{instrument} has no {port.upper()}, VSWR or return loss on a certificate or its data sheet"
+            f"{instrument} has no {port.upper()}, VSWR or return loss{side} "
+            "on a certificate or its data sheet"
         )
     part = series.around(band)
     if (total := series.frequency_hz[part][series.values[part] > 1]).size:
         raise unusable(f"{series.name} has |Γ| above 1 at {format_frequency(total[0])}")
     return series
+
+
+def _port_named(label: str) -> str | None:
+    """Return the port that a label names, or None if it names neither or both."""
+    plain = folded(label)
+    if re.search(r"\bin (and |und )?out", plain):
+        return None
+    named = [port for port, pattern in _PORT_WORDS.items() if re.search(pattern, plain)]
+    return named[0] if len(named) == 1 else None
 
 
 def _transmission(instrument: Instrument, sources: RowSources) -> Series:

@@ -1,7 +1,7 @@
 """The equipment that documents name, loaded once, and a note of what a row takes from it."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -95,6 +95,11 @@ class RowSources:
     earlier_certificates: list[Certificate] = field(default_factory=list)
     tolerances: list[Tolerance] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # Those that give no value, and only show that their instrument is in calibration.
+    status_certificates: list[Certificate] = field(default_factory=list)
+    # Newer certificates that have no tables yet, and notes on those that lack only the table in use.
+    awaited: list[Certificate] = field(default_factory=list)
+    older_tables: list[str] = field(default_factory=list)
 
     def needed_band(self) -> Band:
         if self.band is None:
@@ -108,7 +113,11 @@ class RowSources:
         return found
 
     def candidates(
-        self, instrument: Instrument, quantities: Sequence[str], label: str | None = None
+        self,
+        instrument: Instrument,
+        quantities: Sequence[str],
+        label: str | None = None,
+        fits: Callable[[CalibrationTable], bool] = bool,
     ) -> list[CalibrationTable]:
         """The newest certificate's first.
 
@@ -121,6 +130,7 @@ class RowSources:
                 for table in certificate.tables.all()
                 if table.quantity in quantities
                 and label in (None, table.label)
+                and fits(table)
                 and (not self.polarisation or table.polarisation in ("", self.polarisation))
             ]
             first = min((table.quantity for table in tables), key=quantities.index, default=None)
@@ -149,11 +159,16 @@ class RowSources:
     def take(self, table: CalibrationTable) -> CalibrationTable:
         certificate = table.certificate
         self.certificates.append(certificate)
-        if (newest := newest_first(certificate.instrument)[0]).calibrated_on > certificate.calibrated_on:
-            self.notes.append(
+        newest = newest_first(certificate.instrument)[0]
+        if not newest.tables.all():
+            self.awaited.append(newest)
+        if newest.calibrated_on > certificate.calibrated_on or newest in self.awaited:
+            note = (
                 f"The newest certificate of {certificate.instrument}, {newest}, has no table “{table}”, "
                 f"so that of {certificate} is used."
             )
+            self.notes.append(note)
+            self.older_tables += [note] * (newest not in self.awaited)
         return table
 
     def take_calibration_status(self) -> None:
@@ -161,7 +176,7 @@ class RowSources:
         certified = {each.instrument for each in self.certificates}
         for instrument in self.instruments:
             if instrument not in certified:
-                self.certificates += newest_first(instrument)[:1]
+                self.status_certificates += newest_first(instrument)[:1]
 
     def linked_tables(self, link: Link) -> list[CalibrationTable]:
         """The table in use, then its forerunners."""

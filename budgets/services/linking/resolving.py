@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from django.utils import timezone
 
 from budgets.metrology import Document, InputError, Problem, Row
-from budgets.metrology.document.links import Link
+from budgets.metrology.document.links import Link, TraceabilityLine
 from budgets.metrology.document.parsing import checked_traceability, with_checked_values
 from budgets.metrology.document.row_sources import MAX_DOCUMENT_POINTS
 from budgets.metrology.document.rows import FieldRole, row_fields
@@ -15,6 +15,7 @@ from budgets.services.equipment.corrections import traceability_line
 from budgets.services.linking import rows
 from budgets.services.linking.mismatch import from_mismatch
 from budgets.services.linking.register import Register, RowSources, instrument_keys, source_budget, unusable
+from budgets.services.linking.source_budgets import other_conditions, shared_through_budgets
 
 RESOLVERS: dict[str, Callable[[Link, RowSources], rows.Resolved]] = {
     "certificate": rows.from_certificate,
@@ -32,13 +33,17 @@ class Resolution:
     document: Document
     obstacles: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    # Each with the symbols of the rows that use it.
+    # Each with the symbols of the rows that take values from it.
     equipment: dict[tuple[Instrument, Certificate | None], list[str]] = field(default_factory=dict)
     current_certificates: list[Certificate] = field(default_factory=list)
     tolerances: list[Tolerance] = field(default_factory=list)
     source_revisions: list[Revision] = field(default_factory=list)
     # Where the budget's set-up has another instrument in the place of a linked one.
     swaps: list[str] = field(default_factory=list)
+    data_sheet_rows: dict[Instrument, list[str]] = field(default_factory=dict)
+    # As in RowSources.
+    awaited: list[Certificate] = field(default_factory=list)
+    older_tables: list[str] = field(default_factory=list)
 
 
 def unresolved(document: Document, register: Register) -> Document:
@@ -70,13 +75,24 @@ def resolve(typed: Document, register: Register) -> Resolution:
         where = "link" if row.link else "calculator.budget"
         resolution.obstacles += [Problem(where, fault, index, row.symbol) for fault in dict.fromkeys(faults)]
         filled.append(with_checked_values(row, index, values) if values else row)
-    lines = [traceability_line(*used) | {"rows": symbols} for used, symbols in resolution.equipment.items()]
+    lines = _traceability(resolution)
     resolution.document = replace(
         typed, contributions=tuple(filled), traceability=checked_traceability(lines)
     )
     resolution.swaps = _swaps(typed.setup, register, [each for each, _ in resolution.equipment])
-    resolution.notes += resolution.swaps
+    own = [
+        certificate for (_, certificate), symbols in resolution.equipment.items() if certificate and symbols
+    ]
+    resolution.notes += [*resolution.swaps, *shared_through_budgets(resolution.source_revisions, own)]
     return resolution
+
+
+def _traceability(resolution: Resolution) -> list[TraceabilityLine]:
+    lines, from_data_sheets = [], dict(resolution.data_sheet_rows)
+    for (instrument, certificate), symbols in resolution.equipment.items():
+        line = traceability_line(instrument, certificate)
+        lines.append(line | {"rows": symbols, "data_sheet_rows": from_data_sheets.pop(instrument, [])})
+    return lines
 
 
 def _swaps(setup: str | None, register: Register, linked: list[Instrument]) -> list[str]:
@@ -121,22 +137,25 @@ def _follow_link(
     ]
     faults += [
         f"certificate {each} of {each.instrument} expired on {each.due_on}"
-        for each in sources.certificates
+        for each in (*sources.certificates, *sources.status_certificates)
         if each.due_on < today
     ]
     return values, faults
 
 
 def _note_use(symbol: str, sources: RowSources, resolution: Resolution) -> None:
-    certificates = [*sources.certificates, *sources.earlier_certificates]
-    certified = {each.instrument for each in certificates}
-    used: list[tuple[Instrument, Certificate | None]] = [(each.instrument, each) for each in certificates]
-    for each in dict.fromkeys(
-        [*used, *((each, None) for each in sources.instruments if each not in certified)]
-    ):
-        resolution.equipment.setdefault(each, []).append(symbol)
-    resolution.current_certificates += sources.certificates
+    for certificate in dict.fromkeys([*sources.certificates, *sources.earlier_certificates]):
+        resolution.equipment.setdefault((certificate.instrument, certificate), []).append(symbol)
+    for certificate in sources.status_certificates:
+        resolution.equipment.setdefault((certificate.instrument, certificate), [])
+    certified = {instrument for instrument, _ in resolution.equipment}
+    resolution.equipment |= {(each, None): [] for each in sources.instruments if each not in certified}
+    for instrument in dict.fromkeys(each.instrument for each in sources.tolerances):
+        resolution.data_sheet_rows.setdefault(instrument, []).append(symbol)
+    resolution.current_certificates += [*sources.certificates, *sources.status_certificates]
     resolution.tolerances += sources.tolerances
+    resolution.awaited += sources.awaited
+    resolution.older_tables += sources.older_tables
     resolution.notes = list(dict.fromkeys([*resolution.notes, *sources.notes]))
 
 
@@ -158,5 +177,6 @@ def _follow_budget(
     band, covered = document.band_hz, revision.band_hz
     if band and covered and not (covered[0] <= band[0] and band[1] <= covered[1]):
         faults.append(f"{revision} does not span this budget’s band")
+    resolution.notes += other_conditions(row, revision, document)
     # By its title too, since a document from another lab may mean another budget by the same reference.
     return {"calculator": calculator, "basis": f"u_c of {revision}, “{revision.title}”."}, faults

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 from budgets.metrology import Catalogue
 from budgets.models import EditionConfirmation, LabQuantity, LabUCispr
 from budgets.services.catalogue import entries as service
+from budgets.services.catalogue.current import catalogue_data
 from budgets.web.catalogue.forms import MeasurementTypeForm, RequiredQuantityForm, UCisprForm
 from budgets.web.common.forms import CatalogueForm
 from emclab.accounts.access import manager_required, reader_required
@@ -77,7 +78,7 @@ def _change(request: HttpRequest, done: str, change: Callable[..., None], **argu
 
 
 def _page(request: HttpRequest, bound: dict[str, CatalogueForm]) -> HttpResponse:
-    data = service.catalogue_data()
+    data = catalogue_data()
     catalogue = Catalogue.from_dict(data)
     checks = {check.edition: check for check in EditionConfirmation.objects.select_related("confirmed_by")}
     editions = [

@@ -10,7 +10,7 @@ from rest_framework import serializers
 from budgets.metrology import parse_frequency, parse_number
 from budgets.metrology.notation import POLARISATIONS
 from budgets.models import Revision
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.web.common.api import StrictSerializer
 
 

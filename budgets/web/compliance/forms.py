@@ -13,7 +13,7 @@ from budgets.metrology.conformity.levels import FIELD_STRENGTH, LEVEL_UNITS
 from budgets.metrology.conformity.limit_lines import LINEAR_UNITS
 from budgets.models import Setup
 from budgets.models.compliance import ScanAssessment, Statement
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.compliance.assessments import Conditions
 from budgets.services.compliance.limit_lines import all_limits
 from budgets.services.compliance.statements import TEXT_LENGTHS, Particulars
@@ -82,7 +82,12 @@ class ConditionsForm(forms.Form):
     convert_distance = forms.BooleanField(
         label="Convert levels to the limit’s distance",
         required=False,
-        help_text="By 20 lg(d₁/d₂); it is printed.",
+        help_text="By 20 lg(d₁/d₂), or by your own factor; it is printed.",
+    )
+    distance_factor_db = NotationField(
+        label="Measured distance factor (dB)",
+        required=False,
+        help_text="How much lower a level is at the longer distance, such as 7.6 from 3 m to 10 m.",
     )
     highest_frequency = BandEndField(
         label="Highest frequency required",

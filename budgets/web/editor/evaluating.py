@@ -5,7 +5,7 @@ from typing import Any
 
 from budgets.metrology import Catalogue, InputError, Problem
 from budgets.services.budgets.evaluating import EvaluatedBudget, evaluate_draft
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.web.editor.sources import SOURCE_LABELS, SOURCES
 from budgets.web.editor.state import CELL_OF, DETAIL_LABELS, ROW_LABELS, Cells, EditorState, to_document
 

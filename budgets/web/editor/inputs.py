@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from budgets.metrology.document.parsing import MAX_ROWS
 from budgets.metrology.document.rows import CATEGORIES, DISTRIBUTIONS
-from budgets.services.catalogue.entries import current_catalogue, edition_choices, known_setups
+from budgets.services.catalogue.current import current_catalogue, edition_choices, known_setups
 from budgets.services.linking.choices import LinkChoices
 from budgets.web.common.forms import POLARISATION_CHOICES
 from budgets.web.editor.source_forms import source_forms

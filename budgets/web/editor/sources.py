@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from budgets.metrology.calculators import CALCULATORS, Calculator
+from budgets.metrology.calculators.reflections import HALF_WIDTH
 from budgets.metrology.calculators.type_a import OF, SMALL_SAMPLE
 from budgets.metrology.schema.inputs import Input
 
@@ -161,6 +162,7 @@ _SOURCES = (
             Input("source", "Source", kind="instrument"),
             Input("between", "Between them, in order", kind="instruments", optional=True),
             Input("receiver", "Receiver", kind="instrument"),
+            HALF_WIDTH,
         ),
         ("mismatch",),
     ),

@@ -10,7 +10,7 @@ from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.files.grids import MAX_BYTES
 from budgets.services.budgets.import_preview import Preview, preview_file
 from budgets.services.budgets.importing import changes_on_storing, import_budgets
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from emclab.accounts.models import Laboratory, User
 
 

@@ -16,7 +16,7 @@ from budgets.readers.budget_sheet.draft import DraftRow
 from budgets.readers.budget_sheet.table import KINDS, BudgetTable
 from budgets.readers.budget_sheet.vocabulary import ROLES
 from budgets.services.budgets.import_preview import NO_BUDGET, BudgetPreview, Preview
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.common.refusals import as_refusal
 from budgets.web.common.revisions import comparison_url
 from budgets.web.imports.budget_uploads import preview_upload, store

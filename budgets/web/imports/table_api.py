@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from budgets.readers.files import grids
 from budgets.readers.traces.reader import MAX_BYTES
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.web.common.api import BudgetsAPIView, CanRead, StrictSerializer, UploadField
 from budgets.web.common.uploads import read_upload
 from emclab.accounts.models import Laboratory

@@ -13,7 +13,8 @@ from budgets.models.records import AssessmentRecord
 from budgets.services.common.refusals import as_refusal
 from budgets.services.compliance import scans, statements
 from budgets.services.compliance.deciding import uncertainties
-from budgets.services.integrity.verification import result_differences
+from budgets.services.compliance.earlier_engines import corrected_verdict
+from budgets.services.integrity.differences import budget_differences, result_differences
 from emclab.errors import Refusal
 from reports.assessor.checking.claims import Claims, found, printable, stated_u
 from reports.assessor.checking.outcome import CheckLine, finding
@@ -51,13 +52,20 @@ def recompute_budget(claims: Claims, *, issued_here: bool) -> Recomputed:
         del stored["monte_carlo"]
     # Compared apart, because a field that the stored result lacks is passed over.
     differences = [] if stated == claims.stated else [f"it gives {stated}, not {claims.stated or 'nothing'}"]
-    if differences := differences or result_differences(stored, result):
+    if differences := differences or budget_differences(stored, result, claims.engine_version):
         return Recomputed([_differing(claims, differences, issued_here), *lines], stated)
     message = f"The attached budget gives {stated} again, and its other figures too."
     return Recomputed([CheckLine(TOPIC, "passed", message), *lines], stated)
 
 
 def recompute_statement(claims: Claims, statement: Statement) -> Recomputed:
+    if (assessment := statement.frozen["assessment"])["engine_version"] != ENGINE_VERSION:
+        if differences := corrected_verdict(assessment):
+            return Recomputed([_differing(claims, differences, issued_here=True)])
+        message = (
+            f"The stored scans, assessed again by this later engine, give the verdict “{claims.stated}”."
+        )
+        return Recomputed([CheckLine(TOPIC, "passed", message)], claims.stated)
     try:
         result = statements.recompute(statement)
     except (Refusal, InputError) as error:
@@ -88,7 +96,11 @@ def _peak_differences(assessment: AssessmentRecord) -> Iterator[str]:
     lines = {line.detector: line for line in scans.limit_of(assessment).lines}
     for part in result["parts"]:
         for peak in part["peaks"]:
-            limit = float(lines[part["detector"]].at(np.array([float(peak["frequency_hz"])]))[0])
+            limit = float(
+                lines[part["detector"]].at(
+                    np.array([float(peak.get("limit_at_hz") or peak["frequency_hz"])])
+                )[0]
+            )
             figures = {"limit": limit, "added": added[peak["budget"]]}
             figures["margin"] = limit - peak["level"] - figures["added"]
             above = detector_above(peak["detector"], part["detector"])

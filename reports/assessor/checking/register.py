@@ -10,6 +10,7 @@ from budgets.models import Revision
 from budgets.models.compliance import Statement
 from budgets.services.budgets.staleness import stale_reasons
 from budgets.services.compliance.deciding import ending_of
+from budgets.services.compliance.statements import doubts_since
 from emclab.accounts.models import Laboratory
 from reports.assessor.checking.claims import Claims
 from reports.assessor.checking.outcome import CheckLine, finding
@@ -48,7 +49,7 @@ def on_issued(issued: Issued, claims: Claims | None) -> Iterator[CheckLine]:
         yield finding("Record", "altered", "The database’s content hash is not that of the attached record.")
     if isinstance(issued, Statement):
         ended = [f"{issued} was replaced by {issued.replaced_by}."] if issued.replaced_by else []
-        notes = [note for each in issued.assessment.revisions.summaries() for note in ending_of(each)]
+        notes = doubts_since(issued)
     else:
         ended, notes = ending_of(issued), stale_reasons(issued, timezone.localdate())
         if ended:

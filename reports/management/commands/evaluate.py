@@ -137,6 +137,8 @@ def _totals(result: ResultData, emission: bool) -> list[str]:
             f"A split at {format_frequency(split['frequency_hz'])} would give "
             f"{split['reported_below']} {unit} below and {split['reported_above']} {unit} above."
         )
+    if (worst := result["worst_band_hz"]) and (flat_to := result["flat_to_hz"] or 0) > worst[1]:
+        lines.append(f"U stays at its largest up to {format_frequency(flat_to)}.")
     if result["exact"]:
         lines.append(result["exact"]["sentence"])
     if run := result["monte_carlo"]:

@@ -11,6 +11,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 from pypdf import PdfReader, PdfWriter
 
+from budgets.metrology import ENGINE_VERSION
 from budgets.services.budgets import reporting, workflow
 from budgets.services.compliance import statements
 from emclab.canonical import canonical_json
@@ -150,7 +151,10 @@ def test_a_report_of_the_first_release_is_recomputed(old, lab):
     ],
 )
 def test_a_result_that_does_not_follow_from_its_budget_is_altered(old, change):
-    assert check_report(forged(old, change), database=False).verdict == "altered"
+    current = forged(old, lambda record: record.update(engine_version=ENGINE_VERSION) or change(record))
+    assert check_report(current, database=False).verdict == "altered"
+    # Of an earlier engine, a file alone cannot tell a forgery from a correction.
+    assert check_report(forged(old, change), database=False).verdict in ("altered", "computed-differently")
 
 
 def test_a_forgery_that_computes_is_told_from_another_labs_report_of_the_same_number(revision):

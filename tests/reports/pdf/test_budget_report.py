@@ -108,7 +108,7 @@ def test_a_hundred_rows_keep_their_heads_page_numbers_and_whole_figures(record, 
     assert len(re.findall(r"\+0\.0123/ ?−0\.0111", report.text)) == 2
     figures = re.findall(r"\d+\.\d+", report.text)
     assert len(figures) > 400
-    assert all(1 <= len(figure.replace(".", "").lstrip("0")) <= 3 for figure in figures)
+    assert [figure for figure in figures if not 1 <= len(figure.replace(".", "").lstrip("0")) <= 3] == []
 
 
 def test_markup_is_printed_as_text_and_a_logo_is_never_read_from_a_file(record, template, tmp_path):

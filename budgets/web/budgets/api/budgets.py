@@ -16,7 +16,7 @@ from budgets.services.budgets import workflow
 from budgets.services.budgets.contents import changes_of, contents_of, find_revision
 from budgets.services.budgets.evaluating import lab_rounding
 from budgets.services.budgets.reporting import report_for
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.linking import Register
 from budgets.web.budgets.api.evaluation import DOCUMENT_REQUEST
 from budgets.web.budgets.filters import BudgetFilter

@@ -11,7 +11,7 @@ from budgets.metrology.document.budget import DocumentData
 from budgets.models import Budget
 from budgets.services.budgets import starting
 from budgets.services.budgets.workflow import create_budget
-from budgets.services.catalogue.entries import current_catalogue, known_setups
+from budgets.services.catalogue.current import current_catalogue, known_setups
 from budgets.services.catalogue.shipped import templates
 from budgets.web.budgets.forms import NewBudgetForm
 from budgets.web.common.revisions import requested_revision

@@ -21,7 +21,7 @@ from budgets.services.budgets.staleness import (
     stale_revisions,
 )
 from budgets.services.budgets.summaries import with_current_drafts
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.equipment.due import NOTICE, instruments_due
 from budgets.web.budgets.filters import BudgetFilter
 from emclab.accounts.access import reader_required, signed_in

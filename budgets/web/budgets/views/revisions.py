@@ -16,7 +16,7 @@ from budgets.services.budgets.evidence import comparisons_for
 from budgets.services.budgets.reporting import report_for
 from budgets.services.budgets.staleness import describe_current_u_lab, refresh_reason, stale_reasons
 from budgets.services.budgets.summaries import with_current_drafts
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.compliance.reliance import statements_relying_on
 from budgets.web.common.downloads import pdf_response
 from budgets.web.common.revisions import requested_revision

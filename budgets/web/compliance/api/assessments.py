@@ -41,6 +41,9 @@ class ConditionsSerializer(StrictSerializer):
     reference_edition = serializers.CharField(**_OPTIONAL, max_length=120)
     distance_m = serializers.FloatField(**_OPTIONAL, help_text="As measured; the limit’s unless given.")
     convert_distance = serializers.BooleanField(required=False)
+    distance_factor_db = serializers.FloatField(
+        **_OPTIONAL, help_text="As the lab measured it, without a sign. 20 lg(d₁/d₂) unless given."
+    )
     highest_frequency = HertzField(**_OPTIONAL, help_text="Where an open-ended limit ends for this item.")
 
 

@@ -16,6 +16,7 @@ from budgets.models.compliance import ScanAssessment, Statement
 from budgets.services.common.permissions import require_manager
 from budgets.services.compliance import statements
 from budgets.services.compliance.reliance import statement_summaries
+from budgets.services.compliance.statements import doubts_since
 from budgets.web.common.api import CanRead, DownloadView, StrictSerializer
 from budgets.web.common.downloads import pdf_response
 from budgets.web.compliance.api.base import REFUSALS, ComplianceView, verdict_field
@@ -71,6 +72,10 @@ class StatementSummarySerializer(serializers.Serializer):
 
 class StatementSerializer(StatementSummarySerializer):
     record = serializers.JSONField(source="frozen")
+    warnings = serializers.SerializerMethodField(help_text="What has befallen its basis since it was issued.")
+
+    def get_warnings(self, statement: Statement) -> list[str]:
+        return doubts_since(statement)
 
 
 def _answer(request: Request, statement: Statement, status: int = 200) -> Response:

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from budgets.metrology.conformity.decision import RULES, Rule
 from budgets.metrology.conformity.plot import limit_curves
-from budgets.services.catalogue.entries import current_catalogue
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.compliance import limit_lines
 from budgets.web.common.uploads import read_upload
 from budgets.web.compliance.forms import (

@@ -53,8 +53,8 @@ def printed(text):
         ("mismatch", {"source": "amn-or-clamp", "receiver_match": 0.09}, "u-shaped", "0.749", "0.819"),
         ("amn-impedance", {"resistance": 5, "band_hz": BAND_A}, "triangular", "3.07", "3.60"),
         ("amn-impedance", {"resistance": 0, "band_hz": BAND_B}, "triangular", "2.60", "2.68"),
-        ("distance", {"distance": 3, "error": 0.1}, "rectangular", "0.294", "0.285"),
-        ("distance", {"distance": 3, "error": 0.35}, "rectangular", "1.078", "0.958"),
+        ("distance", {"distance": 3, "error": 0.1}, "rectangular", "0.285", "0.294"),
+        ("distance", {"distance": 3, "error": 0.35}, "rectangular", "0.958", "1.078"),
         ("cross-polarisation", {"rejection": 20}, "rectangular", "0.915", "0.915"),
         ("site-nsa", {"deviation": 2.6, "expanded": 1.4}, "triangular", "4.00", "4.00"),
         ("site-nsa", {"method": "apparent", "deviation": 4, "standard": 1}, "rectangular", "3.00", "3.00"),
@@ -166,7 +166,9 @@ def test_field_uniformity_is_the_spread_in_db_and_prints_which(spread, factor, d
         "A",
     )
     assert ("η" in found.working["formula"]) == (spread == "eta")
-    assert (found.estimate_shift, found.warnings) == (0, ())
+    assert found.estimate_shift == 0
+    # Two heaps are no normal distribution.
+    assert ["Shapiro-Wilk" in each for each in found.warnings] == [True]
 
 
 def test_field_uniformity_in_db_is_not_converted_again():
@@ -281,3 +283,15 @@ def test_the_rows_in_the_manual_evaluate_in_a_budget():
     expected = [0.17088, 10 * math.log10(1.2) / math.sqrt(2)]
     assert [row["u"] for row in result["contributions"]] == pytest.approx(expected, abs=5e-6)
     assert all(f"`{name}`" in manual for name in CALCULATORS)
+
+
+def test_the_larger_limit_of_a_mismatch_holds_on_both_sides():
+    found = run("mismatch", source="known", source_match=0.33, receiver_match=0.33, half_width="larger")
+    assert u_of(found) == printed("0.708")
+
+
+def test_a_log_normal_row_gives_its_geometric_interval():
+    found = run("log-normal", quantity="power", given_as="decibels", decibels=2)
+    figures = [float(each) for _, text in found.working["steps"] for each in re.findall(r"[\d.]+", text)]
+    assert (u_of(found), figures[:3]) == (2, pytest.approx([1.585, 0.398, 2.512], abs=0.006))
+    assert u_of(run("log-normal", quantity="field", factor=10)) == 20

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from budgets.metrology import InputError
 from budgets.metrology.calibration.tables import Series
-from budgets.metrology.conformity.assessment import Measured
 from budgets.metrology.conformity.levels import Factor, conversion
 from budgets.metrology.conformity.limit_lines import LimitLine
 from budgets.metrology.conformity.peaks import covered_spans, distinct_peaks, is_sweep, remeasured, uncovered
 from budgets.metrology.conformity.plot import trace_curve
+from budgets.metrology.conformity.traces import Measured
 
 CLASS_B = LimitLine("quasi-peak", ((150e3, 500e3, 66, 56), (500e3, 5e6, 56, 56), (5e6, 30e6, 60, 60)))
 

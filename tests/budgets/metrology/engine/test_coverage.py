@@ -19,13 +19,16 @@ def readings(count):
 
 
 @pytest.mark.parametrize(
-    ("key", "half_width"),
-    [("cispr-16-4-2-a2", 3.489), ("cispr-16-4-2-a6-3m", 5.053), ("cispr-16-4-1-8-4", 3.671)],
+    ("key", "half_width", "offset"),
+    # The offsets are those of the AMN's impedance, +2.6/−2.7, and of the directivity, +1/−0.
+    [("cispr-16-4-2-a2", 3.489, -0.05), ("cispr-16-4-2-a6-3m", 5.053, 0.5), ("cispr-16-4-1-8-4", 3.671, 0)],
 )
-def test_published_budgets_have_their_exact_intervals(published, key, half_width):
+def test_published_budgets_have_their_exact_intervals(published, key, half_width, offset):
     result = evaluate(parse_document(published(key)), monte_carlo=1_000_000)
     assert result.exact["half_width"] == pytest.approx(half_width, abs=5e-4)
-    assert result.monte_carlo["symmetric"] == pytest.approx([-half_width, half_width], rel=0.005)
+    assert result.monte_carlo["symmetric"] == pytest.approx(
+        [offset - half_width, offset + half_width], rel=0.005
+    )
     assert "k = 2 gives at least 95 %" in result.exact["sentence"]
 
 
@@ -101,9 +104,11 @@ def test_a_u_shaped_or_other_row_has_the_same_u_on_every_path(budget, shape, fie
     result = evaluate(document, monte_carlo=200_000)
     assert result.miu.u_c == pytest.approx(SHAPES[shape].std())
     assert (result.monte_carlo["mean"], result.monte_carlo["u"]) == pytest.approx(
-        (7, result.miu.u_c), abs=0.005
+        (6.5, result.miu.u_c), abs=0.005
     )
-    assert result.monte_carlo["symmetric"][1] - 7 == pytest.approx(SHAPES[shape].interval(0.95)[1], abs=0.006)
+    assert result.monte_carlo["symmetric"][1] - 6.5 == pytest.approx(
+        SHAPES[shape].interval(0.95)[1], abs=0.006
+    )
 
 
 @pytest.mark.parametrize("row", [{"u": 1}, {"distribution": "u-shaped", "a": 1}, {"u": 1, "uncorrected": 2}])

@@ -39,6 +39,14 @@ RADIATOR = {"artefact": "reference-radiator"}
         ("small-sample", {"count": 10}, {"spread_percent": "23.6", "s_low": "0.548", "s_high": "1.454"}),
         ("small-sample", {"count": 10, "deviation": 1}, {"sigma_low": "0.69", "sigma_high": "1.83"}),
         ("small-sample", {"count": 10}, {"limit_error_percent": "43.1"}),
+        ("small-sample", {"count": 2}, {"exact_spread_percent": "75.6", "s_mean": "0.7979"}),
+        ("small-sample", {"count": 10, "variation": 0.1}, {"variation_deviation": "0.0226"}),
+        ("normality", {"readings": [45.2, 45.6, 44.9, 45.4, 45.1]}, {"w": "0.990"}),
+        ("geometric", FIELD | {"readings": [1, 10, 100]}, {"low": "0.100", "high": "1000.0"}),
+        ("series-production", {"levels": [1, 2, 3], "limit": 5}, {"k": "2.016", "margin": "0.984"}),
+        ("series-production", {"levels": [*range(5)], "limit": 5}, {"k": "1.514"}),
+        ("series-production", {"levels": [*range(12)], "limit": 5}, {"k": "1.192"}),
+        ("series-production", {"levels": [1, 2, 3], "limit": 4, "k": 2.04}, {"margin": "-0.040"}),
         ("small-sample", {"count": 100}, {"limit_error_percent": "13.6"}),
         ("small-sample", {"count": 10, "probability": 99}, {"limit_error_percent": "59.9"}),
         ("chamber-field", {}, {"low": "0.225", "high": "2.716"}),
@@ -60,6 +68,23 @@ def test_results_match_the_check_values(key, inputs, expected):
     results = TOOLS[key].answer(inputs)["results"]
     obtained = {name: f"{results[name]:.{len(text.partition('.')[2])}f}" for name, text in expected.items()}
     assert obtained == expected
+
+
+@pytest.mark.parametrize("axes", [1, 3])
+def test_the_spread_of_s_in_a_chamber_agrees_with_simulated_fields(axes):
+    parts = np.random.default_rng(1).normal(size=(8000, 60, 2 * axes))
+    variance, power = parts.reshape(8000, -1).var(axis=1, ddof=1), (parts**2).sum(axis=2)
+    simulated = {
+        "power_spread_percent": variance,
+        "amplitude_spread_percent": np.sqrt(variance),
+        "power_readings_percent": power.std(axis=1, ddof=1),
+        "amplitude_readings_percent": np.sqrt(power).std(axis=1, ddof=1),
+    }
+    results = TOOLS["chamber-deviation"].answer({"positions": 60, "axes": axes})["results"]
+    for name, s in simulated.items():
+        assert results[name] == pytest.approx(
+            100 * s.std() / s.mean(), rel=0.08 if "readings" in name else 0.03
+        )
 
 
 def test_a_three_axis_chamber_agrees_with_simulated_fields():

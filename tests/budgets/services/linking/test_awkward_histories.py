@@ -266,4 +266,4 @@ def test_the_basis_gives_what_a_reader_needs_to_redo_the_row(antenna, certify, i
     assert "2.70 dB from 40 MHz to 60 MHz" in row_of(interpolation)["basis"]
     certify(antenna, table("vswr", [1.5, 3, 2, 2, 2, 2]))
     instrument("receiver", flat(table, "vswr", 1.5))
-    assert "largest at 40 MHz, 0.1, with Γe = 0.5; Γr = 0.2." in row_of(linked(MISMATCH))["basis"]
+    assert "to 40 MHz, 0.1, with Γe = 0.5; Γr = 0.2." in row_of(linked(MISMATCH))["basis"]

@@ -6,6 +6,7 @@ from budgets.presentation.formatting import subscripts
 from budgets.services.budgets import workflow
 from budgets.services.budgets.evaluating import evaluate_draft
 from budgets.services.catalogue import entries
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.catalogue.shipped import templates
 
 LATER_EDITION = "CISPR 16-4-2:2011+A1:2014+A2:2018"
@@ -120,7 +121,7 @@ def test_a_lab_adds_a_type_an_edition_and_a_quantity(browser_client, manager, pu
     assert evaluated.result_data["excess"] == 0.59
     assert ["septum height" in str(problem).lower() for problem in evaluated.obstacles] == [True]
     assert add("u-cispr", **own, low="1 GHz", high="2 GHz", value="4") == 302
-    assert not entries.current_catalogue().editions["In-house 1"].confirmed
+    assert not current_catalogue().editions["In-house 1"].confirmed
     assert "Septum height" in browser_client.get(reverse("catalogue")).text
 
 

@@ -122,7 +122,7 @@ def test_a_distance_calculator_follows_its_variant(api, engineer, budget_in):
     }
     url = f"/api/v1/budgets/{budget_in('draft', BICONICAL, contributions=[row]).pk}/variants/"
     (made,) = api(engineer).post(url, {"distances_m": [10]}, format="json").json()
-    assert made["budget"]["result"]["contributions"][0]["plus"] == pytest.approx(20 * math.log10(10 / 9.9))
+    assert made["budget"]["result"]["contributions"][0]["plus"] == pytest.approx(20 * math.log10(10.1 / 10))
 
 
 def test_one_impossible_variant_makes_none(api, engineer, budget_in):
