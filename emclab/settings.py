@@ -125,6 +125,8 @@ TIME_ZONE = "UTC"
 
 # The readers take tables and documents of 50 MB and scans of 200 MB. The rest is for the form around them.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 50_500_000
+# The questions of a large scope are one form.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 3000
 MAX_UPLOAD_BYTES = 200_500_000
 # Requests a minute from one address; 0 for no limit.
 RATE_LIMITS = {"read": 30_000, "write": 6_000, "sign-in": 120}
@@ -177,6 +179,7 @@ SIGNING_PASSWORD = env.str("EMCLAB_SIGNING_PASSWORD", default="")
 REPORT_RENDERER = "reports.pdf.budget_report.render_pdf"
 REPORT_SIGNER = "reports.pdf.signing.sign"
 STATEMENT_RENDERER = "reports.pdf.statement_report.render_pdf"
+RECORD_RENDERER = "reports.pdf.record_report.render_pdf"
 EDITION_CHOICES = "budgets.services.catalogue.current.edition_choices"
 
 PAGE_SIZE = 50
@@ -205,6 +208,7 @@ SPECTACULAR_SETTINGS = {
         "InstrumentStatusEnum": "budgets.models.InstrumentStatus",
         "InstrumentKindEnum": "budgets.models.InstrumentKind",
         "PolarisationEnum": "budgets.metrology.notation.POLARISATIONS",
+        "EntryBasisEnum": "budgets.models.EntryBasis",
         "QuantityEnum": "budgets.models.equipment.QUANTITY_CHOICES",
     },
     "SWAGGER_UI_DIST": "SIDECAR",

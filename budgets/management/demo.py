@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
+from budgets.management.demo_scope import CALIBRATION_LAB, add_scope, made_up_table
 from budgets.metrology.document.budget import DocumentData
 from budgets.metrology.document.rows import RowData
 from budgets.models import Instrument
@@ -19,7 +20,6 @@ from budgets.services.catalogue.shipped import templates
 from budgets.services.compliance import assessments, statements
 from budgets.services.compliance.scans import Scan
 from budgets.services.equipment import certificates, instruments
-from budgets.services.equipment.tables import TableInput
 from emclab.accounts.models import Laboratory, User
 from emclab.accounts.services import create_user, set_up_laboratory
 
@@ -37,6 +37,7 @@ def create_demo_lab() -> None:
     with timezone.override(lab.time_zone):
         register = _add_equipment(demo, engineer)
         _add_budgets(demo, manager, engineer)
+        add_scope(manager, engineer)
         _add_certificates(demo, register, engineer, after_approval=True)
         _add_statement(demo["assessment"], manager, engineer)
 
@@ -68,17 +69,13 @@ def _add_certificates(
                     user=user,
                     instrument=instrument,
                     number=f"DEMO-{instrument.serial}-{place}",
-                    calibration_lab="Example Calibration Service",
+                    calibration_lab=CALIBRATION_LAB,
                     calibrated_on=timezone.localdate() - timedelta(days=plan["days_ago"]),
                     original=certificates.NamedFile(
                         "made-up-certificate.json", json.dumps(plan["tables"], indent=1).encode()
                     ),
-                    tables=[_table(**table) for table in plan["tables"]],
+                    tables=[made_up_table(**table) for table in plan["tables"]],
                 )
-
-
-def _table(mhz: list[float], **details: Any) -> TableInput:
-    return TableInput(frequency_hz=np.array(mhz) * 1e6, k=2, **details)
 
 
 def _add_statement(plan: dict[str, Any], manager: User, engineer: User) -> None:

@@ -1,19 +1,28 @@
 from budgets.models import compliance
 from budgets.models.budgets import OPEN, Budget, Revision, Status
-from budgets.models.catalogue import EditionConfirmation, LabMeasurementType, LabQuantity, LabUCispr
+from budgets.models.catalogue import (
+    EditionConfirmation,
+    LabMeasurementType,
+    LabQuantity,
+    LabTypePlan,
+    LabUCispr,
+)
 from budgets.models.equipment import (
     CalibrationTable,
     Certificate,
     Instrument,
     InstrumentKind,
     InstrumentStatus,
+    LevelTable,
     Setup,
     SetupPlace,
     Tolerance,
 )
 from budgets.models.evidence import Comparison
 from budgets.models.files import StoredFile
+from budgets.models.issued_records import IssuedRecord, RecordCertificate, RecordKind
 from budgets.models.ledger import LedgerEntry
+from budgets.models.scope import EntryBasis, ScopeEntry
 from budgets.models.staleness import Reliance, Standing
 
 __all__ = [
@@ -23,15 +32,22 @@ __all__ = [
     "Certificate",
     "Comparison",
     "EditionConfirmation",
+    "EntryBasis",
     "Instrument",
     "InstrumentKind",
     "InstrumentStatus",
+    "IssuedRecord",
     "LabMeasurementType",
     "LabQuantity",
+    "LabTypePlan",
     "LabUCispr",
     "LedgerEntry",
+    "LevelTable",
+    "RecordCertificate",
+    "RecordKind",
     "Reliance",
     "Revision",
+    "ScopeEntry",
     "Setup",
     "SetupPlace",
     "Standing",

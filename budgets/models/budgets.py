@@ -11,7 +11,7 @@ from django.db.models import Q
 from django.urls import reverse
 
 from budgets.metrology.engine.result_data import ResultData
-from budgets.models.records import BudgetRecord
+from budgets.models.records import BudgetRecord, Ceiling
 
 
 class Status(models.TextChoices):
@@ -67,6 +67,7 @@ class Revision(models.Model):
     # Copied from the document and its result, so that lists and look-ups need no evaluation.
     title = models.TextField()
     measurement_type = models.TextField()
+    parameter = models.TextField(blank=True)
     low_hz = models.FloatField(null=True)
     high_hz = models.FloatField(null=True)
     setup = models.TextField(blank=True)
@@ -100,6 +101,8 @@ class Revision(models.Model):
     report = models.ForeignKey("StoredFile", models.PROTECT, null=True, related_name="+")
 
     objects = RevisionQuerySet.as_manager()
+    # Not stored, since it follows the scope. Whatever shows it looks it up.
+    ceiling: Ceiling | None = None
 
     class Meta:
         ordering = ["budget_id", "-number"]

@@ -8,9 +8,22 @@ class LabMeasurementType(models.Model):
     key = models.SlugField(max_length=60, unique=True)
     name = models.CharField(max_length=120)
     emission = models.BooleanField(default=False)
+    band_optional = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return self.name
+
+
+class LabTypePlan(models.Model):
+    """What a type is made of, once the lab has changed or checked it. It takes the shipped plan's place."""
+
+    measurement_type = models.SlugField(max_length=60, unique=True)
+    definition = models.JSONField()
+    confirmed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    confirmed_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.measurement_type
 
 
 class LabUCispr(models.Model):

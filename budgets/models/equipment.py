@@ -8,12 +8,13 @@ from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 
-from budgets.metrology import format_limits
+from budgets.metrology import format_limits, format_number
 from budgets.metrology.calibration.tables import QUANTITIES, Floats, Series
 from budgets.metrology.document.rows import DISTRIBUTIONS
 from budgets.metrology.notation import POLARISATIONS
 
 QUANTITY_CHOICES = [(key, each.name) for key, each in QUANTITIES.items()]
+POLARISATION_CHOICES = [(name, name) for name in POLARISATIONS]
 
 
 class InstrumentKind(models.TextChoices):
@@ -31,6 +32,7 @@ class InstrumentKind(models.TextChoices):
     AMPLIFIER = "amplifier", "Power amplifier"
     GENERATOR = "generator", "Generator"
     POWER_METER = "power-meter", "Power meter"
+    OSCILLOSCOPE = "oscilloscope", "Oscilloscope"
     SITE = "test-site", "Test site"
     OTHER = "other", "Other"
 
@@ -91,9 +93,15 @@ class Instrument(models.Model):
 
 
 class Tolerance(models.Model):
-    """A line of a data sheet. Lines that share a name are its frequency ranges."""
+    """A line of an instrument's data sheet, or a value that the lab states for a set-up.
 
-    instrument = models.ForeignKey(Instrument, models.CASCADE, related_name="tolerances")
+    Lines that share a name are its frequency ranges, distances and polarisations.
+    """
+
+    instrument = models.ForeignKey(
+        Instrument, models.CASCADE, null=True, editable=False, related_name="tolerances"
+    )
+    setup = models.ForeignKey("Setup", models.CASCADE, null=True, editable=False, related_name="tolerances")
     name = models.CharField(
         max_length=100, help_text="Give each frequency range of one tolerance the same name."
     )
@@ -107,6 +115,12 @@ class Tolerance(models.Model):
     k = models.FloatField(null=True, blank=True, validators=[MinValueValidator(0.1), MaxValueValidator(100)])
     low_hz = models.FloatField(null=True, blank=True, validators=[MinValueValidator(0)])
     high_hz = models.FloatField(null=True, blank=True, validators=[MaxValueValidator(1e30)])
+    distance_m = models.FloatField(
+        null=True, blank=True, validators=[MinValueValidator(0.001), MaxValueValidator(1e4)]
+    )
+    polarisation = models.CharField(max_length=10, blank=True, choices=POLARISATION_CHOICES)
+    # Those from which the limits were worked out, if any.
+    readings = models.JSONField(default=list, blank=True, editable=False)
     source = models.CharField(
         max_length=200, blank=True, help_text="The data sheet’s title, version and page."
     )
@@ -115,9 +129,31 @@ class Tolerance(models.Model):
 
     class Meta:
         ordering = ["name", "low_hz", "pk"]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(instrument=None, setup__isnull=False) | Q(instrument__isnull=False, setup=None),
+                name="tolerance_has_one_owner",
+            )
+        ]
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def owner(self) -> "Instrument | Setup":
+        owner = self.instrument or self.setup
+        assert owner is not None
+        return owner
+
+    @property
+    def citation(self) -> str:
+        where = "on the data sheet of" if self.instrument_id else "stated for the set-up"
+        return f"“{self}” {where} {self.owner}"
+
+    @property
+    def conditions(self) -> str:
+        distance = self.distance_m and f"{format_number(self.distance_m)} m"
+        return ", ".join(each for each in (distance, self.polarisation) if each)
 
     @property
     def limits(self) -> str:
@@ -143,6 +179,8 @@ class Certificate(models.Model):
         "self", models.SET_NULL, null=True, editable=False, related_name="replaces"
     )
     reason = models.TextField(blank=True, editable=False, help_text="Why it replaces an earlier entry.")
+    # Known only from the equipment list. The certificate of the same date takes its place.
+    is_listed = models.BooleanField(default=False, editable=False)
 
     class Meta:
         ordering = ["-calibrated_on", "-pk"]
@@ -158,6 +196,10 @@ class Certificate(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("certificate", args=[self.pk])
 
+    @property
+    def has_tables(self) -> bool:
+        return bool(self.tables.all() or self.level_tables.all())
+
     def is_valid_on(self, day: date) -> bool:
         return self.replaced_by_id is None and self.calibrated_on <= day <= self.due_on
 
@@ -170,9 +212,7 @@ class CalibrationTable(models.Model):
     certificate = models.ForeignKey(Certificate, models.CASCADE, related_name="tables")
     quantity = models.CharField(max_length=20, choices=QUANTITY_CHOICES)
     label = models.CharField(max_length=100, blank=True)
-    polarisation = models.CharField(
-        max_length=10, blank=True, choices=[(name, name) for name in POLARISATIONS]
-    )
+    polarisation = models.CharField(max_length=10, blank=True, choices=POLARISATION_CHOICES)
     unit = models.CharField(max_length=20)
     logarithmic = models.BooleanField(default=False, help_text="Interpolate against lg f, not f.")
     # Rows of little-endian doubles: frequency and value; and frequency, U and k.
@@ -201,6 +241,38 @@ class CalibrationTable(models.Model):
     def uncertainty(self) -> Floats:
         """Rows of frequency, U and k; none where the certificate states no uncertainty."""
         return np.frombuffer(self.uncertainty_data, "<f8").reshape(-1, 3)
+
+
+class LevelTable(models.Model):
+    """One parameter of one kind of test, against test level or as a single value."""
+
+    certificate = models.ForeignKey(Certificate, models.CASCADE, related_name="level_tables")
+    measurement_type = models.SlugField(max_length=60)
+    parameter = models.SlugField(max_length=60)
+    # As the certificate calls it.
+    name = models.CharField(max_length=100)
+    unit = models.CharField(max_length=20, blank=True)
+    level_unit = models.CharField(max_length=20, blank=True)
+    k = models.FloatField(validators=[MinValueValidator(0.1), MaxValueValidator(100)])
+    # A list of LevelPoint.
+    points = models.JSONField(editable=False)
+    source = models.ForeignKey("StoredFile", models.PROTECT, null=True, editable=False, related_name="+")
+    source_name = models.CharField(max_length=255, blank=True, editable=False)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["certificate", "measurement_type", "parameter"], name="parameter_tabled_once"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def citation(self) -> str:
+        return f"“{self}” of certificate {self.certificate} of {self.certificate.instrument}"
 
 
 class Setup(models.Model):

@@ -2,6 +2,7 @@
 
 from typing import NotRequired, TypedDict
 
+from budgets.metrology.calibration.levels import LevelPoint
 from budgets.metrology.conformity.limit_lines import LimitData
 from budgets.metrology.conformity.result_data import ScanPlot, TraceIdentity, Verdicts
 from budgets.metrology.document.budget import DocumentData
@@ -71,6 +72,14 @@ class ComparisonSummary(TypedDict):
     favourable: bool
 
 
+class Ceiling(TypedDict):
+    """The largest U that an entry of the scope allows."""
+
+    u_max: float
+    source: str
+    is_exceeded: bool
+
+
 class BudgetRecord(Issued):
     """A stand-alone evaluation, and a record of the first release, lack the fields that are not required."""
 
@@ -90,6 +99,47 @@ class BudgetRecord(Issued):
     certificate_hashes: NotRequired[list[tuple[int, str, str]]]
     changes: NotRequired[RevisionChanges | None]
     comparisons: NotRequired[list[ComparisonSummary]]
+    ceiling: NotRequired[Ceiling | None]
+
+
+class NumberedRecord(Issued, total=False):
+    """What every IssuedRecord holds."""
+
+    format: str
+    number: str
+    title: str
+    replaces: str | None
+    laboratory: LaboratoryIdentity
+    authorised_by: str
+    issued_at: str
+    certificate_hashes: list[tuple[int, str, str]]
+    traceability: list[TraceabilityLine]
+
+
+class JudgedPoint(LevelPoint):
+    # A key of TOLERANCE_VERDICTS.
+    verdict: str | None
+
+
+class JudgedParameter(TypedDict):
+    parameter: str
+    name: str
+    certificate: str
+    unit: str
+    level_unit: str
+    k: float
+    points: list[JudgedPoint]
+    # The largest U of the calibration, as stated in the parameter's own unit.
+    reported: str
+    reported_unit: str
+
+
+class ToleranceRecord(NumberedRecord):
+    measurement_type: str
+    standards: list[str]
+    setup: str
+    levels: list[float]
+    parameters: list[JudgedParameter]
 
 
 class LimitEntryData(TypedDict):

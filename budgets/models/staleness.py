@@ -29,6 +29,8 @@ class Standing(models.Model):
     expires_on = models.DateField(null=True)
     # Its instruments’ certificates at approval, against which a newer one is told.
     known_certificates = models.JSONField(default=list)
+    # The keys of the set-up’s instruments that it left out when approved; null if that was never looked at.
+    left_out = models.JSONField(null=True)
     reported_now = models.TextField(blank=True)
     # A newer certificate has no tables yet, so no figure can be given.
     awaits_tables = models.BooleanField(default=False)

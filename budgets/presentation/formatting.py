@@ -115,5 +115,9 @@ def percent(share: float | None) -> str:
     return f"{share * 100:.1f}\u00a0%".replace("100.0", "100")
 
 
+def unhyphenated(key: str) -> str:
+    return key.replace("-", " ")
+
+
 def category(key: str | None) -> str:
     return CATEGORY_NAMES[key or "instrumentation"]

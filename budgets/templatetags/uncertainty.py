@@ -29,6 +29,7 @@ for _filter in (
     formatting.limits,
     formatting.percent,
     formatting.category,
+    formatting.unhyphenated,
 ):
     register.filter(_filter)
 

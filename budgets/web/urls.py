@@ -6,6 +6,7 @@ from budgets.web.compliance import urls as compliance
 from budgets.web.editor import urls as editor
 from budgets.web.equipment import urls as equipment
 from budgets.web.imports import urls as imports
+from budgets.web.scope import urls as scope
 from budgets.web.toolbox import urls as toolbox
 
 urlpatterns = [
@@ -15,12 +16,15 @@ urlpatterns = [
     *editor.urlpatterns,
     *equipment.urlpatterns,
     *imports.urlpatterns,
+    *scope.urlpatterns,
     *toolbox.urlpatterns,
 ]
 api_urlpatterns = [
     *budgets.api_urlpatterns,
+    *catalogue.api_urlpatterns,
     *compliance.api_urlpatterns,
     *equipment.api_urlpatterns,
     *imports.api_urlpatterns,
+    *scope.api_urlpatterns,
     *toolbox.api_urlpatterns,
 ]

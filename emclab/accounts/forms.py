@@ -33,8 +33,8 @@ class NewLaboratoryForm(forms.ModelForm):
     time_zone = forms.ChoiceField(choices=_time_zones, initial="UTC")
     default_edition = forms.ChoiceField(
         label="Default CISPR edition",
-        choices=lambda: import_string(settings.EDITION_CHOICES)(),
-        help_text="An unconfirmed edition must be checked against your own copy before it backs an approval.",
+        choices=lambda: [("", "Choose…"), *import_string(settings.EDITION_CHOICES)()],
+        help_text="The one that your accreditation names. You check an unconfirmed one on the scope’s page.",
     )
 
     class Meta:

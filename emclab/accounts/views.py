@@ -25,7 +25,7 @@ def first_run(request: HttpRequest, key: str) -> HttpResponse:
     if lab.is_valid() and manager.is_valid():
         user = services.set_up_laboratory(laboratory=lab.instance, **manager.details())
         login(request, user, backend="emclab.accounts.backends.AccessBackend")
-        return redirect("home")
+        return redirect("scope-entries")
     return render(request, "accounts/first_run.html", {"lab": lab, "manager": manager})
 
 

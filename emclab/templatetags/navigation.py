@@ -9,14 +9,28 @@ register = template.Library()
 
 # Each section's name, what a user must be able to do, and its pages. The first page opens the section.
 SECTIONS = (
-    ("Budgets", "can_read", {"budget-list": "All budgets", "catalogue": "Catalogue", "toolbox": "Toolbox"}),
+    (
+        "Scope",
+        "can_read",
+        {"scope-entries": "Tests", "scope-questions": "Questions", "uncertainty-table": "Table for reports"},
+    ),
+    (
+        "Budgets",
+        "can_read",
+        {
+            "budget-list": "All budgets",
+            "budget-review": "Review",
+            "catalogue": "Catalogue",
+            "toolbox": "Toolbox",
+        },
+    ),
     ("Equipment", "can_read", {"instrument-list": "Instruments", "setup-list": "Set-ups"}),
     (
         "Compliance",
         "can_read",
         {"assessment-list": "Assessments", "statement-list": "Statements", "limit-list": "Limits"},
     ),
-    ("Audit", "can_read", {"assessor": "For the assessor", "scope": "Scope", "history": "History"}),
+    ("Audit", "can_read", {"assessor": "For the assessor", "scope": "Summary", "history": "History"}),
     ("Settings", "can_manage", {"laboratory": "Laboratory", "users": "Users", "tokens": "Tokens"}),
 )
 # Pages whose address does not start with that of the list they belong to.

@@ -1,6 +1,6 @@
 """The scope summary: U_lab against U_cispr as it stood at the end of one day, and where there was none."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from zoneinfo import ZoneInfo
@@ -9,8 +9,11 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 from budgets.models import Revision
-from budgets.services.budgets.staleness import stale_reasons
+from budgets.services.budgets.staleness import flags_on
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.common.validation import bad_field
+from budgets.services.scope.ceilings import note_ceilings
+from budgets.services.scope.coverage import GAP, EntryCoverage, scope_coverage
 from emclab.accounts.models import Laboratory
 from emclab.csv_text import csv_lines
 from reports.assessor.scope_coverage import BandCoverage, catalogue_at, coverage_of
@@ -19,6 +22,7 @@ from reports.pdf.typesetting import typeset
 COLUMNS = (
     *("measurement_type", "status", "low_hz", "high_hz", "setup", "distance_m", "polarisation", "u_lab"),
     *("unit", "k", "u_cispr", "excess", "reference_edition", "report", "title", "approved_on", "flags"),
+    *("parameter", "u_max"),
 )
 
 
@@ -46,6 +50,8 @@ class ScopeSummary:
     types: list[TypeScope]
     # Names by key.
     types_without_budget: dict[str, str]
+    # The declared scope. A lab that has none is held against the ranges of U_cispr.
+    declared: Sequence[EntryCoverage] = ()
 
     @property
     def entries(self) -> list[ScopeLine]:
@@ -53,6 +59,10 @@ class ScopeSummary:
 
     @property
     def gap_count(self) -> int:
+        if self.declared:
+            return sum(
+                len(way.gaps_hz) or 1 for each in self.declared for way in each.ways if way.state == GAP
+            )
         return sum(len(coverage.gaps_hz) for kind in self.types for coverage in kind.coverage)
 
     @property
@@ -71,26 +81,30 @@ def scope_on(on: date | None = None) -> ScopeSummary:
     entries: dict[str, list[ScopeLine]] = {}
     in_force = Revision.objects.in_force(until).summaries().select_related("standing")
     for revision in in_force.order_by("low_hz", "high_hz", "budget_id"):
-        flags = stale_reasons(revision, on)
-        if on < now.date() and hasattr(revision, "standing"):
-            # These are the register's state today, and carry no date.
-            flags = [flag for flag in flags if flag not in revision.standing.changes]
-        entry = ScopeLine(revision, timezone.localdate(revision.approved_at, zone), flags)
+        entry = ScopeLine(revision, timezone.localdate(revision.approved_at, zone), flags_on(revision, on))
         entries.setdefault(revision.measurement_type, []).append(entry)
     names, ranges = catalogue_at(until)
+    with timezone.override(zone):
+        declared = scope_coverage(current_catalogue(), until)
+    note_ceilings(each.revision for own in entries.values() for each in own)
     types = [
         TypeScope(key, names.get(key, key), own, list(coverage_of([each.revision for each in own], ranges)))
         for key in names | entries
         if (own := entries.get(key))
     ]
-    return ScopeSummary(
-        on, until, lab, types, {key: name for key, name in names.items() if key not in entries}
-    )
+    lacking = {each.entry.measurement_type for each in declared if not each.record} if declared else names
+    without = {key: name for key, name in names.items() if key in lacking and key not in entries}
+    return ScopeSummary(on, until, lab, types, without, declared)
 
 
 def render_scope(scope: ScopeSummary) -> bytes:
     context = {"scope": scope, "laboratory": scope.laboratory.identity()}
-    return typeset(render_to_string("assessor/scope_report.html", context), [], "assessor-report.css")
+    return typeset(
+        render_to_string("assessor/scope_report.html", context),
+        [],
+        "assessor-report.css",
+        "record-report.css",
+    )
 
 
 def scope_csv(scope: ScopeSummary) -> bytes:
@@ -107,8 +121,9 @@ def _lines(scope: ScopeSummary) -> Iterator[dict[str, object]]:
                 "report": entry.revision.report_number,
                 "approved_on": entry.approved_on,
                 "flags": " ".join(entry.flags),
+                "u_max": entry.revision.ceiling and entry.revision.ceiling["u_max"],
             }
-        for coverage in kind.coverage:
+        for coverage in () if scope.declared else kind.coverage:
             selectors = {name: getattr(coverage, name) for name in ("setup", "distance_m", "polarisation")}
             for low, high in coverage.gaps_hz:
                 yield {
@@ -117,5 +132,25 @@ def _lines(scope: ScopeSummary) -> Iterator[dict[str, object]]:
                     "low_hz": low,
                     "high_hz": high,
                 } | selectors
-    for key in scope.types_without_budget:
+    for key in () if scope.declared else scope.types_without_budget:
         yield {"measurement_type": key, "status": "no budget"}
+    for each in scope.declared:
+        for way in each.ways:
+            named = vars(way.way) | {
+                "measurement_type": each.entry.measurement_type,
+                "setup": each.entry.setup_slug,
+            }
+            if judged := way.judged:
+                figures = {"u_lab": judged["reported"], "unit": judged["reported_unit"], "k": judged["k"]}
+                yield (
+                    named
+                    | figures
+                    | {
+                        "status": "within tolerance",
+                        "report": each.record,
+                        "flags": " ".join(each.record_flags),
+                    }
+                )
+            elif way.state == GAP:
+                spans: Sequence[Sequence[float | None]] = way.gaps_hz or [(None, None)]
+                yield from (named | {"status": "gap", "low_hz": low, "high_hz": high} for low, high in spans)

@@ -1,6 +1,5 @@
 """Which frequencies the budgets of one measurement type cover."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,6 +7,7 @@ from datetime import datetime
 from budgets.metrology import format_number
 from budgets.metrology.notation import POLARISATIONS
 from budgets.models import LabMeasurementType, LabUCispr, Revision
+from budgets.presentation.charts.strip import StripPart, strip_parts
 from budgets.services.catalogue.shipped import shipped_catalogue
 from emclab.history.models import Change
 
@@ -28,16 +28,8 @@ class BandCoverage:
     gaps_hz: list[Span]
 
     @property
-    def bars(self) -> list[dict[str, str]]:
-        """Where each gap lies on a logarithmic axis of the range, in per cent."""
-        low, high = (math.log(max(end, 1e-3)) for end in self.range_hz)
-        places = [
-            [100 * (math.log(max(end, 1e-3)) - low) / (high - low or 1) for end in gap]
-            for gap in self.gaps_hz
-        ]
-        return [
-            {"x": f"{min(start, 99):.2f}", "width": f"{max(end - start, 1):.2f}"} for start, end in places
-        ]
+    def bars(self) -> list[StripPart]:
+        return strip_parts(self.range_hz, ((gap, "gap") for gap in self.gaps_hz))
 
 
 def catalogue_at(moment: datetime) -> tuple[dict[str, str], list[Range]]:

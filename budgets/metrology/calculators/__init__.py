@@ -5,7 +5,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypedDict
 
-from budgets.metrology.calculators import amn, general, immunity, logarithmic, radiated, reflections
+from budgets.metrology.calculators import (
+    amn,
+    general,
+    immunity,
+    logarithmic,
+    measuring_systems,
+    radiated,
+    reflections,
+)
 from budgets.metrology.calculators.calculator import Band, Calculated, Calculator, Working
 from budgets.metrology.errors import InputError
 from budgets.metrology.notation import format_figure
@@ -20,6 +28,7 @@ CALCULATORS: Mapping[str, Calculator] = {
     for calculator in (
         reflections.MISMATCH,
         reflections.MISMATCH_RSS,
+        measuring_systems.MISMATCH_CHAIN,
         amn.AMN_IMPEDANCE,
         radiated.DISTANCE,
         radiated.CROSS_POLARISATION,
@@ -28,6 +37,7 @@ CALCULATORS: Mapping[str, Calculator] = {
         radiated.NOISE_FLOOR,
         immunity.FIELD_UNIFORMITY,
         immunity.HARMONICS,
+        measuring_systems.RISE_TIME,
         general.RESOLUTION,
         general.TEMPERATURE,
         general.SKEWED_TRIANGLE,

@@ -36,7 +36,7 @@ LOG_NORMAL = Calculator(
     "log-normal",
     "Log-normal quantity",
     CAROBBI,
-    "normal in dB with u = m lg u_g; the quantity lies from x_g/u_g^k to x_g u_g^k",
+    "normal in dB with u = m lg u_g; the quantity lies within k factors u_g either side of x_g",
     (
         QUANTITY,
         Input(

@@ -150,6 +150,18 @@ def largest_step(table: Series, band: Band) -> tuple[float, Band]:
     return float(steps.max()), table.frequency_hz[part][steps.argmax() :][:2].tolist()
 
 
+def steps_by_interval(table: Series, band: Band) -> Series:
+    """Return the step of each interval in the band, as a table whose frequencies repeat where it changes."""
+    part = table.around(band)
+    hertz, steps = table.frequency_hz[part], np.abs(np.diff(table.values[part]))
+    # Nothing is interpolated across a repeated frequency.
+    kept = np.flatnonzero(np.diff(hertz))
+    if not kept.size:
+        return Series(table.name, np.array(band, dtype=float), np.zeros(2))
+    ends = np.column_stack([hertz[kept], hertz[kept + 1]]).ravel()
+    return Series(table.name, ends, np.repeat(steps[kept], 2))
+
+
 def change(earlier: Series, later: Series, band: Band = (0, np.inf)) -> tuple[Floats, Floats]:
     """Frequencies, and the later value less the earlier, wherever both tables reach."""
     low = max(band[0], earlier.frequency_hz[0], later.frequency_hz[0])

@@ -1,6 +1,6 @@
 """Judging every point of some traces against one limit line, with final measurements settling prescans."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,6 +64,7 @@ def judge_traces(
         for trace, own in zip(traces, chosen, strict=True)
     ]
     finals = [each for each in judged if detector_above(each.trace.detector, line.detector) >= 0]
+    swept_conductors = {each.conductor for each in traces if each.conductor and each.swept is not None}
     found = {}
     # The highest detector first, so that a limit is handed on from peak to quasi-peak to average.
     for place in sorted(range(len(traces)), key=lambda each: -DETECTORS.index(traces[each].detector)):
@@ -72,14 +73,33 @@ def judge_traces(
         codes = decision.judge(margin, own.added, rule, detector_above(trace.detector, line.detector))
         counted = np.isfinite(own.limit) & (codes != decision.INCOMPLETE)
         needing = counted & (codes != decision.PASS)
+        settled_on: dict[str | None, NDArray[np.bool_]] = {}
         for final in finals:
             if can_settle(final.trace, trace):
-                sweep = trace.swept is not None
-                settled = remeasured(trace.frequency_hz, trace.levels, final.trace.frequency_hz, sweep=sweep)
+                sweep, conductor = trace.swept is not None, final.trace.conductor
+                settled = remeasured(
+                    trace.frequency_hz,
+                    trace.levels,
+                    final.trace.frequency_hz,
+                    sweep=sweep,
+                    named=trace.bandwidths,
+                )
                 _hand_on_limits(own, np.flatnonzero(settled & needing), final)
-                counted &= ~settled
+                settled_on[conductor] = settled | settled_on.get(conductor, False)
+        if settled_on:
+            counted &= ~_settled(settled_on, () if trace.conductor else swept_conductors)
         found[place] = PointVerdicts(own, margin, codes, counted)
     return [found[place] for place in range(len(traces))]
+
+
+def _settled(
+    settled_on: Mapping[str | None, NDArray[np.bool_]], each_of: Collection[str]
+) -> NDArray[np.bool_]:
+    """Where conductors were swept one by one, a point that names none must be settled on each of them."""
+    settled = np.logical_or.reduce(list(settled_on.values()))
+    for conductor in each_of:
+        settled &= settled_on.get(conductor, False) | settled_on.get(None, False)
+    return settled
 
 
 def _hand_on_limits(prescan: JudgedTrace, points: NDArray[np.intp], final: JudgedTrace) -> None:

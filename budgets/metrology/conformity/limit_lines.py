@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Self, TypedDict, cast
+from typing import Any, NotRequired, Self, TypedDict, cast
 
 import numpy as np
 
 from budgets.metrology.conformity.decision import DETECTORS, RULES, Floats, between
 from budgets.metrology.conformity.levels import FIELD_STRENGTH, LEVEL_UNITS, spelt
-from budgets.metrology.conformity.peaks import Span, merged
+from budgets.metrology.conformity.peaks import Bandwidths, Span, merged
 from budgets.metrology.errors import InputError, Problem
 from budgets.metrology.notation import POLARISATIONS, format_band, format_number, parse_frequency
 from budgets.metrology.schema import fields
@@ -41,6 +41,7 @@ LimitData = TypedDict(
         "polarisations": list[str],
         "default_rule": str,
         "open_ended": bool,
+        "bandwidths": NotRequired[list[list[float]]],
     },
 )
 
@@ -101,6 +102,8 @@ class Limit:
     polarisations: tuple[str, ...]
     default_rule: str
     open_ended: bool
+    # Where it has others than CISPR's.
+    bandwidths: Bandwidths = ()
 
     @property
     def source(self) -> str:
@@ -148,7 +151,18 @@ class Limit:
             "polarisations": list(self.polarisations),
             "lines": [vars(line) | {"segments": list(map(list, line.segments))} for line in self.lines],
         }
-        return cast(LimitData, plain | lists)
+        # Left out where there are none, so that the digest of a confirmed limit stays the same.
+        named = {"bandwidths": list(map(list, bandwidths))} if (bandwidths := plain.pop("bandwidths")) else {}
+        return cast(LimitData, plain | lists | named)
+
+
+def _read_bandwidth(given: Any) -> tuple[float, ...]:
+    if not isinstance(given, list | tuple) or len(given) != 3:
+        raise ValueError("must be [from_hz, to_hz, bandwidth_hz]")
+    low, high, width = map(read_frequency, given)
+    if low >= high or width > high:
+        raise ValueError("must end above its start, and above its bandwidth")
+    return low, high, width
 
 
 _LIMIT = JsonObject(
@@ -161,6 +175,7 @@ _LIMIT = JsonObject(
         "polarisations": fields.listed(fields.choice(POLARISATIONS), most=2),
         "default_rule": fields.choice(RULES),
         "open_ended": fields.FLAG,
+        "bandwidths": fields.listed(fields.Field(_read_bandwidth, {"type": "array"}), most=50),
         "lines": fields.listed(fields.unchecked(), most=len(DETECTORS)),
     },
     required=("standard", "edition", "port", "unit", "measurement_types", "lines"),
@@ -196,6 +211,7 @@ def parse_limit(data: Any) -> Limit:
         polarisations=tuple(sorted(set(values.get("polarisations", usual)))),
         default_rule=values.get("default_rule", "cispr"),
         open_ended=values.get("open_ended", False),
+        bandwidths=tuple(values.get("bandwidths", ())),
     )
 
 

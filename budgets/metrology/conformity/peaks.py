@@ -10,6 +10,8 @@ from budgets.metrology.conformity.decision import Floats
 
 Indices = NDArray[np.intp]
 Span = tuple[float, float]
+# From, to and the bandwidth there, all in hertz.
+Bandwidths = tuple[tuple[float, float, float], ...]
 
 # The 6 dB measuring bandwidths of CISPR 16-1-1: bands A, B, C and D, and above 1 GHz.
 _BAND_EDGES_HZ = np.array([150e3, 30e6, 1e9])
@@ -20,8 +22,12 @@ FEWEST_SWEEP_POINTS = 100
 HOLE_STEPS = 10
 
 
-def bandwidth(frequency_hz: Floats) -> Floats:
-    return _BANDWIDTHS_HZ[_BAND_EDGES_HZ.searchsorted(frequency_hz, "right")]
+def bandwidth(frequency_hz: Floats, named: Bandwidths = ()) -> Floats:
+    """Return the measuring bandwidth: that which a limit names, the narrower on a shared end, or CISPR's."""
+    widths = _BANDWIDTHS_HZ[_BAND_EDGES_HZ.searchsorted(frequency_hz, "right")]
+    for low, high, width in sorted(named, key=lambda each: -each[2]):
+        widths[(frequency_hz >= low) & (frequency_hz <= high)] = width
+    return widths
 
 
 def _envelope(frequency_hz: Floats, values: Floats) -> Indices:
@@ -67,13 +73,13 @@ def is_sweep(frequency_hz: Floats) -> bool:
     return len(steps) >= FEWEST_SWEEP_POINTS - 1 and bool(even.mean() >= 0.8)
 
 
-def covered_spans(frequency_hz: Floats, *, sweep: bool) -> list[Span]:
+def covered_spans(frequency_hz: Floats, *, sweep: bool, named: Bandwidths = ()) -> list[Span]:
     """Each point covers half a bandwidth to either side. A sweep covers its steps too, but not a hole."""
     if not len(frequency_hz):
         return []
     steps = np.diff(frequency_hz)
-    breaks = np.flatnonzero(steps > _BANDWIDTHS_HZ[0])
-    breaks = breaks[steps[breaks] > bandwidth(frequency_hz[breaks])]
+    breaks = np.flatnonzero(steps > min([_BANDWIDTHS_HZ[0], *(width for *_, width in named)]))
+    breaks = breaks[steps[breaks] > bandwidth(frequency_hz[breaks], named)]
     if sweep and len(breaks):
         moving = np.flatnonzero(steps)
         padded, places = np.pad(steps[moving], 3), moving.searchsorted(breaks) + 3
@@ -81,16 +87,20 @@ def covered_spans(frequency_hz: Floats, *, sweep: bool) -> list[Span]:
         breaks = breaks[steps[breaks] > HOLE_STEPS * np.maximum(before, after)]
     lows, highs = frequency_hz[np.append(0, breaks + 1)], frequency_hz[np.append(breaks, -1)]
     return merged(
-        zip((lows - bandwidth(lows) / 2).tolist(), (highs + bandwidth(highs) / 2).tolist(), strict=True)
+        zip(
+            (lows - bandwidth(lows, named) / 2).tolist(),
+            (highs + bandwidth(highs, named) / 2).tolist(),
+            strict=True,
+        )
     )
 
 
-def holes(frequency_hz: Floats, left_out_hz: Floats) -> list[Span]:
+def holes(frequency_hz: Floats, left_out_hz: Floats, named: Bandwidths = ()) -> list[Span]:
     """Where a sweep lacks a level that it should have, and its neighbours' bandwidths do not reach."""
     after = np.unique(frequency_hz.searchsorted(left_out_hz[~np.isin(left_out_hz, frequency_hz)]))
     after = after[(after > 0) & (after < len(frequency_hz))]
     before_hz, after_hz = frequency_hz[after - 1], frequency_hz[after]
-    lows, highs = before_hz + bandwidth(before_hz) / 2, after_hz - bandwidth(after_hz) / 2
+    lows, highs = before_hz + bandwidth(before_hz, named) / 2, after_hz - bandwidth(after_hz, named) / 2
     return list(zip(lows[lows < highs].tolist(), highs[lows < highs].tolist(), strict=True))
 
 
@@ -118,7 +128,9 @@ def uncovered(needed: Iterable[Span], covered: Iterable[Span]) -> list[Span]:
     return gaps
 
 
-def remeasured(frequency_hz: Floats, levels: Floats, finals_hz: Floats, *, sweep: bool) -> NDArray[np.bool_]:
+def remeasured(
+    frequency_hz: Floats, levels: Floats, finals_hz: Floats, *, sweep: bool, named: Bandwidths = ()
+) -> NDArray[np.bool_]:
     """Which points of a prescan were measured again at one of `finals_hz`.
 
     They are those within half a bandwidth of it, the point of a sweep in whose step it lies, and the flanks
@@ -129,10 +141,10 @@ def remeasured(frequency_hz: Floats, levels: Floats, finals_hz: Floats, *, sweep
     if np.array_equal(frequency_hz, finals_hz):
         return np.ones(len(frequency_hz), dtype=bool)
     final = nearest(finals_hz, frequency_hz)
-    distance = np.abs(frequency_hz - finals_hz[final]) / bandwidth(frequency_hz)
+    distance = np.abs(frequency_hz - finals_hz[final]) / bandwidth(frequency_hz, named)
     hit = distance <= 0.5
     if sweep:
-        edges = np.ravel(covered_spans(frequency_hz, sweep=True))
+        edges = np.ravel(covered_spans(frequency_hz, sweep=True, named=named))
         hit[nearest(frequency_hz, finals_hz[edges.searchsorted(finals_hz) % 2 == 1])] = True
     tops = np.full(len(finals_hz), -np.inf)
     np.maximum.at(tops, final[hit], levels[hit])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from budgets.metrology.conformity import decision
 from budgets.metrology.conformity.decision import Floats
 from budgets.metrology.conformity.limit_lines import Limit
-from budgets.metrology.conformity.peaks import Span, covered_spans, holes, is_sweep, uncovered
+from budgets.metrology.conformity.peaks import Bandwidths, Span, covered_spans, holes, is_sweep, uncovered
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,10 +27,15 @@ class Measured:
     levels: Floats
     swept: list[Span] | None
     conductor: str | None = None
+    bandwidths: Bandwidths = ()
 
     @cached_property
     def spans(self) -> list[Span]:
-        return covered_spans(self.frequency_hz, sweep=False) if self.swept is None else self.swept
+        return (
+            covered_spans(self.frequency_hz, sweep=False, named=self.bandwidths)
+            if self.swept is None
+            else self.swept
+        )
 
 
 def within_limit(
@@ -41,8 +46,9 @@ def within_limit(
     inside = parts[0] if len(parts) == 1 else np.r_[tuple(parts)]
     swept = None
     if not finals and is_sweep(frequency_hz):
-        gaps = uncovered(limit.spans, covered_spans(frequency_hz, sweep=True))
+        gaps = uncovered(limit.spans, covered_spans(frequency_hz, sweep=True, named=limit.bandwidths))
         swept = uncovered(
-            limit.spans, gaps + ([] if left_out_hz is None else holes(frequency_hz, left_out_hz))
+            limit.spans,
+            gaps + ([] if left_out_hz is None else holes(frequency_hz, left_out_hz, limit.bandwidths)),
         )
     return inside, swept

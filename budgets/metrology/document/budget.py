@@ -45,6 +45,7 @@ class DocumentData(TypedDict, total=False):
     format: Required[str]
     title: Required[str]
     measurement_type: Required[str]
+    parameter: str
     measurand: dict[str, str]
     unit: Required[str]
     band_hz: list[float]
@@ -69,6 +70,7 @@ class Document:
     format: str
     title: str
     measurement_type: str
+    parameter: str | None = None
     measurand: Measurand = Measurand()
     unit: str
     band_hz: tuple[float, float] | None = None

@@ -6,6 +6,7 @@ from typing import Any, NotRequired, Self, TypedDict
 
 from budgets.metrology.document.budget import DEFAULT_COVERAGE, FORMAT, Document, DocumentData
 from budgets.metrology.document.rows import RowData
+from budgets.metrology.document.type_plans import TypePlan
 from budgets.metrology.errors import InputError, Problem
 from budgets.metrology.notation import format_band, format_number
 from budgets.metrology.stating import Rounding
@@ -79,6 +80,8 @@ class Catalogue:
     quantities_that_vary_with: Mapping[str, Sequence[str]] = field(default_factory=dict)
     quantity_wordings: Sequence[Wording] = ()
     type_wordings: Sequence[Wording] = ()
+    # By the key of a type. Those that have none are made up freely.
+    plans: Mapping[str, TypePlan] = field(default_factory=dict)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
@@ -105,6 +108,17 @@ class Catalogue:
             self.editions[edition].required.get(type_key, ()) if edition and edition in self.editions else ()
         )
         return tuple(dict.fromkeys([*common, *kind.required, *extra]))
+
+    def plan(self, type_key: str) -> TypePlan:
+        return self.plans.get(type_key) or TypePlan(key=type_key)
+
+    def name_of(self, type_key: str, parameter: str | None = None) -> str:
+        """Name a type, with its parameter if one is given."""
+        name = self.types[type_key].name if type_key in self.types else type_key
+        if not parameter:
+            return name
+        known = self.plan(type_key).parameter(parameter)
+        return f"{name}, {known.name[0].lower() + known.name[1:] if known else parameter}"
 
     def transducer_of(self, type_key: str) -> str:
         """Return the kind of instrument that the type's set-up starts with, or "" if none is known."""

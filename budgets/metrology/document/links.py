@@ -23,6 +23,9 @@ class Link(TypedDict, total=False):
     between: list[str]
     receiver: str
     half_width: str
+    by_interval: bool
+    part: str
+    levels: list[float]
 
 
 class TraceabilityLine(TypedDict, total=False):
@@ -44,6 +47,13 @@ class TraceabilityLine(TypedDict, total=False):
 
 _KEY = text(60, pattern="[A-Za-z0-9_-]+", hint="must be an instrument’s key")
 _TABLE = {"instrument": _KEY, "quantity": text(40), "table": text(100)}
+# The drift until there are two certificates: a figure, or the name of a line of the data sheet.
+_UNTIL_TWO = {"assumed": number(minimum=0), "tolerance": text(100)}
+LEVEL_PARTS = {
+    "uncertainty": "The uncertainty of the calibration",
+    "deviation": "The deviation from nominal",
+    "drift": "The drift between certificates",
+}
 # Each kind's fields, and those of them that it cannot do without.
 LINK_KINDS: dict[str, tuple[dict[str, Field], tuple[str, ...]]] = {
     "certificate": (
@@ -51,8 +61,14 @@ LINK_KINDS: dict[str, tuple[dict[str, Field], tuple[str, ...]]] = {
         ("instrument", "quantity", "corrected"),
     ),
     "tolerance": ({"instrument": _KEY, "tolerance": text(100)}, ("instrument", "tolerance")),
-    "interpolation": (_TABLE, ("instrument", "quantity")),
-    "drift": (_TABLE | {"assumed": number(minimum=0)}, ("instrument", "quantity")),
+    "setup": ({"tolerance": text(100)}, ("tolerance",)),
+    "interpolation": (_TABLE | {"by_interval": FLAG}, ("instrument", "quantity")),
+    "drift": (_TABLE | _UNTIL_TWO, ("instrument", "quantity")),
+    "impedance": ({"instrument": _KEY}, ("instrument",)),
+    "levels": (
+        {"instrument": _KEY, "part": choice(LEVEL_PARTS), "levels": listed(number(), most=100)} | _UNTIL_TWO,
+        ("instrument", "part"),
+    ),
     "mismatch": (
         {
             "source": _KEY,

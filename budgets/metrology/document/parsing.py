@@ -1,4 +1,4 @@
-"""Checking a budget document, with every problem locateed at once; and its JSON Schema."""
+"""Checking a budget document, with every problem reported at once; and its JSON Schema."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -51,6 +51,7 @@ DOCUMENT = JsonObject(
         "format": choice([FORMAT]),
         "title": text(300),
         "measurement_type": KEY,
+        "parameter": KEY,
         "unit": text(40),
         "band_hz": listed(number(minimum=0), least=2, most=2),
         "setup": KEY,
@@ -96,13 +97,13 @@ def parse_document(data: object) -> Document:
     if (band := values.get("band_hz")) and band[0] > band[1]:
         problems.append(Problem("band_hz", "is reversed: its lower end lies above its upper end"))
     rows = _read_rows(values.pop("contributions", []), problems)
-    # A faulty symbol would be locateed again, as unknown, wherever it is used.
+    # A faulty symbol would be reported again, as unknown, wherever it is used.
     if all(row.get("symbol") for row in rows):
         sensitivities = [(row["symbol"], row.get("sensitivity", 1)) for row in rows]
         problems += _relations(values.get("model"), values.get("correlations", ()), sensitivities)
     if problems:
         raise InputError(*problems)
-    for name in ("reference_edition", "model"):
+    for name in ("reference_edition", "model", "parameter"):
         values[name] = values.get(name) or None
     contributions = tuple(Row(**row) for row in rows)
     return Document(**values, contributions=contributions, states_u_cispr="u_cispr" in data)

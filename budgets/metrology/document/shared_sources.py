@@ -69,13 +69,13 @@ def _source(row: Row, rows: Sequence[Row]) -> Hashable:
 
 def _named(row: Row) -> tuple[Hashable, ...]:
     link = dict(row.link or {})
-    names = ("kind", "instrument", "quantity", "tolerance", "source", "between", "receiver")
+    names = ("kind", "instrument", "quantity", "part", "tolerance", "source", "between", "receiver")
     return tuple(str(link.get(name)) for name in names)
 
 
 def _may_be_two_errors(one: Row, other: Row) -> bool:
     """A tolerance bounds the error at each level apart. An unapplied correction has nothing to cancel it."""
-    if one.link and one.link["kind"] == "tolerance":
+    if one.link and one.link["kind"] in ("tolerance", "setup"):
         return True
     return one.uncorrected != other.uncorrected and one.sensitivity * other.sensitivity < 0
 

@@ -31,7 +31,8 @@ def obstacles(document: Document, catalogue: Catalogue, result: Result | None = 
             found.append(
                 Problem("example", "still holds the template’s value; edit it or keep it", index, row.symbol)
             )
-        if not row.rationale:
+        # What a link found says why the row has its value.
+        if not (row.rationale or row.basis):
             found.append(Problem("rationale", "needs a rationale", index, row.symbol))
     if unfilled:
         return found

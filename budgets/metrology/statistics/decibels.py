@@ -126,7 +126,7 @@ GEOMETRIC = Tool(
     (
         "x_g = 10^(mean of lg x)",
         "s_g = 10^s(lg x), and for the mean s_g^(1/√N)",
-        "a reading lies from x_g/s_g^k to x_g s_g^k",
+        "a reading lies within k factors s_g either side of x_g",
         "in dB: m s(lg x)",
         "coefficient of variation v = s/mean, with the standard deviation v √((1 + 2v²)/(2N))",
     ),

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from budgets.metrology.calculators.calculator import TR
+from budgets.metrology.calibration.levels import LevelPoint, deviation
 from budgets.metrology.notation import format_number
 from budgets.metrology.schema.inputs import Input, refuse
 from budgets.metrology.statistics.tool import SLACK, Findings, Tool, ToolFigure, Verdict
@@ -73,3 +74,11 @@ TOLERANCE = Tool(
     _run,
     {"lower": -2, "upper": 2, "indication": 2.3, "correction": -0.6, "uncertainty": 0.5},
 )
+
+
+def judge_point(point: LevelPoint) -> str | None:
+    """Return a key of TOLERANCE_VERDICTS, or None for a point that has no nominal value or tolerance."""
+    above, plus, minus = deviation(point), point["plus"], point["minus"]
+    if above is None or plus is None or minus is None:
+        return None
+    return str(against_tolerance(above - (plus - minus) / 2, (plus + minus) / 2, point["uncertainty"]))

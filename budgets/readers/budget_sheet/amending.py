@@ -15,7 +15,9 @@ Readers = dict[str, Callable[[str], Any]]
 # What gives a row its limits, other than the limits themselves.
 DERIVATIONS = row_fields(FieldRole.SOURCE, FieldRole.BASIS)
 HEAD_FIELDS: Readers = {
-    **dict.fromkeys(("title", "measurement_type", "unit", "setup", "polarisation", "reference_edition"), str),
+    **dict.fromkeys(
+        ("title", "measurement_type", "parameter", "unit", "setup", "polarisation", "reference_edition"), str
+    ),
     "distance_m": parse_number,
 }
 _ROW_FIELDS: Readers = {

@@ -15,8 +15,8 @@ from budgets.services.linking import Register
 from emclab.errors import NotFound
 
 CHANGED_SINCE_SUBMISSION = (
-    "U_cispr, the lab's rounding or the equipment has changed since this revision was submitted. "
-    "Send it back and submit it again."
+    "The engine, U_cispr, the lab's rounding or the equipment has changed since this revision was "
+    "submitted. Send it back and submit it again."
 )
 
 
@@ -78,9 +78,9 @@ def contents_of(
         now.obstacles.extend(error.problems)
     if is_draft:
         return now
-    if now.document != revision.document:
-        now.obstacles.append(Problem("", CHANGED_SINCE_SUBMISSION))
     as_submitted = evaluate(stored, monte_carlo=None if monte_carlo else 0).as_dict()
+    if now.document != revision.document or as_submitted["miu"]["reported"] != revision.reported:
+        now.obstacles.append(Problem("", CHANGED_SINCE_SUBMISSION))
     return replace(now, document=revision.document, result=as_submitted, evaluated=stored)
 
 

@@ -1,5 +1,6 @@
 """A document as this lab evaluates it: with its equipment, its catalogue and its rounding policy."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -19,8 +20,10 @@ from budgets.metrology import (
 )
 from budgets.metrology.engine.evaluation import evaluate_with_coverage_check
 from budgets.metrology.engine.result_data import ResultData
+from budgets.models import Instrument
 from budgets.services.catalogue.current import current_catalogue
 from budgets.services.linking import Register, Resolution, resolve, unresolved
+from budgets.services.linking.completeness import check_completeness
 from budgets.services.linking.register import source_budget
 from emclab.accounts.models import Laboratory
 
@@ -36,6 +39,8 @@ class EvaluatedBudget:
     result: Result | None
     obstacles: list[Problem]
     notes: list[str]
+    # The instruments of its set-up that no row takes into account.
+    left_out: Sequence[Instrument] = ()
 
     @cached_property
     def result_data(self) -> ResultData | None:
@@ -82,10 +87,12 @@ def evaluate_draft(
     others = [
         problem
         for problem in obstacles(document, catalogue, result)
-        if problem.row not in faulty or problem.field in ("rationale", "example")
+        if problem.row not in faulty or problem.field == "example"
     ]
-    notes = [*catalogue.notes(document), *resolution.notes]
-    return EvaluatedBudget(typed, resolution, document, result, [*resolution.obstacles, *others], notes)
+    complete = check_completeness(document, catalogue, register)
+    notes = [*catalogue.notes(document), *resolution.notes, *complete.notes]
+    found = [*resolution.obstacles, *others, *complete.obstacles]
+    return EvaluatedBudget(typed, resolution, document, result, found, notes, complete.left_out)
 
 
 def evaluate_document(data: object, **options: Any) -> ResultData:

@@ -25,11 +25,13 @@ from budgets.metrology import (
 from budgets.models import Revision
 from budgets.models.budgets import RevisionQuerySet
 from budgets.services.budgets.staleness import stale_warnings
+from budgets.services.catalogue.current import current_catalogue
 from emclab.errors import NotFound, WrongState
 
 MOST_BUDGETS_NAMED = 100
 # Stands for the frequency in a compiled query. No distance or frequency can have this value.
 ANY_FREQUENCY = -math.inf
+_STATE = ("pk", "content_hash", "ended_at", "standing__stamp")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +39,7 @@ class Measurement:
     """A selector that is left out matches any budget, and a budget that leaves it out matches any value."""
 
     measurement_type: str
+    parameter: str | None = None
     frequency: float | None = None
     setup: str | None = None
     distance_m: float | None = None
@@ -57,6 +60,8 @@ def find_u_lab(measurement: Measurement) -> ULabAnswer:
         _matching(measurement),
         key=lambda revision: (-float(revision.reported), -(revision.excess or 0), revision.budget_id),
     )
+    if not measurement.parameter and (not matches or any(each.parameter for each in matches)):
+        _require_parameter(measurement.measurement_type)
     if not matches:
         in_force = Revision.objects.in_force(measurement.on)
         of_type = in_force_of_type(measurement).summaries()[: MOST_BUDGETS_NAMED + 1]
@@ -66,6 +71,13 @@ def find_u_lab(measurement: Measurement) -> ULabAnswer:
         listed = ", ".join(f"{revision} ({revision.unit})" for revision in matches)
         raise WrongState(f"The budgets that match have different units, so none is the largest: {listed}.")
     return ULabAnswer(matches[0], matches, _warnings(measurement, matches))
+
+
+def _require_parameter(type_key: str) -> None:
+    keys = [each.key for each in current_catalogue().plan(type_key).parameters]
+    if len(keys) > 1:
+        message = f"{type_key} has a budget for each parameter. Name one of: {', '.join(keys)}."
+        raise WrongState(message, fields=[{"field": "parameter", "message": message}])
 
 
 def reported_at(revision: Revision, frequency: float) -> str:
@@ -88,6 +100,7 @@ def _approved_curve(content_hash: str, pk: int) -> tuple[Curve, Rounding]:
 
 def describe_conditions(revision: Revision) -> str:
     parts = [
+        revision.parameter.replace("-", " "),
         format_band(revision.band_hz) if revision.band_hz else "any frequency",
         revision.setup and f"set-up {revision.setup}",
         revision.distance_m and f"{format_number(revision.distance_m)} m",
@@ -128,8 +141,14 @@ def _query(measurement: Measurement) -> tuple[str, Sequence[Any]]:
     if measurement.frequency is not None:
         in_band |= Q(low_hz__lte=measurement.frequency, high_hz__gte=measurement.frequency)
     matching = in_force_of_type(measurement).filter(in_band, selectors(measurement))
-    states = matching.values_list("pk", "content_hash", "ended_at", "standing__stamp")
-    return states.order_by().query.sql_with_params()
+    return matching.values_list(*_STATE).order_by().query.sql_with_params()
+
+
+def loaded_revisions(at: datetime | None) -> Sequence[Revision]:
+    """Return all that were in force, with their standing. They are shared, and must not be changed."""
+    with connection.cursor() as cursor:
+        cursor.execute(*Revision.objects.in_force(at).values_list(*_STATE).query.sql_with_params())
+        return _loaded(tuple(cursor.fetchall()))
 
 
 @lru_cache(maxsize=256)
@@ -145,7 +164,7 @@ def in_force_of_type(measurement: Measurement) -> RevisionQuerySet:
 
 def selectors(measurement: Measurement) -> Q:
     """All but the type, the date and the frequency."""
-    condition = Q()
+    condition = Q(parameter=measurement.parameter) if measurement.parameter else Q()
     if measurement.setup:
         condition &= Q(setup__in=["", measurement.setup])
     if measurement.polarisation:

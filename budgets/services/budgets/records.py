@@ -24,7 +24,7 @@ def build_record(
         "result": result,
         "engine_version": ENGINE_VERSION,
         "notes": catalogue.notes(document),
-        "measurement_type_name": kind.name if kind else document.measurement_type,
+        "measurement_type_name": catalogue.name_of(document.measurement_type, document.parameter),
         "emission": kind.emission if kind else document.u_cispr is not None,
         "quantities": {key: catalogue.quantities.get(key, key) for key in required},
         "laboratory": laboratory,

@@ -15,6 +15,7 @@ from budgets.services.budgets.records import build_record
 from budgets.services.catalogue.current import current_catalogue
 from budgets.services.integrity.fingerprints import certificate_hash
 from budgets.services.integrity.issuing import issue, render
+from budgets.services.scope.ceilings import ceiling_for
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import Forbidden, NotFound
 
@@ -42,7 +43,9 @@ def report_for(*, user: User, budget: Budget, number: int | None) -> tuple[str, 
         return f"{revision.report_number}.pdf", bytes(revision.report.content)
     if not user.can_read:
         raise Forbidden("A client may download approved reports only.")
-    record = _record(revision, contents_of(revision), ())
+    contents = contents_of(revision)
+    revision.reported = contents.result["miu"]["reported"] if contents.result else ""
+    record = _record(revision, contents, ())
     return f"{revision.report_number}-draft.pdf", render(record, None, settings.REPORT_RENDERER)
 
 
@@ -79,6 +82,7 @@ def _record(
         edition_confirmation=confirmation,
     ) | {
         "notes": contents.notes,
+        "ceiling": ceiling_for(revision),
         "certificate_hashes": [(each.pk, each.number, certificate_hash(each)) for each in certificates],
         "changes": changes_since(earlier, contents),
         "comparisons": comparisons_for(revision.budget, contents.result),

@@ -24,6 +24,7 @@ from budgets.models.records import GeneralChange, RevisionChanges, RowChange
 DOCUMENT_FIELDS = {
     "title": "Title",
     "measurement_type": "Measurement type",
+    "parameter": "Parameter",
     "measurand": "Measurand",
     "unit": "Unit",
     "band_hz": "Band",

@@ -7,6 +7,7 @@ from uuid import uuid4
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 
 from budgets.metrology import ENGINE_VERSION, Catalogue, Document, InputError, Result, Rounding, format_number
 from budgets.metrology.document.budget import DocumentData
@@ -18,6 +19,7 @@ from budgets.services.catalogue.current import current_catalogue
 from budgets.services.common.validation import MAX_REASON_LENGTH
 from budgets.services.equipment.corrections import entry_ids, newest_first
 from budgets.services.linking import Resolution
+from budgets.services.linking.completeness import left_out_note
 
 
 def record_reliances(revision: Revision, evaluated: EvaluatedBudget) -> None:
@@ -50,6 +52,7 @@ def record_reliances(revision: Revision, evaluated: EvaluatedBudget) -> None:
             }
         ),
         engine_version=ENGINE_VERSION,
+        left_out=[each.key for each in evaluated.left_out],
     )
     # Its set-up may differ from the start, and what it builds on may be flagged already.
     _note_changes(standing, used, revision.reported)
@@ -67,7 +70,7 @@ def refresh_staleness(
     if edition:
         affected = Q(reference_edition=edition)
     elif setup:
-        affected = _relying(Q(revision__setup=setup.slug))
+        affected = Q(setup=setup.slug)
     else:
         affected = _relying(Q(instrument=instrument) if instrument else Q(source_revision__budget=budget))
     _refresh_all(affected)
@@ -108,6 +111,11 @@ def _refresh(revision: Revision, catalogue: Catalogue) -> None:
             standing.changes += [str(problem) for problem in now.resolution.obstacles]
         elif not standing.changes:
             standing.changes = _other_values(revision, now.document, now.result)
+        known = standing.left_out
+        joined = [each for each in now.left_out if known is not None and each.key not in known]
+        if joined and not now.resolution.swaps:
+            standing.changes += [left_out_note(each, revision.setup) for each in joined]
+            standing.reported_now = ""
     standing.changes += u_cispr_correction(revision, catalogue)
     standing.engine_version, standing.stamp = ENGINE_VERSION, uuid4()
     standing.save()
@@ -180,6 +188,14 @@ def stale_reasons(revision: Revision, today: date) -> list[str]:
     return reasons
 
 
+def flags_on(revision: Revision, day: date) -> list[str]:
+    """The reasons that held on a day. Changes in the register carry no date, so they count only today."""
+    reasons = stale_reasons(revision, day)
+    if day < timezone.localdate() and hasattr(revision, "standing"):
+        return [each for each in reasons if each not in revision.standing.changes]
+    return reasons
+
+
 def stale_warnings(revision: Revision, today: date) -> list[str]:
     """The reasons, and then what U_lab would now be."""
     reasons = stale_reasons(revision, today)
@@ -228,7 +244,7 @@ def _changes_of(used: Reliance) -> Iterable[str]:
     elif source and _is_flagged(source):
         yield f"{source}, on which it builds, is flagged: {source.standing.changes[0]}"
     if used.tolerance and used.tolerance.withdrawn_at:
-        yield f"“{used.tolerance}” on the data sheet of {used.instrument} was withdrawn."
+        yield f"{used.tolerance.citation} was withdrawn."
     if used.instrument and not used.instrument.is_usable:
         yield f"{used.instrument} is {used.instrument.get_status_display().lower()}."
     if used.certificate and used.certificate.replaced_by_id:

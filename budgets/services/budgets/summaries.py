@@ -14,7 +14,7 @@ from budgets.services.linking import Register
 
 def summary_of(document: DocumentData, result: ResultData | None) -> dict[str, object]:
     """Return the value of each column, by its name."""
-    texts = ("title", "unit", "measurement_type", "setup", "polarisation", "reference_edition")
+    texts = ("title", "unit", "measurement_type", "parameter", "setup", "polarisation", "reference_edition")
     low_hz, high_hz = document.get("band_hz") or (None, None)
     return {name: document.get(name) or "" for name in texts} | {
         "low_hz": low_hz,

@@ -15,6 +15,7 @@ from budgets.models import Revision
 from budgets.readers.budget_sheet.conditions import without_conditions
 from budgets.services.budgets.starting import as_copy
 from budgets.services.budgets.workflow import create_budget
+from budgets.services.catalogue.published_rows import EXAMPLE_FIELDS, published_row
 from budgets.services.catalogue.shipped import shipped_catalogue
 from budgets.services.common.permissions import require_editor
 from emclab.accounts.models import User
@@ -74,14 +75,25 @@ def _create(user: User, source: DocumentData, conditions: dict[str, Any]) -> Var
         for row in source["contributions"]
     ]
     title = f"{stem[:200]}, {label}".lstrip(", ")
-    document = cast(DocumentData, {**source, **conditions, "title": title, "contributions": rows})
+    document = cast(DocumentData, {**source, **conditions, "title": title})
+    examples = [_own_example(row, document) for row in rows]
+    document["contributions"] = [example or row for example, row in zip(examples, rows, strict=True)]
     try:
         revision = create_budget(user=user, document=document)
     except InputError as error:
         raise InputError(
             *(replace(each, message=f"{each.message} (for {label})") for each in error.problems)
         ) from error
-    return Variant(revision, _to_review(source, document))
+    published = {example["symbol"] for example in examples if example}
+    return Variant(revision, [each for each in _to_review(source, document) if each not in published])
+
+
+def _own_example(row: RowData, variant: DocumentData) -> RowData | None:
+    """Give a row that holds a published example the one that its source has for the variant."""
+    publication = row.get("example_source", "").partition(" Table")[0]
+    if not (row.get("example") and publication and (example := published_row(variant, row, [publication]))):
+        return None
+    return {name: value for name, value in row.items() if name not in EXAMPLE_FIELDS} | example
 
 
 def _at_distance(row: RowData, old: float | None, new: float | None) -> RowData:

@@ -83,7 +83,8 @@ def approve(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision
             "This lab requires a second person: whoever edited or submitted it cannot approve it."
         )
     evaluated = _fit_for_approval(revision)
-    if evaluated.document.as_dict() != revision.document:
+    reported = evaluated.result and evaluated.result.miu.reported
+    if (evaluated.document.as_dict(), reported) != (revision.document, revision.reported):
         raise WrongState(CHANGED_SINCE_SUBMISSION)
     now = timezone.now()
     if previous := budget.revisions.in_force().first():

@@ -1,18 +1,34 @@
 """The catalogue in use: the shipped one with what the lab has added and confirmed."""
 
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 from budgets.metrology import Catalogue
-from budgets.models import EditionConfirmation, LabMeasurementType, LabQuantity, LabUCispr, Revision, Setup
-from budgets.services.catalogue.shipped import shipped_catalogue_data
+from budgets.metrology.document.type_plans import parse_plan
+from budgets.models import (
+    EditionConfirmation,
+    LabMeasurementType,
+    LabQuantity,
+    LabTypePlan,
+    LabUCispr,
+    Revision,
+    Setup,
+)
+from budgets.services.catalogue.shipped import shipped_catalogue_data, shipped_plans
 
 
 def catalogue_data() -> dict[str, Any]:
-    data = deepcopy(shipped_catalogue_data())
+    shipped = shipped_catalogue_data()
+    data = shipped | {name: dict(shipped[name]) for name in ("types", "quantities")}
+    data["editions"] = deepcopy(shipped["editions"])
     editions = data["editions"]
     for kind in LabMeasurementType.objects.all():
-        data["types"][kind.key] = {"name": kind.name, "emission": kind.emission, "required": []}
+        data["types"][kind.key] = {
+            "name": kind.name,
+            "emission": kind.emission,
+            "band_optional": kind.band_optional,
+        }
     for span in LabUCispr.objects.all():
         edition = editions.setdefault(span.edition, {"confirmed": False, "u_cispr": {}})
         edition["u_cispr"].setdefault(span.measurement_type, []).append(
@@ -30,7 +46,20 @@ def catalogue_data() -> dict[str, Any]:
 
 
 def current_catalogue() -> Catalogue:
-    return Catalogue.from_dict(catalogue_data())
+    own = {
+        each.measurement_type: replace(
+            parse_plan(each.measurement_type, each.definition), confirmed=each.confirmed_at is not None
+        )
+        for each in LabTypePlan.objects.all()
+    }
+    # A type that the lab added under a key that ships only since keeps its own meaning.
+    data = catalogue_data()
+    shipped = {
+        key: plan
+        for key, plan in shipped_plans().items()
+        if data["types"][key] is shipped_catalogue_data()["types"][key]
+    }
+    return replace(Catalogue.from_dict(data), plans=shipped | own)
 
 
 def edition_choices() -> list[tuple[str, str]]:

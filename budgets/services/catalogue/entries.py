@@ -7,6 +7,7 @@ from budgets.metrology import format_band
 from budgets.models import EditionConfirmation, LabMeasurementType, LabQuantity, LabUCispr, Revision
 from budgets.services.budgets.staleness import refresh_staleness
 from budgets.services.catalogue.current import current_catalogue
+from budgets.services.catalogue.plans import plan_definition, save_plan
 from budgets.services.catalogue.shipped import shipped_catalogue_data
 from budgets.services.common.permissions import require_manager
 from emclab.accounts.models import User
@@ -21,12 +22,20 @@ def confirm_edition(*, user: User, edition: str) -> None:
 
 
 @transaction.atomic
-def add_measurement_type(*, user: User, name: str, emission: bool) -> None:
+def add_measurement_type(
+    *, user: User, name: str, emission: bool, band_optional: bool = False, like: str = ""
+) -> str:
+    """Add a type, with the rows of the type `like` if one is named, and return its key."""
     require_manager(user)
-    key = _key_for(name)
+    key = key_for(name)
     if key in current_catalogue().types:
         raise BadInput(f"There is already a measurement type with the key “{key}”.")
-    LabMeasurementType.objects.create(key=key, name=name, emission=emission)
+    LabMeasurementType.objects.create(key=key, name=name, emission=emission, band_optional=band_optional)
+    if like:
+        copied = plan_definition(like) | {"words": ""}
+        copied["rows"] = [row | {"published_in": ""} for row in copied.get("rows", ())]
+        save_plan(user=user, key=key, definition=copied)
+    return key
 
 
 @transaction.atomic
@@ -34,7 +43,7 @@ def add_required_quantity(*, user: User, edition: str, measurement_type: str, na
     require_manager(user)
     catalogue = current_catalogue()
     by_name = {known.casefold(): key for key, known in catalogue.quantities.items()}
-    key = by_name.get(name.casefold()) or _key_for(name)
+    key = by_name.get(name.casefold()) or key_for(name)
     LabQuantity.objects.get_or_create(
         edition=edition, measurement_type=measurement_type, key=key, defaults={"name": name}
     )
@@ -81,7 +90,7 @@ def _unconfirm(edition: str) -> None:
     EditionConfirmation.objects.filter(edition=edition).delete()
 
 
-def _key_for(name: str) -> str:
+def key_for(name: str) -> str:
     key = slugify(name).replace("_", "-")[:60].strip("-")
     if not key:
         raise BadInput("The name needs at least one Latin letter or digit, from which its key is made.")

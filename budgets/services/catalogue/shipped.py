@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from django.conf import settings
 from budgets.metrology import Catalogue
 from budgets.metrology.document.budget import DocumentData
 from budgets.metrology.document.rows import RowData
+from budgets.metrology.document.type_plans import TypePlan, parse_plan, written_out
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,19 @@ def shipped_catalogue_data() -> dict[str, Any]:
     return read_fixture(settings.FIXTURES_DIR / "catalogue.json")
 
 
+@cache
+def shipped_plan_data() -> dict[str, Any]:
+    return read_fixture(settings.FIXTURES_DIR / "measurement-types.json")
+
+
+@cache
+def shipped_plans() -> Mapping[str, TypePlan]:
+    data = shipped_plan_data()
+    return {key: parse_plan(key, written_out(data, key)) for key in data["types"]}
+
+
 def shipped_catalogue() -> Catalogue:
-    return Catalogue.from_dict(shipped_catalogue_data())
+    return replace(Catalogue.from_dict(shipped_catalogue_data()), plans=shipped_plans())
 
 
 @cache

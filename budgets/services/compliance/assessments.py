@@ -12,7 +12,6 @@ from django.db.models import Prefetch, ProtectedError, QuerySet
 from django.utils import timezone
 
 from budgets.metrology import ENGINE_VERSION, InputError, Problem, format_number
-from budgets.metrology.conformity.decision import Rule
 from budgets.metrology.conformity.levels import distance_conversion
 from budgets.metrology.conformity.limit_lines import Limit
 from budgets.metrology.conformity.traces import Measured
@@ -34,6 +33,7 @@ from budgets.services.catalogue.current import current_catalogue
 from budgets.services.common.files import store_file
 from budgets.services.common.permissions import require_editor
 from budgets.services.compliance import deciding, scans
+from budgets.services.compliance.deciding import rule_for
 from budgets.services.compliance.limit_lines import confirmed_limit
 from budgets.services.compliance.scans import Scan
 from budgets.services.equipment.corrections import setup_corrections
@@ -221,8 +221,15 @@ def check_size(files: Sequence[Scan]) -> None:
 def _settings(conditions: Conditions) -> tuple[AssessmentSettings, Limit]:
     entry = confirmed_limit(conditions.limit)
     limit = entry.limit.up_to(conditions.highest_frequency)
-    rule = Rule(conditions.rule or limit.default_rule, conditions.u_max, conditions.guard_factor)
     kind = conditions.measurement_type or limit.measurement_types[0]
+    distance_m = conditions.distance_m or limit.distance_m
+    rule = rule_for(
+        Measurement(measurement_type=kind, setup=conditions.setup, distance_m=distance_m),
+        limit.band_hz,
+        conditions.rule or limit.default_rule,
+        conditions.u_max,
+        conditions.guard_factor,
+    )
     if kind not in limit.measurement_types:
         raise InputError(
             Problem("measurement_type", f"must suit the limit: {', '.join(limit.measurement_types)}")
@@ -267,6 +274,13 @@ def _distance_conversion(conditions: Conditions, limit: Limit) -> float:
             "must be above 0 and at most 100 dB: give it without a sign, whichever distance is the longer"
         )
         raise InputError(Problem("distance_factor_db", message))
+    # No field falls faster than with the cube of the distance.
+    steepest = (
+        3 * abs(distance_conversion(measured, limit.distance_m)) if measured and limit.distance_m else 0
+    )
+    if factor and 0 < steepest < factor:
+        message = f"is above {steepest:.3g} dB, and no field falls so fast between these distances"
+        raise InputError(Problem("distance_factor_db", message))
     if not (measured and limit.distance_m) or measured == limit.distance_m:
         if conditions.convert_distance:
             raise InputError(Problem("convert_distance", "needs a measuring distance other than the limit’s"))
@@ -310,7 +324,8 @@ def _warnings(record: AssessmentBasis, result: AssessmentResult) -> list[str]:
     if named and (unnamed := [each["name"] for each in result["traces"] if not each["conductor"]]):
         warnings.append(
             f"No conductor is named for {', '.join(unnamed)}. A sweep without one counts as the maximum over "
-            f"all, and nothing without one settles a peak on {' or '.join(map(str, named))}."
+            "all: its peaks are settled on each conductor that has a sweep, or on any one if none has. "
+            f"Nothing without one settles a peak on {' or '.join(map(str, named))}."
         )
     if (factor := record["conditions"].get("distance_factor_db")) and (
         limit_m := record["limit"]["definition"]["distance_m"]

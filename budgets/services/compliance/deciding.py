@@ -19,6 +19,7 @@ from budgets.models.records import StatedBudget
 from budgets.services.budgets.lookup import Measurement, describe_conditions, in_force_of_type, selectors
 from budgets.services.budgets.staleness import stale_warnings, u_cispr_correction
 from budgets.services.catalogue.current import current_catalogue
+from budgets.services.scope.ceilings import default_u_max
 from emclab.errors import NotFound, WrongState
 
 
@@ -29,6 +30,19 @@ class Point:
     limit: float
     detector: str | None = None
     limit_detector: str | None = None
+
+
+def rule_for(
+    measurement: Measurement,
+    band: Sequence[float],
+    name: str,
+    u_max: float | None,
+    guard_factor: float | None,
+) -> Rule:
+    """Return the rule. Where “maximum” is given no U_max, it takes that of the scope."""
+    if name == "maximum" and u_max is None:
+        u_max = default_u_max(measurement, band)
+    return Rule(name, u_max, guard_factor)
 
 
 def _of_type(measurement: Measurement) -> QuerySet[Revision]:

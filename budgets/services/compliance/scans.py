@@ -219,7 +219,15 @@ def decided(
             if not -1000 < levels.min() <= levels.max() < 1000:
                 raise BadInput(f"{entry['name']} holds levels beyond ±1000 dB, which are no measurements.")
             identity = _identity(entry) | {"polarisation": polarisation}
-            measured.append(Measured(**identity, frequency_hz=frequency_hz, levels=levels, swept=swept))
+            measured.append(
+                Measured(
+                    **identity,
+                    frequency_hz=frequency_hz,
+                    levels=levels,
+                    swept=swept,
+                    bandwidths=limit.bandwidths,
+                )
+            )
             listed.append(
                 {
                     **identity,

@@ -10,11 +10,13 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from budgets.models import CalibrationTable, Certificate, Instrument
+from budgets.models import CalibrationTable, Certificate, Instrument, LevelTable
 from budgets.services.budgets.staleness import refresh_staleness
+from budgets.services.catalogue.current import current_catalogue
 from budgets.services.common.files import store_file
 from budgets.services.common.permissions import require_editor
 from budgets.services.common.validation import bad_field, checked_reason, set_checked
+from budgets.services.equipment.level_tables import LevelInput, build_level_table
 from budgets.services.equipment.tables import TableInput, about_table, build_table
 from budgets.services.equipment.usage import is_relied_on, lock_instrument
 from emclab.accounts.models import User
@@ -41,7 +43,14 @@ def add_certificate(
     **details: Any,
 ) -> Certificate:
     require_editor(user)
-    certificate = _save(Certificate(instrument=lock_instrument(instrument)), details, original)
+    locked = lock_instrument(instrument)
+    from_list = locked.certificates.filter(is_listed=True)
+    listed = next((each for each in from_list if each.calibrated_on == details.get("calibrated_on")), None)
+    is_awaited = listed and not (listed.replaced_by_id or listed.has_tables or is_relied_on(listed))
+    certificate = listed if listed and is_awaited else Certificate(instrument=locked)
+    if is_awaited and not details.get("due_on"):
+        details.pop("due_on", None)
+    certificate = _save(certificate, {"is_listed": False} | details, original)
     _add_tables(certificate, tables, None)
     refresh_staleness(instrument=instrument)
     return certificate
@@ -51,7 +60,7 @@ def add_certificate(
 def change_certificate(
     *, user: User, certificate: Certificate, original: NamedFile | None = None, **details: Any
 ) -> Certificate:
-    certificate = _save(_open_for_change(user, certificate), details, original)
+    certificate = _save(_open_for_change(user, certificate), details | {"is_listed": False}, original)
     refresh_staleness(instrument=certificate.instrument)
     return certificate
 
@@ -66,7 +75,25 @@ def add_tables(
 
 
 @transaction.atomic
-def remove_table(*, user: User, table: CalibrationTable) -> None:
+def add_level_tables(
+    *, user: User, certificate: Certificate, tables: Sequence[LevelInput], source: NamedFile | None = None
+) -> list[LevelTable]:
+    _open_for_change(user, certificate)
+    if certificate.level_tables.count() + len(tables) > MAX_TABLES:
+        raise TooLarge(f"A certificate holds at most {MAX_TABLES} tables against test level.")
+    added, catalogue = [], current_catalogue()
+    for index, given in enumerate(tables):
+        with about_table(index):
+            added.append(table := build_level_table(certificate, given, catalogue))
+        if source:
+            table.source, table.source_name = _stored(source)
+        table.save()
+    refresh_staleness(instrument=certificate.instrument)
+    return added
+
+
+@transaction.atomic
+def remove_table(*, user: User, table: CalibrationTable | LevelTable) -> None:
     certificate = _open_for_change(user, table.certificate)
     table.delete()
     refresh_staleness(instrument=certificate.instrument)
@@ -90,7 +117,8 @@ def replace_certificate(*, user: User, certificate: Certificate, reason: str) ->
     earlier = _current(certificate)
     kept = {name: getattr(earlier, name) for name in (*DETAILS, "instrument_id", "file_id", "file_name")}
     corrected = Certificate.objects.create(**kept, reason=checked_reason(reason))
-    for table in earlier.tables.all():
+    tables: list[CalibrationTable | LevelTable] = [*earlier.tables.all(), *earlier.level_tables.all()]
+    for table in tables:
         table.pk, table.certificate, table._state.adding = None, corrected, True
         table.save()
     earlier.replaced_by = corrected
@@ -127,7 +155,7 @@ def _save(certificate: Certificate, details: dict[str, Any], original: NamedFile
     if calibrated_on and not details.get("due_on", certificate.due_on):
         if not (months := certificate.instrument.interval_months):
             raise bad_field("due_on", "Give the due date, or give the instrument a calibration interval.")
-        details = details | {"due_on": _months_later(calibrated_on, months)}
+        details = details | {"due_on": months_later(calibrated_on, months)}
     set_checked(certificate, details)
     if certificate.due_on < certificate.calibrated_on:
         raise bad_field("due_on", "The due date lies before the date of calibration.")
@@ -168,6 +196,6 @@ def _stored(upload: NamedFile) -> tuple[Any, str]:
     return store_file(upload.content), name[-255:] or "table.txt"
 
 
-def _months_later(day: date, months: int) -> date:
+def months_later(day: date, months: int) -> date:
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
     return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))

@@ -63,9 +63,12 @@ def delete_instrument(*, user: User, instrument: Instrument) -> None:
 
 
 @transaction.atomic
-def add_tolerance(*, user: User, instrument: Instrument, **details: Any) -> Tolerance:
+def add_tolerance(
+    *, user: User, instrument: Instrument | None = None, setup: Setup | None = None, **details: Any
+) -> Tolerance:
+    """Add a line to an instrument's data sheet, or state a value for a set-up."""
     require_editor(user)
-    tolerance = Tolerance(instrument=lock_instrument(instrument))
+    tolerance = Tolerance(instrument=instrument and lock_instrument(instrument), setup=setup)
     set_checked(
         tolerance,
         details
@@ -82,7 +85,11 @@ def add_tolerance(*, user: User, instrument: Instrument, **details: Any) -> Tole
     band = tolerance.band_hz
     if (tolerance.low_hz is None) != (tolerance.high_hz is None) or (band and band[0] >= band[1]):
         raise bad_field("high_hz", "Give both ends of the range, the lower first, or neither.")
-    for other in instrument.tolerances.filter(name=tolerance.name, withdrawn_at=None):
+    for other in tolerance.owner.tolerances.filter(name=tolerance.name, withdrawn_at=None):
+        if any(
+            _differ(getattr(other, name), getattr(tolerance, name)) for name in ("distance_m", "polarisation")
+        ):
+            continue
         if not (band and other.band_hz) or (band[0] < other.band_hz[1] and other.band_hz[0] < band[1]):
             where = format_band(other.band_hz) if other.band_hz else "every frequency"
             raise bad_field("name", f"“{other}” is already given for {where}. Remove that line first.")
@@ -92,21 +99,25 @@ def add_tolerance(*, user: User, instrument: Instrument, **details: Any) -> Tole
         ):
             raise bad_field("name", f"Every range of “{other}” must have the same unit, distribution and k.")
     tolerance.save()
-    refresh_staleness(instrument=instrument)
+    refresh_staleness(instrument=instrument, setup=setup)
     return tolerance
+
+
+def _differ(one: object, other: object) -> bool:
+    return bool(one and other and one != other)
 
 
 @transaction.atomic
 def remove_tolerance(*, user: User, tolerance: Tolerance) -> None:
     """One that an approved revision used is withdrawn, and so stays on record."""
     require_editor(user)
-    instrument = lock_instrument(tolerance.instrument)
+    instrument = tolerance.instrument and lock_instrument(tolerance.instrument)
     try:
         tolerance.delete()
     except ProtectedError:
         tolerance.withdrawn_at = tolerance.withdrawn_at or timezone.now()
         tolerance.save()
-    refresh_staleness(instrument=instrument)
+    refresh_staleness(instrument=instrument, setup=tolerance.setup)
 
 
 @transaction.atomic
@@ -139,6 +150,8 @@ def delete_setup(*, user: User, setup: Setup) -> None:
     require_editor(user)
     if revision := Revision.objects.filter(setup=setup.slug).first():
         raise WrongState(f"{revision} is a budget for this set-up, so it stays.")
+    if setup.scope_entries.exists():
+        raise WrongState("An entry of the scope names this set-up. Change or remove that first.")
     setup.delete()
 
 

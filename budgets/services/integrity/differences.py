@@ -58,6 +58,8 @@ def _same(stored: Any, recomputed: Any) -> bool:
 
 def budget_differences(stored: Any, recomputed: ResultData, engine: object) -> list[str]:
     """Compare a budget's results. Of one by engine 1, pass over what was corrected without changing U."""
+    if changed := _stated_differences(stored, recomputed):
+        return changed
     if engine != "1":
         return result_differences(stored, recomputed)
     now, rows = dict(recomputed), [dict(row) for row in recomputed["contributions"]]
@@ -74,3 +76,13 @@ def budget_differences(stored: Any, recomputed: ResultData, engine: object) -> l
             if figures["working"] and figures["working"]["title"] == DISTANCE.title:
                 row["plus"], row["minus"] = figures["minus"], figures["plus"]
     return result_differences(stored, now | {"contributions": rows})
+
+
+def _stated_differences(stored: Any, recomputed: ResultData) -> list[str]:
+    """Where a stated U differs, every share does too, and only the U is worth saying."""
+    found = []
+    for name, key, now in (("U_lab", "miu", recomputed["miu"]), ("the SCU", "scu", recomputed["scu"])):
+        was = stored.get(key) if isinstance(stored, Mapping) else None
+        if now and isinstance(was, Mapping) and was.get("reported", now["reported"]) != now["reported"]:
+            found.append(f"{name} is recorded as {was['reported']!s:.60}, and computed as {now['reported']}")
+    return found

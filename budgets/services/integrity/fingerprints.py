@@ -16,4 +16,16 @@ def certificate_hash(certificate: Certificate) -> str:
         + [sha256(bytes(data)) for data in (each.point_data, each.uncertainty_data)]
         for each in certificate.tables.all()
     ]
+    tables += [
+        [
+            each.measurement_type,
+            each.parameter,
+            each.unit,
+            each.level_unit,
+            each.k,
+            each.source_id,
+            each.points,
+        ]
+        for each in certificate.level_tables.all()
+    ]
     return sha256(canonical_json([certificate.instrument_id, details, dates, tables]).encode())

@@ -13,7 +13,18 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import Model
 from django.db.transaction import atomic
 
-from budgets.models import Budget, CalibrationTable, Certificate, LedgerEntry, Reliance, Revision, StoredFile
+from budgets.models import (
+    Budget,
+    CalibrationTable,
+    Certificate,
+    IssuedRecord,
+    LedgerEntry,
+    LevelTable,
+    RecordCertificate,
+    Reliance,
+    Revision,
+    StoredFile,
+)
 from budgets.models.compliance import ScanAssessment, Statement, StatementInstrument
 from emclab.accounts.models import User
 from emclab.database.state import is_migrated
@@ -23,6 +34,7 @@ PREFIX = "emclab_guard"
 MESSAGE = "emclab: what has been approved, issued or logged cannot be altered or removed"
 # All that may happen to an approved revision: being superseded or withdrawn, once.
 ENDING = ("status", "version", "ended_by_id", "ended_at", "withdrawn_reason")
+TABLES = (CalibrationTable, LevelTable)
 
 
 @dataclass(frozen=True)
@@ -48,21 +60,29 @@ def _guards(vendor: str) -> Iterator[Guard]:
         )
 
     def relied_on(key: str) -> str:
-        return held("certificate_id", key, Reliance, StatementInstrument)
+        return held("certificate_id", key, Reliance, StatementInstrument, RecordCertificate)
 
     for event in ("UPDATE", "DELETE"):
-        for model in (LedgerEntry, Reliance, Statement, StatementInstrument, Change):
+        for model in (
+            LedgerEntry,
+            Reliance,
+            Statement,
+            StatementInstrument,
+            IssuedRecord,
+            RecordCertificate,
+            Change,
+        ):
             yield Guard(model, event)
         yield Guard(ScanAssessment, event, held("assessment_id", "OLD.id", Statement))
         yield Guard(Budget, event, held("approved_at IS NOT NULL AND budget_id", "OLD.id", Revision))
-        yield Guard(CalibrationTable, event, relied_on("OLD.certificate_id"))
+        yield from (Guard(table, event, relied_on("OLD.certificate_id")) for table in TABLES)
     yield Guard(StoredFile, "UPDATE")
     yield Guard(
         StoredFile,
         "DELETE",
         " OR ".join(held(key.column, "OLD.sha256", key.model) for key in StoredFile.holders()),
     )
-    yield Guard(CalibrationTable, "INSERT", relied_on("NEW.certificate_id"))
+    yield from (Guard(table, "INSERT", relied_on("NEW.certificate_id")) for table in TABLES)
     yield Guard(Certificate, "DELETE", relied_on("OLD.id"))
     yield Guard(
         Certificate,
@@ -80,7 +100,16 @@ def _guards(vendor: str) -> Iterator[Guard]:
     if vendor == "postgresql":
         yield from (
             Guard(model, "TRUNCATE")
-            for model in (StoredFile, LedgerEntry, Revision, Reliance, Change, CalibrationTable, Statement)
+            for model in (
+                StoredFile,
+                LedgerEntry,
+                Revision,
+                Reliance,
+                Change,
+                *TABLES,
+                Statement,
+                IssuedRecord,
+            )
         )
 
 

@@ -1,4 +1,4 @@
-"""The one way that a report is issued, be it a budget's or a statement of conformity."""
+"""The one way that a report is issued, whatever its kind."""
 
 from django.conf import settings
 from django.db import connection
@@ -12,11 +12,15 @@ from emclab.canonical import canonical_json, sha256
 LEDGER_LOCK = 0x656D636C
 
 
-def issue(record: Issued, number: str, renderer: str) -> tuple[str, str, StoredFile]:
-    """The record as canonical text, that text's hash, and its PDF. Call it inside the issuing transaction."""
+def lock_ledger() -> None:
     if connection.vendor == "postgresql":  # SQLite's writers already take turns
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [LEDGER_LOCK])
+
+
+def issue(record: Issued, number: str, renderer: str) -> tuple[str, str, StoredFile]:
+    """The record as canonical text, that text's hash, and its PDF. Call it inside the issuing transaction."""
+    lock_ledger()
     last = LedgerEntry.objects.last() or LedgerEntry(sequence=0)
     record = record | {"previous_hash": last.chain_hash}
     text = canonical_json(record)

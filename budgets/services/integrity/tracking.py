@@ -10,10 +10,14 @@ from budgets.models import (
     Comparison,
     EditionConfirmation,
     Instrument,
+    IssuedRecord,
     LabMeasurementType,
     LabQuantity,
+    LabTypePlan,
     LabUCispr,
+    LevelTable,
     Revision,
+    ScopeEntry,
     Setup,
     SetupPlace,
     Tolerance,
@@ -29,7 +33,7 @@ POINTS_KEPT = 1000
 REVISION_REPEATS = (
     *("budget", "version", "document", "record", "title", "measurement_type", "low_hz", "high_hz", "setup"),
     *("distance_m", "polarisation", "reference_edition", "review_by", "unit", "k", "u_cispr", "excess"),
-    *("reported", "edited_by", "edited_at"),
+    *("parameter", "reported", "edited_by", "edited_at"),
 )
 
 
@@ -98,9 +102,9 @@ def track_all() -> None:
         ),
         Tolerance: Tracking(
             "instruments",
-            lambda each: f"instrument/{each.instrument_id}/tolerance/{each.pk}",
-            lambda each: f"Tolerance “{each}” of {each.instrument}",
-            without=["instrument"],
+            lambda each: f"{each.owner._meta.model_name}/{each.owner.pk}/tolerance/{each.pk}",
+            lambda each: f"Tolerance “{each}” of {each.owner}",
+            without=["instrument", "setup"],
         ),
         Certificate: Tracking(
             "certificates",
@@ -115,6 +119,17 @@ def track_all() -> None:
             without=("certificate", "point_data", "uncertainty_data"),
             more=_table_fields,
         ),
+        LevelTable: Tracking(
+            "certificates",
+            lambda each: f"{_certificate(each.certificate)}/level-table/{each.pk}",
+            lambda each: f"Table “{each}” of certificate {each.certificate}",
+            without=["certificate"],
+        ),
+        ScopeEntry: Tracking(
+            "budgets", lambda each: f"scope/{each.pk}", lambda each: f"Scope entry {each}", without=["stamp"]
+        ),
+        IssuedRecord: _compliance("record", "Record", without=["record"]),
+        LabTypePlan: _catalogue("Rows of"),
         Setup: Tracking("instruments", lambda each: f"setup/{each.pk}", lambda each: f"Set-up {each}"),
         SetupPlace: Tracking(
             "instruments", lambda each: f"setup/{each.setup_id}/place/{each.pk}", str, without=["setup"]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from budgets.metrology import ENGINE_VERSION, InputError, evaluate, parse_document
-from budgets.models import Certificate, LedgerEntry, Revision, Status, StoredFile
+from budgets.models import Certificate, IssuedRecord, LedgerEntry, Revision, Status, StoredFile
 from budgets.models.compliance import Statement
 from budgets.services.budgets.summaries import summary_of
 from budgets.services.compliance import statements
@@ -44,12 +44,13 @@ def verify(expected_hash: str = "") -> Iterator[IntegrityFinding]:
     yield from _missing_files(files)
     before = {entry.sequence + 1: entry.chain_hash for entry in ledger.values()} | {1: ""}
     revisions = Revision.objects.exclude(record="", approved_at=None).select_related("budget")
-    for issued in (
-        each for kind in (revisions, Statement.objects.all()) for each in kind.iterator(chunk_size=5)
-    ):
+    kinds = revisions, Statement.objects.all(), IssuedRecord.objects.all()
+    for issued in (each for kind in kinds for each in kind.iterator(chunk_size=5)):
         entry = ledger.pop(str(issued), None)
         if fault := _hash_fault(issued, entry, before):
             yield IntegrityFinding(ALTERED, str(issued), fault)
+        elif isinstance(issued, IssuedRecord):
+            yield from _certificates(issued, set(issued.uses.values_list("certificate", flat=True)))
         else:
             yield from _revision(issued) if isinstance(issued, Revision) else _statement(issued)
     yield from (
@@ -101,7 +102,7 @@ def _missing_files(files: set[str]) -> Iterator[IntegrityFinding]:
 
 
 def _hash_fault(
-    issued: Revision | Statement, entry: LedgerEntry | None, before: dict[int, str]
+    issued: Revision | Statement | IssuedRecord, entry: LedgerEntry | None, before: dict[int, str]
 ) -> str | None:
     if entry is None:
         return "the ledger has no such report"
@@ -129,16 +130,7 @@ def _revision(revision: Revision) -> Iterator[IntegrityFinding]:
         yield IntegrityFinding(
             ALTERED, name, f"these no longer agree with its record or history: {', '.join(wrong)}"
         )
-    held = set(revision.reliances.values_list("certificate", flat=True))
-    for key, number, fingerprint in record.get("certificate_hashes", ()):
-        if not (certificate := Certificate.objects.filter(pk=key).first()) or key not in held:
-            yield IntegrityFinding(
-                REMOVED, f"certificate {number}", f"{name} relied on it, but is no longer linked to it"
-            )
-        elif certificate_hash(certificate) != fingerprint:
-            yield IntegrityFinding(
-                ALTERED, f"certificate {number}", f"it is not as it was when {name} relied on it"
-            )
+    yield from _certificates(revision, set(revision.reliances.values_list("certificate", flat=True)))
     if revision.ended_at and record["engine_version"] != ENGINE_VERSION:
         return  # The lab has dealt with whatever this engine would correct.
     try:
@@ -147,6 +139,18 @@ def _revision(revision: Revision) -> Iterator[IntegrityFinding]:
     except InputError as error:
         differences = [f"it is now refused: {error}"]
     yield from _recomputed(name, differences, record.get("engine_version"))
+
+
+def _certificates(issued: Revision | IssuedRecord, held: set[int | None]) -> Iterator[IntegrityFinding]:
+    for key, number, fingerprint in issued.frozen.get("certificate_hashes", ()):
+        if not (certificate := Certificate.objects.filter(pk=key).first()) or key not in held:
+            yield IntegrityFinding(
+                REMOVED, f"certificate {number}", f"{issued} relied on it, but is no longer linked to it"
+            )
+        elif certificate_hash(certificate) != fingerprint:
+            yield IntegrityFinding(
+                ALTERED, f"certificate {number}", f"it is not as it was when {issued} relied on it"
+            )
 
 
 def _status_holds(revision: Revision) -> bool:

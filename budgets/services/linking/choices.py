@@ -28,6 +28,7 @@ class SetupChoice(TypedDict):
     slug: str
     name: str
     instruments: list[str]
+    values: list[str]
 
 
 class BudgetChoice(TypedDict):
@@ -50,8 +51,15 @@ def link_choices() -> LinkChoices:
     return {
         "instruments": [_choice(instrument) for instrument in instruments],
         "setups": [
-            {"slug": setup.slug, "name": setup.name, "instruments": [each.key for each in setup.chain]}
-            for setup in Setup.objects.prefetch_related("places__instrument")
+            {
+                "slug": setup.slug,
+                "name": setup.name,
+                "instruments": [each.key for each in setup.chain],
+                "values": list(
+                    dict.fromkeys(each.name for each in setup.tolerances.all() if not each.withdrawn_at)
+                ),
+            }
+            for setup in Setup.objects.prefetch_related("places__instrument", "tolerances")
         ],
         "budgets": [
             {"reference": reference, "title": title}

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from budgets.metrology import format_band, format_frequency
+from budgets.metrology import InputError, Problem, format_band, format_frequency
 from budgets.metrology.calibration.mismatch import mismatch_limits, mismatch_product, tabulated_reflection
 from budgets.metrology.calibration.tables import (
     REFLECTIONS,
@@ -20,7 +20,7 @@ from budgets.metrology.document.links import Link
 from budgets.metrology.notation import format_figure
 from budgets.models import CalibrationTable, Instrument, InstrumentKind
 from budgets.readers.traces.words import folded
-from budgets.services.linking.register import RowSources, unusable
+from budgets.services.linking.register import RowSources, instrument_keys, unusable
 from budgets.services.linking.rows import Resolved, over_band
 
 # What these show the receiver depends on the EUT, whatever their certificates say (CISPR 16-4-2 A.5, note 7).
@@ -36,6 +36,28 @@ _PORT_WORDS = {
     "s11": r"input|\b(rf ?)?in$|\bin (vswr|swr|port|return)|port ?1\b|\bs ?11\b|eingang|entree",
     "s22": r"output|\b(rf ?)?out\b|port ?2\b|\bs ?22\b|ausgang|sortie",
 }
+
+
+class NoReflectionError(InputError):
+    """Neither a certificate nor the data sheet says what a port reflects."""
+
+
+def without_reflection(link: Link, sources: RowSources) -> list[Instrument]:
+    """Return each instrument of a mismatch link whose VSWR has to be asked for."""
+    source, *between, receiver = map(sources.instrument, instrument_keys(link))
+    ports = [(each, port) for each in between for port in ("s11", "s22")] + [(receiver, "s11")]
+    if source.kind not in OPEN_TO_THE_EUT:
+        ports.insert(0, (source, "s22" if source.kind in TWO_PORTS else "s11"))
+    lacking = []
+    for instrument, port in ports:
+        try:
+            _reflection(instrument, port, sources)
+        except InputError as error:
+            has_range = any(each.is_vswr for each in instrument.tolerances.all())
+            # A VSWR of the data sheet that ends short of the band is asked for too.
+            if isinstance(error, NoReflectionError) or (has_range and "on the data sheet" in str(error)):
+                lacking.append(instrument)
+    return list(dict.fromkeys(lacking))
 
 
 def from_mismatch(link: Link, sources: RowSources) -> Resolved:
@@ -178,16 +200,18 @@ def _reflection(instrument: Instrument, port: str, sources: RowSources) -> Serie
         series = _largest(
             tables, lambda each: tabulated_reflection(each.quantity, each.unit, each.series.values), sources
         )
-    elif lines := [each for each in instrument.tolerances.all() if each.is_vswr and fits(each.name)]:
+    elif lines := [
+        each for each in sources.fitting(instrument.tolerances.all()) if each.is_vswr and fits(each.name)
+    ]:
         if len({line.name for line in lines}) > 1:
             raise unusable(f"the data sheet of {instrument} has several VSWRs; keep the one that applies")
         vswr = sources.data_sheet(lines)[0]
         series = replace(vswr, values=tabulated_reflection("vswr", "1", vswr.values))
     else:
         side = f" for its {'input' if port == 's11' else 'output'}" * is_two_port
-        raise unusable(
-            f"{instrument} has no {port.upper()}, VSWR or return loss{side} "
-            "on a certificate or its data sheet"
+        wanted = f"{port.upper()}, VSWR or return loss{side}"
+        raise NoReflectionError(
+            Problem("", f"{instrument} has no {wanted} on a certificate or its data sheet")
         )
     part = series.around(band)
     if (total := series.frequency_hz[part][series.values[part] > 1]).size:

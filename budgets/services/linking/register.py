@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 from django.db.models import Prefetch
@@ -13,8 +14,19 @@ from budgets.metrology import Document, InputError, Problem, format_band
 from budgets.metrology.calibration.tables import QUANTITIES, Band, Series
 from budgets.metrology.document.budget import DocumentData
 from budgets.metrology.document.links import Link
-from budgets.models import CalibrationTable, Certificate, Instrument, Revision, SetupPlace, Tolerance
+from budgets.models import (
+    CalibrationTable,
+    Certificate,
+    Instrument,
+    LevelTable,
+    Revision,
+    Setup,
+    SetupPlace,
+    Tolerance,
+)
 from budgets.services.equipment.corrections import newest_first
+
+Table = TypeVar("Table", CalibrationTable, LevelTable)
 
 
 def unusable(message: str) -> InputError:
@@ -40,46 +52,80 @@ class Register:
     budgets: Mapping[str, Revision]
     # The instruments of each set-up, by its short name.
     chains: Mapping[str, list[Instrument]]
+    # What the lab states for each set-up, likewise.
+    stated: Mapping[str, list[Tolerance]] = field(default_factory=dict)
+    # The label of the table that a set-up names for an instrument, by their short name and key.
+    labels: Mapping[tuple[str, str], str] = field(default_factory=dict)
+
+    def chain(self, setup: str) -> list[Instrument]:
+        """Return a set-up's instruments with their certificates, where `for_setups` has loaded them."""
+        return [self.instruments[each.key] for each in self.chains.get(setup, ())]
 
     @classmethod
     def for_document(cls, document: Document) -> "Register":
-        return cls._load([(document.setup, row.link, row.calculator) for row in document.contributions])
+        return cls._load({document.setup}, [(row.link, row.calculator) for row in document.contributions])
 
     @classmethod
     def for_documents(cls, stored: Iterable[DocumentData]) -> "Register":
         """Load what a list of stored documents names, in the same few queries."""
-        return cls._load(
-            [
-                (document.get("setup"), row.get("link"), row.get("calculator"))
-                for document in stored
-                for row in document["contributions"]
-            ]
+        documents = list(stored)
+        rows = [
+            (row.get("link"), row.get("calculator")) for each in documents for row in each["contributions"]
+        ]
+        return cls._load({each.get("setup") for each in documents}, rows)
+
+    @classmethod
+    def for_setups(cls, slugs: Iterable[str]) -> "Register":
+        """Load the set-ups with all their instruments."""
+        named = set[str | None](slugs)
+        chains = _chains(named)
+        instruments = _instruments({each.key for chain in chains.values() for each in chain})
+        places = SetupPlace.objects.filter(setup__slug__in=named).exclude(table="")
+        labels = places.values_list("setup__slug", "instrument__key", "table")
+        return cls(
+            instruments, {}, chains, _stated(named), {(slug, key): table for slug, key, table in labels}
         )
 
     @classmethod
-    def _load(cls, rows: Sequence[tuple[str | None, Link | None, Mapping[str, object] | None]]) -> "Register":
-        """Each row is given by its budget's set-up, its link and its calculator."""
-        setups = {setup for setup, link, _ in rows if link}
-        chains: dict[str, list[Instrument]] = {}
-        for place in SetupPlace.objects.filter(setup__slug__in=setups - {None}).select_related(
-            "setup", "instrument"
-        ):
-            chains.setdefault(place.setup.slug, []).append(place.instrument)
-        instruments = Instrument.objects.filter(
-            key__in={key for _, link, _ in rows for key in instrument_keys(link)}
-        ).prefetch_related(
-            Prefetch("certificates", Certificate.objects.filter(replaced_by=None)),
-            "certificates__tables",
-            Prefetch("tolerances", Tolerance.objects.filter(withdrawn_at=None)),
-        )
+    def _load(
+        cls, setups: set[str | None], rows: Sequence[tuple[Link | None, Mapping[str, object] | None]]
+    ) -> "Register":
+        """Each row is given by its link and its calculator."""
         revisions = Revision.objects.in_force().filter(
-            budget__reference__in={source_budget(calculator) for *_, calculator in rows} - {None}
+            budget__reference__in={source_budget(calculator) for _, calculator in rows} - {None}
         )
+        takes_stated = any(link and link["kind"] == "setup" for link, _ in rows)
         return cls(
-            {each.key: each for each in instruments},
+            _instruments({key for link, _ in rows for key in instrument_keys(link)}),
             {each.budget.reference: each for each in revisions.select_related("budget")},
-            chains,
+            _chains(setups),
+            _stated(setups) if takes_stated else {},
         )
+
+
+def _chains(setups: set[str | None]) -> dict[str, list[Instrument]]:
+    chains: dict[str, list[Instrument]] = {}
+    for place in SetupPlace.objects.filter(setup__slug__in=setups - {None}).select_related(
+        "setup", "instrument"
+    ):
+        chains.setdefault(place.setup.slug, []).append(place.instrument)
+    return chains
+
+
+def _instruments(keys: set[str]) -> dict[str, Instrument]:
+    instruments = Instrument.objects.filter(key__in=keys).prefetch_related(
+        Prefetch("certificates", Certificate.objects.filter(replaced_by=None)),
+        "certificates__tables",
+        "certificates__level_tables",
+        Prefetch("tolerances", Tolerance.objects.filter(withdrawn_at=None)),
+    )
+    return {each.key: each for each in instruments}
+
+
+def _stated(setups: set[str | None]) -> dict[str, list[Tolerance]]:
+    current = Prefetch("tolerances", Tolerance.objects.filter(withdrawn_at=None))
+    found = Setup.objects.filter(slug__in=setups - {None}).prefetch_related(current)
+    return {each.slug: list(each.tolerances.all()) for each in found}
 
 
 @dataclass
@@ -87,8 +133,8 @@ class RowSources:
     """One row's view of the register. It notes whatever the row takes."""
 
     register: Register
-    band: Band | None
-    polarisation: str | None
+    # The budget's conditions. Its rows are not looked at.
+    document: Document
     instruments: list[Instrument] = field(default_factory=list)
     # Those that give the row its present values, and so must be valid; then those that only show drift.
     certificates: list[Certificate] = field(default_factory=list)
@@ -101,10 +147,14 @@ class RowSources:
     awaited: list[Certificate] = field(default_factory=list)
     older_tables: list[str] = field(default_factory=list)
 
+    @property
+    def polarisation(self) -> str | None:
+        return self.document.polarisation
+
     def needed_band(self) -> Band:
-        if self.band is None:
+        if self.document.band_hz is None:
             raise unusable("values against frequency need a budget with a band")
-        return self.band
+        return self.document.band_hz
 
     def instrument(self, key: str) -> Instrument:
         if key not in self.register.instruments:
@@ -156,11 +206,11 @@ class RowSources:
                 )
         return list(found.values())
 
-    def take(self, table: CalibrationTable) -> CalibrationTable:
+    def take(self, table: Table) -> Table:
         certificate = table.certificate
         self.certificates.append(certificate)
         newest = newest_first(certificate.instrument)[0]
-        if not newest.tables.all():
+        if not newest.has_tables:
             self.awaited.append(newest)
         if newest.calibrated_on > certificate.calibrated_on or newest in self.awaited:
             note = (
@@ -207,10 +257,19 @@ class RowSources:
             or (counts[each.certificate] == 1 and "" in (each.label, table.label))
         ]
 
+    def fitting(self, lines: Iterable[Tolerance]) -> list[Tolerance]:
+        """Return the lines that hold at the budget's distance and polarisation. No two of them overlap."""
+        return [
+            line
+            for line in lines
+            if line.distance_m in (None, self.document.distance_m)
+            and line.polarisation in ("", self.polarisation)
+        ]
+
     def data_sheet(self, lines: list[Tolerance]) -> tuple[Series, Series]:
         """The upper and lower limits of a tolerance's ranges, which must leave no gap in the band."""
         low, high = self.needed_band()
-        name = f"“{lines[0]}” on the data sheet of {lines[0].instrument}"
+        name = lines[0].citation
         spans = [(line.band_hz or (low, high), line) for line in lines]
         # A range that only touches the band does not apply to it.
         within = [(band, line) for band, line in spans if band[0] < high and band[1] > low] or spans

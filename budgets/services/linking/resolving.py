@@ -13,6 +13,8 @@ from budgets.metrology.document.rows import FieldRole, row_fields
 from budgets.models import Certificate, Instrument, Revision, Tolerance
 from budgets.services.equipment.corrections import traceability_line
 from budgets.services.linking import rows
+from budgets.services.linking.impedance import from_impedance
+from budgets.services.linking.levels import from_levels
 from budgets.services.linking.mismatch import from_mismatch
 from budgets.services.linking.register import Register, RowSources, instrument_keys, source_budget, unusable
 from budgets.services.linking.source_budgets import other_conditions, shared_through_budgets
@@ -23,6 +25,9 @@ RESOLVERS: dict[str, Callable[[Link, RowSources], rows.Resolved]] = {
     "interpolation": rows.from_interpolation,
     "drift": rows.from_drift,
     "mismatch": from_mismatch,
+    "setup": rows.from_setup,
+    "impedance": from_impedance,
+    "levels": from_levels,
 }
 FROM_LINK = (*row_fields(FieldRole.LIMITS, FieldRole.MARK), "by_frequency")
 FROM_BUDGET = ("revision", "u_c", "unit", "dof")
@@ -50,7 +55,8 @@ def unresolved(document: Document, register: Register) -> Document:
     """Return the document without what its links fill in. A row from another lab keeps its values."""
 
     def typed(row: Row) -> Row:
-        if row.link and all(key in register.instruments for key in instrument_keys(row.link)):
+        is_known = all(key in register.instruments for key in instrument_keys(row.link))
+        if row.link and (document.setup in register.stated if row.link["kind"] == "setup" else is_known):
             return row.without("basis", *FROM_LINK)
         if row.calculator and source_budget(row.calculator) in register.budgets:
             asked = {name: value for name, value in row.calculator.items() if name not in FROM_BUDGET}
@@ -116,7 +122,7 @@ def _follow_link(
 ) -> tuple[rows.LinkedValues, list[str]]:
     """Return the row's values and what is wrong with them. Its table may have `room` points."""
     document = resolution.document
-    sources = RowSources(register, document.band_hz, document.polarisation)
+    sources = RowSources(register, document)
     try:
         values, unit = RESOLVERS[link["kind"]](link, sources)
         if _needs_sensitivity(row, unit, document):
@@ -150,7 +156,7 @@ def _note_use(symbol: str, sources: RowSources, resolution: Resolution) -> None:
         resolution.equipment.setdefault((certificate.instrument, certificate), [])
     certified = {instrument for instrument, _ in resolution.equipment}
     resolution.equipment |= {(each, None): [] for each in sources.instruments if each not in certified}
-    for instrument in dict.fromkeys(each.instrument for each in sources.tolerances):
+    for instrument in dict.fromkeys(each.instrument for each in sources.tolerances if each.instrument):
         resolution.data_sheet_rows.setdefault(instrument, []).append(symbol)
     resolution.current_certificates += [*sources.certificates, *sources.status_certificates]
     resolution.tolerances += sources.tolerances

@@ -24,6 +24,7 @@ class BudgetFilter(django_filters.FilterSet):
     setup = django_filters.CharFilter()
     distance_m = django_filters.NumberFilter()
     polarisation = django_filters.CharFilter()
+    parameter = django_filters.CharFilter()
     reference_edition = django_filters.CharFilter()
 
     class Meta:

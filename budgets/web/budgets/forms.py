@@ -5,14 +5,29 @@ from typing import Any
 
 from django import forms
 
-from budgets.metrology import parse_number
-from budgets.metrology.notation import parse_band_end
-from budgets.web.common.forms import POLARISATION_CHOICES, BandEndField, CatalogueForm, NotationField
+from budgets.metrology import Catalogue
+from budgets.metrology.document.budget import DocumentData
+from budgets.web.common.forms import (
+    POLARISATION_CHOICES,
+    BandEndField,
+    CatalogueForm,
+    NotationField,
+    parameter_choices,
+    read_band,
+    read_numbers,
+)
 
 
 class NewBudgetForm(CatalogueForm):
     title = forms.CharField(max_length=200)
     measurement_type = forms.ChoiceField()
+    parameter = forms.ChoiceField(required=False, help_text="For a test that has a budget for each.")
+    own_verification = forms.BooleanField(required=False, label="The lab verifies the generator itself")
+    further_scu_rows = forms.BooleanField(
+        required=False,
+        label="Add blank SCU rows for product sampling, mains coupling and the antenna mast",
+        help_text="CISPR TR 16-4-1 lists them in Tables 8-1 and 8-2, and its Annex E leaves them out.",
+    )
     low = BandEndField(label="Band from", required=False)
     high = BandEndField(label="Band to", required=False)
     setup = forms.SlugField(
@@ -29,6 +44,28 @@ class NewBudgetForm(CatalogueForm):
     edition = forms.ChoiceField(
         label="CISPR edition", required=False, help_text="Whose U_cispr applies to emissions."
     )
+
+    def __init__(
+        self, *args: Any, catalogue: Catalogue, source: DocumentData | None = None, **kwargs: Any
+    ) -> None:
+        super().__init__(*args, catalogue=catalogue, **kwargs)
+        self.catalogue = catalogue
+        offered = self.fields["parameter"]
+        assert isinstance(offered, forms.ChoiceField)
+        offered.choices = [("", "None"), *parameter_choices(catalogue)]
+        has_scu = source and any(row.get("scu_only") for row in source["contributions"])
+        for name in ("parameter", "own_verification") * bool(source) + ("further_scu_rows",) * (not has_scu):
+            del self.fields[name]
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        known = self.catalogue.plan(data.get("measurement_type", "")).parameters
+        if "parameter" in data:
+            data["parameter"] = data["parameter"] or (known[0].key if len(known) == 1 else "")
+            if data["parameter"] not in ([each.key for each in known] or [""]):
+                names = ", ".join(each.name for each in known)
+                self.add_error("parameter", f"Choose one of: {names}." if known else "This type has none.")
+        return data
 
 
 class VariantsForm(forms.Form):
@@ -51,35 +88,13 @@ class VariantsForm(forms.Form):
 
     def clean_bands_hz(self) -> list[tuple[float, float]]:
         return [
-            _band(line.strip()) for line in re.split(r"[\n;]", self.cleaned_data["bands_hz"]) if line.strip()
+            read_band(line.strip())
+            for line in re.split(r"[\n;]", self.cleaned_data["bands_hz"])
+            if line.strip()
         ]
 
     def clean_distances_m(self) -> list[float]:
-        parts = re.split(r"[;\s]+", re.sub(r",\s|m,?", " ", self.cleaned_data["distances_m"]))
-        if both := next((part for part in parts if re.fullmatch(r"\d+,\d\d+(,\d+)*", part)), None):
-            raise forms.ValidationError(
-                f"“{both}” is ambiguous: part distances with semicolons, and write 1.25."
-            )
-        distances = [_read(parse_number, part) for part in parts if part]
+        distances = read_numbers(self.cleaned_data["distances_m"], "m")
         if any(distance <= 0 for distance in distances):
             raise forms.ValidationError("A distance must be above zero.")
         return distances
-
-
-def _read(parse: Any, text: str) -> float:
-    try:
-        return parse(text)
-    except ValueError as error:
-        raise forms.ValidationError(f"{error}.") from error
-
-
-def _band(text: str) -> tuple[float, float]:
-    ends = re.split(r"\s*(?:to|[-–—…]|\.{2,})\s*", text)
-    if len(ends) != 2:
-        raise forms.ValidationError(f"“{text[:40]}” is not a band such as 30 MHz to 200 MHz.")
-    unit = re.search(r"[a-zA-Z]+$", ends[1])
-    low = _read(parse_band_end, f"{ends[0]} {unit[0]}" if unit and ends[0][-1:].isdigit() else ends[0])
-    high = _read(parse_band_end, ends[1])
-    if low >= high:
-        raise forms.ValidationError(f"“{text[:40]}” is reversed: its upper end must lie above its lower end.")
-    return low, high

@@ -1,13 +1,15 @@
 from django.urls import path
 
+from budgets.services.budgets.many import STEPS
 from budgets.services.budgets.workflow import ACTIONS
-from budgets.web.budgets.api import budgets, evaluation, u_lab
+from budgets.web.budgets.api import budgets, evaluation, many, u_lab
 from budgets.web.budgets.api import variants as variants_api
-from budgets.web.budgets.views import creation, overview, revisions, variants
+from budgets.web.budgets.views import creation, overview, review, revisions, variants
 
 urlpatterns = [
     path("", overview.home, name="home"),
     path("budgets/", overview.budget_list, name="budget-list"),
+    path("budgets/review/", review.review_page, name="budget-review"),
     path("budgets/new/", creation.choose_start, name="budget-new"),
     path("budgets/new/blank/", creation.describe_budget, name="budget-new-blank"),
     path("budgets/new/template/<str:key>/", creation.describe_budget, name="budget-new-template"),
@@ -38,6 +40,7 @@ api_urlpatterns = [
         path(f"budgets/<int:pk>/{step}/", budgets.ActionView.as_view(step=step), name=f"api-budget-{step}")
         for step in ACTIONS
     ),
+    *(path(f"budgets/{step}/", many.view_for(step), name=f"api-budgets-{step}") for step in STEPS),
     path("budgets/compare/", variants_api.CompareView.as_view(), name="api-budget-compare"),
     path("budgets/<int:pk>/variants/", variants_api.VariantsView.as_view(), name="api-budget-variants"),
 ]

@@ -12,6 +12,8 @@ from budgets.web.common.forms import (
 class MeasurementTypeForm(CatalogueForm):
     name = forms.CharField(max_length=120)
     emission = forms.BooleanField(required=False, label="An emission measurement (always in dB, with k = 2)")
+    band_optional = forms.BooleanField(required=False, label="Its budgets need no frequency band")
+    like = forms.ChoiceField(label="Start from the rows of", required=False)
 
 
 class RequiredQuantityForm(CatalogueForm):

@@ -18,7 +18,7 @@ from emclab.accounts.access import manager_required, reader_required
 from emclab.errors import Refusal
 from emclab.web.pages import run_action
 
-ADDITIONS: dict[str, tuple[str, type[CatalogueForm], Callable[..., None]]] = {
+ADDITIONS: dict[str, tuple[str, type[CatalogueForm], Callable[..., object]]] = {
     "quantity": ("Require a further quantity", RequiredQuantityForm, service.add_required_quantity),
     "u-cispr": ("Add an edition or a U_cispr value", UCisprForm, service.add_u_cispr),
     "type": ("Add a measurement type", MeasurementTypeForm, service.add_measurement_type),

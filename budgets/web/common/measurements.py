@@ -14,8 +14,24 @@ from budgets.services.catalogue.current import current_catalogue
 from budgets.web.common.api import StrictSerializer
 
 
+def read_moment(text: str) -> datetime:
+    try:
+        is_date = len(text) <= len("2026-01-31")
+        moment = (
+            datetime.combine(date.fromisoformat(text), time.max) if is_date else datetime.fromisoformat(text)
+        )
+    except ValueError as error:
+        raise serializers.ValidationError(
+            "Give a date such as 2026-01-31 or a timestamp such as 2026-01-31T14:00:00Z; write + as %2B."
+        ) from error
+    if not 1900 <= moment.year < 9999:
+        raise serializers.ValidationError("The year must lie between 1900 and 9998.")
+    return moment if timezone.is_aware(moment) else timezone.make_aware(moment)
+
+
 class MeasurementSerializer(StrictSerializer):
     measurement_type = serializers.CharField()
+    parameter = serializers.CharField(required=False, help_text="Needed where the type has several.")
     frequency = serializers.CharField(
         required=False, help_text="Hertz, or text such as 450MHz. Needed unless the type may have no band."
     )
@@ -40,20 +56,7 @@ class MeasurementSerializer(StrictSerializer):
             raise serializers.ValidationError(str(error)) from error
 
     def validate_on(self, text: str) -> datetime:
-        try:
-            is_date = len(text) <= len("2026-01-31")
-            moment = (
-                datetime.combine(date.fromisoformat(text), time.max)
-                if is_date
-                else datetime.fromisoformat(text)
-            )
-        except ValueError as error:
-            raise serializers.ValidationError(
-                "Give a date such as 2026-01-31 or a timestamp such as 2026-01-31T14:00:00Z; write + as %2B."
-            ) from error
-        if not 1900 <= moment.year < 9999:
-            raise serializers.ValidationError("The year must lie between 1900 and 9998.")
-        return moment if timezone.is_aware(moment) else timezone.make_aware(moment)
+        return read_moment(text)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if "frequency" not in attrs:

@@ -17,7 +17,7 @@ from budgets.services.catalogue.current import current_catalogue
 from budgets.services.compliance.assessments import Conditions
 from budgets.services.compliance.limit_lines import all_limits
 from budgets.services.compliance.statements import TEXT_LENGTHS, Particulars
-from budgets.web.common.forms import BandEndField, NotationField
+from budgets.web.common.forms import BandEndField, NotationField, range_cells
 from emclab.errors import Refusal
 
 _RULE_CHOICES = [(key, text.partition(":")[0]) for key, text in RULES.items()]
@@ -211,19 +211,29 @@ class LimitForm(forms.Form):
         required=False,
         help_text="Where the standard lets the item’s own frequencies decide.",
     )
+    bandwidths = forms.CharField(
+        label="Measuring bandwidths",
+        required=False,
+        max_length=3000,
+        widget=forms.Textarea({"rows": 2}),
+        help_text="Only where they are not CISPR’s. A line for each range: 30 MHz; 1 GHz; 100 kHz",
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         _offer(self, "measurement_type", [*_CHOOSE, *_emission_types()])
 
     def definition(self, lines: dict[str, Any]) -> dict[str, Any]:
-        given = self.cleaned_data
+        given, copied = self.cleaned_data, self.initial.get("measurement_types", [])
         same = ("standard", "edition", "port", "distance_m", "default_rule", "open_ended")
         polarisations = {"": None, "none": []}.get(given["polarisations"], [given["polarisations"]])
         renamed = {
             "class": given["equipment_class"],
-            "measurement_types": [given["measurement_type"]],
+            "measurement_types": copied
+            if copied[:1] == [given["measurement_type"]]
+            else [given["measurement_type"]],
             "polarisations": polarisations,
+            "bandwidths": range_cells(given["bandwidths"]),
         }
         return {name: given[name] for name in same} | renamed | lines
 
@@ -253,5 +263,5 @@ class SegmentForm(forms.Form):
             self.add_error("high", "A segment starts above 0 Hz and ends above its start.")
 
 
-# Django refuses a request of more than 1000 fields; a longer limit comes as a file.
+# A longer limit comes as a file.
 SegmentFormSet = forms.formset_factory(SegmentForm, extra=6, max_num=150, validate_max=True)

@@ -6,7 +6,8 @@ from budgets.metrology.document.parsing import MAX_ROWS
 from budgets.metrology.document.rows import CATEGORIES, DISTRIBUTIONS
 from budgets.services.catalogue.current import current_catalogue, edition_choices, known_setups
 from budgets.services.linking.choices import LinkChoices
-from budgets.web.common.forms import POLARISATION_CHOICES
+from budgets.services.linking.completeness import fits_of
+from budgets.web.common.forms import POLARISATION_CHOICES, parameter_choices
 from budgets.web.editor.source_forms import source_forms
 from budgets.web.editor.state import DETAIL_LABELS, PLAIN_CELLS, VALUE_CELLS, EditorState, row_cells
 
@@ -38,8 +39,11 @@ class DetailInput:
         return DETAIL_LABELS[self.name]
 
 
-def script_inputs(register: LinkChoices) -> dict[str, object]:
+def script_inputs(register: LinkChoices, type_key: str) -> dict[str, object]:
+    plan = current_catalogue().plan(type_key)
     return {
+        "fits": {key: vars(fit) for key, fit in fits_of(plan).items()},
+        "row_help": {row.key: row.help for row in plan.rows},
         "blank_row": row_cells({}),
         "sources": source_forms(register),
         "setups": {setup["slug"]: setup["instruments"] for setup in register["setups"]},
@@ -56,10 +60,12 @@ def page_inputs(state: EditorState, register: LinkChoices) -> dict[str, object]:
     catalogue = current_catalogue()
     types = [(key, kind.name) for key, kind in catalogue.types.items()]
     covered = {key: key for row in state["rows"] for key in row["covers"].splitlines()}
+    covered |= {row.key: row.name for row in catalogue.plan(state["details"]["measurement_type"]).rows}
     return {
         "detail_inputs": [
             DetailInput("title", wide=True),
             DetailInput("measurement_type", choices=types, wide=True),
+            DetailInput("parameter", choices=[("", "None"), *parameter_choices(catalogue)]),
             DetailInput("band_low", hint="such as 150 kHz"),
             DetailInput("band_high", hint="such as 30 MHz"),
             DetailInput("reference_edition", choices=[("", "None"), *edition_choices()], wide=True),

@@ -23,6 +23,7 @@ from budgets.web.editor.sources import FREQUENCY_UNIT, SOURCES, Source
 Report = Callable[[str, str], None]
 # The link's fields that one choice from the register stands for.
 _CHOSEN = {"certificate-table": ("instrument", "quantity", "table"), "tolerance": ("instrument", "tolerance")}
+_FLAGS = ("corrected", "by_interval")
 
 
 def chosen_value(*parts: str) -> str:
@@ -56,7 +57,7 @@ def source_cells(row: RowData) -> dict[str, str]:
     """The row's `source` cell, and those of that source's inputs."""
     if link := row.get("link"):
         source, values = SOURCES[f"link-{link['kind']}"], dict(link)
-        values["corrected"] = "yes" if link.get("corrected") else "no"
+        values |= {name: "yes" if values.get(name) else "no" for name in _FLAGS}
     elif calculator := row.get("calculator"):
         source, values = SOURCES[f"calculator-{calculator['name']}"], calculator
     elif row.get("readings") is not None:
@@ -77,6 +78,8 @@ def _text(given: Input, values: Values) -> str:
             return "\n".join(f"{frequency_text(hz)}\t{limits_text(plus, minus)}" for hz, plus, minus in value)
         case "instruments":
             return "\n".join(value)
+        case "setup-value" | "line-name":
+            return value
     return as_typed(given, value)
 
 
@@ -107,8 +110,13 @@ def source_fields(source: Source, cells: Mapping[str, str], unit: str, report: R
     if family == "calculator":
         return {"calculator": {"name": name} | values}
     if family == "link":
-        corrected = {"corrected": values["corrected"] == "yes"} if "corrected" in values else {}
-        return {"link": {"kind": name} | values | corrected}
+        flags = {flag: values.pop(flag) == "yes" for flag in _FLAGS if flag in values}
+        # Only what the link needs is written where it holds its default.
+        return {
+            "link": {"kind": name}
+            | values
+            | {flag: on for flag, on in flags.items() if on or flag == "corrected"}
+        }
     return {source.inputs[0].name: []} | values
 
 
@@ -122,6 +130,8 @@ def _values(source: Source, given: Input, text: str, frequency_unit: str, unit: 
             value = parse_limits_table(text, frequency_unit, unit)
         case "instruments":
             value = text.split()
+        case "setup-value" | "line-name":
+            value = text.strip()
         case "choice":
             value = given.read(text)
         case _:

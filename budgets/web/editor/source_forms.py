@@ -16,6 +16,7 @@ _WHERE_NONE = {
     "instrument": "The equipment register has no instrument yet.",
     "certificate-table": f"No instrument has a certificate with a table yet. {_ADD_ONE}",
     "tolerance": f"No instrument has a data-sheet tolerance yet. {_ADD_ONE}",
+    "setup-value": "No set-up has a value yet. The scope’s questions ask for them.",
     "budget": "No budget is approved yet.",
 }
 
@@ -65,7 +66,9 @@ def _register_choices(register: LinkChoices) -> dict[str, list[Choice]]:
             # Without a label the link follows a next certificate that words its heading differently.
             label = table["label"] if counts[table["quantity"]] > 1 else ""
             name = ", ".join(filter(None, (table["quantity_name"], label)))
-            tables.append(_choice(instrument, name, table["quantity"], label))
+            tables.append(
+                _choice(instrument, name, table["quantity"], label) | {"quantity": table["quantity"]}
+            )
     budgets = [
         {"value": each["reference"], "label": f"{each['reference']} {each['title']}"}
         for each in register["budgets"]
@@ -75,10 +78,16 @@ def _register_choices(register: LinkChoices) -> dict[str, list[Choice]]:
         "instruments": instruments,
         "certificate-table": tables,
         "tolerance": tolerances,
+        "setup-value": [
+            {"value": name, "label": name, "setup": setup["slug"]}
+            for setup in register["setups"]
+            for name in setup["values"]
+        ],
         "budget": budgets,
     }
 
 
 def _choice(instrument: InstrumentChoice, detail: str = "", *parts: str) -> Choice:
     label = f"{instrument['name']}: {detail}" if detail else instrument["name"]
-    return {"value": chosen_value(instrument["key"], *parts), "label": label, "instrument": instrument["key"]}
+    value = chosen_value(instrument["key"], *parts)
+    return {"value": value, "label": label, "instrument": instrument["key"], "kind": instrument["kind"]}

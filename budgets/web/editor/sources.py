@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from budgets.metrology.calculators import CALCULATORS, Calculator
 from budgets.metrology.calculators.reflections import HALF_WIDTH
 from budgets.metrology.calculators.type_a import OF, SMALL_SAMPLE
+from budgets.metrology.document.links import LEVEL_PARTS
 from budgets.metrology.schema.inputs import Input
 
 _LIMITS = ("limits", "distribution", "k")
@@ -16,7 +17,7 @@ class Source:
 
     A calculator's key is `calculator-<name>`, and a link's is `link-<kind>`. Beyond a calculator's
     kinds of input there are limits-table, and those chosen from the register: instrument,
-    instruments, certificate-table and tolerance.
+    instruments, certificate-table, tolerance and setup-value; and line-name, which is typed.
     """
 
     key: str
@@ -44,6 +45,10 @@ FREQUENCY_UNIT = Input(
 )
 _ENTERED, _REGISTER = "Entered here", "From the equipment register"
 _TABLE = Input("table", "Certificate table", kind="certificate-table")
+_UNTIL_TWO = (
+    Input("assumed", "Drift to assume", optional=True, help="Used while there is only one certificate."),
+    Input("tolerance", "Or its line on the data sheet", kind="line-name", optional=True),
+)
 
 
 def _calculator(calculator: Calculator) -> Source:
@@ -134,8 +139,17 @@ _SOURCES = (
         "Interpolation error of a certificate’s table",
         "Interpolation",
         _REGISTER,
-        "Half the largest step between neighbouring values in the band, rectangular.",
-        (_TABLE,),
+        "Half the step between neighbouring values, rectangular.",
+        (
+            _TABLE,
+            Input(
+                "by_interval",
+                "Which step counts?",
+                kind="choice",
+                choices={"no": "The largest in the band", "yes": "Each interval’s own"},
+                default="no",
+            ),
+        ),
         ("interpolation",),
     ),
     Source(
@@ -144,12 +158,39 @@ _SOURCES = (
         "Drift",
         _REGISTER,
         "The largest change from one certificate to the next, rectangular.",
+        (_TABLE, *_UNTIL_TWO),
+        ("drift",),
+    ),
+    Source(
+        "link-setup",
+        "A value stated for the set-up",
+        "Set-up",
+        _REGISTER,
+        "An answer that is stored with the budget’s set-up.",
+        (Input("tolerance", "Value", kind="setup-value"),),
+    ),
+    Source(
+        "link-impedance",
+        "An AMN’s impedance",
+        "Impedance",
+        _REGISTER,
+        "From the impedance and phase on the newest certificate, or else from the tolerance circle.",
+        (Input("instrument", "AMN", kind="instrument"),),
+        ("amn-impedance",),
+    ),
+    Source(
+        "link-levels",
+        "A certificate’s values against test level",
+        "Certificate",
+        _REGISTER,
+        "For the budget’s parameter, the largest over the levels in use.",
         (
-            _TABLE,
-            Input(
-                "assumed", "Drift to assume", optional=True, help="Used while there is only one certificate."
-            ),
+            Input("instrument", "Instrument", kind="instrument"),
+            Input("part", "The row takes", kind="choice", choices=LEVEL_PARTS),
+            Input("levels", "Levels in use", kind="numbers", optional=True, help="Empty means all."),
+            *(replace(each, when={"part": ("drift",)}) for each in _UNTIL_TWO),
         ),
+        ("generator-calibration", "generator-deviation", "generator-drift"),
     ),
     Source(
         "link-mismatch",

@@ -23,6 +23,7 @@ Cells = dict[str, str]
 DETAIL_LABELS = {
     "title": "Title",
     "measurement_type": "Measurement type",
+    "parameter": "Parameter",
     "reference_edition": "CISPR edition",
     "band_low": "Band from",
     "band_high": "Band to",
@@ -65,11 +66,13 @@ VALUE_CELLS = tuple(dict.fromkeys(CELL_OF[name] for name in VALUE_FIELDS))
 MEASURAND_PARTS = ("symbol", "unit", "definition")
 
 _DETAIL_TEXTS = (
-    *("title", "measurement_type", "reference_edition", "setup"),
+    *("title", "measurement_type", "parameter", "reference_edition", "setup"),
     *("polarisation", "unit", "review_by", "assumptions", "model"),
 )
 _RESOLVED = (*row_fields(FieldRole.LIMITS), "by_frequency", "calculator")
 _MARKS = _JOINED["mark"]
+# A copy that a browser kept from an earlier release lacks these.
+_LATER_DETAILS, _LATER_CELLS = {"parameter": ""}, {"already_corrected": ""}
 
 
 class EditorState(TypedDict):
@@ -91,13 +94,17 @@ def checked_state(data: Any) -> EditorState:
 
     if not (
         isinstance(data, dict)
-        and fits(data.get("details"), set(DETAIL_LABELS), {})
+        and fits(data.get("details"), set(DETAIL_LABELS) - set(_LATER_DETAILS), _LATER_DETAILS)
         and isinstance(rows := data.get("rows"), list)
-        and all(fits(row, {*ROW_LABELS, "id"}, SOURCE_LABELS) and row["source"] in SOURCES for row in rows)
+        and all(
+            fits(row, {*ROW_LABELS, "id"} - set(_LATER_CELLS), SOURCE_LABELS | _LATER_CELLS)
+            and row["source"] in SOURCES
+            for row in rows
+        )
         and len({row["id"] for row in rows}) == len(rows)
     ):
         raise ValueError("not the editor’s state")
-    return EditorState(details=data["details"], rows=rows)
+    return EditorState(details=_LATER_DETAILS | data["details"], rows=[_LATER_CELLS | row for row in rows])
 
 
 def to_state(document: DocumentData) -> EditorState:

@@ -95,7 +95,7 @@ def edit_page(request: HttpRequest, pk: int) -> HttpResponse:
         messages.warning(request, f"{revision} is {revision.status}, and only a draft can be edited.")
         return redirect(budget)
     register = link_choices()
-    loaded = _stored(revision) | script_inputs(register)
+    loaded = _stored(revision) | script_inputs(register, revision.measurement_type)
     loaded["preview"] = preview(loaded["sheet"])
     context = {"budget": budget, "revision": revision, "state": loaded}
     return render(request, "editor/edit.html", context | page_inputs(loaded["sheet"], register))

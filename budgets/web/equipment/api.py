@@ -17,8 +17,8 @@ from budgets.services.common.validation import bad_field
 from budgets.services.equipment import certificates, instruments
 from budgets.services.equipment.certificates import MAX_FILE_BYTES, NamedFile
 from budgets.services.equipment.due import instruments_with_due_date
-from budgets.services.equipment.instrument_import import import_instruments
 from budgets.services.equipment.tables import TableInput
+from budgets.services.scope.equipment_list import import_scope
 from budgets.web.common.api import (
     BudgetsAPIView,
     CanEditOrOnlyReads,
@@ -37,7 +37,7 @@ from emclab.errors import NotFound
 
 TABLE_SUMMARIES = CalibrationTable.objects.defer("point_data", "uncertainty_data")
 CERTIFICATES = Certificate.objects.select_related("instrument").prefetch_related(
-    Prefetch("tables", TABLE_SUMMARIES)
+    Prefetch("tables", TABLE_SUMMARIES), "level_tables"
 )
 
 
@@ -105,18 +105,31 @@ class InstrumentImport(RegisterView):
                 "InstrumentImport",
                 {
                     "added": serializers.ListField(child=serializers.CharField(), help_text="Their keys."),
+                    "setups": serializers.ListField(
+                        child=serializers.CharField(), help_text="Their short names."
+                    ),
+                    "entries": serializers.ListField(
+                        child=serializers.IntegerField(), help_text="Of the scope."
+                    ),
                     "warnings": serializers.ListField(child=serializers.CharField()),
                 },
             )
         }
     )
     def post(self, request: Request) -> Response:
-        """Add every instrument of a spreadsheet, or none if one is wrong."""
+        """Add every instrument of a spreadsheet, or none if one is wrong. Each test gets a set-up."""
         listed, warnings = read_instrument_list(
             self.serializer_class.read(request.data)["file"].read(MAX_FILE_BYTES + 1)
         )
-        added, passed_over = import_instruments(user=self.user, listed=listed, answers={})
-        return Response({"added": [each.key for each in added], "warnings": [*warnings, *passed_over]}, 201)
+        imported = import_scope(user=self.user, listed=listed, answers={})
+        found = imported.instruments
+        answer = {
+            "added": [each.key for each in found.added],
+            "setups": [each.slug for each in imported.setups],
+            "entries": [each.pk for each in imported.entries],
+            "warnings": [*warnings, *found.passed_over, *found.warnings],
+        }
+        return Response(answer, 201)
 
 
 class ToleranceList(RegisterView, generics.CreateAPIView):

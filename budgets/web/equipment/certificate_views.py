@@ -12,8 +12,10 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from budgets.metrology import format_frequency
 from budgets.metrology.calibration.tables import QUANTITIES, Floats
-from budgets.models import CalibrationTable, Certificate, Instrument
+from budgets.models import CalibrationTable, Certificate, Instrument, InstrumentKind
 from budgets.services.equipment import certificates as service
+from budgets.services.equipment.instrument_import import NO_NUMBER, NOT_STATED
+from budgets.services.equipment.level_tables import judged
 from budgets.services.equipment.tables import table_warnings
 from budgets.services.equipment.usage import is_relied_on, revisions_relying_on
 from budgets.web.common.downloads import download
@@ -36,6 +38,8 @@ def certificate_page(request: HttpRequest, pk: int) -> HttpResponse:
         "certificate": certificate,
         "replaces": getattr(certificate, "replaces", None),
         "tables": [_shown(request, table) for table in certificate.tables.all()],
+        "level_tables": [(table, judged(table.points)) for table in certificate.level_tables.all()],
+        "is_generator": certificate.instrument.kind == InstrumentKind.GENERATOR,
         "revisions": revisions_relying_on(certificate),
         "is_fixed": bool(certificate.replaced_by) or is_relied_on(certificate),
         "quantities": QUANTITIES,
@@ -48,7 +52,16 @@ def certificate_page(request: HttpRequest, pk: int) -> HttpResponse:
 @require_http_methods(["GET", "POST"])
 def new_certificate(request: HttpRequest, pk: int) -> HttpResponse:
     instrument = get_object_or_404(Instrument, pk=pk)
-    initial = instrument.certificates.values("calibration_lab", "accreditation").first()
+    initial: Any = (
+        instrument.certificates.filter(is_listed=False).values("calibration_lab", "accreditation").first()
+    )
+    newest = instrument.certificates.first()
+    if newest and newest.is_listed and not newest.has_tables:
+        initial = {
+            name: value
+            for name, value in model_to_dict(newest).items()
+            if value not in (NO_NUMBER, NOT_STATED)
+        }
     form = CertificateForm(*posted(request), initial=initial)
     if saved := submit_form(request, form, service.add_certificate, instrument=instrument):
         messages.success(request, "The certificate is stored. Now add its tables.")

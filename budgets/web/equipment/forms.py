@@ -7,7 +7,7 @@ from django import forms
 from budgets.metrology import parse_limits, parse_number
 from budgets.models import Certificate, Instrument, InstrumentKind, Setup, Tolerance
 from budgets.services.equipment.certificates import DETAILS, MAX_FILE_BYTES, NamedFile
-from budgets.web.common.forms import BandEndField, NotationField
+from budgets.web.common.forms import POLARISATION_CHOICES, BandEndField, NotationField
 
 INSTRUMENT_DETAILS = [
     *("kind", "maker", "model", "serial", "asset_number"),
@@ -57,6 +57,8 @@ class ToleranceForm(forms.Form):
     k = NotationField(label="k", required=False, help_text="For a normal distribution only.")
     low_hz = BandEndField(label="From", required=False, help_text="Leave both empty for any frequency.")
     high_hz = BandEndField(label="To", required=False)
+    distance_m = NotationField(label="Distance (m)", required=False, help_text="Empty means any.")
+    polarisation = forms.ChoiceField(required=False, choices=POLARISATION_CHOICES)
     source = _fields(Tolerance, ["source"])["source"]
 
     def clean(self) -> dict[str, Any]:

@@ -81,7 +81,7 @@ def add_tolerance(request: HttpRequest, pk: int) -> HttpResponse:
 @require_POST
 def remove_tolerance(request: HttpRequest, pk: int) -> HttpResponse:
     tolerance = get_object_or_404(Tolerance, pk=pk)
-    page = tolerance.instrument
+    page = tolerance.owner
     return run_action(
         request,
         service.remove_tolerance,
@@ -106,6 +106,7 @@ def setup_page(request: HttpRequest, slug: str) -> HttpResponse:
     setup = get_object_or_404(Setup, slug=slug)
     context = {
         "setup": setup,
+        "tolerances": setup.tolerances.all(),
         "instruments": instruments_with_due_date().filter(places__setup=setup).order_by("places__position"),
         "revisions": Revision.objects.in_force().summaries().filter(setup=slug),
         "today": timezone.localdate(),

@@ -9,9 +9,11 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from budgets.metrology.notation import POLARISATIONS
-from budgets.models import CalibrationTable, Certificate, Instrument, Revision, Setup, Tolerance
+from budgets.metrology.statistics import TOLERANCE_VERDICTS
+from budgets.models import CalibrationTable, Certificate, Instrument, LevelTable, Revision, Setup, Tolerance
 from budgets.models.equipment import QUANTITY_CHOICES
 from budgets.services.equipment.certificates import DETAILS
+from budgets.services.equipment.level_tables import judged
 from budgets.services.equipment.tables import table_warnings
 from budgets.services.equipment.usage import revisions_relying_on
 from budgets.web.common.api import StrictSerializer, check_names
@@ -90,6 +92,42 @@ class TableSerializer(AddedTableSerializer):
         fields = [*AddedTableSerializer.Meta.fields, "certificate", "frequency_hz", "values", "uncertainty"]
 
 
+class LevelPointSerializer(serializers.Serializer):
+    level = serializers.FloatField(
+        required=False, allow_null=True, help_text="Signed; none for a single value."
+    )
+    value = serializers.FloatField()
+    nominal = serializers.FloatField(required=False, allow_null=True)
+    plus = serializers.FloatField(
+        required=False, allow_null=True, help_text="The tolerance, in the table’s unit."
+    )
+    minus = serializers.FloatField(required=False, allow_null=True)
+    uncertainty = serializers.FloatField(help_text="U, in the table’s unit.")
+    verdict = serializers.CharField(read_only=True, allow_null=True, help_text=", ".join(TOLERANCE_VERDICTS))
+
+
+class LevelTableSerializer(serializers.ModelSerializer):
+    points = serializers.SerializerMethodField()
+
+    class Meta:
+        model = LevelTable
+        fields = [
+            "id",
+            "measurement_type",
+            "parameter",
+            "name",
+            "unit",
+            "level_unit",
+            "k",
+            "points",
+            "source_name",
+        ]
+
+    @extend_schema_field(LevelPointSerializer(many=True))
+    def get_points(self, table: LevelTable) -> Any:
+        return judged(table.points)
+
+
 class CertificateSerializer(RecordSerializer):
     instrument = serializers.SlugRelatedField(
         slug_field="key", queryset=Instrument.objects.all(), help_text="Its key."
@@ -101,6 +139,7 @@ class CertificateSerializer(RecordSerializer):
     file_sha256 = serializers.CharField(source="file_id", read_only=True, allow_null=True)
     file_url = serializers.SerializerMethodField()
     tables = TableSummarySerializer(many=True, read_only=True)
+    level_tables = LevelTableSerializer(many=True, read_only=True)
 
     class Meta:
         model = Certificate
@@ -115,6 +154,7 @@ class CertificateSerializer(RecordSerializer):
             "replaced_by",
             "reason",
             "tables",
+            "level_tables",
         ]
 
     def get_file_url(self, certificate: Certificate) -> str | None:
@@ -127,7 +167,7 @@ class ToleranceSerializer(RecordSerializer):
 
     class Meta:
         model = Tolerance
-        exclude = ["instrument"]
+        exclude = ["instrument", "setup"]
 
 
 class RelyingRevisionSerializer(serializers.ModelSerializer):

@@ -1,6 +1,5 @@
 """The traces of an uploaded or pasted table, as the user has described them."""
 
-import re
 from typing import Any
 
 from rest_framework import serializers
@@ -13,10 +12,9 @@ from budgets.services.common.validation import bad_field
 from budgets.services.equipment.certificates import NamedFile
 from budgets.services.equipment.tables import TableInput, about_table
 from budgets.web.common.api import StrictSerializer, check_names
+from budgets.web.common.forms import range_cells
 from budgets.web.common.uploads import read_upload
 from budgets.web.equipment.serializers import TableDescriptionSerializer
-
-_BETWEEN_CELLS = re.compile(r"\s*[;:\t–]\s*|\s+(?:-|to)\s+|(?<=Hz)(?:\s*-\s*|\s+)", re.IGNORECASE)
 
 
 class TraceDescriptionSerializer(TableDescriptionSerializer):
@@ -87,11 +85,7 @@ def _table(trace: Trace, described: dict[str, Any]) -> TableInput:
 
 
 def _typed_uncertainty(text: str) -> dict[str, Any]:
-    lines = [
-        [cell for cell in _BETWEEN_CELLS.split(line.strip()) if cell]
-        for line in text.splitlines()
-        if line.strip()
-    ]
+    lines = range_cells(text)
     if [len(cells) for cells in lines] == [1]:
         return {"uncertainty": _expanded(lines[0][0])}
     if any(len(cells) != 3 for cells in lines):

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from budgets.web.equipment import api, certificate_views, import_views, instrument_views
+from budgets.web.equipment import api, certificate_views, import_views, instrument_views, level_tables
 
 urlpatterns = [
     path("instruments/", instrument_views.instrument_list, name="instrument-list"),
@@ -17,6 +17,8 @@ urlpatterns = [
     path("certificates/<int:pk>/replace/", certificate_views.replace_certificate, name="certificate-replace"),
     path("certificates/<int:pk>/delete/", certificate_views.delete_certificate, name="certificate-delete"),
     path("certificates/<int:pk>/file", certificate_views.original_file, name="certificate-file"),
+    path("certificates/<int:pk>/level-tables/", level_tables.add_level_tables, name="level-table-add"),
+    path("level-tables/<int:pk>/remove/", level_tables.remove_level_table, name="level-table-remove"),
     path("tables/<int:pk>/remove/", certificate_views.remove_table, name="table-remove"),
     path("tables/<int:pk>/source", certificate_views.table_source, name="table-source"),
     path("setups/", instrument_views.setup_list, name="setup-list"),
@@ -38,6 +40,12 @@ api_urlpatterns = [
     ),
     path("certificates/<int:pk>/tables/", api.CertificateTables.as_view(), name="api-certificate-tables"),
     path("certificates/<int:pk>/file", api.CertificateFile.as_view(), name="api-certificate-file"),
+    path(
+        "certificates/<int:pk>/level-tables/",
+        level_tables.LevelTablesView.as_view(),
+        name="api-certificate-level-tables",
+    ),
+    path("level-tables/<int:pk>/", level_tables.LevelTableDetail.as_view(), name="api-level-table"),
     path("tables/<int:pk>/", api.TableDetail.as_view(), name="api-table"),
     path("setups/", api.SetupList.as_view(), name="api-setup-list"),
     path("setups/<slug:slug>/", api.SetupDetail.as_view(), name="api-setup"),

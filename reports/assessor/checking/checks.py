@@ -66,6 +66,8 @@ def _claims(contents: PdfContents) -> tuple[Claims | None, list[CheckLine]]:
 def _recomputed(claims: Claims | None, issued: register.Issued | None) -> recomputing.Recomputed:
     if claims is None:
         return recomputing.Recomputed([])
+    if claims.kind == "record":
+        return recomputing.recompute_points(claims, issued_here=issued is not None)
     if claims.kind != "statement":
         return recomputing.recompute_budget(claims, issued_here=issued is not None)
     if isinstance(issued, Statement):

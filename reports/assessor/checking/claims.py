@@ -7,6 +7,7 @@ from typing import Any
 
 from budgets.readers.files.json_document import without_repeats
 from budgets.services.compliance.statements import FORMAT as STATEMENT_FORMAT
+from budgets.services.integrity.issued_records import FORMATS as RECORD_FORMATS
 from emclab.canonical import sha256
 
 
@@ -16,7 +17,10 @@ class AttachmentError(Exception):
 
 @dataclass(frozen=True, kw_only=True)
 class Claims:
-    """`kind` is budget, statement, draft or evaluation. A statement's `document` is its assessment."""
+    """`kind` is budget, statement, record, draft or evaluation.
+
+    A statement's `document` is its assessment.
+    """
 
     kind: str
     document: Any
@@ -51,6 +55,9 @@ def read_claims(attachments: Mapping[str, bytes]) -> Claims | None:
             number=_text(record, "number"),
             **shared,
         )
+    if record.get("format") in list(RECORD_FORMATS.values()):
+        stated, number = _text(record, "title"), _text(record, "number")
+        return Claims(kind="record", document=record, result=None, stated=stated, number=number, **shared)
     for name, part in (("budget.json", "document"), ("result.json", "result")):
         if name not in files:
             raise AttachmentError(f"The attachment {name} has been removed.")

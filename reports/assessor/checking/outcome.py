@@ -19,6 +19,7 @@ VERDICTS = FINDINGS | {
 KINDS = {
     "budget": "Measurement uncertainty report",
     "statement": "Statement of conformity",
+    "record": "Issued record",
     "draft": "Draft of a measurement uncertainty report",
     "evaluation": "Stand-alone evaluation",
 }

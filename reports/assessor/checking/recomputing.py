@@ -8,6 +8,7 @@ import numpy as np
 
 from budgets.metrology import ENGINE_VERSION, BlankError, InputError, LimitError, evaluate, parse_document
 from budgets.metrology.conformity.decision import VERDICTS, detector_above, judge
+from budgets.metrology.statistics.tolerance import judge_point
 from budgets.models.compliance import Statement
 from budgets.models.records import AssessmentRecord
 from budgets.services.common.refusals import as_refusal
@@ -88,6 +89,24 @@ def recompute_peaks(claims: Claims) -> Recomputed:
     passed = "Each listed peak’s limit, margin and verdict follow from the attached limit, rule and U_lab."
     unknown = "The scans are not attached, so neither the levels nor the choice of peaks could be checked."
     return Recomputed([CheckLine(TOPIC, "passed", passed), CheckLine("Scans", "unknown", unknown)])
+
+
+def recompute_points(claims: Claims, *, issued_here: bool) -> Recomputed:
+    """Judge a generator's points again. A record that has none holds nothing to work out."""
+    try:
+        points = [point for each in claims.document.get("parameters", ()) for point in each["points"]]
+        wrong = [
+            f"the point {each['value']} is {judge_point(each)}"
+            for each in points
+            if judge_point(each) != each["verdict"]
+        ]
+    except _MISSHAPEN:
+        points, wrong = [], ["the record is incomplete"]
+    if wrong:
+        return Recomputed([_differing(claims, wrong, issued_here)])
+    return Recomputed(
+        [CheckLine(TOPIC, "passed", "Each point is within its tolerance, as recorded.")] * bool(points)
+    )
 
 
 def _peak_differences(assessment: AssessmentRecord) -> Iterator[str]:

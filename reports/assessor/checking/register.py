@@ -6,16 +6,17 @@ from django.db.models import CharField, Value
 from django.db.models.functions import Cast, Concat
 from django.utils import timezone
 
-from budgets.models import Revision
+from budgets.models import IssuedRecord, Revision
 from budgets.models.compliance import Statement
 from budgets.services.budgets.staleness import stale_reasons
 from budgets.services.compliance.deciding import ending_of
 from budgets.services.compliance.statements import doubts_since
+from budgets.services.scope.tolerance_records import doubts_about_record
 from emclab.accounts.models import Laboratory
 from reports.assessor.checking.claims import Claims
 from reports.assessor.checking.outcome import CheckLine, finding
 
-Issued = Revision | Statement
+Issued = Revision | Statement | IssuedRecord
 TOPIC = "Origin"
 
 
@@ -31,6 +32,7 @@ def resembled(claims: Claims) -> Issued | None:
     revisions = Revision.objects.exclude(report=None).alias(name=name)
     same_number = (
         Statement.objects.filter(number=claims.number or "").first()
+        or IssuedRecord.objects.filter(number=claims.number or "").first()
         or revisions.filter(name=claims.number or "").first()
     )
     if same_number is None:
@@ -41,15 +43,19 @@ def resembled(claims: Claims) -> Issued | None:
 
 
 def on_issued(issued: Issued, claims: Claims | None) -> Iterator[CheckLine]:
-    moment = issued.issued_at if isinstance(issued, Statement) else issued.approved_at
+    moment = issued.approved_at if isinstance(issued, Revision) else issued.issued_at
     yield CheckLine(
         TOPIC, "passed", f"It is, byte for byte, {issued} as issued on {timezone.localdate(moment)}."
     )
     if claims and claims.content_hash != issued.content_hash:
         yield finding("Record", "altered", "The database’s content hash is not that of the attached record.")
-    if isinstance(issued, Statement):
+    if not isinstance(issued, Revision):
         ended = [f"{issued} was replaced by {issued.replaced_by}."] if issued.replaced_by else []
-        notes = doubts_since(issued)
+        notes = (
+            doubts_since(issued)
+            if isinstance(issued, Statement)
+            else doubts_about_record(issued, timezone.localdate())
+        )
     else:
         ended, notes = ending_of(issued), stale_reasons(issued, timezone.localdate())
         if ended:
@@ -79,4 +85,5 @@ def on_unknown(original: Issued | None, claims: Claims | None) -> CheckLine:
 
 
 def _first(**condition: str) -> Issued | None:
-    return Revision.objects.filter(**condition).first() or Statement.objects.filter(**condition).first()
+    kinds = Revision.objects, Statement.objects, IssuedRecord.objects
+    return next((found for kind in kinds if (found := kind.filter(**condition).first())), None)

@@ -8,9 +8,11 @@ from django.conf import settings
 from django.template.loader import render_to_string
 from django.utils import timezone
 
+from budgets.metrology.calibration.levels import LevelPoint
 from budgets.metrology.calibration.tables import Floats
 from budgets.models import CalibrationTable, StoredFile
 from emclab import __version__
+from emclab.csv_text import csv_lines
 from emclab.history.export import history_csv
 from reports.assessor.dossier.archive import Archive
 from reports.assessor.dossier.selection import FiledCertificate, last_ledger_entry, select
@@ -31,14 +33,14 @@ def stream_dossier(scope: ScopeSummary, *, statements: bool = False) -> Iterator
 def _members(scope: ScopeSummary, statements: bool) -> Iterator[bytes]:
     selection, made_at = select(scope, statements=statements), timezone.localtime()
     archive = Archive(f"dossier-{scope.on}", made_at)
-    for report in (*selection.in_force, *selection.earlier, *selection.statements):
+    for report in (*selection.in_force, *selection.earlier, *selection.records, *selection.statements):
         yield from _stored(archive, report.path, report.issued.report_id)
     for certificate in selection.certificates:
         yield from _certificate(archive, certificate)
     yield from archive.add("history.csv", _encoded(history_csv(until=scope.until)))
     yield from archive.add("scope-summary.csv", scope_csv(scope))
     yield from archive.add("scope-summary.pdf", render_scope(scope))
-    for name in ("site.css", "assessor.css"):
+    for name in ("site.css", "assessor.css", "scope.css"):
         yield from archive.add(f"style/{name}", (settings.ASSETS_DIR / "static/css" / name).read_bytes())
     context = {
         "scope": scope,
@@ -71,6 +73,12 @@ def _certificate(archive: Archive, filed: FiledCertificate) -> Iterator[bytes]:
         if len(table.uncertainty):
             yield from archive.add(each.uncertainty, _csv("Frequency (Hz),U,k", table.uncertainty))
         yield from _stored(archive, each.source, table.source_id)
+    for levels, path, source in filed.level_tables:
+        units = [levels.level_unit, *[levels.unit] * (len(LevelPoint.__annotations__) - 1)]
+        heading = [f"{name} ({unit})" for name, unit in zip(LevelPoint.__annotations__, units, strict=True)]
+        lines = ([*map(point.get, LevelPoint.__annotations__), levels.k] for point in levels.points)
+        yield from archive.add(path, "".join(csv_lines([[*heading, "k"], *lines])).encode())
+        yield from _stored(archive, source, levels.source_id)
 
 
 def _csv(heading: str, rows: Floats) -> bytes:

@@ -9,7 +9,16 @@ from pathlib import PurePosixPath
 
 from django.db.models import Prefetch, Q, QuerySet
 
-from budgets.models import CalibrationTable, Certificate, LedgerEntry, Reliance, Revision, Tolerance
+from budgets.models import (
+    CalibrationTable,
+    Certificate,
+    IssuedRecord,
+    LedgerEntry,
+    LevelTable,
+    Reliance,
+    Revision,
+    Tolerance,
+)
 from budgets.models.compliance import Statement
 from reports.assessor.scope import ScopeSummary
 
@@ -27,11 +36,13 @@ class FiledCertificate:
     certificate: Certificate
     original: str | None
     tables: list[FiledTable]
+    # Each with its own path, and that of the file it was read from.
+    level_tables: list[tuple[LevelTable, str, str | None]]
 
 
 @dataclass
 class FiledReport:
-    issued: Revision | Statement
+    issued: Revision | Statement | IssuedRecord
     path: str
     certificates: list[Certificate] = field(default_factory=list)
     tolerances: list[Tolerance] = field(default_factory=list)
@@ -45,6 +56,7 @@ class Selection:
     earlier: list[FiledReport]
     statements: list[FiledReport]
     certificates: list[FiledCertificate]
+    records: list[FiledReport]
 
 
 def select(scope: ScopeSummary, *, statements: bool) -> Selection:
@@ -54,7 +66,9 @@ def select(scope: ScopeSummary, *, statements: bool) -> Selection:
     # Each is written at its revision's approval, so none tells of anything later.
     reliances = defaultdict(list)
     for each in (
-        Reliance.objects.select_related("certificate", "tolerance__instrument", "source_revision__budget")
+        Reliance.objects.select_related(
+            "certificate", "tolerance__instrument", "tolerance__setup", "source_revision__budget"
+        )
         .defer("source_revision__document", "source_revision__record")
         .order_by("pk")
     ):
@@ -71,15 +85,23 @@ def select(scope: ScopeSummary, *, statements: bool) -> Selection:
             if source.pk not in known
         ]
         known.update(source.pk for source in report.builds_on)
-    certificates = _certificates(each.pk for report in reports for each in report.certificates)
+    records = [
+        FiledReport(each, f"records/{each}.pdf", [use.certificate for use in each.uses.all()])
+        for each in dict.fromkeys(entry.record for entry in scope.declared if entry.record)
+    ]
+    certificates = _certificates(each.pk for report in (*reports, *records) for each in report.certificates)
     earlier = reports[len(in_force) + len(filed_statements) :]
-    return Selection(in_force, earlier, filed_statements, [_filed_certificate(each) for each in certificates])
+    return Selection(
+        in_force, earlier, filed_statements, [_filed_certificate(each) for each in certificates], records
+    )
 
 
 def last_ledger_entry(scope: ScopeSummary) -> LedgerEntry | None:
     approved = Revision.objects.filter(approved_at__lte=scope.until).values("content_hash")
     stated = Statement.objects.filter(issued_at__lte=scope.until).values("content_hash")
-    return LedgerEntry.objects.filter(Q(content_hash__in=approved) | Q(content_hash__in=stated)).last()
+    recorded = IssuedRecord.objects.filter(issued_at__lte=scope.until).values("content_hash")
+    issued = Q(content_hash__in=approved) | Q(content_hash__in=stated) | Q(content_hash__in=recorded)
+    return LedgerEntry.objects.filter(issued).last()
 
 
 def _statements(scope: ScopeSummary) -> QuerySet[Statement]:
@@ -109,7 +131,7 @@ def _certificates(keys: Iterable[int]) -> QuerySet[Certificate]:
     return (
         Certificate.objects.filter(pk__in=set(keys))
         .select_related("instrument")
-        .prefetch_related(Prefetch("tables", tables))
+        .prefetch_related(Prefetch("tables", tables), "level_tables")
         .order_by("instrument__key", "-calibrated_on", "-pk")
     )
 
@@ -123,8 +145,14 @@ def _filed_certificate(certificate: Certificate) -> FiledCertificate:
             sources.setdefault(table.source_id, f"{folder}/sources/{place}-{_file_name(table.source_name)}")
         stem = f"{folder}/tables/{place}-{_safe(f'{table.quantity} {table.label}')}"
         tables.append(FiledTable(table, f"{stem}.csv", f"{stem}-U.csv", sources.get(table.source_id or "")))
+    level_tables = []
+    for place, each in enumerate(certificate.level_tables.all(), start=len(tables) + 1):
+        if each.source_id:
+            sources.setdefault(each.source_id, f"{folder}/sources/{place}-{_file_name(each.source_name)}")
+        path = f"{folder}/tables/{place}-{_safe(f'{each.measurement_type} {each.parameter}')}.csv"
+        level_tables.append((each, path, sources.get(each.source_id or "")))
     original = f"{folder}/original-{_file_name(certificate.file_name)}" if certificate.file_id else None
-    return FiledCertificate(certificate, original, tables)
+    return FiledCertificate(certificate, original, tables, level_tables)
 
 
 def _file_name(name: str) -> str:

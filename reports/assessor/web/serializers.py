@@ -53,7 +53,31 @@ class ScopeTypeSerializer(serializers.Serializer):
     coverage = ScopeCoverageSerializer(many=True)
 
 
+class WayCoverageSerializer(serializers.Serializer):
+    distance_m = serializers.FloatField(source="way.distance_m", allow_null=True)
+    polarisation = serializers.CharField(source="way.polarisation", allow_blank=True)
+    parameter = serializers.CharField(source="way.parameter", allow_blank=True)
+    state = serializers.CharField()
+    gaps_hz = serializers.ListField(child=_span())
+    budgets = ScopeRevisionSerializer(source="revisions", many=True)
+
+
+class EntryCoverageSerializer(serializers.Serializer):
+    id = serializers.IntegerField(source="entry.pk")
+    measurement_type = serializers.CharField(source="entry.measurement_type")
+    name = serializers.CharField()
+    setup = serializers.CharField(source="entry.setup.slug", allow_null=True)
+    band_hz = serializers.ListField(source="entry.band_hz", child=serializers.FloatField(), allow_null=True)
+    basis = serializers.CharField(source="entry.basis")
+    u_max = serializers.FloatField(source="entry.u_max", allow_null=True)
+    state = serializers.CharField(help_text="covered, stale or gap: the worst of its ways to measure.")
+    flags = serializers.ListField(child=serializers.CharField())
+    ways = WayCoverageSerializer(many=True)
+    record = _optional_text("The number of the generator’s record, for an entry that rests on one.")
+
+
 class ScopeSerializer(serializers.Serializer):
+    entries = EntryCoverageSerializer(source="declared", many=True, help_text="The declared scope.")
     on = serializers.DateField()
     until = serializers.DateTimeField()
     types = ScopeTypeSerializer(many=True)

@@ -17,22 +17,36 @@ function optionsOf(groups) {
   });
 }
 
+// What the row's quantities may be linked to. A row that covers nothing known may take anything.
+const fitsOf = (row) => lines(row.covers).map((key) => loaded.fits[key]).filter(Boolean);
+const allows = (list, value) => !value || !list.length || list.includes(value);
+
+function fitting(input, row, setup) {
+  const fits = fitsOf(row);
+  const suits = (choice) => !fits.length || fits.some((fit) => allows(fit.kinds, choice.kind) && allows(fit.quantities, choice.quantity));
+  // What is chosen already stays on offer, so that opening the panel changes nothing.
+  return input.choices.filter((choice) => (!choice.setup || choice.setup === setup) && (suits(choice) || lines(row[input.field]).includes(choice.value)));
+}
+
 function sourceOptions(row) {
+  const fits = fitsOf(row);
+  const suits = ({ key }) => !key.startsWith("link-") || key === row.source || !fits.length || fits.some((fit) => fit.links.includes(key.slice(5)));
   const rank = (source) => source.fits.filter((key) => lines(row.covers).includes(key)).length;
   const groups = { "Suggested for this row": [] };
-  for (const source of sources.values()) {
+  for (const source of [...sources.values()].filter(suits)) {
     (groups[rank(source) ? "Suggested for this row" : source.group] ??= []).push({ value: source.key, label: source.title });
   }
   return optionsOf(groups);
 }
 
-function choiceOptions(input, setup) {
+function choiceOptions(input, row, setup) {
+  const choices = fitting(input, row, setup);
   const blank = input.default ? [] : [new Option(input.kind === "list" ? "None" : "Choose…", "")];
-  if (!input.choices.some((choice) => choice.instrument)) return [...blank, ...optionsOf({ "": input.choices })];
+  if (!choices.some((choice) => choice.instrument)) return [...blank, ...optionsOf({ "": choices })];
   const chain = loaded.setups[setup] ?? [];
   return [...blank, ...optionsOf({
-    "In this set-up": chain.flatMap((key) => input.choices.filter(({ instrument }) => instrument === key)),
-    [chain.length ? "Other instruments" : ""]: input.choices.filter(({ instrument }) => !chain.includes(instrument)),
+    "In this set-up": chain.flatMap((key) => choices.filter(({ instrument }) => instrument === key)),
+    [chain.length ? "Other instruments" : ""]: choices.filter(({ instrument }) => !chain.includes(instrument)),
   })];
 }
 
@@ -43,7 +57,7 @@ function fieldFor(input, row, setup) {
   const control = {
     text: () => element("input", { ...typed, type: "text" }),
     lines: () => element("textarea", { ...typed, rows: 5, wrap: "off" }),
-    choice: () => element("select", shared, ...choiceOptions(input, setup)),
+    choice: () => element("select", shared, ...choiceOptions(input, row, setup)),
     list: () => element("span", { className: "list" }),
   }[input.kind]();
   const wide = input.kind === "lines" || input.choices.some(({ label }) => label.length > 24);
@@ -59,7 +73,7 @@ function drawList(list, input, row, setup) {
   keys.forEach((key, index) => {
     const select = list.children[index] ?? list.appendChild(element("select", {
       id: `${row.id}-${input.field}${index || ""}`, ariaLabel: `${input.label} ${index + 1}`, dataset: { field: input.field },
-    }, ...choiceOptions(input, setup)));
+    }, ...choiceOptions(input, row, setup)));
     show(select, key);
   });
 }
@@ -75,10 +89,10 @@ export function drawSource(panel, row, setup) {
     chooser.replaceChildren(...sourceOptions(row));
   }
   show(chooser, row.source);
-  if (form.dataset.built !== `${source.key} ${setup}`) {
-    form.dataset.built = `${source.key} ${setup}`;
+  if (form.dataset.built !== `${source.key} ${setup} ${row.covers}`) {
+    form.dataset.built = `${source.key} ${setup} ${row.covers}`;
     form.replaceChildren(...source.inputs.map((input) => fieldFor(input, row, setup)));
-    panel.querySelector(".about").textContent = source.about;
+    panel.querySelector(".about").textContent = [...lines(row.covers).map((key) => loaded.row_help[key]), source.about].filter(Boolean).join(" ");
     panel.querySelector(".working").replaceChildren();
   }
   const valueOf = (field) => row[field] || source.inputs.find((input) => input.field === field).default;

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from budgets.metrology.stating import NEGLIGIBLE
 from budgets.models import Revision
 from budgets.services.budgets.lookup import Measurement, find_u_lab, reported_at, sentence_for_report
+from budgets.services.scope.ceilings import ceiling_for
 from budgets.web.common.api import BudgetsAPIView
 from budgets.web.common.measurements import MatchSerializer, MeasurementSerializer
 from emclab.errors import ErrorSerializer
@@ -22,6 +23,8 @@ class AtFrequencySerializer(serializers.Serializer):
 
 
 class ULabSerializer(MatchSerializer):
+    parameter = serializers.CharField(allow_null=True)
+    u_max = serializers.FloatField(allow_null=True, help_text="The largest U that the scope allows.")
     at_frequency = AtFrequencySerializer(allow_null=True)
     statement = serializers.CharField()
     warnings = serializers.ListField(child=serializers.CharField())
@@ -55,9 +58,12 @@ class ULabView(BudgetsAPIView):
         measurement = Measurement(**MeasurementSerializer.read(request.query_params))
         answer, site = find_u_lab(measurement), f"{request.scheme}://{request.get_host()}"
         matches = [_described(each, each.content_hash, site) for each in answer.matches]
+        ceiling = ceiling_for(answer.revision)
         return Response(
             matches[0]
             | {
+                "parameter": answer.revision.parameter or None,
+                "u_max": ceiling["u_max"] if ceiling else None,
                 "at_frequency": _at_frequency(answer.revision, measurement.frequency),
                 "statement": sentence_for_report(answer.revision),
                 "warnings": answer.warnings,

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from budgets.metrology import Catalogue, InputError
 from budgets.metrology.document.budget import DocumentData
+from budgets.metrology.document.type_plans import STARTERS
 from budgets.models import Budget
 from budgets.services.budgets import starting
 from budgets.services.budgets.workflow import create_budget
@@ -55,7 +56,7 @@ def describe_budget(request: HttpRequest, key: str | None = None, pk: int | None
             revision.reference_edition,
         )
     else:
-        origin = "From the quantities that the measurement type requires, with blank values"
+        origin = "From the rows of the measurement type, with blank values"
 
     low, high = (source and source.get("band_hz")) or (None, None)
     initial = {name: source and source.get(name) for name in CONDITION_FIELDS} | {
@@ -64,7 +65,10 @@ def describe_budget(request: HttpRequest, key: str | None = None, pk: int | None
         "edition": edition,
     }
     form = NewBudgetForm(
-        request.POST if request.method == "POST" else None, initial=initial, catalogue=catalogue
+        request.POST if request.method == "POST" else None,
+        initial=initial,
+        catalogue=catalogue,
+        source=source,
     )
     form.fields["measurement_type"].disabled = bool(source)
     if form.is_valid():
@@ -89,7 +93,15 @@ def _document(
     edition = data["edition"] if catalogue.types[kind].emission else ""
     if key is not None:
         source = starting.from_template(key, catalogue, edition)
-    document = source or catalogue.blank_document(kind, band, edition or None)
+    starter = STARTERS[data.get("own_verification", False)]
+    document = source or starting.from_type(
+        catalogue, kind, band, edition or None, data["parameter"], starter
+    )
+    if data.get("further_scu_rows"):
+        symbols = {row["symbol"] for row in document["contributions"]}
+        document["contributions"] += [
+            row for row in starting.further_scu_rows() if row["symbol"] not in symbols
+        ]
     conditions = {name: data[name] for name in CONDITION_FIELDS} | {
         "band_hz": band and list(band),
         "reference_edition": edition,

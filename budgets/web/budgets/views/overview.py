@@ -23,6 +23,8 @@ from budgets.services.budgets.staleness import (
 from budgets.services.budgets.summaries import with_current_drafts
 from budgets.services.catalogue.current import current_catalogue
 from budgets.services.equipment.due import NOTICE, instruments_due
+from budgets.services.scope.ceilings import note_ceilings
+from budgets.services.scope.coverage import scope_coverage
 from budgets.web.budgets.filters import BudgetFilter
 from emclab.accounts.access import reader_required, signed_in
 from emclab.accounts.models import Laboratory, User
@@ -43,8 +45,10 @@ def home(request: HttpRequest) -> HttpResponse:
     )
     in_force = Revision.objects.in_force().summaries().order_by(as_catalogued, "low_hz", "budget_id")
     page = requested_page(request, in_force, SCOPE_PAGE_SIZE)
+    note_ceilings(page)
     edition = catalogue.editions.get(lab.default_edition)
     context = {
+        "entries": scope_coverage(catalogue),
         "page": page,
         "scope": [
             (catalogue.types[key].name, list(group))
@@ -95,4 +99,5 @@ def budget_list(request: HttpRequest) -> HttpResponse:
     revisions = filters.qs if filters.is_valid() else Revision.objects.none()
     page = requested_page(request, revisions)
     page.object_list = with_current_drafts(page.object_list, catalogue)
+    note_ceilings(page)
     return render(request, "budgets/list.html", {"form": filters.form, "page": page})

@@ -18,6 +18,7 @@ from budgets.services.budgets.staleness import describe_current_u_lab, refresh_r
 from budgets.services.budgets.summaries import with_current_drafts
 from budgets.services.catalogue.current import current_catalogue
 from budgets.services.compliance.reliance import statements_relying_on
+from budgets.services.scope.ceilings import ceiling_for
 from budgets.web.common.downloads import pdf_response
 from budgets.web.common.revisions import requested_revision
 from emclab.accounts.access import editor_required, reader_required
@@ -102,6 +103,7 @@ def _page(
     )
     context = {
         "stale": stale,
+        "ceiling": ceiling_for(next(each for each in history if each.pk == revision.pk)),
         "improvements": improvements(contents.parsed)
         if contents.result and contents.result["excess"]
         else [],

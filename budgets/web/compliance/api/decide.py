@@ -7,12 +7,12 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from budgets.metrology.conformity.decision import DETECTORS, RULES, Rule
+from budgets.metrology.conformity.decision import DETECTORS, RULES
 from budgets.metrology.conformity.limit_lines import read_frequency
 from budgets.metrology.schema import fields
 from budgets.metrology.schema.objects import JsonObject
 from budgets.services.budgets.lookup import Measurement
-from budgets.services.compliance.deciding import Point, decide
+from budgets.services.compliance.deciding import Point, decide, rule_for
 from budgets.web.common.api import BudgetsAPIView, DocumentParser
 from budgets.web.common.measurements import BudgetReferenceSerializer, MeasurementSerializer
 from budgets.web.compliance.api.base import one_of, verdict_field
@@ -53,7 +53,9 @@ class PointsField(serializers.Field):
 class DecideSerializer(MeasurementSerializer):
     frequency = None  # type: ignore[assignment]
     rule = one_of(RULES)
-    u_max = serializers.FloatField(required=False, allow_null=True, help_text="In dB, for `maximum`.")
+    u_max = serializers.FloatField(
+        required=False, allow_null=True, help_text="In dB, for `maximum`; by default that of the scope."
+    )
     guard_factor = serializers.FloatField(
         required=False, allow_null=True, help_text="r in w = r U_lab; 1 unless given."
     )
@@ -94,8 +96,9 @@ class DecideView(BudgetsAPIView):
     def post(self, request: Request) -> Response:
         """Decide each point with the budget in force at its frequency. Stores nothing."""
         given = DecideSerializer.read(request.data)
-        rule = Rule(given.pop("rule"), given.pop("u_max", None), given.pop("guard_factor", None))
+        named = [given.pop(name, None) for name in ("rule", "u_max", "guard_factor")]
         points = [
             Point(**_POINT.read(point, f"points.{place}")) for place, point in enumerate(given.pop("points"))
         ]
-        return Response(decide(Measurement(**given), rule, points))
+        measurement, hertz = Measurement(**given), [each.frequency_hz for each in points]
+        return Response(decide(measurement, rule_for(measurement, (min(hertz), max(hertz)), *named), points))

@@ -7,8 +7,12 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
+from budgets.metrology import format_frequency
 from budgets.metrology.conformity.decision import RULES, Rule
+from budgets.metrology.conformity.levels import FIELD_STRENGTH
+from budgets.metrology.conformity.limit_lines import Limit
 from budgets.metrology.conformity.plot import limit_curves
+from budgets.metrology.notation import POLARISATIONS
 from budgets.services.catalogue.current import current_catalogue
 from budgets.services.compliance import limit_lines
 from budgets.web.common.uploads import read_upload
@@ -55,11 +59,44 @@ def limit_page(request: HttpRequest, key: str) -> HttpResponse:
     return render(request, "compliance/limit.html", context)
 
 
+def _as_typed(limit: Limit) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """Return what the form and its rows start from, for a copy of the limit."""
+    usual = POLARISATIONS if limit.unit == FIELD_STRENGTH else ()
+    details = vars(limit) | {
+        "measurement_type": limit.measurement_types[0],
+        "measurement_types": list(limit.measurement_types),
+        "polarisations": "" if limit.polarisations == usual else "".join(limit.polarisations[:1]) or "none",
+        "interpolation": limit.lines[0].interpolation,
+        "bandwidths": "\n".join("; ".join(map(format_frequency, each)) for each in limit.bandwidths),
+    }
+    rows = [
+        {
+            "detector": line.detector,
+            "low": low,
+            "high": high,
+            "first": first,
+            "last": None if first == last else last,
+        }
+        for line in limit.lines
+        for low, high, first, last in line.segments
+    ]
+    if len(rows) > SegmentFormSet.max_num or len({line.interpolation for line in limit.lines}) > 1:
+        raise Http404(
+            "This limit is too long or too mixed for the form. Copy its definition through the API."
+        )
+    return details, rows
+
+
 @editor_required
 @require_http_methods(["GET", "POST"])
 def new_limit(request: HttpRequest) -> HttpResponse:
     posted = request.POST if request.method == "POST" else None
-    form, rows = TypedLimitForm(posted), SegmentFormSet(posted)
+    details, typed = _as_typed(_entry(request.GET["copy"]).limit) if "copy" in request.GET else ({}, [])
+    # Not as the bound formset's initial data, which would make it pass over the rows that stay the same.
+    form, rows = (
+        TypedLimitForm(posted, initial=details),
+        SegmentFormSet(posted, initial=None if posted else typed),
+    )
     if form.is_valid() and rows.is_valid():
         segments: dict[str, list[Any]] = {}
         for row in filter(None, rows.cleaned_data):

@@ -295,3 +295,17 @@ def test_a_log_normal_row_gives_its_geometric_interval():
     figures = [float(each) for _, text in found.working["steps"] for each in re.findall(r"[\d.]+", text)]
     assert (u_of(found), figures[:3]) == (2, pytest.approx([1.585, 0.398, 2.512], abs=0.006))
     assert u_of(run("log-normal", quantity="field", factor=10)) == 20
+
+
+def test_a_chain_counts_each_pair_of_ports_that_face_each_other():
+    assert u_of(run("mismatch-chain", source=0.7, load=0.333, between=[[0, 0, 0.912]])) == printed("1.19")
+    # One two-port gives the root sum of squares of IEC TR 61000-1-6 A.3.
+    assert u_of(run("mismatch-chain", source=0.2, load=0.333, between=[[0.056, 0.032, 0.89]])) == printed(
+        "0.338"
+    )
+
+
+def test_a_rise_time_is_freed_of_the_measuring_system():
+    found = run("rise-time", measured=850, alpha_limit=0.05, bandwidth="2 GHz", bandwidth_limit=0)
+    best = 850 + found.estimate_shift
+    assert (best, best - found.minus) == (printed("831.8"), pytest.approx(math.sqrt(850**2 - 200**2)))

@@ -4,9 +4,12 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from budgets.metrology.document.shared_sources import SharedSources
 from budgets.services.budgets import workflow
 from budgets.services.budgets.reporting import report_for
+from budgets.services.budgets.staleness import refresh_after_upgrade
 from budgets.services.equipment import certificates, instruments
+from budgets.services.integrity.verification import verify
 from emclab.errors import WrongState
 
 pytestmark = pytest.mark.usefixtures("quick_reports")
@@ -195,3 +198,22 @@ def test_a_submitted_revisions_pdf_has_the_figures_submitted(
     certify(antenna, table(uncertainty=2), days_ago=1)
     record = json.loads(report_for(user=engineer, budget=budget, number=1)[1].removeprefix(b"%PDF "))
     assert record["result"]["miu"]["reported"] == "1.40"
+
+
+def test_an_upgrade_flags_a_budget_whose_u_the_engine_corrects(
+    antenna, approve, linked, factor_link, u_lab, monkeypatch
+):
+    twice = linked(factor_link)
+    twice["contributions"].append(twice["contributions"][0] | {"symbol": "y"})
+    with monkeypatch.context() as first_engine:
+        first_engine.setattr("budgets.metrology.engine.prepared.shared_sources", lambda _: SharedSources())
+        for module in ("records", "staleness"):
+            first_engine.setattr(f"budgets.services.budgets.{module}.ENGINE_VERSION", "1")
+        approve(twice)
+    refresh_after_upgrade()
+    # 1.4 √2, and twice 1.4.
+    assert (u_lab()["reported"], u_lab()["warnings"][-1]) == (
+        "1.98",
+        "U_lab would now be 2.80 dB, not 1.98 dB.",
+    )
+    assert "U_lab is recorded as 1.98, and computed as 2.80" in str(next(verify()))

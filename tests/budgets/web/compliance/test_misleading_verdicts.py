@@ -85,3 +85,21 @@ def test_a_corrected_u_cispr_is_told_wherever_the_budget_is_used(
         client.get(Statement.objects.get().get_absolute_url()),
     ):
         assert "would now add 1.5 dB" in response.text
+
+
+def test_a_peak_with_no_conductor_needs_a_final_on_each_that_was_swept(mains_budget, assess, scan):
+    mains_budget(3)
+
+    def verdict(*conductors):
+        averages = [
+            scan({2e6: 21 + n}, heading=f"Average {each} (dBµV)") for n, each in enumerate(("L1", "N"))
+        ]
+        finals = [final(f"QuasiPeak {each} (dBµV)", 2e6, 30) for each in conductors]
+        return assess(scan({2e6: 65}, heading="Peak (dBµV)"), *averages, *finals)["verdict"]
+
+    assert (verdict("L1"), verdict("L1", "N")) == ("needs-final", "pass")
+
+
+def test_a_distance_factor_that_no_field_can_have_is_refused(radiated_budget, assess, scan):
+    fields = {"limit": "cispr-32-2015-b-oats-sac-10m", "distance_m": 3, "convert_distance": True}
+    assert "31.4 dB" in assess(scan(band=FIELD_BAND), distance_factor_db=76, status=400, **fields)["message"]

@@ -1,0 +1,49 @@
+"""Dates as lists and certificates write them."""
+
+import re
+import unicodedata
+from contextlib import suppress
+from datetime import date
+
+_MONTHS = (
+    *("jan", "fe[bv]", "ma[re]|mrz", "a[pv]r", "ma[yi]", "jun|juin"),
+    *("jul|juil", "aug|aou", "sep", "o[ck]t", "nov", "de[cz]"),
+)
+ORDERS = {"day-first": "Day first: 01/02 is 1 February", "month-first": "Month first: 01/02 is 2 January"}
+DATE_PATTERN = (
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?\d{4}"
+    r"|\d\d?(?:st|nd|rd|th|er|\.)?[ -][^\W\d]{3,9}\.?,?[ -]\d{4}"
+    r"|[^\W\d]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}"
+)
+
+
+def possible_dates(text: str) -> dict[str, date]:
+    """Return the date under each of ORDERS that makes one. Where the text leaves no doubt, both agree."""
+    if not (found := re.fullmatch(rf"({DATE_PATTERN})(T[\d:.]*| \d\d?:[\d:]*)?", text.strip())):
+        return {}
+    plain = unicodedata.normalize("NFKD", found[1].casefold()).encode("ascii", "ignore").decode()
+    numbers = [int(each) for each in re.findall(r"\d+", plain)]
+    if len(numbers) == 2:
+        words = re.findall("[a-z]{3,}", plain)
+        months = [n for n, start in enumerate(_MONTHS, 1) if words and re.match(start, words[-1])]
+        readings = dict.fromkeys(ORDERS, (numbers[1], months[0], numbers[0])) if months else {}
+    elif numbers[0] > 31:
+        readings = dict.fromkeys(ORDERS, (numbers[0], numbers[1], numbers[2]))
+    else:
+        first, second, year = numbers
+        # Points between the parts are not used with the month first.
+        month_first = (year, second, first) if "." in plain else (year, first, second)
+        readings = {"day-first": (year, second, first), "month-first": month_first}
+    dates = {}
+    for order, parts in readings.items():
+        with suppress(ValueError):
+            dates[order] = date(*parts)
+    return dates
+
+
+def order_shown_by(texts: list[str]) -> str | None:
+    """Return the order of day and month that a file's own dates settle, or None if it has to be asked."""
+    found = [each for each in map(possible_dates, texts) if each]
+    orders = [order for order in ORDERS if all(order in each for each in found)]
+    is_plain = all(len(set(each.values())) == 1 for each in found)
+    return orders[0] if len(orders) == 1 or (orders and is_plain) else None

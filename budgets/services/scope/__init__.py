@@ -1,0 +1,1 @@
+"""The lab's accredited scope, and the budgets that its set-ups build."""

@@ -1,0 +1,1 @@
+"""The scope, its questions, and the records of generators against their tolerances."""

@@ -1,0 +1,1 @@
+"""The uncertainty section of a test report, as a page, JSON, CSV and a Word table."""
