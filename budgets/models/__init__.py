@@ -21,6 +21,7 @@ from budgets.models.equipment import (
 from budgets.models.evidence import Comparison
 from budgets.models.files import StoredFile
 from budgets.models.issued_records import IssuedRecord, RecordCertificate, RecordKind
+from budgets.models.layouts import NamedLayout
 from budgets.models.ledger import LedgerEntry
 from budgets.models.scope import EntryBasis, ScopeEntry
 from budgets.models.staleness import Reliance, Standing
@@ -43,6 +44,7 @@ __all__ = [
     "LabUCispr",
     "LedgerEntry",
     "LevelTable",
+    "NamedLayout",
     "RecordCertificate",
     "RecordKind",
     "Reliance",

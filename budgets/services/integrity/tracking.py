@@ -16,6 +16,7 @@ from budgets.models import (
     LabTypePlan,
     LabUCispr,
     LevelTable,
+    NamedLayout,
     Revision,
     ScopeEntry,
     Setup,
@@ -129,6 +130,7 @@ def track_all() -> None:
             "budgets", lambda each: f"scope/{each.pk}", lambda each: f"Scope entry {each}", without=["stamp"]
         ),
         IssuedRecord: _compliance("record", "Record", without=["record"]),
+        NamedLayout: _catalogue("Layout"),
         LabTypePlan: _catalogue("Rows of"),
         Setup: Tracking("instruments", lambda each: f"setup/{each.pk}", lambda each: f"Set-up {each}"),
         SetupPlace: Tracking(

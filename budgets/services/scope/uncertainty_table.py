@@ -114,7 +114,7 @@ def uncertainty_table(
         )
     )
     gaps = [
-        (each.name, each.entry.setup_slug, way.label, *map(format_band, way.gaps_hz))
+        (each.name, names.get(each.entry.setup_slug), way.label, *map(format_band, way.gaps_hz))
         for each in coverage
         for way in each.ways
         if way.state == GAP
@@ -195,7 +195,7 @@ def _cells(row: TableRow) -> list[str]:
     )
     ceilings = []
     if row["u_cispr"] is not None:
-        ceilings.append(f"U_cispr = {format_number(row['u_cispr'])} dB ({row['reference_edition']})")
+        ceilings.append(f"U_cispr = {row['u_cispr']} dB ({row['reference_edition']})")
     if row["u_max"]:
         source = f" ({row['u_max_source']})" if row["u_max_source"] else ""
         ceilings.append(f"{format_number(row['u_max'])} {row['unit']}{source}")
