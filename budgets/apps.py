@@ -12,12 +12,14 @@ class BudgetsConfig(AppConfig):
         tracking.track_all()
         pre_migrate.connect(guards.lift_guards_to_migrate, sender=self)
         post_migrate.connect(guards.install_guards, sender=self)
-        post_migrate.connect(_flag_what_a_new_engine_corrects, sender=self)
+        post_migrate.connect(_flag_what_an_upgrade_finds, sender=self)
 
 
-def _flag_what_a_new_engine_corrects(**_: object) -> None:
+def _flag_what_an_upgrade_finds(**_: object) -> None:
     from budgets.services.budgets.staleness import refresh_after_upgrade
+    from budgets.services.recalibration.rechecks import follow_all_certificates
     from emclab.database.state import is_migrated
 
     if is_migrated():
         refresh_after_upgrade()
+        follow_all_certificates()

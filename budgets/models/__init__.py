@@ -23,6 +23,7 @@ from budgets.models.files import StoredFile
 from budgets.models.issued_records import IssuedRecord, RecordCertificate, RecordKind
 from budgets.models.layouts import NamedLayout
 from budgets.models.ledger import LedgerEntry
+from budgets.models.rechecks import Recheck, RecheckState, Ruling, RulingAction
 from budgets.models.scope import EntryBasis, ScopeEntry
 from budgets.models.staleness import Reliance, Standing
 
@@ -45,10 +46,14 @@ __all__ = [
     "LedgerEntry",
     "LevelTable",
     "NamedLayout",
+    "Recheck",
+    "RecheckState",
     "RecordCertificate",
     "RecordKind",
     "Reliance",
     "Revision",
+    "Ruling",
+    "RulingAction",
     "ScopeEntry",
     "Setup",
     "SetupPlace",

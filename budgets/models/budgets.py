@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
+from django.utils import timezone
 
 from budgets.metrology.engine.result_data import ResultData
 from budgets.models.records import BudgetRecord, Ceiling
@@ -50,7 +51,7 @@ class RevisionQuerySet(models.QuerySet["Revision"]):
 
     def summaries(self) -> Self:
         """For lists, which need neither the rows nor the frozen record."""
-        return self.select_related("budget").defer("document", "record")
+        return self.select_related("budget", "standing").defer("document", "record")
 
 
 def _user() -> Any:
@@ -149,6 +150,15 @@ class Revision(models.Model):
     @property
     def is_open(self) -> bool:
         return self.status in OPEN
+
+    @property
+    def is_stale(self) -> bool:
+        """Whether it is in force, and something that it rests on has changed or run out."""
+        if self.status != Status.APPROVED:
+            return False
+        standing, today = getattr(self, "standing", None), timezone.localdate()
+        dates = self.review_by, standing and standing.expires_on
+        return bool(standing and standing.changes) or any(each and each < today for each in dates)
 
     @property
     def band_hz(self) -> tuple[float, float] | None:

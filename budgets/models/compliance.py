@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from budgets.models.budgets import Revision
 from budgets.models.files import StoredFile
+from budgets.models.rechecks import UNSETTLED, Recheck, RecheckState, Ruling, RulingAction
 from budgets.models.records import AssessmentRecord, StatementRecord
 
 
@@ -118,6 +119,26 @@ class Statement(models.Model):
     @property
     def replaced_by(self) -> "Statement | None":
         return getattr(self, "replacement", None)
+
+    @property
+    def withdrawal(self) -> Ruling | None:
+        return next((each for each in self.rulings.all() if each.action == RulingAction.WITHDRAW), None)
+
+    @property
+    def open_rechecks(self) -> list[Recheck]:
+        """Those that have not been worked out, or that wait for a manager."""
+        if self.replaced_by or self.withdrawal:
+            return []
+        ruled = {each.certificate_id for each in self.rulings.all()}
+        return [
+            each
+            for each in self.rechecks.all()
+            if each.state in UNSETTLED and each.certificate_id not in ruled
+        ]
+
+    @property
+    def in_doubt(self) -> bool:
+        return any(each.state == RecheckState.CHANGED for each in self.open_rechecks)
 
 
 class StatementInstrument(models.Model):

@@ -187,6 +187,7 @@ class ConditionsData(TypedDict):
     convert_distance: bool
     distance_factor_db: NotRequired[float | None]
     highest_frequency: float | None
+    later_budgets_reason: NotRequired[str | None]
 
 
 class RuleData(TypedDict):
@@ -226,6 +227,10 @@ class AppliedCorrection(TypedDict):
     of_clamp: bool
     # Of the table's points, which are stored as a file.
     sha256: str
+    # A short name, and the certificate's number and key.
+    label: NotRequired[str]
+    certificate: NotRequired[str]
+    certificate_id: NotRequired[int]
 
 
 class AssessedTrace(TraceIdentity):
@@ -265,6 +270,8 @@ class AssessmentBasis(AssessmentSettings):
     scan_warnings: list[str]
     scans: list[StoredScan]
     corrections: list[AppliedCorrection]
+    # For a scan that came corrected: an earlier table taken out again, and a later one put in its place.
+    shifts: NotRequired[list[AppliedCorrection]]
     budgets: list[StatedBudget]
 
 
@@ -303,3 +310,72 @@ class StatementRecord(Issued):
     assessed_by: str
     authorised_by: str
     issued_at: str
+
+
+class ComparedTable(TypedDict):
+    """A table beside its forerunner. The figures are those where |E_n|, or else the change, is largest."""
+
+    table: str
+    unit: str
+    earlier_certificate: str | None
+    change: float | None
+    e_n: float | None
+    frequency_hz: float | None
+    level: float | None
+    largest_change: float | None
+    # Whether it has moved by more than the calibrations explain, and whether it keeps its tolerance.
+    moved: bool | None
+    within_tolerance: bool | None
+    sentence: str
+    notes: list[str]
+
+
+class AffectedBudget(TypedDict):
+    id: int
+    reference: str
+    title: str
+    unit: str
+    u_lab: float
+    reported: str
+    u_lab_now: float | None
+    reported_now: str | None
+    # The lower of U_cispr and the scope's largest allowed U.
+    ceiling: float | None
+    crosses_ceiling: bool
+    # stale, draft, submitted, approved or unchanged
+    state: str
+    report: str
+
+
+class RulingData(TypedDict):
+    action: str
+    reason: str
+    customer_told_on: str | None
+    by: str
+    on: str
+
+
+class AffectedStatement(TypedDict):
+    id: int
+    number: str
+    test_date: str
+    verdict: str
+    margin: float | None
+    verdict_now: str | None
+    margin_now: float | None
+    state: str
+    in_doubt: bool
+    # Whether it waits for a manager.
+    is_open: bool
+    note: str
+    replaced_by: str | None
+    ruling: RulingData | None
+
+
+class CaseRecord(NumberedRecord):
+    """It names no customer and no item."""
+
+    certificate: str
+    drift: list[ComparedTable]
+    budgets: list[AffectedBudget]
+    statements: list[AffectedStatement]

@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from operator import itemgetter
+from typing import TypedDict
 
 from budgets.metrology import format_frequency
 from budgets.metrology.conformity.decision import RULES
+from budgets.metrology.conformity.result_data import LevelTerm, Peak, Verdicts
 from budgets.models.records import StatedBudget
 
 _TONES = {"pass": "good", "fail": "bad", "conditional-fail": "bad"}
@@ -50,3 +53,35 @@ def with_scu(budgets: Sequence[StatedBudget]) -> bool:
 
 def peak_columns(budgets: Sequence[StatedBudget]) -> int:
     return 8 + with_scu(budgets) + (len(budgets) > 1)
+
+
+def closest_peak(result: Verdicts) -> Peak | None:
+    return min(
+        (peak for part in result["parts"] for peak in part["peaks"]), key=itemgetter("margin"), default=None
+    )
+
+
+class LevelSums(TypedDict):
+    """The peaks that share their corrections, and so one table."""
+
+    title: str
+    terms: list[LevelTerm]
+    peaks: list[Peak]
+
+
+def level_sums(result: Verdicts) -> list[LevelSums]:
+    """Group the peaks whose level is more than their reading."""
+    groups: dict[tuple[object, ...], LevelSums] = {}
+    for part in result["parts"]:
+        for peak in part["peaks"]:
+            if terms := peak.get("corrections"):
+                key = part["polarisation"], *((each["name"], each["certificate_id"]) for each in terms)
+                group = groups.setdefault(
+                    key, {"title": part["polarisation"] or "", "terms": terms, "peaks": []}
+                )
+                if not any(
+                    (each["trace"], each["frequency_hz"]) == (peak["trace"], peak["frequency_hz"])
+                    for each in group["peaks"]
+                ):
+                    group["peaks"].append(peak)
+    return list(groups.values())

@@ -11,6 +11,8 @@ for _filter in (
     verdicts.verdict_tone,
     verdicts.decibels,
     verdicts.margin,
+    verdicts.closest_peak,
+    verdicts.level_sums,
     verdicts.frequency,
     verdicts.risk,
     verdicts.rule_name,

@@ -6,6 +6,7 @@ from budgets.web.compliance import urls as compliance
 from budgets.web.editor import urls as editor
 from budgets.web.equipment import urls as equipment
 from budgets.web.imports import urls as imports
+from budgets.web.recalibration import urls as recalibration
 from budgets.web.scope import urls as scope
 from budgets.web.toolbox import urls as toolbox
 
@@ -16,6 +17,7 @@ urlpatterns = [
     *editor.urlpatterns,
     *equipment.urlpatterns,
     *imports.urlpatterns,
+    *recalibration.urlpatterns,
     *scope.urlpatterns,
     *toolbox.urlpatterns,
 ]
@@ -25,6 +27,7 @@ api_urlpatterns = [
     *compliance.api_urlpatterns,
     *equipment.api_urlpatterns,
     *imports.api_urlpatterns,
+    *recalibration.api_urlpatterns,
     *scope.api_urlpatterns,
     *toolbox.api_urlpatterns,
 ]

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from budgets.services.budgets.staleness import reviews_due, stale_revisions, stale_warnings
 from budgets.services.equipment.due import NOTICE, instruments_due
+from budgets.services.recalibration.rechecks import decide_pending, describe_recheck, open_rechecks
 from emclab.accounts.models import Laboratory, Role, User
 from emclab.database.state import require_current_database
 
@@ -15,7 +16,7 @@ MOST_DAYS = 3660
 
 
 class Command(BaseCommand):
-    help = "E-mail the managers the certificates and reviews that are coming due."
+    help = "E-mail the managers what is coming due, and the statements that are in doubt."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--days", type=int, default=NOTICE.days, help="How far ahead to look.")
@@ -45,7 +46,9 @@ class Command(BaseCommand):
 
 
 def _sections(today: date, horizon: date) -> Iterator[str]:
+    decide_pending(open_rechecks())
     sections = {
+        "Statements in doubt": [describe_recheck(each) for each in open_rechecks()],
         "Calibrations": [
             f"{each}: {'expired' if due < today else 'due'} on {due}"
             for each in instruments_due(horizon)

@@ -3,6 +3,15 @@
 from typing import NotRequired, TypedDict
 
 
+class LevelTerm(TypedDict):
+    """What is added to a reading, in dB. A table names its certificate by number and key."""
+
+    name: str
+    value: float
+    certificate: str | None
+    certificate_id: int | None
+
+
 class Peak(TypedDict):
     frequency_hz: float
     # Its place among the assessment's traces.
@@ -18,6 +27,9 @@ class Peak(TypedDict):
     budget: str
     # Where its limit is that of a prescan's point which it settles, and not its own.
     limit_at_hz: NotRequired[float]
+    # These add up to the level.
+    reading: NotRequired[float]
+    corrections: NotRequired[list[LevelTerm]]
 
 
 class VerdictPart(TypedDict):

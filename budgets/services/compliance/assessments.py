@@ -12,11 +12,12 @@ from django.db.models import Prefetch, ProtectedError, QuerySet
 from django.utils import timezone
 
 from budgets.metrology import ENGINE_VERSION, InputError, Problem, format_number
+from budgets.metrology.calibration.tables import QUANTITIES
 from budgets.metrology.conformity.levels import distance_conversion
 from budgets.metrology.conformity.limit_lines import Limit
 from budgets.metrology.conformity.traces import Measured
 from budgets.metrology.notation import format_figure
-from budgets.models import InstrumentKind, Reliance, Revision, Setup
+from budgets.models import CalibrationTable, InstrumentKind, Reliance, Revision, Setup
 from budgets.models.compliance import ScanAssessment, Statement
 from budgets.models.records import (
     AppliedCorrection,
@@ -28,9 +29,9 @@ from budgets.models.records import (
     DescribedTrace,
     StatedBudget,
 )
-from budgets.services.budgets.lookup import Measurement
+from budgets.services.budgets.lookup import Measurement, selectors
 from budgets.services.catalogue.current import current_catalogue
-from budgets.services.common.files import store_file
+from budgets.services.common.files import free_files, store_file
 from budgets.services.common.permissions import require_editor
 from budgets.services.compliance import deciding, scans
 from budgets.services.compliance.deciding import rule_for
@@ -63,6 +64,8 @@ class Conditions:
     # How much lower the lab has measured a level to be at the longer distance, in place of 20 lg(d₁/d₂).
     distance_factor_db: float | None = None
     highest_frequency: float | None = None
+    # Why a test from before the first approval is assessed with the budgets now in force.
+    later_budgets_reason: str | None = None
 
 
 def assessment_summaries() -> QuerySet[ScanAssessment]:
@@ -152,6 +155,29 @@ def with_later_budgets(*, user: User, assessment: ScanAssessment) -> ScanAssessm
     return later
 
 
+def with_other_tables(
+    *, user: User, assessment: ScanAssessment, basis: AssessmentBasis, tables: dict[str, bytes], note: str
+) -> ScanAssessment:
+    """The same scans, limit and budgets with later tables. Only a replacement may rest on it."""
+    earlier = assessment.frozen
+    result, measured = scans.decided(
+        basis, scans.stored_scans(earlier), scans.stored_tables(earlier) | tables
+    )
+    record: AssessmentRecord = {
+        **basis,
+        "result": result,
+        "engine_version": ENGINE_VERSION,
+        "warnings": [*earlier["warnings"], note],
+    }
+    matches = [
+        Revision.objects.summaries().get(budget=each["id"], number=each["revision"])
+        for each in earlier["budgets"]
+    ]
+    later = _store(user, record, matches, measured, list(tables.values()))
+    later.files.add(*assessment.files.only("pk"))
+    return later
+
+
 def budgets_used(record: AssessmentRecord) -> list[StatedBudget]:
     return [record["budgets"][index] for index in record["result"]["budgets_used"]]
 
@@ -159,22 +185,25 @@ def budgets_used(record: AssessmentRecord) -> list[StatedBudget]:
 @transaction.atomic
 def discard_assessment(*, user: User, assessment: ScanAssessment) -> None:
     require_editor(user)
+    files = [assessment.levels_id, *assessment.files.values_list("pk", flat=True)]
     try:
         assessment.delete()
     except ProtectedError:
         raise WrongState(f"{assessment} has a statement of conformity, so it is kept.") from None
+    free_files(files)
 
 
 def measurement_of(record: AssessmentSettings) -> Measurement:
-    """The selectors for its budgets, at the end of the test date in the lab's time zone."""
+    """The selectors for its budgets, at the end of the day whose budgets count, in the lab's time zone."""
     given = record["conditions"]
+    day = (given.get("later_budgets_reason") and record["budgets_of"]) or given["test_date"]
     zone = ZoneInfo(Laboratory.current().time_zone)
     return Measurement(
         measurement_type=record["measurement_type"],
         setup=given["setup"],
         distance_m=record["distance_m"],
         reference_edition=given["reference_edition"],
-        on=datetime.combine(date.fromisoformat(given["test_date"]), time.max, zone),
+        on=datetime.combine(date.fromisoformat(day), time.max, zone),
     )
 
 
@@ -191,21 +220,26 @@ def corrections_for(
         if not corrections:
             raise WrongState(f"No certificate of the set-up {setup} has a table to correct readings with.")
         for each in corrections:
-            points = bytes(each.table.point_data)
-            tables[sha256(points)] = points
-            entries.append(
-                {
-                    "polarisation": polarisation,
-                    "name": each.table.series.name,
-                    "quantity": each.quantity,
-                    "unit": each.unit,
-                    "sign": each.sign,
-                    "logarithmic": each.table.logarithmic,
-                    "of_clamp": each.instrument.kind == InstrumentKind.CLAMP,
-                    "sha256": sha256(points),
-                }
-            )
+            entries.append(applied(each.table, polarisation))
+            tables[entries[-1]["sha256"]] = bytes(each.table.point_data)
     return entries, tables
+
+
+def applied(table: CalibrationTable, polarisation: str | None) -> AppliedCorrection:
+    certificate = table.certificate
+    return {
+        "polarisation": polarisation,
+        "name": table.series.name,
+        "quantity": table.quantity,
+        "unit": table.unit,
+        "sign": QUANTITIES[table.quantity].sign,
+        "logarithmic": table.logarithmic,
+        "of_clamp": certificate.instrument.kind == InstrumentKind.CLAMP,
+        "sha256": sha256(bytes(table.point_data)),
+        "label": f"{QUANTITIES[table.quantity].name}, {certificate.instrument.model}",
+        "certificate": certificate.number,
+        "certificate_id": certificate.pk,
+    }
 
 
 def check_size(files: Sequence[Scan]) -> None:
@@ -259,6 +293,15 @@ def _settings(conditions: Conditions) -> tuple[AssessmentSettings, Limit]:
         "distance_conversion": _distance_conversion(conditions, limit),
         "budgets_of": None,
     }
+    if conditions.later_budgets_reason:
+        then = measurement_of(settings)
+        approved = Revision.objects.filter(selectors(then), measurement_type=kind, approved_at__lte=then.on)
+        if first := next(
+            (each for each in approved.summaries() if deciding.reaches_into(each.band_hz, limit)), None
+        ):
+            message = f"is for a test from before the first approval, but {first} had been approved by then"
+            raise InputError(Problem("later_budgets_reason", message))
+        settings["budgets_of"] = timezone.localdate().isoformat()
     return settings, limit
 
 

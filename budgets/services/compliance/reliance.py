@@ -2,13 +2,14 @@
 
 from django.db.models import QuerySet
 
-from budgets.models import Budget, Instrument
+from budgets.models import Budget, Instrument, InstrumentStatus
 from budgets.models.compliance import Statement
 
 
 def statement_summaries() -> QuerySet[Statement]:
     """For lists, which need no record."""
     statements = Statement.objects.select_related("assessment", "replacement", "replaces")
+    statements = statements.prefetch_related("rechecks", "rulings")
     return statements.defer("record", "assessment__record", "replacement__record", "replaces__record")
 
 
@@ -23,3 +24,12 @@ def statements_relying_on(
     else:
         relying = Statement.objects.filter(uses__instrument=instrument)
     return statement_summaries().filter(pk__in=relying.values("pk"))
+
+
+def statements_since_calibration(instrument: Instrument) -> QuerySet[Statement]:
+    """Return those whose test an instrument that has turned out faulty may have spoilt."""
+    relying = statements_relying_on(instrument=instrument)
+    if instrument.status != InstrumentStatus.OUT_OF_SERVICE:
+        return relying.none()
+    newest = instrument.certificates.filter(replaced_by=None).first()
+    return relying.filter(assessment__test_date__gte=newest.calibrated_on) if newest else relying

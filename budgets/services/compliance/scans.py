@@ -2,20 +2,20 @@
 
 import io
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from budgets.metrology import InputError, Problem, format_band
 from budgets.metrology.calibration.tables import Series
 from budgets.metrology.conformity.assessment import assess_traces
-from budgets.metrology.conformity.decision import DETECTORS, Rule
+from budgets.metrology.conformity.decision import DETECTORS, Floats, Rule
 from budgets.metrology.conformity.levels import Factor, conversion, corrected
 from budgets.metrology.conformity.limit_lines import Limit, parse_limit
 from budgets.metrology.conformity.plot import limit_curves, trace_curve
-from budgets.metrology.conformity.result_data import ScanPlot, TraceIdentity
+from budgets.metrology.conformity.result_data import Peak, ScanPlot, TraceIdentity, Verdicts
 from budgets.metrology.conformity.traces import Measured, within_limit
 from budgets.metrology.notation import POLARISATIONS
 from budgets.metrology.schema import fields
@@ -180,7 +180,7 @@ def _identity(trace: TraceIdentity) -> TraceIdentity:
     }
 
 
-def _factor(entry: AppliedCorrection, tables: Mapping[str, bytes]) -> Factor:
+def factor_of(entry: AppliedCorrection, tables: Mapping[str, bytes]) -> Factor:
     frequency_hz, values = np.frombuffer(tables[entry["sha256"]], "<f8").reshape(-1, 2).T
     table = Series(entry["name"], frequency_hz, values, entry["logarithmic"])
     return Factor(
@@ -192,11 +192,45 @@ def _factor(entry: AppliedCorrection, tables: Mapping[str, bytes]) -> Factor:
     )
 
 
+class _Origin(NamedTuple):
+    """How one trace's levels came about."""
+
+    readings: Floats
+    constants: list[tuple[str, float]]
+    tables: list[tuple[AppliedCorrection, Factor]]
+
+
+def _explain(peak: Peak, trace: Measured, origin: _Origin) -> None:
+    hertz = np.array([peak["frequency_hz"]])
+    first = int(trace.frequency_hz.searchsorted(hertz[0]))
+    # A frequency may have been measured more than once.
+    same = trace.levels[first : trace.frequency_hz.searchsorted(hertz[0], "right")] == peak["level"]
+    peak["reading"] = float(origin.readings[first + same.argmax()])
+    peak["corrections"] = [
+        {"name": name, "value": value, "certificate": None, "certificate_id": None}
+        for name, value in origin.constants
+    ]
+    peak["corrections"] += [
+        {
+            "name": entry.get("label", entry["name"]),
+            "value": float(factor.table.correction_at(hertz, factor.sign)[0]),
+            "certificate": entry.get("certificate"),
+            "certificate_id": entry.get("certificate_id"),
+        }
+        for entry, factor in origin.tables
+    ]
+
+
+def smallest_margin(result: Verdicts) -> float | None:
+    return min((peak["margin"] for part in result["parts"] for peak in part["peaks"]), default=None)
+
+
 def decided(
     record: AssessmentBasis, scans: Sequence[Scan], tables: Mapping[str, bytes]
 ) -> tuple[AssessmentResult, list[Measured]]:
     """The result, and the levels behind it. `tables` holds each correction's points under their hash."""
     limit, measured, listed, unused = limit_of(record), [], list[AssessedTrace](), []
+    origins = list[_Origin]()
     for entry in record["traces"]:
         trace = scans[entry["file"]].parsed.traces[entry["trace"]]
         # To the millihertz, so that a point meant to lie on a step or a band edge does.
@@ -209,13 +243,19 @@ def decided(
             continue
         for polarisation in polarisations_of(entry):
             own = [each for each in record["corrections"] if each["polarisation"] == polarisation]
-            factors = [_factor(each, tables) for each in own]
+            factors = [factor_of(each, tables) for each in own]
             try:
                 steps = conversion(trace.unit, limit.unit, factors)
             except InputError as error:
                 raise InputError(Problem("", f"{entry['name']} {error}")) from None
             offset = sum(value for _, value in steps) + record["distance_conversion"]
+            shifts = [each for each in record.get("shifts", ()) if each["polarisation"] == polarisation]
+            factors += [factor_of(each, tables) for each in shifts]
             levels = corrected(frequency_hz, readings, offset, factors)
+            constants = steps + [("Distance", record["distance_conversion"])] * bool(
+                record["distance_conversion"]
+            )
+            origins.append(_Origin(readings, constants, list(zip([*own, *shifts], factors, strict=True))))
             if not -1000 < levels.min() <= levels.max() < 1000:
                 raise BadInput(f"{entry['name']} holds levels beyond ±1000 dB, which are no measurements.")
             identity = _identity(entry) | {"polarisation": polarisation}
@@ -244,11 +284,14 @@ def decided(
             f"No point of the scans lies where {limit.name} sets a limit. Check the frequency unit."
         )
     result = assess_traces(measured, limit, uncertainties(record["budgets"]), rule_of(record))
+    for peak in (each for part in result["parts"] for each in part["peaks"]):
+        _explain(peak, measured[peak["trace"]], origins[peak["trace"]])
     return {**result, "traces": listed, "unused_traces": unused}, measured
 
 
 def stored_tables(record: AssessmentBasis) -> dict[str, bytes]:
-    return {each["sha256"]: stored_content(each["sha256"]) for each in record["corrections"]}
+    used = (*record["corrections"], *record.get("shifts", ()))
+    return {each["sha256"]: stored_content(each["sha256"]) for each in used}
 
 
 def decided_again(record: AssessmentBasis) -> tuple[AssessmentResult, list[Measured]]:
@@ -263,6 +306,16 @@ def packed_levels(measured: Sequence[Measured]) -> bytes:
     return buffer.getvalue()
 
 
+def unpacked_levels(record: AssessmentRecord, levels: bytes, limit: Limit) -> list[Measured]:
+    buffer, measured = io.BytesIO(levels), []
+    for each in record["result"]["traces"]:
+        frequency_hz, values, swept = (np.load(buffer) for _ in range(3))
+        spans = list(map(tuple, swept.tolist())) if each["sweep"] else None
+        trace = Measured(**_identity(each), frequency_hz=frequency_hz, levels=values, swept=spans)
+        measured.append(replace(trace, bandwidths=limit.bandwidths))
+    return measured
+
+
 def plot_of(
     record: AssessmentRecord,
     levels: StoredFile,
@@ -271,19 +324,12 @@ def plot_of(
     high: float | None = None,
 ) -> ScanPlot:
     """Curves over the limit's range, or a part of it. The listed peaks are always among the points."""
-    limit, result, buffer = limit_of(record), record["result"], io.BytesIO(levels.content)
+    limit, result = limit_of(record), record["result"]
     band = max(low or 0, limit.band_hz[0]), min(high or np.inf, limit.band_hz[1])
     if band[0] >= band[1]:
         raise InputError(Problem("low", f"must lie below high, and within {format_band(limit.band_hz)}"))
     traces = []
-    for place, each in enumerate(result["traces"]):
-        frequency_hz, values, swept = (np.load(buffer) for _ in range(3))
-        trace = Measured(
-            **_identity(each),
-            frequency_hz=frequency_hz,
-            levels=values,
-            swept=swept.tolist() if each["sweep"] else None,
-        )
+    for place, trace in enumerate(unpacked_levels(record, bytes(levels.content), limit)):
         peaks = [peak for part in result["parts"] for peak in part["peaks"] if peak["trace"] == place]
         traces.append(trace_curve(trace, band, columns, [peak["frequency_hz"] for peak in peaks]))
     return {

@@ -13,7 +13,7 @@ from budgets.metrology import InputError, Problem
 from budgets.metrology.document.links import TraceabilityLine
 from budgets.metrology.schema import fields
 from budgets.metrology.schema.objects import JsonObject
-from budgets.models import Certificate, Reliance, Setup
+from budgets.models import Certificate, Reliance, Ruling, RulingAction, Setup
 from budgets.models.compliance import ScanAssessment, Statement, StatementInstrument
 from budgets.models.records import AssessmentResult, ParticularsData, Replaced, StatementRecord
 from budgets.services.catalogue.current import current_catalogue
@@ -24,6 +24,8 @@ from budgets.services.compliance.earlier_engines import corrected_verdict
 from budgets.services.compliance.limit_lines import confirmed_limit
 from budgets.services.equipment.corrections import certificates_on, traceability_line
 from budgets.services.integrity.issuing import issue
+from budgets.services.recalibration.later_tables import with_later_tables
+from budgets.services.recalibration.rechecks import doubts_from_certificates, follow_certificates
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import Refusal, WrongState
 
@@ -91,8 +93,7 @@ def replace_statement(
     """On the original's assessment, on that with the budgets now in force, or on another `assessment`."""
     require_manager(user)
     lab = _locked_laboratory()
-    if later := Statement.objects.filter(replaces=original).first():
-        raise WrongState(f"{original} has been replaced by {later}. Replace that one.")
+    require_current(original)
     reason = checked_reason(reason)
     if assessment and assessment != original.assessment:
         if later_budgets:
@@ -111,6 +112,39 @@ def replace_statement(
     return _issue(user, lab, assessment, particulars, certificates, instruments, original, replaces)
 
 
+def require_current(statement: Statement) -> None:
+    if later := Statement.objects.filter(replaces=statement).first():
+        raise WrongState(f"{statement} has been replaced by {later}. Replace that one.")
+    if Ruling.objects.filter(statement=statement, action=RulingAction.WITHDRAW).exists():
+        raise WrongState(f"{statement} has been withdrawn.")
+
+
+@transaction.atomic
+def replace_with_certificate(
+    *, user: User, original: Statement, certificate: Certificate, reason: str
+) -> Statement:
+    """Issue the same test again with the certificate's tables in place of the earlier ones."""
+    require_manager(user)
+    lab = _locked_laboratory()
+    require_current(original)
+    basis, tables, note = with_later_tables(original, certificate)
+    assessment = assessments.with_other_tables(
+        user=user, assessment=original.assessment, basis=basis, tables=tables, note=note
+    )
+    replaces: Replaced = {
+        "number": original.number,
+        "content_hash": original.content_hash,
+        "reason": checked_reason(reason),
+    }
+    certificates, instruments = (
+        [*_certificates_of(original), certificate],
+        [*original.frozen["instruments"], *_traced([certificate])],
+    )
+    return _issue(
+        user, lab, assessment, particulars_of(original), certificates, instruments, original, replaces
+    )
+
+
 def recompute(statement: Statement) -> AssessmentResult:
     """The result, with its `verdict`, from the frozen record and the stored scans and tables alone."""
     return scans.decided_again(statement.frozen["assessment"])[0]
@@ -119,7 +153,10 @@ def recompute(statement: Statement) -> AssessmentResult:
 def doubts_since(statement: Statement) -> list[str]:
     """What has befallen its budgets, instruments and certificates that it does not itself mention."""
     notes = _standing(statement.assessment, _certificates_of(statement))
-    return [note for note in notes if note not in statement.frozen["notes"]]
+    return [
+        *doubts_from_certificates(statement),
+        *(note for note in notes if note not in statement.frozen["notes"]),
+    ]
 
 
 def _certificates_of(statement: Statement) -> list[Certificate]:
@@ -147,7 +184,11 @@ def _certificates(assessment: ScanAssessment) -> list[Certificate]:
     if not setup or [each.key for each in setup.chain] != record["setup"]["instruments"]:
         raise WrongState(f"The set-up {record['setup']['name']} has changed since. {again}")
     certificates = certificates_on(setup, assessment.test_date)
-    if assessments.corrections_for(record["conditions"], record["traces"])[0] != record["corrections"]:
+    now, then = assessments.corrections_for(record["conditions"], record["traces"])[0], record["corrections"]
+    # An earlier release recorded less of each.
+    if len(now) != len(then) or any(
+        not each.items() <= fresh.items() for each, fresh in zip(then, now, strict=True)
+    ):
         raise WrongState(f"The calibration tables for the test date have changed since. {again}")
     if confirmed_limit(record["limit"]["key"]).limit.as_dict() != record["limit"]["definition"]:
         raise WrongState(f"The limit has changed since. {again}")
@@ -234,4 +275,6 @@ def _issue(
         *((key, None) for key in others),
     ]:
         StatementInstrument.objects.create(statement=statement, instrument_id=key, certificate=certificate)
+    for instrument in dict.fromkeys(each.instrument for each in certificates):
+        follow_certificates(instrument, statement)
     return statement

@@ -19,6 +19,7 @@ from budgets.services.common.validation import bad_field, checked_reason, set_ch
 from budgets.services.equipment.level_tables import LevelInput, build_level_table
 from budgets.services.equipment.tables import TableInput, about_table, build_table
 from budgets.services.equipment.usage import is_relied_on, lock_instrument
+from budgets.services.recalibration.rechecks import follow_certificates
 from emclab.accounts.models import User
 from emclab.errors import BadInput, TooLarge, WrongState
 
@@ -52,7 +53,7 @@ def add_certificate(
         details.pop("due_on", None)
     certificate = _save(certificate, {"is_listed": False} | details, original)
     _add_tables(certificate, tables, None)
-    refresh_staleness(instrument=instrument)
+    _follow_through(instrument)
     return certificate
 
 
@@ -61,7 +62,7 @@ def change_certificate(
     *, user: User, certificate: Certificate, original: NamedFile | None = None, **details: Any
 ) -> Certificate:
     certificate = _save(_open_for_change(user, certificate), details | {"is_listed": False}, original)
-    refresh_staleness(instrument=certificate.instrument)
+    _follow_through(certificate.instrument)
     return certificate
 
 
@@ -70,7 +71,7 @@ def add_tables(
     *, user: User, certificate: Certificate, tables: Sequence[TableInput], source: NamedFile | None = None
 ) -> list[CalibrationTable]:
     added = _add_tables(_open_for_change(user, certificate), tables, source)
-    refresh_staleness(instrument=certificate.instrument)
+    _follow_through(certificate.instrument)
     return added
 
 
@@ -88,7 +89,7 @@ def add_level_tables(
         if source:
             table.source, table.source_name = _stored(source)
         table.save()
-    refresh_staleness(instrument=certificate.instrument)
+    _follow_through(certificate.instrument)
     return added
 
 
@@ -96,7 +97,7 @@ def add_level_tables(
 def remove_table(*, user: User, table: CalibrationTable | LevelTable) -> None:
     certificate = _open_for_change(user, table.certificate)
     table.delete()
-    refresh_staleness(instrument=certificate.instrument)
+    _follow_through(certificate.instrument)
 
 
 @transaction.atomic
@@ -107,7 +108,7 @@ def delete_certificate(*, user: User, certificate: Certificate) -> None:
         earlier.replaced_by = None
         earlier.save()
     certificate.delete()
-    refresh_staleness(instrument=certificate.instrument)
+    _follow_through(certificate.instrument)
 
 
 @transaction.atomic
@@ -123,8 +124,13 @@ def replace_certificate(*, user: User, certificate: Certificate, reason: str) ->
         table.save()
     earlier.replaced_by = corrected
     earlier.save()
-    refresh_staleness(instrument=earlier.instrument)
+    _follow_through(earlier.instrument)
     return corrected
+
+
+def _follow_through(instrument: Instrument) -> None:
+    refresh_staleness(instrument=instrument)
+    follow_certificates(instrument)
 
 
 def _current(certificate: Certificate) -> Certificate:

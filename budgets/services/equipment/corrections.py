@@ -118,18 +118,24 @@ def _valid(instrument: Instrument, on: date) -> list[Certificate]:
     return valid
 
 
+def correcting_tables(certificate: Certificate, polarisation: str | None = None) -> list[CalibrationTable]:
+    """Return those of its tables that could correct a reading."""
+    return [
+        table
+        for table in certificate.tables.all()
+        if QUANTITIES[table.quantity].sign
+        # An antenna's own gain is already in its antenna factor.
+        and (certificate.instrument.kind != InstrumentKind.ANTENNA or table.quantity == "antenna-factor")
+        and table.unit != "dBi"
+        and (not polarisation or table.polarisation in ("", polarisation))
+    ]
+
+
 def _correcting_table(place: SetupPlace, on: date, polarisation: str | None) -> CalibrationTable | None:
     instrument = place.instrument
     for certificate in _valid(instrument, on):
         tables = [
-            table
-            for table in certificate.tables.all()
-            if QUANTITIES[table.quantity].sign
-            # An antenna's own gain is already in its antenna factor.
-            and (instrument.kind != InstrumentKind.ANTENNA or table.quantity == "antenna-factor")
-            and table.unit != "dBi"
-            and (not polarisation or table.polarisation in ("", polarisation))
-            and place.table in ("", table.label)
+            each for each in correcting_tables(certificate, polarisation) if place.table in ("", each.label)
         ]
         if len(tables) > 1:
             raise WrongState(

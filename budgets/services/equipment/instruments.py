@@ -34,6 +34,7 @@ def save_instrument(*, user: User, instrument: Instrument | None = None, **detai
             "model and serial number stay as they are."
         )
         raise WrongState(message, fields=[{"field": changed[0], "message": message}])
+    before = str(instrument), instrument.kind, instrument.status
     set_checked(instrument, details)
     others = Instrument.objects.exclude(pk=instrument.pk)
     if instrument.asset_number and (
@@ -46,8 +47,11 @@ def save_instrument(*, user: User, instrument: Instrument | None = None, **detai
             "serial", f"{twin} is already in the register with this maker, model and serial number."
         )
     instrument.key = instrument.key or _new_key(instrument)
+    is_new = instrument.pk is None
     instrument.save()
-    refresh_staleness(instrument=instrument)
+    # Nothing else about an instrument bears on a budget or on the wording of its flags.
+    if not is_new and before != (str(instrument), instrument.kind, instrument.status):
+        refresh_staleness(instrument=instrument)
     return instrument
 
 

@@ -23,6 +23,7 @@ from budgets.models import (
     RecordCertificate,
     Reliance,
     Revision,
+    Ruling,
     StoredFile,
 )
 from budgets.models.compliance import ScanAssessment, Statement, StatementInstrument
@@ -60,7 +61,7 @@ def _guards(vendor: str) -> Iterator[Guard]:
         )
 
     def relied_on(key: str) -> str:
-        return held("certificate_id", key, Reliance, StatementInstrument, RecordCertificate)
+        return held("certificate_id", key, Reliance, StatementInstrument, RecordCertificate, Ruling)
 
     for event in ("UPDATE", "DELETE"):
         for model in (
@@ -70,6 +71,7 @@ def _guards(vendor: str) -> Iterator[Guard]:
             StatementInstrument,
             IssuedRecord,
             RecordCertificate,
+            Ruling,
             Change,
         ):
             yield Guard(model, event)

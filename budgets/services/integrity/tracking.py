@@ -18,6 +18,7 @@ from budgets.models import (
     LevelTable,
     NamedLayout,
     Revision,
+    Ruling,
     ScopeEntry,
     Setup,
     SetupPlace,
@@ -130,6 +131,11 @@ def track_all() -> None:
             "budgets", lambda each: f"scope/{each.pk}", lambda each: f"Scope entry {each}", without=["stamp"]
         ),
         IssuedRecord: _compliance("record", "Record", without=["record"]),
+        Ruling: Tracking(
+            "compliance",
+            lambda each: f"statement/{each.statement_id}/ruling/{each.pk}",
+            lambda each: f"Ruling on {each}",
+        ),
         NamedLayout: _catalogue("Layout"),
         LabTypePlan: _catalogue("Rows of"),
         Setup: Tracking("instruments", lambda each: f"setup/{each.pk}", lambda each: f"Set-up {each}"),

@@ -34,6 +34,7 @@ class BudgetSerializer(serializers.Serializer):
     reference = serializers.CharField()
     revision = serializers.IntegerField()
     status = serializers.ChoiceField(Status.choices)
+    stale = serializers.BooleanField(help_text="It is in force, but something that it rests on has changed.")
     etag = serializers.CharField()
     document = serializers.JSONField()
     result = serializers.JSONField(allow_null=True)
@@ -51,6 +52,7 @@ class BudgetSerializer(serializers.Serializer):
                 "reference": revision.budget.reference,
                 "revision": revision.number,
                 "status": revision.status,
+                "stale": revision.is_stale,
                 "etag": f'"{revision.etag}"',
                 "document": contents.document,
                 "result": contents.result,

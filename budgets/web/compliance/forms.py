@@ -95,6 +95,12 @@ class ConditionsForm(forms.Form):
         help_text="Where the standard ends the test sooner for this item; it is printed.",
     )
     reference_edition = forms.ChoiceField(label="Budgets’ reference edition", required=False)
+    later_budgets_reason = forms.CharField(
+        label="Reason for using today’s budgets",
+        required=False,
+        max_length=2000,
+        help_text="Only for a test from before the first approval, as when a lab moves in. It is printed.",
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from budgets.models import Instrument, Revision, Setup, Tolerance
-from budgets.services.compliance.reliance import statements_relying_on
+from budgets.services.compliance.reliance import statements_relying_on, statements_since_calibration
 from budgets.services.equipment import instruments as service
 from budgets.services.equipment.due import instruments_with_due_date
 from budgets.services.equipment.usage import is_relied_on, revisions_relying_on
@@ -149,6 +149,7 @@ def _instrument_page(request: HttpRequest, instrument: Instrument, form: Toleran
         "setups": Setup.objects.filter(places__instrument=instrument),
         "revisions": revisions_relying_on(instrument),
         "statements": statements_relying_on(instrument=instrument),
+        "spoilt": statements_since_calibration(instrument),
         "is_fixed": is_relied_on(instrument),
         "today": timezone.localdate(),
     }

@@ -12,6 +12,7 @@ from budgets.metrology.notation import POLARISATIONS
 from budgets.metrology.statistics import TOLERANCE_VERDICTS
 from budgets.models import CalibrationTable, Certificate, Instrument, LevelTable, Revision, Setup, Tolerance
 from budgets.models.equipment import QUANTITY_CHOICES
+from budgets.services.compliance.reliance import statements_since_calibration
 from budgets.services.equipment.certificates import DETAILS
 from budgets.services.equipment.level_tables import judged
 from budgets.services.equipment.tables import table_warnings
@@ -195,9 +196,19 @@ class InstrumentDetailSerializer(InstrumentSerializer):
     tolerances = ToleranceSerializer(many=True, read_only=True)
     certificates = CertificateSerializer(many=True, read_only=True)
     relied_on_by = serializers.SerializerMethodField()
+    statements_since_calibration = serializers.SerializerMethodField(help_text="While it is out of service.")
 
     class Meta(InstrumentSerializer.Meta):
-        fields = [*InstrumentSerializer.Meta.fields, "tolerances", "certificates", "relied_on_by"]
+        fields = [
+            *InstrumentSerializer.Meta.fields,
+            "tolerances",
+            "certificates",
+            "relied_on_by",
+            "statements_since_calibration",
+        ]
+
+    def get_statements_since_calibration(self, instrument: Instrument) -> list[str]:
+        return [each.number for each in statements_since_calibration(instrument)]
 
     @extend_schema_field(RelyingRevisionSerializer(many=True))
     def get_relied_on_by(self, instrument: Instrument) -> Any:

@@ -10,6 +10,7 @@ FINDINGS = {
     "not-issued": "This file was not issued here.",
     "draft": "This is a draft, not an issued report.",
     "not-in-force": "This file was issued here, but is no longer in force.",
+    "in-doubt": "This statement was issued here, but a later certificate puts its verdict in doubt.",
     "computed-differently": "This program computes another result from the report’s data.",
 }
 VERDICTS = FINDINGS | {

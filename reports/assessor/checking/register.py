@@ -64,7 +64,11 @@ def on_issued(issued: Issued, claims: Claims | None) -> Iterator[CheckLine]:
             ended += [
                 f"{current} is in force." if current else f"No revision of {issued.budget} is in force."
             ]
-    if ended:
+    if isinstance(issued, Statement) and (withdrawal := issued.withdrawal):
+        ended = [f"{issued} was withdrawn on {timezone.localdate(withdrawal.made_at)}."]
+    if isinstance(issued, Statement) and issued.in_doubt:
+        yield finding("In force", "in-doubt", " ".join(notes))
+    elif ended:
         yield finding("In force", "not-in-force", " ".join(ended))
     else:
         yield CheckLine("In force", "passed", f"{issued} is in force.")

@@ -15,8 +15,11 @@ from budgets.models import (
     IssuedRecord,
     LedgerEntry,
     LevelTable,
+    RecordKind,
     Reliance,
     Revision,
+    Ruling,
+    RulingAction,
     Tolerance,
 )
 from budgets.models.compliance import Statement
@@ -85,9 +88,10 @@ def select(scope: ScopeSummary, *, statements: bool) -> Selection:
             if source.pk not in known
         ]
         known.update(source.pk for source in report.builds_on)
+    cases = IssuedRecord.objects.filter(kind=RecordKind.CASE, issued_at__lte=scope.until).defer("record")
     records = [
         FiledReport(each, f"records/{each}.pdf", [use.certificate for use in each.uses.all()])
-        for each in dict.fromkeys(entry.record for entry in scope.declared if entry.record)
+        for each in dict.fromkeys([*(entry.record for entry in scope.declared if entry.record), *cases])
     ]
     certificates = _certificates(each.pk for report in (*reports, *records) for each in report.certificates)
     earlier = reports[len(in_force) + len(filed_statements) :]
@@ -105,13 +109,19 @@ def last_ledger_entry(scope: ScopeSummary) -> LedgerEntry | None:
 
 
 def _statements(scope: ScopeSummary) -> QuerySet[Statement]:
+    withdrawn = Ruling.objects.filter(action=RulingAction.WITHDRAW, made_at__lte=scope.until)
     return (
         Statement.objects.filter(issued_at__lte=scope.until)
         .exclude(replacement__issued_at__lte=scope.until)
+        .exclude(pk__in=withdrawn.values("statement"))
         .select_related("assessment")
         .defer("record", "assessment__record")
         .prefetch_related(
-            "uses__certificate", Prefetch("assessment__revisions", Revision.objects.summaries())
+            "uses__certificate",
+            "rechecks",
+            "rulings",
+            "replacement",
+            Prefetch("assessment__revisions", Revision.objects.summaries()),
         )
         .order_by("serial")
     )

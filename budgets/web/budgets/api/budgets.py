@@ -59,7 +59,7 @@ def _expected(request: Request, revision: int | None = None) -> workflow.Expecte
 class BudgetListView(BudgetsAPIView, GenericAPIView):
     permission_classes = [CanRead, CanEditOrOnlyReads]
     parser_classes = [DocumentParser]
-    queryset = Revision.objects.select_related("budget")
+    queryset = Revision.objects.select_related("budget", "standing")
     serializer_class = BudgetSerializer
     filterset_class = BudgetFilter
 

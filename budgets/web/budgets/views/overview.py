@@ -12,7 +12,7 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from budgets.models import OPEN, Revision, Status
+from budgets.models import OPEN, Certificate, Instrument, InstrumentStatus, RecheckState, Revision, Status
 from budgets.services.budgets.staleness import (
     describe_current_u_lab,
     refresh_reason,
@@ -23,6 +23,7 @@ from budgets.services.budgets.staleness import (
 from budgets.services.budgets.summaries import with_current_drafts
 from budgets.services.catalogue.current import current_catalogue
 from budgets.services.equipment.due import NOTICE, instruments_due
+from budgets.services.recalibration.rechecks import describe_recheck, open_rechecks
 from budgets.services.scope.ceilings import note_ceilings
 from budgets.services.scope.coverage import scope_coverage
 from budgets.web.budgets.filters import BudgetFilter
@@ -66,6 +67,10 @@ def home(request: HttpRequest) -> HttpResponse:
 def _tasks(today: date, most: int | None) -> dict[str, object]:
     unfinished = Revision.objects.filter(status__in=OPEN).summaries().order_by("-edited_at")
     kinds: dict[str, QuerySet] = {
+        "doubts": open_rechecks().exclude(state=RecheckState.PENDING),
+        "faulty": Instrument.objects.filter(
+            status=InstrumentStatus.OUT_OF_SERVICE, statement_uses__isnull=False
+        ).distinct(),
         "stale": stale_revisions(today).annotate(
             has_draft=Exists(unfinished.filter(budget=OuterRef("budget")))
         ),
@@ -86,13 +91,16 @@ def _tasks(today: date, most: int | None) -> dict[str, object]:
         for each in tasks["stale"]
         for reasons in [stale_reasons(each, today)]
     ]
-    return tasks | {"stale": flags, "more_tasks": more}
+    doubts = [(each, describe_recheck(each)) for each in tasks["doubts"]]
+    pending = open_rechecks().filter(state=RecheckState.PENDING).values("certificate")
+    waiting = list(Certificate.objects.filter(pk__in=pending).select_related("instrument"))
+    return tasks | {"stale": flags, "doubts": doubts, "waiting": waiting, "more_tasks": more}
 
 
 @reader_required
 @require_safe
 def budget_list(request: HttpRequest) -> HttpResponse:
-    filters = BudgetFilter(request.GET, Revision.objects.select_related("budget").defer("record"))
+    filters = BudgetFilter(request.GET, Revision.objects.select_related("budget", "standing").defer("record"))
     catalogue = current_catalogue()
     types = [(key, kind.name) for key, kind in catalogue.types.items()]
     filters.form.fields["measurement_type"].widget = forms.Select(choices=[("", "Any"), *types])

@@ -45,6 +45,7 @@ def review_page(request: HttpRequest) -> HttpResponse:
         "lines": _lines(list(page), user if second_person else None),
         "stale": [(each, stale_reasons(each, today), describe_current_u_lab(each)) for each in stale[:200]],
         "second_person": second_person,
+        "case": request.GET["certificate"] if request.GET.get("certificate", "").isdecimal() else None,
     }
     return render(request, "budgets/review.html", context)
 

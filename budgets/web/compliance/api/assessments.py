@@ -45,6 +45,11 @@ class ConditionsSerializer(StrictSerializer):
         **_OPTIONAL, help_text="As the lab measured it, without a sign. 20 lg(d₁/d₂) unless given."
     )
     highest_frequency = HertzField(**_OPTIONAL, help_text="Where an open-ended limit ends for this item.")
+    later_budgets_reason = serializers.CharField(
+        **_OPTIONAL,
+        max_length=2000,
+        help_text="Why a test from before the first approval takes today’s budgets.",
+    )
 
 
 class NewAssessmentSerializer(ConditionsSerializer):

@@ -12,11 +12,13 @@ from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from budgets.models import Recheck
 from budgets.models.compliance import ScanAssessment, Statement
 from budgets.services.common.permissions import require_manager
 from budgets.services.compliance import statements
 from budgets.services.compliance.reliance import statement_summaries
 from budgets.services.compliance.statements import doubts_since
+from budgets.services.recalibration.rechecks import decide_pending
 from budgets.web.common.api import CanRead, DownloadView, StrictSerializer
 from budgets.web.common.downloads import pdf_response
 from budgets.web.compliance.api.base import REFUSALS, ComplianceView, verdict_field
@@ -60,9 +62,16 @@ class StatementSummarySerializer(serializers.Serializer):
     assessment = serializers.IntegerField(source="assessment_id")
     replaces = serializers.CharField(allow_null=True)
     replaced_by = serializers.CharField(allow_null=True)
+    in_doubt = serializers.BooleanField(
+        help_text="A later certificate changes its verdict, and no manager has ruled."
+    )
+    withdrawn = serializers.SerializerMethodField()
     issued_at = serializers.DateTimeField()
     content_hash = serializers.CharField()
     report_url = serializers.SerializerMethodField()
+
+    def get_withdrawn(self, statement: Statement) -> bool:
+        return statement.withdrawal is not None
 
     def get_report_url(self, statement: Statement) -> str:
         return self.context["request"].build_absolute_uri(
@@ -79,6 +88,7 @@ class StatementSerializer(StatementSummarySerializer):
 
 
 def _answer(request: Request, statement: Statement, status: int = 200) -> Response:
+    decide_pending(statement.rechecks.all())
     return Response(StatementSerializer(statement, context={"request": request}).data, status)
 
 
@@ -92,6 +102,7 @@ class StatementListView(ComplianceView):
     )
     def get(self, request: Request) -> Response:
         """Newest first. `budget` and `instrument` find those that relied on one."""
+        decide_pending(Recheck.objects.all())
         return self.listed(request)
 
     @extend_schema(request=IssueSerializer, responses={201: StatementSerializer, **REFUSALS})

@@ -5,6 +5,7 @@ from typing import cast
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
 from budgets.models.compliance import ScanAssessment, Statement
@@ -30,7 +31,17 @@ def statement_list(request: HttpRequest) -> HttpResponse:
 @require_safe
 def statement_page(request: HttpRequest, pk: int) -> HttpResponse:
     statement = get_object_or_404(Statement, pk=pk)
+    used = statement.uses.exclude(certificate=None).values_list(
+        "instrument__key", "certificate__number", "certificate"
+    )
+    urls = {
+        (key, number): reverse("certificate", args=[pk]) for key, number, pk in used.order_by("certificate")
+    }
     context = {
+        "instruments": [
+            {**line, "url": urls.get((line["instrument"], line.get("certificate", "")))}
+            for line in statement.frozen["instruments"]
+        ],
         "statement": statement,
         "issued": statement.frozen,
         "doubts": statements.doubts_since(statement),

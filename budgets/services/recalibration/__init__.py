@@ -1,0 +1,1 @@
+"""Following one certificate through to the instrument, the budgets and the verdicts."""

@@ -1,0 +1,1 @@
+"""What follows from a certificate, and the closing of its case."""
