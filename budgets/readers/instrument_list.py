@@ -52,7 +52,7 @@ COLUMN_NAMES = {
 }
 # Searched for in a cell, in this order, since "preamplifier" holds "amplifier".
 KINDS = {
-    "preamplifier": "preamp|vorverst|lna",
+    "preamplifier": "preamp|vorverst|lna|lownoiseamp",
     "amplifier": "amplif|verstark|verstaerk",
     "field-probe": "fieldprobe|feldsonde|sondedechamp",
     "probe": "probe|tastkopf|stromzange|sonde",
@@ -61,14 +61,14 @@ KINDS = {
     "network": "^aan|^isn|^cdn|network$",
     "oscilloscope": "os[cz]illos[ck]op",
     "receiver": "receiver|spectrumanaly|empfanger|empfaenger|recepteur",
-    "antenna": "antenn",
     "cable": "cable|kabel",
+    "antenna": "antenn(?!.*(mast|tower|tripod|stativ|position|control|switch))",
     "attenuator": "attenu|limiter|dampfungsglied|daempfungsglied|begrenzer",
     "filter": "filter|filtre|switch|coupler|koppler",
     "generator": "generat|simulator|esdgun",
     "power-meter": "powermeter|powersensor|leistungsmess|wattmetre",
     "test-site": "^site$|testsite|chamber|room$|oats|halle|kabine|chambre",
-    "other": "^other$|^sonstige|^autre|software|turntable|mast$",
+    "other": "^other$|^sonstige|^autre|software|turntable|mast$|tripod|tower|stativ",
 }
 STATUSES = {
     "in-service": "^(|inservice|inuse|active|aktiv|inbetrieb|enservice|ok)$",
@@ -94,7 +94,7 @@ class ListedInstrument:
 
 
 @dataclass
-class InstrumentList:
+class ListContents:
     instruments: list[ListedInstrument] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     # What each heading was taken for: a key of COLUMN_NAMES, or "" for a part of the notes.
@@ -107,9 +107,9 @@ def read_instrument_list(content: bytes) -> tuple[list[ListedInstrument], list[s
     return found.instruments, found.warnings
 
 
-def read_equipment_list(content: bytes, columns: Mapping[str, str] | None = None) -> InstrumentList:
+def read_equipment_list(content: bytes, columns: Mapping[str, str] | None = None) -> ListContents:
     """`columns` says what a heading stands for, where its usual meaning is wrong."""
-    found = InstrumentList()
+    found = ListContents()
     for grid in read_grids(content):
         if any(map(_is_heading, grid.rows)):
             _read_sheet(grid, columns or {}, found)
@@ -162,7 +162,7 @@ def _is_heading(row: list[Cell]) -> bool:
     return ("model" in names and len(names) > 1) or ("description" in names and len(names) > 2)
 
 
-def _read_sheet(grid: Grid, chosen: Mapping[str, str], found: InstrumentList) -> None:
+def _read_sheet(grid: Grid, chosen: Mapping[str, str], found: ListContents) -> None:
     sheet, start = (
         f"{grid.name}, " if grid.name else "",
         next(n for n, row in enumerate(grid.rows) if _is_heading(row)),

@@ -24,6 +24,7 @@ _LEVEL = r"level|setting|\bset\b|(test|charg\w+) voltage|pegel|prufspannung|nive
 _OF_VALUE = ("nominal", "tolerance", "uncertainty", "k")
 _UNIT = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]=]{1,12})[)\]]|(?:/| in )\s*(\S{1,6}))\s*$")
 _K = re.compile(r"\bk ?= ?(\d+(?:[.,]\d+)?)")
+_POLARITY = re.compile(r"(?:polarit\w+ )?(pos|neg)\w*(?: polarit\w+)?")
 EXAMPLE = "Test voltage (kV); Peak current (A); Nominal (A); Tolerance (%); U (%)"
 
 
@@ -52,6 +53,16 @@ class _Column:
     part: str
 
 
+@dataclass
+class _Section:
+    """What the lines of text above a line of values say of it."""
+
+    title: str = ""
+    polarity: str = ""
+    # The title under which each series began.
+    of_series: dict[str, str] = field(default_factory=dict)
+
+
 def read_level_file(content: bytes) -> LevelFile:
     """Read each measured column with the nominal, tolerance and U that follow it."""
     found, tables = LevelFile(), dict[str, LevelSeries]()
@@ -65,13 +76,18 @@ def read_level_file(content: bytes) -> LevelFile:
         float(each.replace(",", ".")) for _, row in rows for each in _K.findall(" ".join(map(_text, row)))
     }
     k, columns = stated.pop() if len(stated) == 1 else None, list[_Column]()
+    section = _Section()
     for number, row in rows:
         heading = [_column(index, _text(cell)) for index, cell in enumerate(row) if _text(cell)]
         if columns and any(_number(cell) is not None for cell in row):
-            _read_line(row, f"line {number}", columns, k, tables)
+            found.warnings += _read_line(row, f"line {number}", columns, k, section, tables)
             continue
-        found.titles.append(" ".join(filter(None, map(_text, row))))
-        if _is_table(heading):
+        found.titles.append(text := " ".join(filter(None, map(_text, row))))
+        if polarity := _POLARITY.fullmatch(words(text)):
+            section.polarity = polarity[1]
+        elif not _is_table(heading):
+            section.title, section.polarity = text, ""
+        else:
             columns = heading
             found.warnings += [
                 f"The column “{each.name}” is not used." for each in heading if each.part == "unused"
@@ -105,8 +121,15 @@ def _column(index: int, text: str) -> _Column:
 
 
 def _read_line(
-    row: list[Cell], place: str, columns: list[_Column], k: float | None, tables: dict[str, LevelSeries]
-) -> None:
+    row: list[Cell],
+    place: str,
+    columns: list[_Column],
+    k: float | None,
+    section: _Section,
+    tables: dict[str, LevelSeries],
+) -> list[str]:
+    """Add the line's points to `tables`, and return the warnings."""
+
     def cell(part: str) -> str:
         return next((_text(row[each.index]) for each in columns if each.part == part), "")
 
@@ -128,12 +151,14 @@ def _read_line(
         level, level_unit = _figure(row, first, place), first.unit
         before = {part: each for part, each in groups.pop(0).items() if part != "value"}
         groups[0] = before | groups[0]
-        if level is not None and re.match(r"[-−–n]", cell("polarity").casefold()):
+        if level is not None and re.match(r"[-−–n]", (cell("polarity") or section.polarity).casefold()):
             level = -abs(level)
+    warnings = []
     for group in groups:
         if not {"value", "uncertainty"} <= set(group):
             raise ReadError(f"The column “{next(iter(group.values())).name}” has no measured value with a U.")
         if (value := _figure(row, group["value"], place)) is None:
+            warnings.append(f"“{group['value'].name}” has no measured value in {place}, so it has no point.")
             continue
         name, unit = cell("name") or group["value"].name, cell("unit") or group["value"].unit
         if cell("name") and not unit and (split := _UNIT.fullmatch(name)):
@@ -142,7 +167,13 @@ def _read_line(
         table = tables.setdefault(name, LevelSeries(name, unit, level_unit, own_k))
         if (table.unit, table.level_unit, table.k) != (unit, level_unit, own_k):
             raise ReadError(f"“{name}” changes its unit or its k in {place}.")
+        if section.of_series.setdefault(name, section.title) != section.title:
+            raise ReadError(
+                f"“{name}” goes on under “{section.title[:60]}” in {place}, and may mean something else. "
+                "Give it another name there, or take that heading out."
+            )
         table.points.append(_point(row, place, group, level, value, unit))
+    return warnings
 
 
 def _figure(row: list[Cell], column: _Column, place: str) -> float | None:

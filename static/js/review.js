@@ -21,7 +21,11 @@ async function takeStep(form, step) {
     const { ok, text } = await outcomeOf(form, step, box);
     const line = box.closest("tr").querySelector("[data-outcome]");
     Object.assign(line, { textContent: text, className: `notice ${ok ? "good" : "bad"}` });
-    if (ok) Object.assign(box, { checked: false, disabled: true });
+    if (ok) {
+      Object.assign(box, { checked: false, disabled: true });
+      // The outcome says how it stands now.
+      box.closest("tr").querySelector("[data-state]").replaceChildren();
+    }
     taken += Number(ok);
     progress.value += 1;
   }

@@ -91,7 +91,9 @@ def test_the_editor_keeps_the_field_and_merges_another_persons_change_to_it(name
 
 def test_the_editors_page_has_an_input_for_each_plain_field_and_knows_which_change_the_value(db):
     register = link_choices()
-    html = render_to_string("editor/row.html", page_inputs({"details": {}, "rows": []}, register))
+    html = render_to_string(
+        "editor/row.html", page_inputs({"details": {"measurement_type": "general"}, "rows": []}, register)
+    )
     typed_in = [name for name, declared in PLAIN_CELLS.items() if declared.role is not FieldRole.MARK]
     assert [name for name in typed_in if html.count(f'data-field="{name}"') != 1] == []
     changing = {CELL_OF[name] for name, declared in ROW_FIELDS.items() if declared.changes_value}

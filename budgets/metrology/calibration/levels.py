@@ -23,14 +23,17 @@ class LevelPoint(TypedDict):
     uncertainty: float
 
 
+def lacking_levels(points: Sequence[LevelPoint], levels: Sequence[float]) -> list[float]:
+    """Return the levels that have no point. A single value holds for every level."""
+    calibrated = {abs(point["level"]) for point in points if point["level"] is not None}
+    return sorted({abs(each) for each in levels} - calibrated) if calibrated else []
+
+
 def in_use(points: Sequence[LevelPoint], levels: Sequence[float], name: str) -> list[LevelPoint]:
     """Return the points at these levels, in either polarity; or all of them if no level is named."""
-    calibrated = {abs(point["level"]) for point in points if point["level"] is not None}
-    if not (levels and calibrated):
-        return list(points)
-    if lacking := sorted({abs(each) for each in levels} - calibrated):
+    if lacking := lacking_levels(points, levels):
         raise InputError(Problem("", f"{name} has no point at the level {format_number(lacking[0])}"))
-    return [point for point in points if abs(point["level"] or 0) in map(abs, levels)]
+    return [point for point in points if abs(point["level"] or 0) in map(abs, levels)] or list(points)
 
 
 def deviation(point: LevelPoint) -> float | None:

@@ -125,7 +125,8 @@ def _other_values(revision: Revision, document: Document, result: Result) -> lis
     """Say what differs although no certificate, instrument or source budget gives a reason."""
     engine, approved = revision.frozen["engine_version"], revision.approved_result
     if _limits(document.as_dict(), engine) != _limits(revision.frozen["document"], engine):
-        return ["The tables or tolerances behind its linked rows have changed."]
+        behind = "test levels, tables" if revision.parameter else "tables"
+        return [f"The {behind} or tolerances behind its linked rows have changed."]
     scu, scu_now = approved["scu"] and approved["scu"]["reported"], result.scu and result.scu.reported
     if (result.miu.reported, scu_now) == (revision.reported, scu):
         return []
@@ -191,7 +192,7 @@ def stale_reasons(revision: Revision, today: date) -> list[str]:
 def flags_on(revision: Revision, day: date) -> list[str]:
     """The reasons that held on a day. Changes in the register carry no date, so they count only today."""
     reasons = stale_reasons(revision, day)
-    if day < timezone.localdate() and hasattr(revision, "standing"):
+    if reasons and day < timezone.localdate() and hasattr(revision, "standing"):
         return [each for each in reasons if each not in revision.standing.changes]
     return reasons
 

@@ -183,7 +183,10 @@ def _add_tables(
     for index, given in enumerate(inputs):
         with about_table(index):
             tables.append(table := build_table(certificate, given))
-            if certificate.tables.filter(quantity=table.quantity, label=table.label).exists():
+            same = certificate.tables.filter(quantity=table.quantity)
+            if table.polarisation and same.filter(label=table.label).exclude(polarisation=table.polarisation):
+                table.label = ", ".join(filter(None, (table.label[:40], table.polarisation)))
+            if same.filter(label=table.label).exists():
                 raise bad_field(
                     "label", f"The certificate already has a table “{table}”. Give each a label of its own."
                 )

@@ -130,8 +130,10 @@ def _add_calibration(
         possible = possible_dates(written[name])
         dates[name] = possible.get(order) if order else _sole(set(possible.values()))
     try:
-        if not (dates.get("calibrated_on") and all(dates.values())):
-            raise BadInput("A date is missing, is no date, or can be read in two ways.")
+        if "calibrated_on" not in dates:
+            raise BadInput("The list gives no date of calibration.")
+        if not all(dates.values()):
+            raise BadInput("A date is no date, or can be read in two ways.")
         if same := instrument.certificates.filter(calibrated_on=dates["calibrated_on"]).first():
             if dates.get("due_on", same.due_on) != same.due_on:
                 raise BadInput(f"Further up, it is due on {same.due_on}.")

@@ -52,6 +52,8 @@ def save_instrument(*, user: User, instrument: Instrument | None = None, **detai
     # Nothing else about an instrument bears on a budget or on the wording of its flags.
     if not is_new and before != (str(instrument), instrument.kind, instrument.status):
         refresh_staleness(instrument=instrument)
+    for place in instrument.places.all() if "kind" in changed else ():
+        refresh_staleness(setup=place.setup)
     return instrument
 
 

@@ -8,7 +8,7 @@ from functools import cache
 from budgets.metrology import Catalogue, Document, Problem, Row
 from budgets.metrology.calibration.tables import QUANTITIES
 from budgets.metrology.document.type_plans import STARTERS, PlannedRow, TypePlan
-from budgets.models import Instrument
+from budgets.models import CalibrationTable, Instrument, InstrumentKind
 from budgets.readers.budget_sheet.quantities import propose_covers
 from budgets.services.catalogue.shipped import shipped_plan_data
 from budgets.services.linking.register import Register
@@ -82,6 +82,7 @@ def check_completeness(document: Document, catalogue: Catalogue, register: Regis
         list(_misfits(document, plan, catalogue, register)),
     )
     notes += [left_out_note(each, document.setup) for each in left_out]
+    notes += _unused_tables(plan, rows, chain)
     if plan.confirmed:
         obstacles += [
             Problem(
@@ -100,6 +101,25 @@ def check_completeness(document: Document, catalogue: Catalogue, register: Regis
 
 def left_out_note(instrument: Instrument, setup: str | None) -> str:
     return f"The set-up {setup} has {instrument}, but no row takes its calibration into account."
+
+
+def _unused_tables(plan: TypePlan, rows: list[Row], chain: list[Instrument]) -> list[str]:
+    """Name a gain or a loss that is left out because its instrument is entered as another kind."""
+    if not (path := plan.role("path")):
+        return []
+    known = (*path.kinds, InstrumentKind.PREAMPLIFIER, InstrumentKind.SITE, InstrumentKind.RECEIVER)
+    linked = {row.link.get("instrument") for row in rows if row.link}
+    others = [each for each in chain if each.kind not in known and each.key not in linked]
+    tables = CalibrationTable.objects.filter(
+        certificate__instrument__in=others, quantity__in=("gain", "loss", "s21")
+    )
+    found = dict(tables.values_list("certificate__instrument", "quantity"))
+    return [
+        f"{each} is in the set-up and has a table “{QUANTITIES[found[each.pk]].name}”, which no row takes. "
+        f"Check that its kind is “{each.get_kind_display()}”."
+        for each in others
+        if each.pk in found
+    ]
 
 
 def _parameter_faults(document: Document, plan: TypePlan) -> Iterator[Problem]:

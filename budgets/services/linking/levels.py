@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from budgets.metrology import state
+from budgets.metrology import format_number, state
 from budgets.metrology.calibration.levels import LevelPoint, deviation, expressed, in_use, place_of
 from budgets.metrology.document.links import Link
 from budgets.metrology.statistics.tolerance import judge_point
@@ -29,7 +29,13 @@ def from_levels(link: Link, sources: RowSources) -> Resolved:
     if not (history := level_tables(instrument, document.measurement_type, document.parameter)):
         raise unusable(f"no certificate of {instrument} has values for the parameter {document.parameter}")
     table, unit = sources.take(history[0]), document.unit
-    points = in_use(table.points, link.get("levels", ()), table.citation)
+    in_scope, own = sources.register.levels_in_scope(document), link.get("levels")
+    points = in_use(table.points, own or in_scope, table.citation)
+    if own and (others := set(in_scope) - set(map(abs, own))):
+        sources.notes.append(f"The scope has the level {format_number(min(others))}, which a row leaves out.")
+    signs = {each["level"] > 0 for each in points if each["level"]}
+    if table.level_unit == "kV" and len(signs) == 1:
+        sources.notes.append(f"{table.citation} has no {'negative' if True in signs else 'positive'} level.")
     if link["part"] == "drift":
         return _drift(link, history, points, sources)
     if link["part"] == "uncertainty":

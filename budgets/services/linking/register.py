@@ -1,5 +1,6 @@
 """The equipment that documents name, loaded once, and a note of what a row takes from it."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ import numpy as np
 from django.db.models import Prefetch
 from django.utils import timezone
 
-from budgets.metrology import Document, InputError, Problem, format_band
+from budgets.metrology import Document, InputError, Problem, format_band, format_number
 from budgets.metrology.calibration.tables import QUANTITIES, Band, Series
 from budgets.metrology.document.budget import DocumentData
 from budgets.metrology.document.links import Link
@@ -20,6 +21,7 @@ from budgets.models import (
     Instrument,
     LevelTable,
     Revision,
+    ScopeEntry,
     Setup,
     SetupPlace,
     Tolerance,
@@ -31,6 +33,10 @@ Table = TypeVar("Table", CalibrationTable, LevelTable)
 
 def unusable(message: str) -> InputError:
     return InputError(Problem("", message))
+
+
+def distances_in(label: str) -> list[float]:
+    return [float(each.replace(",", ".")) for each in re.findall(r"(\d+(?:[.,]\d+)?) ?m\b", label)]
 
 
 def instrument_keys(link: Link | None) -> list[str]:
@@ -56,6 +62,8 @@ class Register:
     stated: Mapping[str, list[Tolerance]] = field(default_factory=dict)
     # The label of the table that a set-up names for an instrument, by their short name and key.
     labels: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    # The scope's entries for the set-ups, where rows take their test levels from them.
+    entries: Sequence[ScopeEntry] = ()
 
     def chain(self, setup: str) -> list[Instrument]:
         """Return a set-up's instruments with their certificates, where `for_setups` has loaded them."""
@@ -82,9 +90,8 @@ class Register:
         instruments = _instruments({each.key for chain in chains.values() for each in chain})
         places = SetupPlace.objects.filter(setup__slug__in=named).exclude(table="")
         labels = places.values_list("setup__slug", "instrument__key", "table")
-        return cls(
-            instruments, {}, chains, _stated(named), {(slug, key): table for slug, key, table in labels}
-        )
+        labelled = {(slug, key): table for slug, key, table in labels}
+        return cls(instruments, {}, chains, _stated(named), labelled, _entries(named))
 
     @classmethod
     def _load(
@@ -94,13 +101,28 @@ class Register:
         revisions = Revision.objects.in_force().filter(
             budget__reference__in={source_budget(calculator) for _, calculator in rows} - {None}
         )
-        takes_stated = any(link and link["kind"] == "setup" for link, _ in rows)
+        kinds = {link["kind"] for link, _ in rows if link}
         return cls(
             _instruments({key for link, _ in rows for key in instrument_keys(link)}),
             {each.budget.reference: each for each in revisions.select_related("budget")},
             _chains(setups),
-            _stated(setups) if takes_stated else {},
+            _stated(setups) if "setup" in kinds else {},
+            entries=_entries(setups) if "levels" in kinds else (),
         )
+
+    def levels_in_scope(self, document: Document) -> list[float]:
+        """Return the test levels that the scope names for a budget. None means all that are calibrated."""
+        named = [
+            each.levels
+            for each in self.entries
+            if (each.setup_slug, each.measurement_type) == (document.setup, document.measurement_type)
+            and document.parameter in each.parameters
+        ]
+        return sorted({abs(level) for levels in named for level in levels}) if all(named) else []
+
+
+def _entries(setups: set[str | None]) -> list[ScopeEntry]:
+    return list(ScopeEntry.objects.filter(setup__slug__in=setups - {None}).select_related("setup"))
 
 
 def _chains(setups: set[str | None]) -> dict[str, list[Instrument]]:
@@ -246,6 +268,12 @@ class RowSources:
             self.notes.append(
                 f"{table.series.name} holds for {table.polarisation} polarisation, "
                 "but the budget names none and so answers for both."
+            )
+        distance = self.document.distance_m
+        if distance and (labelled := distances_in(table.label)) and distance not in labelled:
+            self.notes.append(
+                f"“{table}” of {instrument} is labelled for another distance than the budget’s "
+                f"{format_number(distance)} m. Check that it holds there."
             )
         self.take(table)
         # Tables with different labels are of different things. A missing label may be an oversight.

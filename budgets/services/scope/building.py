@@ -6,17 +6,18 @@ from itertools import pairwise
 
 from django.db import transaction
 
-from budgets.metrology import Catalogue
+from budgets.metrology import Catalogue, parse_document
 from budgets.metrology.conformity.peaks import Span
 from budgets.metrology.document.rows import VALUE_FIELDS, RowData
-from budgets.models import OPEN, EntryBasis, Revision, ScopeEntry, Status
+from budgets.models import OPEN, EntryBasis, Instrument, Revision, ScopeEntry, Status
 from budgets.services.budgets import workflow
 from budgets.services.catalogue.current import current_catalogue
 from budgets.services.catalogue.published_rows import EXAMPLE_FIELDS
 from budgets.services.common.permissions import require_editor
 from budgets.services.linking import Register
+from budgets.services.linking.completeness import check_completeness
 from budgets.services.scope.conditions import Way, gaps_in, serves, serving, ways_of
-from budgets.services.scope.planning import Planner
+from budgets.services.scope.planning import Planner, RowPlan, free_symbol
 from emclab.accounts.models import Laboratory, User
 
 
@@ -105,13 +106,31 @@ def _link_blank_rows(user: User, entries: Sequence[ScopeEntry], workshop: Worksh
     }
     for draft, entry in drafts.items():
         rows = draft.document["contributions"]
-        if not any(map(is_unfilled, rows)):
+        joined = check_completeness(parse_document(draft.document), workshop.catalogue, workshop.register)
+        if not (joined.left_out or any(map(is_unfilled, rows))):
             continue
-        planned = [each.data for each in workshop.planner(entry, Way.of(draft), draft.band_hz).rows()]
-        if (linked := _with_links(rows, planned)) != rows:
+        planned = workshop.planner(entry, Way.of(draft), draft.band_hz).rows()
+        linked = _with_links(_with_rows_of(joined.left_out, rows, planned), [each.data for each in planned])
+        if linked != rows:
             expected = workflow.Expected(etag=draft.etag)
             document = draft.document | {"contributions": linked}
             workflow.save_draft(user=user, budget=draft.budget, document=document, expected=expected)
+
+
+def _with_rows_of(joined: list[Instrument], rows: list[RowData], planned: list[RowPlan]) -> list[RowData]:
+    """Add the rows of instruments that have joined the set-up. Its linked mismatches are planned anew."""
+    added = [each.data for each in planned if set(each.instruments) & set(joined)]
+    mismatches = [each.data for each in planned if each.instruments[1:]]
+    kept = [row for row in rows if row.get("link", {}).get("kind") != "mismatch"]
+    if kept == rows:
+        added = [row for row in added if row not in mismatches]
+    elif any(row in added for row in mismatches):
+        rows, added = kept, [each.data for each in planned if each.data in (*added, *mismatches)]
+    rows = list(rows)
+    for row in added:
+        if all(each["name"] != row["name"] for each in rows):
+            rows.append(row | {"symbol": free_symbol(row["symbol"], {each["symbol"] for each in rows})})
+    return rows
 
 
 def _with_links(rows: list[RowData], planned: list[RowData]) -> list[RowData]:
@@ -130,9 +149,7 @@ def _with_links(rows: list[RowData], planned: list[RowData]) -> list[RowData]:
         dropped = EXAMPLE_FIELDS if row.get("example") else set(VALUE_FIELDS) - {"sensitivity", "estimate"}
         kept = {name: value for name, value in row.items() if name not in dropped}
         for place, each in enumerate(same or parts):
-            symbol, number = row["symbol"], 1
-            while place and symbol in symbols:
-                symbol = f"{row['symbol'][:36]}{(number := number + 1)}"
+            symbol = free_symbol(row["symbol"], symbols) if place else row["symbol"]
             symbols.add(symbol)
             linked.append(each | kept | {"symbol": symbol, "name": each["name"]})
     return linked

@@ -32,22 +32,33 @@ def ways_of(entry: ScopeEntry) -> list[Way]:
 
 def serves(revision: Revision, entry: ScopeEntry, way: Way) -> bool:
     """Match as u-lab/ does: what either side leaves out fits anything, but a parameter must be the same."""
-    band, own = entry.band_hz, revision.band_hz
-    pairs = (
-        (revision.setup, entry.setup_slug),
-        (revision.distance_m, way.distance_m),
-        (revision.polarisation, way.polarisation),
-    )
+    return _fits_way(revision, way) and _fits_entry(revision, entry)
+
+
+def _fits(its: object, ours: object) -> bool:
+    return its == ours or not (its and ours)
+
+
+def _fits_way(revision: Revision, way: Way) -> bool:
     return (
-        (revision.measurement_type, revision.parameter) == (entry.measurement_type, way.parameter)
-        and all(not (its and ours) or its == ours for its, ours in pairs)
-        and not (band and own and (own[1] <= band[0] or own[0] >= band[1]))
+        revision.parameter == way.parameter
+        and _fits(revision.distance_m, way.distance_m)
+        and _fits(revision.polarisation, way.polarisation)
     )
+
+
+def _fits_entry(revision: Revision, entry: ScopeEntry) -> bool:
+    if revision.measurement_type != entry.measurement_type or not _fits(revision.setup, entry.setup_slug):
+        return False
+    band, own = entry.band_hz, revision.band_hz
+    return not (band and own and (own[1] <= band[0] or own[0] >= band[1]))
 
 
 def serving(revisions: Iterable[Revision], entry: ScopeEntry) -> list[Revision]:
-    ways = ways_of(entry)
-    return [each for each in revisions if any(serves(each, entry, way) for way in ways)]
+    ways, slug = ways_of(entry), entry.setup_slug
+    # The set-up rules out most, and is the quickest to compare.
+    near = (each for each in revisions if (each.setup or slug) == (slug or each.setup))
+    return [each for each in near if _fits_entry(each, entry) and any(_fits_way(each, way) for way in ways)]
 
 
 def gaps_in(band: Span, revisions: Iterable[Revision]) -> list[Span]:

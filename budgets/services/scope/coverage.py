@@ -7,6 +7,7 @@ from datetime import date, datetime
 from django.utils import timezone
 
 from budgets.metrology import Catalogue
+from budgets.metrology.calibration.levels import lacking_levels
 from budgets.metrology.conformity.peaks import Span
 from budgets.models import OPEN, EntryBasis, IssuedRecord, Revision, ScopeEntry
 from budgets.models.records import JudgedParameter
@@ -57,6 +58,10 @@ class EntryCoverage:
         return max((each.state for each in self.ways), key=STATES.index)
 
     @property
+    def exceeds_u_max(self) -> bool:
+        return any(budget.exceeds_u_max for way in self.ways for budget in way.budgets)
+
+    @property
     def flags(self) -> list[str]:
         of_budgets = (flag for way in self.ways for budget in way.budgets for flag in budget.flags)
         return list(dict.fromkeys([*self.record_flags, *of_budgets]))
@@ -92,7 +97,7 @@ def scope_coverage(
         else EntryCoverage(
             entry=entry,
             name=catalogue.name_of(entry.measurement_type),
-            ways=[_from_budgets(entry, way, catalogue, in_force, day) for way in ways_of(entry)],
+            ways=_from_budgets(entry, catalogue, serving(in_force, entry), day),
             drafts=serving(drafts, entry),
         )
         for entry in sorted(entries, key=lambda each: order.index(each.measurement_type))
@@ -105,27 +110,36 @@ def _label(entry: ScopeEntry, way: Way, catalogue: Catalogue) -> str:
 
 
 def _from_budgets(
-    entry: ScopeEntry, way: Way, catalogue: Catalogue, in_force: Sequence[Revision], day: date
-) -> WayCoverage:
-    own = [each for each in in_force if serves(each, entry, way)]
-    budgets = [ServingBudget(each, flags_on(each, day), exceeds(each.reported, entry.u_max)) for each in own]
-    gaps = gaps_in(entry.band_hz, own) if entry.band_hz else []
-    state = GAP if gaps or not own else STALE if any(each.flags for each in budgets) else COVERED
-    label = _label(entry, way, catalogue)
-    return WayCoverage(
-        way=way, label=label, state=state, band_hz=entry.band_hz, budgets=budgets, gaps_hz=gaps
-    )
+    entry: ScopeEntry, catalogue: Catalogue, own: list[Revision], day: date
+) -> list[WayCoverage]:
+    ways = []
+    for way in ways_of(entry):
+        found = [each for each in own if serves(each, entry, way)]
+        budgets = [
+            ServingBudget(each, flags_on(each, day), exceeds(each.reported, entry.u_max)) for each in found
+        ]
+        gaps = gaps_in(entry.band_hz, found) if entry.band_hz else []
+        state = GAP if gaps or not found else STALE if any(each.flags for each in budgets) else COVERED
+        label = _label(entry, way, catalogue)
+        ways.append(
+            WayCoverage(
+                way=way, label=label, state=state, band_hz=entry.band_hz, budgets=budgets, gaps_hz=gaps
+            )
+        )
+    return ways
 
 
 def _from_record(entry: ScopeEntry, catalogue: Catalogue, until: datetime | None, day: date) -> EntryCoverage:
     record, judged, flags = record_for(entry, until), {}, []
     if record:
-        recorded, used = (
-            {abs(each) for each in levels} for levels in (record.frozen["levels"], entry.levels)
-        )
         # A record of some levels does not vouch for others.
-        if not recorded or (used and used <= recorded):
-            judged = {each["parameter"]: each for each in record.frozen["parameters"]}
+        if entry.levels or not record.frozen["levels"]:
+            parameters = record.frozen["parameters"]
+            judged = {
+                each["parameter"]: each
+                for each in parameters
+                if not lacking_levels(each["points"], entry.levels)
+            }
         flags = doubts_about_record(record, day)
     ways = [
         WayCoverage(

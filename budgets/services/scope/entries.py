@@ -13,6 +13,7 @@ from budgets.metrology.notation import POLARISATIONS
 from budgets.metrology.schema.fields import KEY, choice, listed, number, text
 from budgets.metrology.schema.objects import JsonObject, Values
 from budgets.models import EntryBasis, ScopeEntry, Setup
+from budgets.services.budgets.staleness import refresh_staleness
 from budgets.services.catalogue.current import current_catalogue
 from budgets.services.common.permissions import require_editor
 from budgets.services.common.refusals import as_refusal
@@ -57,7 +58,7 @@ def save_entry(*, user: User, entry: ScopeEntry | None = None, **given: Any) -> 
     except InputError as error:
         raise as_refusal(error) from error
     is_new, entry = entry is None, entry or ScopeEntry()
-    before = entry_fields(entry)
+    before, earlier_setup = entry_fields(entry), entry.setup
     if entry.setup != values["setup"]:
         entry.roles = {}
     entry.low_hz, entry.high_hz = values.pop("band_hz") or (None, None)
@@ -66,13 +67,22 @@ def save_entry(*, user: User, entry: ScopeEntry | None = None, **given: Any) -> 
     if is_new or entry_fields(entry) != before:
         entry.stamp = uuid4()
         entry.save()
+        _refresh_levels(entry, earlier_setup)
     return entry
 
 
+@transaction.atomic
 def delete_entry(*, user: User, entry: ScopeEntry) -> None:
     """Its budgets and records stay as they are."""
     require_editor(user)
     entry.delete()
+    _refresh_levels(entry, None)
+
+
+def _refresh_levels(entry: ScopeEntry, earlier_setup: Setup | None) -> None:
+    """A generator's rows take their test levels from the entries of its set-up."""
+    for setup in {entry.setup, earlier_setup} - {None} if entry.parameters else ():
+        refresh_staleness(setup=setup)
 
 
 def _checked(given: Mapping[str, object], entry: ScopeEntry | None, catalogue: Catalogue) -> Values:

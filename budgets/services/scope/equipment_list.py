@@ -61,13 +61,26 @@ def propose_tests(listed: Sequence[ListedInstrument], catalogue: Catalogue) -> l
             low, unit, high, last_unit = found.groups()
             with suppress(ValueError):
                 band = [parse_frequency(f"{low} {unit or last_unit}"), parse_frequency(f"{high} {last_unit}")]
-        key = type_named_by(heading, catalogue, band)
-        plan = catalogue.plan(key)
-        distances = re.findall(r"\b(\d{1,3}) ?m\b", heading) if plan.has_distance else []
-        # A frequency in the heading of a test that has no band is that of its pulses or of the mains.
-        band = None if key and catalogue.types[key].band_optional else band or plan.band_hz
-        tests.append(ProposedTest(heading, key, band, [parse_number(each) for each in distances]))
+        for key, own_band in _tests_named_by(heading, band, catalogue):
+            plan = catalogue.plan(key)
+            distances = re.findall(r"\b(\d{1,3}) ?m\b", heading) if plan.has_distance else []
+            # A frequency in the heading of a test that has no band is that of its pulses or of the mains.
+            used = None if key and catalogue.types[key].band_optional else own_band or plan.band_hz
+            tests.append(ProposedTest(heading, key, used, [parse_number(each) for each in distances]))
     return tests
+
+
+def _tests_named_by(
+    heading: str, band: Sequence[float] | None, catalogue: Catalogue
+) -> list[tuple[str, Sequence[float] | None]]:
+    """One heading may name several tests, or a band on both sides of 1 GHz."""
+    key = type_named_by(heading, catalogue, band)
+    if key and band and band[0] < 1e9 < band[1] and (upper := catalogue.types[key].above_1_ghz):
+        return [(key, [band[0], 1e9]), (upper, [1e9, band[1]])]
+    parts = (type_named_by(part, catalogue) for part in re.split(r"[&+/,]| (?:and|und|et) ", heading))
+    # Half a heading, such as “radiated emission” in that of a vehicle test, would name the wrong type.
+    others = [each for each in parts if key and each and catalogue.plan(each).parameters]
+    return [(each, band) for each in dict.fromkeys([key, *others])]
 
 
 @transaction.atomic

@@ -1,6 +1,5 @@
 """A measurement type applied to a set-up: the budget that this gives, and what is still to be asked."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -19,7 +18,7 @@ from budgets.services.budgets.starting import blank_row, planned_head
 from budgets.services.catalogue.published_rows import published_row
 from budgets.services.linking.levels import level_tables
 from budgets.services.linking.mismatch import without_reflection
-from budgets.services.linking.register import Register, RowSources
+from budgets.services.linking.register import Register, RowSources, distances_in
 from budgets.services.linking.resolving import RESOLVERS
 from budgets.services.scope.conditions import Way
 from budgets.services.scope.roles import Cast, cast_roles
@@ -60,6 +59,13 @@ class RowPlan:
     data: RowData
     wanted: list[Wanted] = field(default_factory=list)
     lacking: list[LackingTable] = field(default_factory=list)
+    # Those that the row is about.
+    instruments: Sequence[Instrument] = ()
+
+
+def free_symbol(wanted: str, taken: set[str]) -> str:
+    numbered = (f"{wanted[:36]}{number}" for number in range(2, len(taken) + 2))
+    return next(each for each in (wanted, *numbered) if each not in taken)
 
 
 def starter_of(entry: ScopeEntry) -> str:
@@ -119,9 +125,7 @@ class Planner:
                 rows += self._rows_of(PlannedRow(key=key, name=name, symbol=symbol, source="stated"))
         taken = set[str]()
         for row in rows:
-            stem, number = row.data["symbol"], 1
-            while row.data["symbol"] in taken:
-                row.data["symbol"] = f"{stem[:36]}{(number := number + 1)}"
+            row.data["symbol"] = free_symbol(row.data["symbol"], taken)
             taken.add(row.data["symbol"])
         return rows
 
@@ -138,7 +142,7 @@ class Planner:
         elif instruments:
             for each in instruments:
                 named = {"name": f"{row.name}: {each}"[:300]} if role.many else {}
-                yield self._from_instrument(row, blank | named, each)
+                yield replace(self._from_instrument(row, blank | named, each), instruments=[each])
         elif row.role not in self.cast.filled or row.key in self.required:
             is_absent = role.optional and row.role in self.cast.filled
             # A required quantity keeps its row, if only to say that it is negligible.
@@ -170,7 +174,8 @@ class Planner:
         if link is None:
             parameter = self.plan.parameter(self.way.parameter)
             table = QUANTITIES[row.quantities[0]].name if row.quantities else parameter and parameter.name
-            message = f"No certificate has a table for “{table}”."
+            polarised = f", {self.way.polarisation}" * bool(self.way.polarisation and "factor" in str(table))
+            message = f"No certificate has a table for “{table}”{polarised}."
             return RowPlan(blank, lacking=[LackingTable(instrument, message)])
         return self._linked(blank, link, instrument)
 
@@ -184,7 +189,7 @@ class Planner:
         """Return the link to the instrument's certificate, or None if it has no such table."""
         link: Link = {"kind": row.source, "instrument": instrument.key}
         if row.source.startswith("level-"):
-            link |= {"kind": "levels", "part": row.source.removeprefix("level-"), "levels": self.entry.levels}
+            link |= {"kind": "levels", "part": row.source.removeprefix("level-")}
             return link if level_tables(instrument, self.plan.key, self.way.parameter) else None
         if row.source == "impedance":
             return link
@@ -202,8 +207,7 @@ class Planner:
         return link | {"by_interval": True} if row.source == "interpolation" else link
 
     def _label_for_distance(self, labels: Sequence[str]) -> str | None:
-        pattern = rf"(?<![\d.,]){re.escape(f'{self.way.distance_m or 0:g}')} ?m\b"
-        fitting = [each for each in labels if re.search(pattern, each)]
+        fitting = [each for each in labels if self.way.distance_m in distances_in(each)]
         return fitting[0] if len(fitting) == 1 else None
 
     def _answer_name(self, row: PlannedRow) -> str:
@@ -288,7 +292,8 @@ class Planner:
             link |= {"between": [each.key for each in between]}
             named = blank | ({"name": f"Mismatch: {source} to {load}"[:300]} if stretches[1:] else {})
             wanted = [self._vswr_of(each) for each in without_reflection(link, self._sources())]
-            yield RowPlan(named, wanted) if wanted else self._linked(named, link, source)
+            planned = RowPlan(named, wanted) if wanted else self._linked(named, link, source)
+            yield replace(planned, instruments=stretch)
 
     def _vswr_of(self, instrument: Instrument) -> Wanted:
         lines = [each for each in instrument.tolerances.all() if each.is_vswr]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from textwrap import shorten
 from typing import Any, NamedTuple
 
 from django.db import transaction
@@ -84,7 +85,7 @@ class Question:
             return None
         cited = dict.fromkeys(part for _, row in examples for part in row["example_source"].split(" and "))
         distribution, k = shapes.pop()
-        source = f"Published example, kept by the lab: {'; '.join(cited)}"[:200]
+        source = shorten(f"Published example, kept by the lab: {'; '.join(cited)}", 200, placeholder=" …")
         return GivenAnswer(source=source, lines=lines, distribution=distribution, k=k)
 
 

@@ -1,5 +1,6 @@
 """The uncertainty section of a test report: one table for all its tests."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -31,6 +32,8 @@ class TableRow(TypedDict):
     band_hz: list[float] | None
     distance_m: float | None
     polarisation: str | None
+    # The test levels that the scope names; none means all that are calibrated.
+    levels: list[float]
     # “budget”, or “tolerance” where U is that of the generator's calibration.
     basis: str
     u_lab: float
@@ -101,7 +104,11 @@ def uncertainty_table(
         if is_asked(each.measurement_type, each.setup_slug)
     ]
     coverage = scope_coverage(catalogue, on, entries, revisions)
-    rows = [_of_budget(each, entries, catalogue, names, day) for each in revisions]
+    served = defaultdict[int, list[ScopeEntry]](list)
+    for entry in entries:
+        for revision in serving(revisions, entry):
+            served[revision.pk].append(entry)
+    rows = [_of_budget(each, served[each.pk], catalogue, names, day) for each in revisions]
     rows += [row for each in coverage for row in _of_record(each, catalogue)]
     places = {key: place for place, key in enumerate(catalogue.types)}
     rows.sort(
@@ -125,10 +132,9 @@ def uncertainty_table(
 
 
 def _of_budget(
-    revision: Revision, entries: list[ScopeEntry], catalogue: Catalogue, names: dict[str, str], day: date
+    revision: Revision, own: list[ScopeEntry], catalogue: Catalogue, names: dict[str, str], day: date
 ) -> TableRow:
     key = revision.measurement_type
-    own = [each for each in entries if each.measurement_type == key and serving([revision], each)]
     ceiling = ceiling_for(revision, own)
     return {
         "measurement_type": key,
@@ -140,6 +146,7 @@ def _of_budget(
         "band_hz": list(revision.band_hz) if revision.band_hz else None,
         "distance_m": revision.distance_m,
         "polarisation": revision.polarisation or None,
+        "levels": sorted({level for each in own for level in each.levels}),
         "basis": EntryBasis.BUDGET.value,
         "u_lab": float(revision.reported),
         "reported": revision.reported,
@@ -168,6 +175,7 @@ def _of_record(coverage: EntryCoverage, catalogue: Catalogue) -> list[TableRow]:
             "band_hz": None,
             "distance_m": None,
             "polarisation": None,
+            "levels": entry.levels,
             "basis": EntryBasis.TOLERANCE.value,
             "u_lab": float(judged["reported"]),
             "reported": judged["reported"],
@@ -190,6 +198,7 @@ def _cells(row: TableRow) -> list[str]:
     conditions = (
         row["band_hz"] and format_band(row["band_hz"]),
         Way(row["distance_m"], row["polarisation"] or "").geometry,
+        row["levels"] and f"levels {' / '.join(map(format_number, row['levels']))}",
         row["setup_name"],
         "within tolerance" * (row["basis"] == EntryBasis.TOLERANCE),
     )

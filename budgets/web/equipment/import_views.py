@@ -18,7 +18,7 @@ from budgets.readers.files.dates import ORDERS, order_shown_by
 from budgets.readers.files.grids import MAX_BYTES
 from budgets.readers.instrument_list import (
     COLUMN_NAMES,
-    InstrumentList,
+    ListContents,
     ListedInstrument,
     known_kind,
     read_equipment_list,
@@ -70,7 +70,7 @@ def import_page(request: HttpRequest) -> HttpResponse:
     return render(request, "equipment/import.html", context, status=400 if "faults" in context else 200)
 
 
-def _preview(content: bytes, found: InstrumentList, typed: Mapping[str, Any]) -> dict[str, Any]:
+def _preview(content: bytes, found: ListContents, typed: Mapping[str, Any]) -> dict[str, Any]:
     listed, catalogue = found.instruments, current_catalogue()
     questions: list[dict[str, Any]] = [
         {"name": f"answer-{n}", "column": column, "text": text, "choices": CHOICES[column], "answer": ""}
@@ -132,7 +132,7 @@ def _confirmed(shown: Mapping[str, Any]) -> ProposedTest:
         raise BadInput(message, fields=[{"field": "file", "message": message}]) from error
 
 
-def _store(request: HttpRequest, found: InstrumentList, preview: Mapping[str, Any]) -> HttpResponse:
+def _store(request: HttpRequest, found: ListContents, preview: Mapping[str, Any]) -> HttpResponse:
     asked = [*preview["questions"], *preview["kinds"]]
     imported = import_scope(
         user=cast(User, request.user),

@@ -30,6 +30,10 @@ PAGES = [
     ("budget-detail", "get", "approved", READERS),
     ("budget-report", "get", "approved", READERS),
     *((f"budget-{action}", "post", status, roles) for action, status, roles in ACTIONS),
+    ("budget-review", "get", None, READERS),
+    ("measurement-type", "get", "type", READERS),
+    ("measurement-type-edit", "get", "type", MANAGER),
+    ("measurement-type-confirm", "post", "type", MANAGER),
     ("catalogue", "get", None, READERS),
     ("catalogue-confirm", "post", None, MANAGER),
     *((f"catalogue-add-{addition}", "post", None, MANAGER) for addition in ("quantity", "u-cispr", "type")),
@@ -45,6 +49,9 @@ API = [
     ("api-budget", "get", "approved", READERS),
     ("api-budget-changes", "get", "revised", READERS),
     ("api-budget", "put", "draft", EDITORS),
+    ("api-budgets-refresh", "post", "many", EDITORS),
+    ("api-budgets-submit", "post", "many", EDITORS),
+    ("api-budgets-approve", "post", "many", MANAGER),
     ("api-budget-report", "get", "approved", EVERYONE),
     ("api-budget-report", "get", "draft", READERS),
     *((f"api-budget-{action}", "post", status, roles) for action, status, roles in ACTIONS),
@@ -55,13 +62,15 @@ API = [
 def url_for(budget_in):
     def build(name, subject):
         match subject:
-            case None:
+            case None | "many":
                 return reverse(name)
             case "u-lab":
                 budget_in("approved")
                 return f"{reverse(name)}?measurement_type=conducted-mains-amn&frequency=1e6"
             case "template":
                 key = "cispr-16-4-2-a2"
+            case "type":
+                key = "radiated-oats-sac"
             case "range":
                 key = LabUCispr.objects.create(
                     edition="Own", measurement_type="disturbance-power", low_hz=1, high_hz=2, value=3
@@ -115,6 +124,7 @@ def test_a_page_admits_only_its_roles(request, client, url_for, name, method, su
 @pytest.mark.parametrize(("name", "method", "subject", "allowed"), API)
 def test_an_api_route_admits_only_its_roles(request, api, url_for, published, name, method, subject, allowed):
     body = {"reason": "Why"} if subject and method == "post" else published(title="Changed")
+    body = {"budgets": [1]} if subject == "many" else body
     for role in [None, *sorted(EVERYONE)]:
         url, http = url_for(name, subject), api(role and request.getfixturevalue(role))
         before = stored()

@@ -51,6 +51,7 @@ def home(request: HttpRequest) -> HttpResponse:
     context = {
         "entries": scope_coverage(catalogue),
         "page": page,
+        "above_ceiling": [each for each in page if each.ceiling and each.ceiling["is_exceeded"]],
         "scope": [
             (catalogue.types[key].name, list(group))
             for key, group in groupby(page, attrgetter("measurement_type"))

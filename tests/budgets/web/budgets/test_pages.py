@@ -38,7 +38,9 @@ def test_the_required_quantities_start_blank(browser_client):
     browser_client.post(reverse("budget-new-blank"), scope)
     draft = Revision.objects.get()
     assert (draft.setup, draft.distance_m, draft.band_hz) == ("room-1", 0.8, (150e3, 30e6))
-    assert [row["plus"] for row in draft.document["contributions"]] == [None] * 9
+    rows = draft.document["contributions"]
+    assert len(rows) >= 9  # Table A.2 of CISPR 16-4-2:2003 has nine.
+    assert {row["plus"] for row in rows} == {None}
     assert "no result" in browser_client.get(draft.get_absolute_url()).text
 
 

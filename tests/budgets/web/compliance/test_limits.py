@@ -51,7 +51,10 @@ def test_each_edition_ships_with_its_rule_and_its_status(db):
         ("CISPR 32:2015", True, "simple"),
         ("CISPR 32:2015+A1:2019", False, "cispr"),
         ("FCC 15.107 (47 CFR Part 15)", True, "simple"),
-        ("FCC 15.109 (47 CFR Part 15)", False, "simple"),
+        ("FCC 15.109 (47 CFR Part 15)", True, "simple"),
+        ("FCC 15.209 (47 CFR Part 15)", True, "simple"),
+        ("CISPR 15 (as adopted in 2014)", False, "cispr"),
+        ("CISPR 25:2016", False, "simple"),
     }
 
 

@@ -24,11 +24,19 @@ def _register(editor, page, engineer, instrument, table):
     page.reload()
 
 
+def cover_nothing(editor, symbol):
+    """Any link fits a row that stands for no quantity."""
+    editor.press(f"More about {symbol}")
+    editor.row(symbol).locator(".covers button").click()
+
+
 def test_a_certificate_fills_the_row_and_its_table_stays_on_the_server(editor, page, draft, stored_row):
     page.get_by_text("Budget details").click()
     editor.field("Set-up").select_option(label="Cabin 1")
     panel = editor.choose_source("dV_sw", "A calibration certificate")
     tables = panel.get_by_label("Certificate table")
+    expect(tables.locator("option")).to_have_text(["Choose…"])  # None of them is a receiver's deviation.
+    cover_nothing(editor, "dV_sw")
     expect(tables.locator("optgroup").first.locator("option")).to_have_text(
         ["Network: Division factor", "Receiver: VSWR"]
     )
@@ -58,6 +66,8 @@ def test_tolerance_interpolation_and_drift_come_from_the_register(editor):
         index=1
     )
     expect(editor.u("V_r")).to_have_text("0.693")  # 1.2/√3
+    for symbol in ("L_c", "dV_sw"):
+        cover_nothing(editor, symbol)
     panel = editor.choose_source("L_c", "Interpolation error of a certificate’s table")
     panel.get_by_label("Certificate table").select_option(label="Network: Division factor")
     expect(editor.field("Limits of L_c")).to_have_value("±0.35")

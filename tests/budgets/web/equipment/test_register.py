@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from django.utils import timezone
 
-from budgets.models import Instrument
+from budgets.models import Instrument, LevelTable
 from budgets.services.equipment import certificates, instruments
 from budgets.services.equipment.certificates import NamedFile
 from budgets.services.equipment.corrections import setup_corrections
@@ -206,6 +206,7 @@ def address(antenna, engineer, table):
         "tables": stored.pk,
         "tolerances": tolerance.pk,
         "setups": "site",
+        "level-tables": LevelTable.objects.create(certificate=certificate, points=[], k=2).pk,
     }
     return lambda route: reverse(
         route.name, args=[keys.get(str(route.pattern).split("/")[0])] * len(route.pattern.converters)

@@ -7,6 +7,7 @@ import pytest
 from budgets.metrology import parse_document
 from budgets.models import Instrument, Revision, Tolerance
 from budgets.services.budgets import starting, variants, workflow
+from budgets.services.budgets.evaluating import evaluate_draft
 from budgets.services.catalogue.current import current_catalogue
 from budgets.services.catalogue.shipped import shipped_catalogue, templates
 from budgets.services.equipment import instruments
@@ -306,3 +307,30 @@ def test_the_lab_s_own_line_of_a_data_sheet_is_not_asked_again(rest, declare, ch
         "post", f"scope/entries/{declare(RADIATED, setup='chamber', polarisations=['vertical'])}/build/"
     )["budgets"]
     assert rows_of(budget, "pulse-amplitude")[0]["plus"] / sqrt(3) == approx(0.635, abs=5e-4)
+
+
+def test_a_gain_under_a_wrong_kind_is_noted_and_its_rows_are_built_once_the_kind_is_right(
+    rest, declare, instrument, setup, flat, answer_all, approve_all
+):
+    amplifier = instrument("amplifier", flat("gain", 30), flat("vswr", 1.5))
+    antenna = instrument("antenna", flat("antenna-factor", 10, label="3 m"), flat("vswr", 2))
+    receiver = instrument("receiver", flat("deviation", 0.1), flat("vswr", 1.2))
+    setup(antenna, amplifier, receiver, instrument("test-site"))
+    declare("radiated-oats-sac", setup="bench", distances_m=[10], polarisations=["vertical"])
+    rest("post", "scope/build/")
+    answer_all()
+    notes = " ".join(evaluate_draft(Revision.objects.get().document).notes)
+    assert "has a table “Gain”, which no row takes" in notes
+    assert "labelled for another distance than the budget’s 10 m" in notes
+    [budget] = approve_all()
+    rest("patch", f"instruments/{amplifier.pk}/", {"kind": "preamplifier"})
+    assert rest("get", "scope/")["entries"][0]["state"] == "stale"
+    rest("post", "budgets/refresh/", {"budgets": [budget]})
+    rest("post", "scope/build/")
+    answer_all()
+    links = [row["link"] for row in rest("get", f"budgets/{budget}/")["document"]["contributions"]]
+    assert [each["kind"] for each in links if each.get("instrument") == amplifier.key] == [
+        "certificate",
+        "tolerance",
+    ]
+    assert [each["receiver"] for each in links if each["kind"] == "mismatch"] == [amplifier.key, receiver.key]

@@ -6,6 +6,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from budgets.models import Certificate, Instrument, ScopeEntry, Setup
+from budgets.readers.instrument_list import known_kind, read_equipment_list
+from budgets.services.catalogue.current import current_catalogue
+from budgets.services.scope.equipment_list import propose_tests
 
 LIST = """Our equipment
 Radiated emissions at 3 m (1 to 6 GHz)
@@ -84,3 +87,24 @@ def test_columns_kinds_and_tests_can_be_corrected_in_the_preview(client, enginee
     assert client.post("/instruments/import/", carried | corrected).status_code == 302
     assert Instrument.objects.get(model="Cable").kind == "attenuator"
     assert (Setup.objects.count(), ScopeEntry.objects.get().distances_m) == (1, [3, 10])
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [("Low noise amplifier", "preamplifier"), ("Antenna cable", "cable"), ("Antenna mast", "other")],
+)
+def test_a_kind_is_known_by_its_last_word(text, kind):
+    assert known_kind(text) == kind
+
+
+@pytest.mark.parametrize(
+    ("heading", "types"),
+    [
+        ("Harmonics and flicker", ["harmonics", "flicker"]),
+        ("Radiated emissions 30 MHz - 6 GHz 3 m", ["radiated-oats-sac", "radiated-far-above-1ghz"]),
+        ("Voltage dips and interruptions", ["dips"]),
+    ],
+)
+def test_one_heading_may_name_several_tests(db, heading, types):
+    listed = read_equipment_list(f"Test;Kind;Model\n{heading};Receiver;R1".encode()).instruments
+    assert [each.measurement_type for each in propose_tests(listed, current_catalogue())] == types

@@ -154,3 +154,37 @@ def test_pasted_levels_are_shown_before_they_are_stored(client, engineer, instru
     assert not LevelTable.objects.exists()
     assert client.post(url, {"carried": preview.context["carried"]}).status_code == 302
     assert list(LevelTable.objects.values_list("parameter", flat=True)) == BOTH
+
+
+def test_a_budget_follows_the_levels_of_its_entry(calibrate, declare, rest, answer_all, approve_all):
+    calibrate()
+    entry = declare("esd", setup="bench", parameters=BOTH[:1], levels=[4])
+    rest("post", "scope/build/")
+    answer_all()
+    [budget] = approve_all()
+    assert rest("get", "u-lab/table/")["warnings"] == []
+    rest("patch", f"scope/entries/{entry}/", {"levels": [4, 6]})
+    assert "no point at the level 6" in " ".join(rest("get", "u-lab/table/")["warnings"])
+    rest("patch", f"scope/entries/{entry}/", {"levels": [4, 8]})
+    assert rest("get", "scope/")["entries"][0]["state"] == "stale"
+    rest("post", "budgets/refresh/", {"budgets": [budget]})
+    rows = rest("get", f"budgets/{budget}/")["document"]["contributions"]
+    assert [row["plus"] for row in rows[:2]] == approx([6, 10])
+
+
+def test_a_record_vouches_only_for_the_levels_that_were_calibrated(calibrate, declare, rest):
+    calibrate()
+    entry = declare("esd", setup="bench", parameters=BOTH, basis="tolerance")
+    rest("post", f"scope/entries/{entry}/issue/")
+    for levels, state in (([4], "covered"), ([4, 15], "gap")):
+        rest("patch", f"scope/entries/{entry}/", {"levels": levels})
+        assert rest("get", "scope/")["entries"][0]["state"] == state
+
+
+def test_headings_between_the_values_are_heeded_and_a_missing_value_is_named():
+    heading = "Level (kV);Front time (µs);U (%)\n"
+    found = read_level_file(f"{heading}Positive polarity\n1;1.2;3\n2;;3\nNegative polarity\n1;1.3;3".encode())
+    assert [point["level"] for point in found.series[0].points] == [1, -1]
+    assert "no measured value in line 4" in found.warnings[0]
+    with pytest.raises(ReadError, match="goes on under “Short circuit” in line 5"):
+        read_level_file(f"{heading}Open circuit\n1;1.2;3\nShort circuit\n2;8;3".encode())
