@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 from django.conf import settings
+from django.db.models import Q
 from django.template.loader import render_to_string
 from django.utils import timezone
 
@@ -14,6 +15,7 @@ from budgets.models import CalibrationTable, StoredFile
 from emclab import __version__
 from emclab.csv_text import csv_lines
 from emclab.history.export import history_csv
+from emclab.history.models import Change
 from reports.assessor.dossier.archive import Archive
 from reports.assessor.dossier.selection import FiledCertificate, last_ledger_entry, select
 from reports.assessor.scope import ScopeSummary, render_scope, scope_csv
@@ -37,7 +39,10 @@ def _members(scope: ScopeSummary, statements: bool) -> Iterator[bytes]:
         yield from _stored(archive, report.path, report.issued.report_id)
     for certificate in selection.certificates:
         yield from _certificate(archive, certificate)
-    yield from archive.add("history.csv", _encoded(history_csv(until=scope.until)))
+    # A statement names its customer, and an assessment the item and its files.
+    of_customers = Q(subject__startswith="statement/") | Q(subject__startswith="assessment/")
+    changes = Change.objects.all() if statements else Change.objects.exclude(of_customers)
+    yield from archive.add("history.csv", _encoded(history_csv(scope.until, changes)))
     yield from archive.add("scope-summary.csv", scope_csv(scope))
     yield from archive.add("scope-summary.pdf", render_scope(scope))
     for name in ("site.css", "assessor.css", "scope.css"):
