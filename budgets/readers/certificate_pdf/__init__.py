@@ -1,0 +1,1 @@
+"""A calibration certificate as a PDF: its details and its tables."""

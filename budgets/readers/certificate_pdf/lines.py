@@ -1,0 +1,126 @@
+"""A page's words, gathered into lines and into the phrases that may be a table's cells."""
+
+import re
+from bisect import bisect_left
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from budgets.readers.files.cells import plain
+from budgets.readers.traces.units import any_unit
+
+_DIGITS = r"[+-]?(?:\d[\d.,']*(?: \d{3}(?!\d)[\d.,]*)*|[.,]\d+)(?:[eE][+-]?\d+)?"
+_AMOUNT = re.compile(rf"(?:±|\+/-|[<>≤≥])? ?({_DIGITS}) ?(\D.*)?")
+RANGE = re.compile(
+    rf"(?i)[>≥]? ?{_DIGITS} ?(?:[kmg]?hz)? ?(?:-|to|bis|à|…|\.\.\.) ?[<≤]? ?{_DIGITS} ?(?:[kmg]?hz)?"
+)
+_PAGE_NUMBER = re.compile(r"(?i)\b(page|seite|sheet|blatt|p[aá]gina) \d+( ?(of|von|sur|de|di|/) ?\d+|$)")
+# In units of the type's size. A space is about 0.3 wide, and 0.6 in a typewriter's type.
+_WIDEST_SPACE, _WIDEST_GROUPING = 0.7, 0.4
+
+
+@dataclass(frozen=True)
+class Phrase:
+    text: str
+    left: float
+    right: float
+    top: float
+    bottom: float
+
+    @property
+    def size(self) -> float:
+        return self.bottom - self.top
+
+    @property
+    def middle(self) -> float:
+        return (self.top + self.bottom) / 2
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return bool(amount_in(self.text) or RANGE.fullmatch(self.text))
+
+
+@dataclass(frozen=True, eq=False)
+class PdfLine:
+    page: int
+    cells: list[Phrase]
+
+    @cached_property
+    def text(self) -> str:
+        return " ".join(cell.text for cell in self.cells)
+
+    @property
+    def numbers(self) -> int:
+        return sum(cell.is_numeric for cell in self.cells)
+
+    @property
+    def has_page_number(self) -> bool:
+        return bool(_PAGE_NUMBER.search(self.text))
+
+    def gap_to(self, below: "PdfLine") -> float:
+        """Return the space between two lines, in units of the lower one's type."""
+        gap = min(cell.top for cell in below.cells) - max(cell.bottom for cell in self.cells)
+        return gap / max(below.cells[0].size, 1)
+
+
+@dataclass(frozen=True)
+class PdfPage:
+    """`pictured` is the share of the page that images cover. `turned_digits` do not stand level."""
+
+    number: int
+    lines: list[PdfLine]
+    pictured: float
+    turned_digits: int
+
+
+def amount_in(text: str) -> tuple[str, str] | None:
+    """Return the digits and the unit of a text that is one number."""
+    found = _AMOUNT.fullmatch(text) if len(text) < 60 else None
+    return (found[1], found[2] or "") if found and (not found[2] or any_unit(found[2])) else None
+
+
+def page_of(
+    number: int, words: list[list[Any]], rules: list[list[float]], pictured: float, turned_digits: int
+) -> PdfPage:
+    rows: list[list[Phrase]] = []
+    for word in sorted((Phrase(plain(text), *box) for text, *box in words), key=lambda each: each.middle):
+        if rows and word.middle - rows[-1][0].middle < 0.45 * max(word.size, rows[-1][0].size):
+            rows[-1].append(word)
+        else:
+            rows.append([word])
+    lines = []
+    for row in rows:
+        middle = row[0].middle
+        crossing = sorted(x for x, top, bottom in rules if top <= middle <= bottom)
+        lines.append(PdfLine(number, _phrases(sorted(row, key=lambda each: each.left), crossing)))
+    return PdfPage(number, lines, pictured, turned_digits)
+
+
+def _phrases(words: list[Phrase], rules: list[float]) -> list[Phrase]:
+    phrases = words[:1]
+    for word in words[1:]:
+        last = phrases[-1]
+        is_ruled = bisect_left(rules, last.right - 0.5) < bisect_left(rules, word.left + 0.5)
+        if _belongs(last, word, is_ruled):
+            top, bottom = min(last.top, word.top), max(last.bottom, word.bottom)
+            # A change of font parts a sign from its digits, with no space between them.
+            space = "" if last.text in ("-", "+") and word.text[:1].isdigit() else " "
+            phrases[-1] = replace(
+                last, text=last.text + space + word.text, right=word.right, top=top, bottom=bottom
+            )
+        else:
+            phrases.append(word)
+    return phrases
+
+
+def _belongs(last: Phrase, word: Phrase, is_ruled: bool) -> bool:
+    gap, before = (word.left - last.right) / max(last.size, word.size, 1), amount_in(last.text)
+    if before and not before[1] and any_unit(word.text):
+        return True
+    if is_ruled:
+        return False
+    if before and amount_in(word.text):
+        is_raised = word.size < 0.9 * last.size and gap < _WIDEST_GROUPING
+        is_group = re.fullmatch(r"[+-]?\d{1,3}( \d{3})+([.,]\d+)?", f"{last.text} {word.text}")
+        return is_raised or bool(is_group and gap < _WIDEST_GROUPING)
+    return gap < _WIDEST_SPACE

@@ -1,0 +1,87 @@
+"""A PDF's tables and its statements of uncertainty, written out as text for the table reader."""
+
+import re
+from itertools import groupby
+
+from budgets.readers.certificate_pdf.blocks import find_blocks
+from budgets.readers.certificate_pdf.joining import PrintedTable, join_blocks
+from budgets.readers.certificate_pdf.lines import RANGE, PdfLine, PdfPage
+from budgets.readers.traces import words
+
+_UNCERTAINTY = re.compile(r"(?i:uncert|unsicher|incert|onzeker)|\bU\s*=")
+_DECIBELS = re.compile(r"\d ?dB")
+_LINES_ANNOUNCED = 3
+
+
+def transcribe(pages: list[PdfPage], warnings: list[str]) -> tuple[str, list[int]]:
+    """Return the text, with tabs between cells, and the numbers of the pages that hold its tables."""
+    tables = join_blocks([block for page in pages for block in find_blocks(page.lines)], warnings)
+    used = {line for table in tables for line in (*table.title, *table.lines)}
+    titles = {line.text for table in tables for line in table.title}
+    lines = [line for page in pages for line in page.lines]
+    notes = {
+        line: text
+        for line, text in _uncertainty_notes(
+            lines, {line for table in tables for line in table.lines}
+        ).items()
+        if line.text not in titles
+    }
+    table_pages = sorted({line.page for line in used})
+    rest = [line for line in lines if not (line in used or line in notes or line.text in titles)]
+    warnings += _unused(rest, {page + step for page in table_pages for step in (0, 1)})
+    if not tables:
+        return "", []
+    parts = [*map(_written, tables), "\n".join(dict.fromkeys(notes.values()))]
+    return "\n\n".join(parts).strip("\n") + "\n", table_pages
+
+
+def _written(table: PrintedTable) -> str:
+    rows = ["\t".join(row) for row in (table.headings, *table.rows)]
+    return "\n".join([*(line.text for line in table.title), *rows])
+
+
+def _uncertainty_notes(lines: list[PdfLine], in_tables: set[PdfLine]) -> dict[PdfLine, str]:
+    """Take a range's figure for U only close below that word, since tolerances are written alike."""
+    notes, reach = {}, 0
+    for line in lines:
+        reach -= 1
+        if line in in_tables:
+            reach = 0
+        elif _UNCERTAINTY.search(line.text):
+            notes[line], reach = line.text, _LINES_ANNOUNCED + 1
+        elif words.says(r"toleran|specifi|spezifi|\blimit", line.text):
+            reach = 0
+        elif reach > 0 and RANGE.search(line.text) and _DECIBELS.search(line.text):
+            notes[line], reach = f"Uncertainty {line.text}", 2
+        if line not in in_tables and line not in notes and (factors := words.coverage_factors(line.text)):
+            notes[line] = (
+                line.text if _DECIBELS.search(line.text) else ", ".join(f"k = {k:g}" for k in factors)
+            )
+    return notes
+
+
+def _unused(lines: list[PdfLine], near_tables: set[int]) -> list[str]:
+    """Name the lines of numbers. A lone number counts only on pages where it could be part of a row."""
+    numeric = (
+        line
+        for line in lines
+        if not line.has_page_number
+        and (
+            line.numbers > 1
+            or _DECIBELS.search(line.text)
+            or (line.page in near_tables and _is_stray_row(line))
+        )
+    )
+    warnings = []
+    for page, group in groupby(numeric, lambda line: line.page):
+        first, *others = group
+        more = f" and in {len(others)} more line{'s' * (len(others) > 1)}" if others else ""
+        warnings.append(f"Page {page}: the numbers in “{first.text[:80]}”{more} were not used.")
+    return warnings
+
+
+def _is_stray_row(line: PdfLine) -> bool:
+    """Tell a row that lost its other numbers from the number of a page or of a section."""
+    first, *others = line.cells
+    is_numbering = re.fullmatch(r"\d(\.\d)?\.?", first.text) if others else first.text == str(line.page)
+    return first.is_numeric and not is_numbering

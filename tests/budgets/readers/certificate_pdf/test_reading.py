@@ -1,0 +1,226 @@
+import io
+import json
+from datetime import date
+from pathlib import Path
+
+import pytest
+from pypdf import PdfWriter
+
+from budgets.metrology import LimitError
+from budgets.readers import ReadError
+from budgets.readers.certificate_pdf import opening
+from budgets.readers.certificate_pdf.reader import open_certificate, read_table_file
+from tests.made_up_pdfs import RULED, by_hand, cable, document, html_table, locked, scanned, typed, typeset
+
+SAMPLES = Path(__file__).parents[5] / "shared" / "samples" / "certificates"
+POINTS = [(30 + 10 * n, round(8 + n * 37 % 100 / 8 + 0.01, 2)) for n in range(150)]
+PAIR = ["Frequency<br>MHz", "Antenna factor<br>dB/m"]
+HEAD = "Freq (MHz)   Loss (dB)"
+
+
+def read(content):
+    return read_table_file("calibration", content)
+
+
+def points(trace):
+    return list(zip((trace.frequency_hz / 1e6).tolist(), trace.values.tolist(), strict=True))
+
+
+@pytest.mark.skipif(not SAMPLES.exists(), reason="The shared samples are absent.")
+@pytest.mark.parametrize("name", ["hybrid-antenna.pdf", "amn-two-lines.pdf"])
+def test_the_samples(name):
+    expected, parsed = (
+        json.loads((SAMPLES / "expected.json").read_text())[name],
+        read((SAMPLES / name).read_bytes()),
+    )
+    assert expected["certificate"].items() <= parsed.as_dict()["certificate"].items()
+    found = [
+        {
+            "unit": each.unit,
+            "points": len(each.values),
+            "first": [each.frequency_hz[0], each.values[0]],
+            "last": [each.frequency_hz[-1], each.values[-1]],
+            "max": each.values.max(),
+        }
+        for each in parsed.traces
+        if each.quantity != "phase"
+    ]
+    assert found == [{key: each[key] for key in found[0]} for each in expected["traces"]]
+    assert max(each.uncertainty.max() for each in parsed.traces if each.k == 2) == expected["largest_U"]
+    assert parsed.warnings == []
+
+
+def test_details_and_a_column_of_uncertainties():
+    parsed = read(cable())
+    assert parsed.as_dict()["certificate"] == {
+        "number": "C-26/118",
+        "serial": "004711",
+        "model": "BC 9",
+        "calibration_lab": "Made-up Metrology Ltd",
+        "calibrated_on": "2024-03-04",
+        "due_on": "2026-03-04",
+    }
+    (trace,) = parsed.traces
+    assert points(trace) == [(10, 0.25), (100, 0.75), (1000, 2.5)]
+    assert (trace.uncertainty.tolist(), trace.k, parsed.warnings) == ([0.1, 0.1, 0.2], 2, [])
+
+
+LAYOUTS = {
+    "one pair": (PAIR, POINTS),
+    "pairs downwards": (PAIR * 2, [a + b for a, b in zip(POINTS[:75], POINTS[75:], strict=True)]),
+    "pairs across": (PAIR * 2, [a + b for a, b in zip(POINTS[::2], POINTS[1::2], strict=True)]),
+    "short second pair": (
+        PAIR * 2,
+        [a + sum(POINTS[100 + n : 101 + n], ()) for n, a in enumerate(POINTS[:100])],
+    ),
+    "decimal commas": (
+        PAIR,
+        [(f"{f:,}".replace(",", "\u00a0"), str(v).replace(".", ",")) for f, v in POINTS],
+    ),
+    "units in cells": (["Frequency", "AF"], [(f"{f} MHz", f"{v} dB/m") for f, v in POINTS]),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize(("style", "repeat"), [("", True), (RULED + "th { text-align: left }", False)])
+def test_a_table_over_pages(layout, style, repeat):
+    footer = '@page { @bottom-center { content: "Page " counter(page) " of " counter(pages) } }'
+    parsed = read(typeset(html_table(*LAYOUTS[layout], repeat), style + footer))
+    assert ([points(each) for each in parsed.traces], parsed.warnings) == ([POINTS], [])
+
+
+@pytest.mark.browser
+def test_a_certificate_printed_by_chromium(page):
+    head = (
+        "<tr><th rowspan=2>Frequency (MHz)<th colspan=2>Horizontal<th colspan=2>Vertical"
+        "<tr><th>AF (dB/m)<th>U (dB)<th>AF (dB/m)<th>U (dB)"
+    )
+    rows = "".join(f"<tr><td>{f}<td>{v}<td>0.8<td>−{v}<td>1.1" for f, v in POINTS)
+    body = f"<p>The coverage factor is k = 2.<table><thead>{head}</thead>{rows}</table>"
+    page.set_content(document(body, RULED + "th { text-align: center }"))
+    horizontal, vertical = read(page.pdf()).traces
+    assert (horizontal.polarisation, points(horizontal), set(horizontal.uncertainty)) == (
+        "horizontal",
+        POINTS,
+        {0.8},
+    )
+    assert (vertical.polarisation, set(vertical.uncertainty), vertical.k) == ("vertical", {1.1}, 2)
+    assert points(vertical) == [(f, -v) for f, v in POINTS]
+
+
+def test_tables_under_different_titles_stay_apart():
+    first = typed("Horizontal", "", HEAD, "  30          1.5", "  40          1.6")
+    second = typed("Vertical", "", HEAD, "  50          2.5", "  60          2.6")
+    assert [(each.polarisation, points(each)) for each in read(by_hand(first, second)).traces] == [
+        ("horizontal", [(30, 1.5), (40, 1.6)]),
+        ("vertical", [(50, 2.5), (60, 2.6)]),
+    ]
+
+
+def test_a_unit_that_changes_between_rows_is_honoured():
+    rows = (" 300          1.5", " 400          1.6", " GHz", "   1          2.5", "   2          2.6")
+    found = [point for each in read(by_hand(typed(HEAD, *rows))).traces for point in points(each)]
+    assert found == [(300, 1.5), (400, 1.6), (1000, 2.5), (2000, 2.6)]
+
+
+def test_a_table_against_level_does_not_continue_one_against_frequency():
+    first = typed(HEAD, "  30          1.5", "  40          1.6")
+    parsed = read(by_hand(first, typed("Level        Error", "  50          0.1", "  60          0.2")))
+    assert [points(each) for each in parsed.traces] == [[(30, 1.5), (40, 1.6)]]
+    assert parsed.warnings == ["Page 2: the numbers in “50 0.1” and in 1 more line were not used."]
+
+
+def test_uncertainty_in_a_table_of_ranges():
+    ranges = html_table(
+        ["Frequency range", "U (dB), k = 2"], [("30 – 200 MHz", 1.4), ("200 – 2000 MHz", 0.7)]
+    )
+    (trace,) = read(typeset(html_table(PAIR, POINTS[:30]) + "<h2>Uncertainty</h2>" + ranges)).traces
+    assert (trace.uncertainty_ranges, trace.k) == ([(30e6, 200e6, 1.4), (200e6, 2e9, 0.7)], 2)
+
+
+def test_a_tolerance_is_no_uncertainty_and_unused_numbers_are_said():
+    table = (HEAD, "  30          1.5", "  40          1.6")
+    rest = ("", "Uncertainty: see annex", "Tolerance", "30 MHz to 40 MHz: ±2 dB")
+    parsed = read(by_hand(typed(*table, *rest), typed("Level   Reading   Error", "10      10.2      0.2")))
+    assert parsed.traces[0].uncertainty is None
+    assert parsed.warnings == [
+        "Page 1: the numbers in “30 MHz to 40 MHz: ±2 dB” were not used.",
+        "Page 2: the numbers in “10 10.2 0.2” were not used.",
+    ]
+
+
+def test_text_printed_twice_for_bold_is_read_once():
+    page = typed(HEAD, "  30          1.5", "  40          1.6")
+    (trace,) = read(by_hand(page + [(x + 0.3, y, text) for x, y, text in page])).traces
+    assert points(trace) == [(30, 1.5), (40, 1.6)]
+
+
+def test_a_watermark_is_passed_over():
+    mark = "<div style='position: fixed; top: 250px; font-size: 40pt; transform: rotate(-30deg)'>COPY 1</div>"
+    assert points(read(typeset(html_table(PAIR, POINTS[:30]) + mark)).traces[0]) == POINTS[:30]
+
+
+@pytest.mark.parametrize("place", [0, 1, 2])
+@pytest.mark.parametrize("damaged", ["14.2<sup>1</sup>", "14.2.3", "n/a", ""])
+def test_a_damaged_value_is_never_read_or_lost_in_silence(damaged, place):
+    rows = [(30 + 10 * n, damaged if n == place else 14.5) for n in range(3)]
+    try:
+        parsed = read(typeset(html_table(PAIR, rows)))
+    except ReadError:
+        return
+    assert parsed.warnings
+    assert {value for each in parsed.traces for value in each.values} <= {14.5, 14.2}
+
+
+@pytest.mark.parametrize(
+    ("issued", "expected"), [("", None), ("25/04/2024", date(2024, 4, 3)), ("03/25/2024", date(2024, 3, 4))]
+)
+def test_an_ambiguous_date_is_asked(issued, expected):
+    pdf = open_certificate(by_hand(typed("Calibration date: 03/04/2024", f"Date of issue: {issued}")))
+    assert pdf.details.calibrated_on == expected
+    assert pdf.details.date_choices == (
+        {} if expected else {"calibrated_on": [date(2024, 3, 4), date(2024, 4, 3)]}
+    )
+
+
+def test_the_laboratorys_own_instruments_are_not_taken_for_the_customers():
+    lines = (
+        "Serial No.    Model",
+        "A-17          XY 2",
+        "",
+        "Standards used",
+        "S/N: 999",
+        "Due date: 2027-01-01",
+    )
+    details = open_certificate(by_hand(typed(*lines))).details
+    assert (details.serial, details.model, details.due_on, details.number) == ("A-17", "XY 2", None, None)
+
+
+def test_what_cannot_be_read_is_named():
+    for content, cause in (
+        (scanned(), "scanned image"),
+        (locked(cable()), "locked with a password"),
+        (b"%PDF-1.7 and no more", "damaged"),
+        (by_hand(typed("Only words")), "No table"),
+    ):
+        with pytest.raises(ReadError, match=cause):
+            read(content)
+
+
+def test_a_pdf_that_only_forbids_changes_is_read():
+    assert len(read(locked(cable(), password="")).traces) == 1
+
+
+def test_a_scanned_page_among_others_is_said():
+    writer = PdfWriter(clone_from=io.BytesIO(cable()))
+    writer.append(io.BytesIO(scanned()))
+    writer.write(content := io.BytesIO())
+    assert "Page 2 holds a scanned image" in read(content.getvalue()).warnings[0]
+
+
+def test_the_limits_of_pages_and_time(monkeypatch):
+    with pytest.raises(LimitError, match="over 100 pages"):
+        read(by_hand(*[[]] * 101))
+    monkeypatch.setattr(opening, "SECONDS", 0.001)
+    with pytest.raises(LimitError, match="to open"):
+        read(by_hand([]))
