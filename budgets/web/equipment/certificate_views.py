@@ -1,5 +1,6 @@
 """A certificate's page, its tables and its files."""
 
+from collections.abc import Callable
 from typing import Any, cast
 
 import numpy as np
@@ -20,6 +21,7 @@ from budgets.services.equipment.tables import table_warnings
 from budgets.services.equipment.usage import is_relied_on, revisions_relying_on
 from budgets.web.common.downloads import download
 from budgets.web.equipment.forms import CertificateForm
+from budgets.web.equipment.held_files import held_file, hold, release
 from budgets.web.equipment.plots import drawn, unit_shown
 from budgets.web.equipment.tolerance_check import ToleranceCheckForm
 from emclab.accounts.access import editor_required, reader_required
@@ -62,11 +64,11 @@ def new_certificate(request: HttpRequest, pk: int) -> HttpResponse:
             for name, value in model_to_dict(newest).items()
             if value not in (NO_NUMBER, NOT_STATED)
         }
-    form = CertificateForm(*posted(request), initial=initial)
-    if saved := submit_form(request, form, service.add_certificate, instrument=instrument):
+    saved, context = _submit_details(request, initial, service.add_certificate, instrument=instrument)
+    if saved:
         messages.success(request, "The certificate is stored. Now add its tables.")
         return redirect(saved)
-    context = {"form": form, "heading": f"New certificate of {instrument}", "back": instrument}
+    context |= {"heading": f"New certificate of {instrument}", "back": instrument}
     return render(request, "equipment/form.html", context)
 
 
@@ -74,10 +76,11 @@ def new_certificate(request: HttpRequest, pk: int) -> HttpResponse:
 @require_http_methods(["GET", "POST"])
 def edit_certificate(request: HttpRequest, pk: int) -> HttpResponse:
     certificate = get_object_or_404(Certificate, pk=pk)
-    form = CertificateForm(*posted(request), initial=model_to_dict(certificate))
-    if saved := submit_form(request, form, service.change_certificate, certificate=certificate):
+    initial = model_to_dict(certificate)
+    saved, context = _submit_details(request, initial, service.change_certificate, certificate=certificate)
+    if saved:
         return redirect(saved)
-    context = {"form": form, "heading": f"Certificate {certificate}", "back": certificate}
+    context |= {"heading": f"Certificate {certificate}", "back": certificate}
     return render(request, "equipment/form.html", context)
 
 
@@ -140,6 +143,28 @@ def table_source(request: HttpRequest, pk: int) -> HttpResponse:
     if table.source is None:
         raise Http404
     return download(table.source_name, bytes(table.source.content))
+
+
+def _submit_details(
+    request: HttpRequest, initial: Any, save: Callable[..., Certificate], **arguments: Any
+) -> tuple[Certificate | None, dict[str, Any]]:
+    """Return the saved certificate, or else the form with its file held for the next try."""
+    key = request.POST.get("held", "")
+    held = held_file(request, key)
+    form = CertificateForm(*posted(request), initial=initial, held=held)
+    if key and not held and not request.FILES:
+        form.add_error("original", "The file is no longer kept. Choose it again.")
+    saved = submit_form(request, form, save, **arguments)
+    file = form.cleaned_data.get("original") if form.is_bound else None
+    if saved or file is not held:
+        release(request, key)
+    if saved or not file or len(file.content) > service.MAX_FILE_BYTES:
+        return saved, {"form": form}
+    return None, {
+        "form": form,
+        "held_key": key if file is held else hold(request, file),
+        "held_name": file.name,
+    }
 
 
 def _shown(request: HttpRequest, table: CalibrationTable) -> dict[str, object]:

@@ -26,20 +26,28 @@ class InstrumentForm(forms.Form):
         self.fields["kind"] = forms.ChoiceField(choices=[("", "Choose…"), *InstrumentKind.choices])
 
 
-class CertificateForm(forms.Form):
+class CertificateDetailsForm(forms.Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         days = {name: forms.DateInput({"type": "date"}, "%Y-%m-%d") for name in ("calibrated_on", "due_on")}
         self.fields |= _fields(Certificate, DETAILS, **days)
         self.fields["due_on"].required = False
         self.fields["due_on"].help_text = "If empty, it follows from the instrument’s calibration interval."
+
+
+class CertificateForm(CertificateDetailsForm):
+    """`held` is the file of an earlier try, which stands unless another is chosen."""
+
+    def __init__(self, *args: Any, held: NamedFile | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.held = held
         self.fields["original"] = forms.FileField(
             label="Original file", required=False, help_text="The certificate as issued, up to 50 MB."
         )
 
     def clean_original(self) -> NamedFile | None:
         upload = self.cleaned_data["original"]
-        return upload and NamedFile(upload.name, upload.read(MAX_FILE_BYTES + 1))
+        return NamedFile(upload.name, upload.read(MAX_FILE_BYTES + 1)) if upload else self.held
 
 
 class ToleranceForm(forms.Form):

@@ -1,6 +1,13 @@
 from django.urls import path
 
-from budgets.web.equipment import api, certificate_views, import_views, instrument_views, level_tables
+from budgets.web.equipment import (
+    api,
+    certificate_views,
+    import_views,
+    instrument_views,
+    level_tables,
+    pdf_views,
+)
 
 urlpatterns = [
     path("instruments/", instrument_views.instrument_list, name="instrument-list"),
@@ -12,6 +19,7 @@ urlpatterns = [
     path("instruments/<int:pk>/tolerances/", instrument_views.add_tolerance, name="tolerance-add"),
     path("instruments/<int:pk>/certificates/new/", certificate_views.new_certificate, name="certificate-new"),
     path("tolerances/<int:pk>/remove/", instrument_views.remove_tolerance, name="tolerance-remove"),
+    path("certificates/from-pdf/", pdf_views.from_pdf, name="certificate-from-pdf"),
     path("certificates/<int:pk>/", certificate_views.certificate_page, name="certificate"),
     path("certificates/<int:pk>/edit/", certificate_views.edit_certificate, name="certificate-edit"),
     path("certificates/<int:pk>/replace/", certificate_views.replace_certificate, name="certificate-replace"),
