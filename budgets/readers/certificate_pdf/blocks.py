@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from budgets.readers.certificate_pdf.lines import PdfLine, Phrase
 from budgets.readers.traces.words import names_frequency
@@ -69,8 +69,16 @@ def _names_frequency(cell: Phrase) -> bool:
 
 
 def _spans(lines: list[PdfLine]) -> list[Span]:
+    extents = [(cell.left, cell.right) for line in lines for cell in line.cells]
+    # A minus set apart from its digits must not make a column of its own, which would leave them positive.
+    extents += [
+        (sign.left, cell.right)
+        for line in lines
+        for sign, cell in pairwise(line.cells)
+        if sign.text == "-" and cell.is_numeric and cell.left - sign.right < 2 * cell.size
+    ]
     spans: list[Span] = []
-    for left, right in sorted((cell.left, cell.right) for line in lines for cell in line.cells):
+    for left, right in sorted(extents):
         if spans and left <= spans[-1][1]:
             spans[-1] = (spans[-1][0], max(right, spans[-1][1]))
         else:

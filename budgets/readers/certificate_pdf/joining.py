@@ -114,7 +114,9 @@ def _title(above: list[PdfLine]) -> list[PdfLine]:
     for line in reversed(above[-3:-1]):
         if len(line.text) > 80 or line.text.endswith(".") or line.gap_to(title[0]) > 2:
             break
-        title.insert(0, line)
+        # “Type | Vertical rod” among the certificate's details says nothing of this table.
+        if len(line.cells) == 1 or words.says("^pol", line.text):
+            title.insert(0, line)
     return [line for line in title if not line.numbers and not RANGE.match(line.text)]
 
 

@@ -37,7 +37,9 @@ class Phrase:
 
     @cached_property
     def is_numeric(self) -> bool:
-        return bool(amount_in(self.text) or RANGE.fullmatch(self.text))
+        value, _, spread = self.text.partition(" ±")
+        is_amount = amount_in(value) and (not spread or amount_in(spread.strip()))
+        return bool(is_amount or RANGE.fullmatch(self.text))
 
 
 @dataclass(frozen=True, eq=False)

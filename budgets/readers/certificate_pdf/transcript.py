@@ -6,7 +6,7 @@ from itertools import groupby
 from budgets.readers.certificate_pdf.blocks import find_blocks
 from budgets.readers.certificate_pdf.joining import PrintedTable, join_blocks
 from budgets.readers.certificate_pdf.lines import RANGE, PdfLine, PdfPage
-from budgets.readers.traces import words
+from budgets.readers.traces import units, words
 
 _UNCERTAINTY = re.compile(r"(?i:uncert|unsicher|incert|onzeker)|\bU\s*=")
 _DECIBELS = re.compile(r"\d ?dB")
@@ -36,8 +36,21 @@ def transcribe(pages: list[PdfPage], warnings: list[str]) -> tuple[str, list[int
 
 
 def _written(table: PrintedTable) -> str:
-    rows = ["\t".join(row) for row in (table.headings, *table.rows)]
+    columns = [part for column in zip(table.headings, *table.rows, strict=True) for part in _parted(*column)]
+    rows = ["\t".join(row) for row in zip(*columns, strict=True)]
     return "\n".join([*(line.text for line in table.title), *rows])
+
+
+def _parted(heading: str, *cells: str) -> list[list[str]]:
+    """Give the uncertainties of cells such as “14.2 ± 0.5” a column of their own."""
+    parts = [cell.partition("±") for cell in cells]
+    if not all(value and spread for value, _, spread in parts):
+        return [[heading, *cells]]
+    unit = units.unit_in(heading)[0]
+    return [
+        [heading, *(value.strip() for value, _, _ in parts)],
+        [f"U ({unit})" if unit else "U", *(spread.strip() for _, _, spread in parts)],
+    ]
 
 
 def _uncertainty_notes(lines: list[PdfLine], in_tables: set[PdfLine]) -> dict[PdfLine, str]:

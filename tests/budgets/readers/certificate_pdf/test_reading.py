@@ -130,6 +130,16 @@ def test_a_table_against_level_does_not_continue_one_against_frequency():
     assert parsed.warnings == ["Page 2: the numbers in “50 0.1” and in 1 more line were not used."]
 
 
+def test_a_minus_set_apart_is_not_lost():
+    with pytest.raises(ReadError, match="number"):
+        read(by_hand(typed("Freq (MHz)   S21 (dB)", "  30        -  1.5", "  40        -  1.6")))
+
+
+def test_an_uncertainty_in_the_cell_of_its_value():
+    (trace,) = read(typeset(html_table(PAIR, [(30, "14.2 ± 0.5"), (40, "15.1 ± 0.6")]))).traces
+    assert (points(trace), trace.uncertainty.tolist()) == ([(30, 14.2), (40, 15.1)], [0.5, 0.6])
+
+
 def test_uncertainty_in_a_table_of_ranges():
     ranges = html_table(
         ["Frequency range", "U (dB), k = 2"], [("30 – 200 MHz", 1.4), ("200 – 2000 MHz", 0.7)]
