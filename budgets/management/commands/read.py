@@ -5,7 +5,8 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from budgets.metrology import InputError
-from budgets.readers import ReadError, ReadOptions, read_traces
+from budgets.readers import ReadError, ReadOptions
+from budgets.readers.certificate_pdf.reader import read_table_file
 from budgets.readers.files import grids
 from budgets.readers.traces.reader import MAX_BYTES
 
@@ -64,7 +65,7 @@ def _options(flags: dict[str, Any]) -> ReadOptions:
 
 def _preview(kind: Any, content: bytes, name: str, options: ReadOptions) -> dict[str, object]:
     if kind != "budget":
-        return read_traces(kind, content, name=name, options=options).as_dict()
+        return read_table_file(kind, content, name=name, options=options).as_dict()
     if options != ReadOptions():
         raise ReadError("A budget is read without units or options.")
     from budgets.services.budgets.import_preview import preview_budget

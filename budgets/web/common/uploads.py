@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from budgets.metrology import InputError
-from budgets.readers import ReadError, ReadOptions, TraceFile, read_traces
+from budgets.readers import ReadError, ReadOptions, TraceFile
+from budgets.readers.certificate_pdf.reader import read_table_file
 from budgets.readers.traces.reader import check_size
 from budgets.readers.traces.trace_file import Kind
 from budgets.services.common.refusals import as_refusal
@@ -58,7 +59,7 @@ def parse_upload(data: Mapping[str, Any], files: Mapping[str, Any], kind: Kind, 
     else:
         raise ReadError("Choose a file or paste a table.")
     options = _options(data, prefix)
-    return Upload(name, content, options, read_traces(kind, content, name=name, options=options))
+    return Upload(name, content, options, read_table_file(kind, content, name=name, options=options))
 
 
 def _options(data: Mapping[str, Any], prefix: str) -> ReadOptions:

@@ -64,6 +64,9 @@ class PreviewTraceSerializer(serializers.Serializer):
 class ImportPreviewSerializer(serializers.Serializer):
     traces = PreviewTraceSerializer(many=True, required=False)
     columns = serializers.ListField(child=serializers.DictField(), required=False)
+    certificate = serializers.DictField(
+        child=serializers.CharField(allow_null=True), required=False, help_text="For a PDF: its details."
+    )
     document = serializers.DictField(required=False, help_text="For a budget.")
     findings = serializers.ListField(child=serializers.DictField(), required=False, help_text="For a budget.")
     warnings = serializers.ListField(child=serializers.CharField())
