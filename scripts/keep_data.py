@@ -27,7 +27,8 @@ def fill_beyond_the_demo() -> None:
     from budgets.models import Budget, Revision
     from budgets.models.compliance import Statement
     from budgets.services.budgets import evidence, workflow
-    from budgets.services.catalogue import entries
+    from budgets.services.catalogue import entries, plans
+    from budgets.services.common.layouts import keep_layout
     from budgets.services.compliance import limit_lines, statements
     from emclab.accounts.models import Laboratory, User
     from emclab.accounts.services import change_laboratory
@@ -42,6 +43,8 @@ def fill_beyond_the_demo() -> None:
     entries.add_u_cispr(**own, band=(9e3, 30e6), value=3.3)
     entries.add_required_quantity(**own, name="Own quantity")
     entries.confirm_edition(user=user, edition="Own edition")
+    plans.confirm_plan(user=user, key="flicker")
+    keep_layout(user=user, name="Own receiver", kind="scan", shape="", options={"unit": "dBµV"})
 
     definition = limit_lines.find_limit("cispr-32-2015-b-mains").limit.as_dict() | {
         "standard": "Own standard"
@@ -68,6 +71,40 @@ def fill_beyond_the_demo() -> None:
         user=user, document=revision.budget.revisions.first().document
     ).budget
     workflow.discard(user=user, budget=spare)
+
+
+def recalibrate() -> None:
+    """A network that has moved so far that the statement is replaced, and the case closed."""
+    from django.utils import timezone
+
+    from budgets.management.demo_scope import CALIBRATION_LAB, made_up_table
+    from budgets.models import Setup
+    from budgets.models.compliance import Statement
+    from budgets.services.equipment.certificates import add_certificate
+    from budgets.services.recalibration import cases
+    from emclab.accounts.models import User
+
+    user, today = User.objects.get(username="manager"), timezone.localdate()
+    factors = made_up_table(
+        [0.009, 30], quantity="division-factor", unit="dB", values=[40, 40], uncertainty=0.3
+    )
+    certificate = add_certificate(
+        user=user,
+        instrument=Setup.objects.get(slug="screened-room").chain[0],
+        number="Moved",
+        calibration_lab=CALIBRATION_LAB,
+        calibrated_on=today,
+        tables=[factors],
+    )
+    cases.rule_on(
+        user=user,
+        statement=Statement.objects.get(replacement=None),
+        certificate=certificate,
+        action="replace",
+        reason="The network had moved",
+        customer_told_on=today,
+    )
+    cases.close_case(user=user, certificate=certificate)
 
 
 def expectations(downloads: list[str]) -> dict[str, Any]:
@@ -100,6 +137,7 @@ def expectations(downloads: list[str]) -> dict[str, Any]:
             downloads.append(f"budgets/{revision.budget_id}/report.pdf?revision={revision.number}")
     for revision in Revision.objects.in_force().exclude(low_hz=None):
         path = f"u-lab/?measurement_type={revision.measurement_type}&frequency={revision.low_hz:.0f}"
+        path += f"&parameter={revision.parameter}" * bool(revision.parameter)
         whole = get(path).json()
         answers[path] = {name: whole[name] for name in ("u_lab", "reported", "u_cispr", "excess", "budget")}
     with connection.cursor() as cursor:
@@ -127,6 +165,7 @@ def make(folder: Path) -> None:
     from django.core.management import call_command
 
     from budgets.management.demo import create_demo_lab
+    from budgets.models import IssuedRecord
     from budgets.models.compliance import Statement
     from emclab.backup import tables
     from emclab.database.state import applied_migrations
@@ -134,7 +173,11 @@ def make(folder: Path) -> None:
     call_command("migrate", verbosity=0)
     create_demo_lab()
     fill_beyond_the_demo()
-    expected = expectations([f"statements/{each.pk}/report.pdf" for each in Statement.objects.all()])
+    recalibrate()
+    downloads = [f"statements/{each.pk}/report.pdf" for each in Statement.objects.all()]
+    expected = expectations(
+        [*downloads, *(f"records/{each}/report.pdf" for each in IssuedRecord.objects.all())]
+    )
     kept = tables.kept(tables.tables_after(applied_migrations()))
     if empty := [tables.label(table) for table in kept if not table._base_manager.exists()]:
         raise SystemExit(f"Nothing was kept. Make fill_beyond_the_demo() use these: {', '.join(empty)}.")
