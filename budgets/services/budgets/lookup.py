@@ -147,8 +147,13 @@ def _query(measurement: Measurement) -> tuple[str, Sequence[Any]]:
 def loaded_revisions(at: datetime | None) -> Sequence[Revision]:
     """Return all that were in force, with their standing. They are shared, and must not be changed."""
     with connection.cursor() as cursor:
-        cursor.execute(*Revision.objects.in_force(at).values_list(*_STATE).query.sql_with_params())
+        cursor.execute(*_query_for_all(at))
         return _loaded(tuple(cursor.fetchall()))
+
+
+@lru_cache(maxsize=16)
+def _query_for_all(at: datetime | None) -> tuple[str, Sequence[Any]]:
+    return Revision.objects.in_force(at).values_list(*_STATE).query.sql_with_params()
 
 
 @lru_cache(maxsize=256)

@@ -100,7 +100,7 @@ def describe_swaps(swaps: Sequence[TableSwap]) -> str:
     which = "the corrected entry of certificate" if earlier.pk in entry_ids(later) else "certificate"
     tables = f"{which} {later} of {later.instrument}"
     if swaps[0].entry:
-        return f"The readings were corrected with {tables}, in place of {earlier}."
+        return f"The readings are now corrected with {tables}, in place of {earlier}."
     return (
         f"The scan came already corrected, and was shifted by the difference between {tables} and {earlier}."
     )

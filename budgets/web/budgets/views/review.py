@@ -108,8 +108,10 @@ def _act(request: HttpRequest, user: User) -> HttpResponse:
         return JsonResponse(
             {"outcomes": [{"ok": not each.refusal, "text": _sentence(each)} for each in outcomes]}
         )
-    for outcome in outcomes:
-        (messages.error if outcome.refusal else messages.success)(request, _sentence(outcome))
+    if done := [_sentence(each) for each in outcomes if not each.refusal]:
+        messages.success(request, " ".join(done))
+    for outcome in (each for each in outcomes if each.refusal):
+        messages.error(request, _sentence(outcome))
     if not outcomes:
         messages.error(request, "Select at least one budget.")
     return redirect(request.get_full_path())
