@@ -27,20 +27,29 @@ function settle(picker, { traces = [], message = "", refusal = "" }) {
 }
 
 function fail(picker, message, { blocks = false } = {}) {
-  const notice = Object.assign(document.createElement("div"), { className: "notice bad", role: "alert", textContent: message });
+  const notice = Object.assign(document.createElement("div"), {
+    className: "notice bad",
+    role: "alert",
+    textContent: message,
+  });
   parts(picker).preview.replaceChildren(notice);
   settle(picker, { refusal: blocks ? message : "" });
 }
 
 function show(picker, { html, traces }) {
   const { preview } = parts(picker);
-  const focused = preview.contains(document.activeElement) && document.activeElement.dataset.option && document.activeElement;
-  const column = focused && focused.closest("[data-column]")?.dataset.column;
-  const wasOpen = preview.querySelector("[data-columns]")?.open;
+  const focused = preview.querySelector("[data-option]:focus");
+  const column = focused?.closest("[data-column]")?.dataset.column;
+  const opened = ["[data-columns]", "[data-cells]"].filter((part) => preview.querySelector(part)?.open);
+  const scrolled = preview.querySelector("[data-grid]")?.scrollTop ?? 0;
   preview.innerHTML = html;
-  if (wasOpen) preview.querySelector("[data-columns]")?.setAttribute("open", "");
+  for (const part of opened) preview.querySelector(part)?.setAttribute("open", "");
+  preview.querySelector("[data-grid]")?.scrollTo(0, scrolled);
+  for (const button of preview.querySelectorAll("[data-layout]")) {
+    button.closest("[data-proposal]").hidden = button.dataset.layout === parts(picker).options.value;
+  }
   const options = optionsOf(picker);
-  for (const select of preview.querySelectorAll("[data-question] select")) {
+  for (const select of preview.querySelectorAll("[data-question] [data-option]")) {
     select.value = options[select.dataset.option] ?? "";
     if (select.value) select.parentElement.hidden = false;
   }
@@ -50,6 +59,15 @@ function show(picker, { html, traces }) {
   }
   const message = traces.length ? `Read ${traces.length} ${traces.length > 1 ? "traces" : "trace"}.` : "";
   settle(picker, { traces, message, refusal: preview.querySelector("[role=alert]")?.textContent ?? "" });
+}
+
+function formOf(picker) {
+  const { file, text, options } = parts(picker);
+  const body = new FormData();
+  body.set("kind", picker.dataset.kind);
+  body.set("read_options", options.value);
+  body.set("file", file.files[0] ?? new File([text.value], "pasted.txt"));
+  return body;
 }
 
 async function read(picker) {
@@ -66,11 +84,7 @@ async function read(picker) {
   const most = Number(picker.dataset.maxBytes);
   if (chosen?.size > most) return fail(picker, `The file is over ${most / 1e6} MB.`, { blocks: true });
 
-  const body = new FormData();
-  body.set("kind", picker.dataset.kind);
-  body.set("read_options", options.value);
-  body.set("file", chosen ?? new File([text.value], "pasted.txt"));
-
+  const body = formOf(picker);
   const request = new AbortController();
   requests.set(picker, request);
   file.setCustomValidity("");
@@ -82,7 +96,12 @@ async function read(picker) {
   const content = answer.json();
   if (content?.html) return show(picker, content);
   const signedOut = answer.atSignIn || answer.status === 403;
-  fail(picker, signedOut ? "You are signed out. Sign in again in another tab, then choose the file again." : `The preview failed (error ${answer.status}).`);
+  fail(
+    picker,
+    signedOut
+      ? "You are signed out. Sign in again in another tab, then choose the file again."
+      : `The preview failed (error ${answer.status}).`,
+  );
 }
 
 function correct(picker, select) {
@@ -96,10 +115,39 @@ function correct(picker, select) {
     options.columns[column] = { ...before, [name]: name === "sign" ? Number(select.value) : select.value };
   } else {
     options[name] = select.value;
-    if (name === "separator") delete options.columns;
+    // Columns are named by their table and letter, which these change.
+    if (["separator", "sheet", "region"].includes(name)) options.columns = undefined;
+    if (["separator", "sheet"].includes(name)) options.region = undefined;
   }
   parts(picker).options.value = JSON.stringify(options);
   read(picker);
+}
+
+function markCorner(picker, cell) {
+  const first = picker.querySelector(".picker-corner");
+  if (!first) {
+    cell.classList.add("picker-corner");
+    parts(picker).status.textContent = `From ${cell.dataset.cell}. Now click the last cell.`;
+    return;
+  }
+  const [left, right] = [first, cell]
+    .sort((a, b) => a.cellIndex - b.cellIndex)
+    .map((each) => each.dataset.cell.match(/\D+/)[0]);
+  const [top, bottom] = [first, cell].map((each) => each.parentElement).sort((a, b) => a.rowIndex - b.rowIndex);
+  const last = "runsOn" in bottom.dataset ? "" : bottom.cells[0].textContent.trim();
+  const region = picker.querySelector("[data-option=region]");
+  region.value = `${left}${top.cells[0].textContent.trim()}:${right}${last}`;
+  correct(picker, region);
+}
+
+async function keepLayout(picker) {
+  const body = formOf(picker);
+  body.set("name", picker.querySelector("[data-layout-name]").value);
+  const { progress, status } = parts(picker);
+  const answer = await post(picker.dataset.keepUrl, body, { progress }).catch(() => null);
+  progress.hidden = true;
+  status.textContent = answer?.json()?.message ?? "The layout could not be kept. Try again.";
+  status.scrollIntoView({ block: "nearest" });
 }
 
 function startAfresh(picker) {
@@ -111,13 +159,27 @@ function startAfresh(picker) {
 
 // On the document, so that pickers added later work too.
 function on(type, selector, handle) {
-  document.addEventListener(type, ({ target }) => {
+  document.addEventListener(type, (event) => {
+    const { target } = event;
     const picker = target.closest?.("[data-picker]");
-    if (picker && target.matches(selector)) handle(picker, target);
+    if (picker && target.matches(selector)) handle(picker, target, event);
   });
 }
 
-on("change", "select[data-option]", correct);
+on("change", "[data-option]", correct);
+on("click", "[data-cell]", markCorner);
+on("click", "[data-keep]", keepLayout);
+on("click", "[data-layout]", (picker, button) => {
+  parts(picker).options.value = button.dataset.layout;
+  read(picker);
+});
+// Enter in these fields must not send the form around the picker.
+on("keydown", "input[data-option], [data-layout-name]", (picker, input, event) => {
+  if (event.key !== "Enter") return;
+  event.preventDefault();
+  if (input.dataset.option) correct(picker, input);
+  else keepLayout(picker);
+});
 on("change", "input[type=file]", (picker, file) => {
   if (file.files.length) parts(picker).text.value = "";
   startAfresh(picker);

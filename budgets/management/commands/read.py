@@ -14,7 +14,10 @@ _FLAGS = {
     "frequency_unit": "--frequency-unit",
     "unit": "--unit",
     "decimal": "--decimal",
+    "encoding": "--encoding",
     "columns": "--options",
+    "region": "--options",
+    "sheet": "--options",
 }
 
 
@@ -30,7 +33,10 @@ class Command(BaseCommand):
         )
         parser.add_argument("--unit", metavar="U", help="such as dB/m or dBuV, if the file states none")
         parser.add_argument("--decimal", metavar="MARK", help="“.” or “,”, if the numbers do not show it")
-        parser.add_argument("--options", metavar="JSON", help="corrections to columns and sign")
+        parser.add_argument("--encoding", metavar="NAME", help="such as windows-1251, if the text is garbled")
+        parser.add_argument(
+            "--options", metavar="JSON", help="the region, and corrections to columns and sign"
+        )
 
     def handle(self, *args: Any, kind: str, file: Path, **flags: Any) -> None:
         try:
@@ -58,7 +64,9 @@ def _options(flags: dict[str, Any]) -> ReadOptions:
     except (ValueError, RecursionError):
         raise ReadError("--options is not valid JSON.") from None
     if isinstance(given, dict):
-        given |= {name: flags[name] for name in ("frequency_unit", "unit", "decimal") if flags[name]}
+        given |= {
+            name: flags[name] for name in ("frequency_unit", "unit", "decimal", "encoding") if flags[name]
+        }
     return ReadOptions.from_dict(given)
 
 

@@ -44,9 +44,9 @@ def read_grids(content: bytes, *, ragged: bool = False) -> list[Grid]:
     """With `ragged`, a text file's rows end at their last filled cell, so a long, narrow part is cheap."""
     if len(content) > MAX_BYTES:
         raise too_large(f"The file is over {MAX_BYTES // 10**6} MB.")
-    return (
-        _workbook_grids(content) if is_workbook(content) else [_text_grid(text.normalised(content), ragged)]
-    )
+    if is_workbook(content):
+        return _workbook_grids(content)
+    return [_text_grid(text.mended(text.normalised(content)), ragged)]
 
 
 def _text_grid(content: bytes, ragged: bool) -> Grid:

@@ -2,13 +2,28 @@
 
 import codecs
 import csv
+import io
 import re
+from collections.abc import Iterator
 
 from budgets.readers.errors import ReadError
 from budgets.readers.files.cells import plain
 
 SPACES = " "
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "spaces": SPACES}
+ENCODINGS = {
+    "utf-8": "UTF-8",
+    "utf-16": "UTF-16",
+    "windows-1252": "Western (Windows-1252)",
+    "windows-1250": "Central European (Windows-1250)",
+    "windows-1251": "Cyrillic (Windows-1251)",
+    "cp850": "DOS (code page 850)",
+    "mac-roman": "Mac Roman",
+    "shift-jis": "Japanese (Shift JIS)",
+    "gb18030": "Chinese (GB 18030)",
+    "big5": "Chinese (Big5)",
+    "euc-kr": "Korean (EUC-KR)",
+}
 MAX_LINE_BYTES = 1_000_000
 
 _MARKS = (
@@ -54,6 +69,37 @@ def normalised(content: bytes) -> bytes:
     if not re.search(rb"[^\s\x1a]", content):
         raise ReadError("The file is empty.")
     return content.removesuffix(b"\x1a")
+
+
+def transcoded(content: bytes, encoding: str) -> bytes:
+    """Return as UTF-8 a text whose encoding the user has named."""
+    if encoding == "utf-8":
+        return content.decode(errors="replace").encode()
+    try:
+        return content.decode((encoding == "utf-16" and _wide_encoding(content)) or encoding).encode()
+    except UnicodeError:
+        raise ReadError(f"The file is not text in {ENCODINGS[encoding]}.", field="encoding") from None
+
+
+def mended(content: bytes) -> bytes:
+    """Read the stray bytes of a UTF-8 text as Windows-1252, so that they do not garble their lines."""
+    if content.isascii():
+        return content
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        whole = content.decode(errors="ignore")
+        # In a code page, the few letters that happen to form a UTF-8 sequence are outnumbered.
+        if 2 * (len(whole) - len(whole.encode("ascii", "ignore"))) >= len(content) - len(whole.encode()):
+            escaped = content.decode(errors="surrogateescape")
+            return re.sub(
+                "[\udc80-\udcff]", lambda stray: decoded(bytes([ord(stray[0]) & 255])), escaped
+            ).encode()
+    return content
+
+
+def lines(content: bytes) -> Iterator[str]:
+    return map(decoded, io.BytesIO(content))
 
 
 def _wide_encoding(content: bytes) -> str | None:

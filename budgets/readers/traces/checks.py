@@ -5,7 +5,7 @@ import numpy as np
 from budgets.metrology.notation import format_frequency
 from budgets.readers.errors import UNSTORED, ReadError, unstored
 from budgets.readers.traces import settings, words
-from budgets.readers.traces.layout import TableLayout, letters
+from budgets.readers.traces.layout import NO_HEADING, TableLayout, letters
 from budgets.readers.traces.points import Mask
 from budgets.readers.traces.trace_file import Kind, Trace
 from budgets.readers.traces.units import RATIO, unit_in
@@ -37,7 +37,7 @@ def check_shape(layout: TableLayout, kind: Kind, separator: str, warnings: list[
         and len(table.numeric) > 2
         and not any("." in cell for cell in table.first_row.cells)
     ):
-        unnamed = [column for column in layout.columns if column.why_skipped == "it has no heading"]
+        unnamed = [column for column in layout.columns if column.why_skipped == NO_HEADING]
         numbers = table.values[~np.isnan(table.values)] if unnamed else np.empty(0)
         if unnamed and (numbers == numbers.round()).all() and layout.numbers(unnamed[-1]).min() >= 0:
             raise ReadError(

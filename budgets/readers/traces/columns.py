@@ -5,13 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from budgets.readers.traces import settings, words
+from budgets.readers.traces import candidates, legends, settings, words
 from budgets.readers.traces.frequency_columns import find_corner_pairs, find_frequency, find_range_ends
 from budgets.readers.traces.headings import find_headings
-from budgets.readers.traces.layout import TableLayout, TraceColumn, letters
+from budgets.readers.traces.layout import (
+    NAMED_OTHERWISE,
+    NO_HEADING,
+    NO_UNIT,
+    TableLayout,
+    TraceColumn,
+    letters,
+)
 from budgets.readers.traces.tables import NumberTable
 from budgets.readers.traces.trace_file import Kind, ReadOptions
-from budgets.readers.traces.units import HERTZ, RATIO, any_unit, unit_in
+from budgets.readers.traces.units import HERTZ, RATIO, any_unit, is_level, unit_in, with_plain_hertz
 
 _COUNTER = (
     r"^(no|nr|n|num|number|index|idx|pos|point|pt|item|row|step|sample|bin|id|marker|signal)( no| nr|"
@@ -31,6 +38,9 @@ _RAW = r"\b(raw|read|reading|rdg|uncorr\w*|ablesung)\b"
 
 def lay_out(table: NumberTable, kind: Kind, options: ReadOptions, earlier: list[TableLayout]) -> TableLayout:
     headings, own = find_headings(table)
+    if options.proves:
+        headings, own = legends.from_legend(table) or legends.from_title(table) or (headings, own)
+        headings = {index: with_plain_hertz(text) for index, text in headings.items()}
     before = earlier[-1] if earlier and earlier[-1].table.sheet == table.sheet else None
     if not headings and before and before.table.numeric == table.numeric:
         headings = before.headings
@@ -41,6 +51,7 @@ def lay_out(table: NumberTable, kind: Kind, options: ReadOptions, earlier: list[
     for index in table.numeric:
         heading = headings.get(index) or _heading_within(table, index)
         unit, name = unit_in(heading)
+        name = name.lstrip(": ") if options.proves else name
         column = TraceColumn(prefix + letters(index), index, heading, name, unit)
         column.chosen = options.columns.get(column.id, column.chosen)
         in_cells = list(table.texts(index, ~np.isnan(table.values[:, index])).values())
@@ -49,12 +60,18 @@ def lay_out(table: NumberTable, kind: Kind, options: ReadOptions, earlier: list[
         )
         column.role = column.chosen.role or _role(column, kind, table)
         layout.columns.append(column)
+    if options.proves:
+        candidates.find_axes(layout, kind, options)
     find_frequency(layout, kind)
     find_range_ends(layout, kind)
     if kind == "limit":
         find_corner_pairs(layout)
+    if options.proves:
+        candidates.find_bookkeeping(layout, kind)
     _apply_settings(layout)
     _skip_extras(layout, kind)
+    if options.proves:
+        candidates.weigh(layout, kind, options)
     return layout
 
 
@@ -70,7 +87,7 @@ def _with_new_units(before: dict[int, str], headings: dict[int, str]) -> dict[in
 
 
 def _is_level(column: TraceColumn) -> bool:
-    return column.unit is not None and column.unit.startswith("dB") and column.unit not in ("dB", "dB/m")
+    return is_level(column.unit)
 
 
 def _heading_within(table: NumberTable, index: int) -> str:
@@ -102,6 +119,8 @@ def _role(column: TraceColumn, kind: Kind, table: NumberTable) -> str:
             return "k"
         if words.names_uncertainty(column.heading) or column.index in table.signed:
             return "uncertainty"
+        if re.search(r"\w\(.*\) ?[*+^-] ?\w", name):
+            return "value"  # a formula, whatever functions it calls
         if words.says(r"\b(re|real)\b|^re ?s\d\d", name):
             return "real"
         if words.says(r"\b(im|imag|imaginary)\b|^im ?s\d\d", name):
@@ -114,7 +133,7 @@ def _role(column: TraceColumn, kind: Kind, table: NumberTable) -> str:
         or column.unit in HERTZ
         or (beside and words.says(beside, name) and len(table.numeric) > 2)
     ):
-        column.why_skipped = "its heading names something else"
+        column.why_skipped = NAMED_OTHERWISE
         return "skip"
     return "value"
 
@@ -189,7 +208,7 @@ def _skip_extras(layout: TableLayout, kind: Kind) -> None:
                 and not column.heading
                 and not layout.table.tags[:, column.index].any()
             ):
-                column.skip("it has no heading")
+                column.skip(NO_HEADING)
             seen = True
     values = layout.having("value")
     with_unit = [each for each in values if each.unit is not None]
@@ -197,7 +216,7 @@ def _skip_extras(layout: TableLayout, kind: Kind) -> None:
         if column.unit is None:
             is_unnamed = not (column.quantity or column.detector)
             if any(is_unnamed or each.name == column.name for each in with_unit):
-                column.skip("it has no unit")
+                column.skip(NO_UNIT)
         elif kind != "calibration" and any(map(_is_level, values)) and not _is_level(column):
             column.skip("it is not a level")
         elif kind == "scan" and (result := _corrected_beside(column, values)):

@@ -8,6 +8,7 @@ from budgets.readers.errors import UNSTORED, ReadError, too_large, unstored
 from budgets.readers.files import text
 from budgets.readers.files.grids import MAX_TEXT_CELLS
 from budgets.readers.traces import settings, words
+from budgets.readers.traces.region import MarkedRegion
 from budgets.readers.traces.rows import NumberRow
 from budgets.readers.traces.tables import NumberTable, TableBuilder, place
 from budgets.readers.traces.units import HERTZ, unit_in
@@ -34,14 +35,25 @@ class Found:
     notes: list[NumberRow] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     note_cells: int = 0
+    notes_by_sheet: dict[str, list[NumberRow]] = field(default_factory=dict)
+    # The first row of numbers that a table turned upright leaves behind.
+    unread: NumberRow | None = None
 
 
 class Finder:
     """Takes one sheet's rows in order."""
 
-    def __init__(self, found: Found, sheet: str, separator: str, decimal: str | None, max_rows: int) -> None:
+    def __init__(
+        self,
+        found: Found,
+        sheet: str,
+        separator: str,
+        decimal: str | None,
+        max_rows: int,
+        region: MarkedRegion | None = None,
+    ) -> None:
         self.found, self.sheet, self.separator, self.max_rows = found, sheet, separator, max_rows
-        self.decimal = decimal
+        self.decimal, self.region = decimal, region
         self.table: TableBuilder | None = None
         self.gap: list[NumberRow] = []
         self.first_skipped: NumberRow | None = None
@@ -51,6 +63,17 @@ class Finder:
         """Whether the row went into a table."""
         if len(row.cells) > MAX_CELLS_IN_ROW:
             raise too_large(f"{place(self.sheet, row.line)} has over {MAX_CELLS_IN_ROW:,} cells.")
+        if self.region and row.line < self.region.first_line:
+            # Headings and settings above still count: they give units and detectors, and tell of overloads.
+            if (
+                not row.numbers
+                or (len(row.numbers) == 1 and min(row.numbers) == row.first + 1)
+                or settings.is_setting(row)
+            ):
+                self._note(row)
+            return False
+        if self.region and not (row := self.region.cut(row)).cells:
+            return False
         if self.table and self._continues(self.table, row):
             for inside in self.gap:
                 self._check_inside(self.table, inside)
@@ -71,6 +94,8 @@ class Finder:
     def _note(self, row: NumberRow) -> None:
         self.gap.append(row)
         self.found.notes.append(row)
+        if not self.region or row.line >= self.region.first_line:
+            self.found.notes_by_sheet.setdefault(self.sheet, []).append(row)
         self.found.note_cells += len(row.cells)
         if self.found.note_cells > MAX_TEXT_CELLS:
             raise too_large(f"The file has over {MAX_TEXT_CELLS:,} cells outside its tables.")
@@ -87,6 +112,8 @@ class Finder:
 
     def _key_of_new_table(self, row: NumberRow) -> int | None:
         """The column in which every row of the table that starts here has a number."""
+        if self.region and len(row.numbers) > 1 and not words.names_frequency(row.cells[row.first]):
+            return min(row.numbers)
         if lone := row.numbers.get(row.first):
             is_alone = sum(map(bool, row.cells)) == 1 and not lone.to
             return row.first if len(row.numbers) > 1 or is_alone or self._headed(row) is not None else None

@@ -10,6 +10,9 @@ from budgets.readers.traces.tables import NumberTable
 from budgets.readers.traces.trace_file import ColumnOptions, Floats
 
 FREQUENCY_ROLES = ("frequency", "frequency-to")
+NO_HEADING = "it has no heading"
+NO_UNIT = "it has no unit"
+NAMED_OTHERWISE = "its heading names something else"
 
 
 @dataclass
@@ -25,6 +28,10 @@ class TraceColumn:
     detector: str | None = None
     polarisation: str | None = None
     lowering_mode: str = ""
+    # Why the user must say what it holds.
+    doubt: str = ""
+    # The role that it had before it was skipped.
+    proposed: str = ""
     chosen: ColumnOptions = field(default_factory=ColumnOptions)
 
     def __str__(self) -> str:
@@ -32,7 +39,7 @@ class TraceColumn:
 
     def skip(self, why: str = "") -> None:
         if not self.chosen.role:
-            self.role, self.why_skipped = "skip", why
+            self.proposed, self.role, self.why_skipped = self.role, "skip", why
 
 
 @dataclass(eq=False)
@@ -44,6 +51,9 @@ class TableLayout:
     own: list[NumberRow]
     lines: list[NumberRow]
     columns: list[TraceColumn]
+    # Columns whose labels the numbers show to part the rows into traces.
+    keys: set[int] = field(default_factory=set)
+    warnings: list[str] = field(default_factory=list)
 
     def having(self, *roles: str) -> list[TraceColumn]:
         return [column for column in self.columns if column.role in roles]
@@ -63,6 +73,7 @@ class TableLayout:
                 "sign": column.chosen.sign or 1,
                 "first": self.numbers(column)[:3].tolist(),
             }
+            | ({"in_doubt": True} if column.doubt else {})
             for column in self.columns
         ]
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from budgets.metrology.notation import format_frequency
 from budgets.readers.errors import UNSTORED, ReadError, unstored
 from budgets.readers.traces import words
+from budgets.readers.traces.evidence import FEWEST
 from budgets.readers.traces.layout import TableLayout, TraceColumn
 from budgets.readers.traces.tables import MAX_LABELS
 from budgets.readers.traces.trace_file import Floats, Kind
@@ -61,7 +62,7 @@ def categories(layout: TableLayout, rows: Mask) -> Iterator[tuple[list[str], Mas
     """The rows of each trace, where columns of text name their polarisation, detector or line."""
     table, keys = layout.table, []
     for index in range(table.values.shape[1]):
-        if index in table.numeric or not table.tags[:, index].any():
+        if (index in table.numeric and index not in layout.keys) or not table.tags[:, index].any():
             continue
         texts = list(table.texts(index, rows).values())
         heading = layout.headings.get(index, "")
@@ -72,7 +73,7 @@ def categories(layout: TableLayout, rows: Mask) -> Iterator[tuple[list[str], Mas
             len(text) < 20 and (words.polarisation(text, letters=True) or words.detector(text))
             for text in texts[:MAX_LABELS]
         )
-        if texts and len(texts) <= MAX_LABELS and (named or known):
+        if texts and len(texts) <= MAX_LABELS and (named or known or index in layout.keys):
             if len(texts) > 1 and (blank := rows & (table.tags[:, index] == 0)).any():
                 raise ReadError(
                     f"{listed(layout, blank)}: it does not say which of {', '.join(texts)} it is."
@@ -110,7 +111,21 @@ def in_order(layout: TableLayout, hertz: Floats, kept: Mask, kind: Kind, warning
         warnings.append(f"{where}: the frequencies start again, so another trace was begun.")
         return [ordered(part) for part in np.split(rows, turns)]
     where = f"{layout.table.place(int(rows[turns[0]]))}: {format_frequency(own[turns[0]])} is out of order"
+    if kind == "calibration" and _overlap(np.split(own, turns)):
+        raise ReadError(
+            f"{where}, and the rows from there on look like another table. Mark the region to read, or sort "
+            "the rows if they are one.",
+            field="region",
+        )
     if kind == "limit":
         raise ReadError(f"{where}, so the limit's course is unclear. List its points by frequency.")
     warnings.append(f"{where}. The points were sorted; check that it is not mistyped.")
     return [rows[np.argsort(own, kind="stable")]]
+
+
+def _overlap(runs: list[Floats]) -> bool:
+    """Tell whether two runs share a band, each with several points in it, as one mistyped point would not."""
+    if min(map(len, runs)) < FEWEST:
+        return False
+    low, high = max(run.min() for run in runs[:2]), min(run.max() for run in runs[:2])
+    return all(((run >= low) & (run <= high)).sum() > 1 for run in runs[:2])

@@ -5,9 +5,20 @@ from dataclasses import replace
 
 from budgets.metrology import Problem
 from budgets.readers.errors import ReadError, too_large, unstored
-from budgets.readers.files import text
 from budgets.readers.files.grids import is_workbook, read_grids
-from budgets.readers.traces import axis, checks, finding, settings, sources, touchstone, uncertainties, words
+from budgets.readers.traces import (
+    axis,
+    candidates,
+    checks,
+    citifile,
+    doubts,
+    finding,
+    settings,
+    sources,
+    touchstone,
+    uncertainties,
+    words,
+)
 from budgets.readers.traces.assembly import Assembly
 from budgets.readers.traces.columns import lay_out
 from budgets.readers.traces.headings import find_headings
@@ -35,12 +46,14 @@ def read_traces(kind: Kind, content: bytes, *, name: str = "", options: ReadOpti
     check_size(kind, len(content))
     if is_workbook(content):
         grids = read_grids(content)
-        found = sources.find_in_grids(grids, options.decimal, MAX_POINTS[kind])
+        if options.sheet or options.region:
+            grids = [sources.chosen_sheet(grids, options.sheet)]
+        found = sources.find_in_grids(grids, options.decimal, MAX_POINTS[kind], options.marked)
         formulas = [place(grid.name, row + 1) for grid in grids for row, _ in grid.unstored_formulas[:1]]
         if formulas and not any(len(table.numeric) > 1 for table in found.tables):
             raise unstored(formulas[0])
         return _finished(_read_tables(found, kind, options, ""), kind, options)
-    content = text.normalised(content)
+    content = sources.decoded_text(content, options)
     if (
         len(content) > 2 * _MAX_LINES
         and (lines := content.count(b"\n")) > _MAX_LINES
@@ -51,8 +64,12 @@ def read_traces(kind: Kind, content: bytes, *, name: str = "", options: ReadOpti
         if kind != "calibration":
             raise ReadError(f"This is a Touchstone file of network parameters, not a {kind}.")
         return _finished(touchstone.read_touchstone(content, options, MAX_POINTS[kind]), kind, options)
-    separator = text.SEPARATORS[options.separator] if options.separator else text.find_separator(content)
-    found = sources.find_in_text(content, separator, options.decimal, MAX_POINTS[kind])
+    if options.proves and citifile.is_citifile(content):
+        if kind != "calibration":
+            raise ReadError(f"This is a CITIfile of network parameters, not a {kind}.")
+        return _finished(citifile.read_citifile(content, options, MAX_POINTS[kind]), kind, options)
+    content, separator = sources.plain_text(content, options)
+    found = sources.find_in_text(content, separator, options.decimal, MAX_POINTS[kind], options.marked)
     return _finished(_read_tables(found, kind, options, separator), kind, options)
 
 
@@ -61,7 +78,14 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
         found = sources.turned(found, options.decimal, MAX_POINTS[kind])
     if not found.tables:
         raise ReadError("No table was found: it needs rows of numbers, with a frequency and a value in each.")
+    if options.proves and found.unread:
+        raise ReadError(
+            f"Line {found.unread.line} and those after it would go unused. Mark the region to read.",
+            field="region",
+        )
     warnings = found.warnings
+    if options.region:
+        warnings.append(f"Only the region {options.region.upper()} was read.")
     layouts: list[TableLayout] = []
     for table in found.tables:
         is_sweep = settings.sweep(table.above, "start") or settings.sweep(table.above, "centre")
@@ -72,6 +96,8 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
             and not find_headings(table)[0]
         ):
             table = table.upright()
+        if options.proves:
+            table = candidates.without_total(table, warnings)
         if len(table.numeric) + sum(len(layout.columns) for layout in layouts) > finding.MAX_COLUMNS:
             raise finding.too_many_columns()
         layouts.append(lay_out(table, kind, options, layouts))
@@ -80,9 +106,14 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
         tables = _without_asides(layouts, kind, warnings)
         for layout in tables:
             checks.check_shape(layout, kind, separator, warnings)
+            if options.proves:
+                _check_understood(layout, found, kind, options)
         _settle_units(tables, options, warnings)
+        if options.proves:
+            doubts.check_columns(tables, kind)
         for layout in tables:
             assembly.add(layout)
+            warnings += layout.warnings
             warnings += [
                 f"Skipped {each}: {each.why_skipped}." for each in layout.having("skip") if each.why_skipped
             ]
@@ -91,6 +122,9 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
                 " ".join(["No column of values was found beside the frequencies.", *warnings[:3]]),
                 field="columns",
             )
+        for layout in layouts if options.proves and kind == "scan" else ():
+            if layout not in tables:
+                doubts.check_aside(layout, tables, assembly.traces)
     except ReadError as error:
         error.columns = [column for layout in layouts for column in layout.described()]
         raise
@@ -99,6 +133,15 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
         stated = assembly.stated or uncertainties.in_notes(found.notes, warnings)
         traces = [uncertainties.with_stated(trace, stated, warnings) for trace in traces]
     return TraceFile(traces, warnings, [column for layout in layouts for column in layout.described()])
+
+
+def _check_understood(layout: TableLayout, found: finding.Found, kind: Kind, options: ReadOptions) -> None:
+    doubts.check_units(layout)
+    sheet, region = layout.table.sheet, options.marked
+    following = [each.first_row.line for each in found.tables if each.sheet == sheet]
+    end = min((line for line in following if line > layout.table.first_row.line), default=None)
+    notes = [row for row in found.notes_by_sheet.get(sheet, []) if end is None or row.line < end]
+    doubts.check_rows(layout, notes, kind, is_last=end is None, first_line=region.first_line if region else 1)
 
 
 def _without_asides(layouts: list[TableLayout], kind: Kind, warnings: list[str]) -> list[TableLayout]:
@@ -120,6 +163,7 @@ def _without_asides(layouts: list[TableLayout], kind: Kind, warnings: list[str])
                 f"{layout.table.place(0)}: {layout.table.first_row.quoted} starts {what}, and was skipped."
             )
             for column in layout.columns:
+                column.doubt = ""
                 column.skip()
         else:
             kept.append(layout)

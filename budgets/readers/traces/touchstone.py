@@ -24,6 +24,11 @@ _COMMENTS = re.compile(rb"(?:\s*+![^\n]*+)*+\s*+")
 _OPTION_LINE = re.compile(
     rb"(?i)#((?:[ \t]*+(?:[kmg]?hz|[syzhg]|db|ma|ri|r[ \t]*[\d.,e+]+)(?![a-z]))*+)[ \t]*(?:!.*)?(?:\n|$)"
 )
+_IMPEDANCE_COMMENT = re.compile(
+    rb"(?i)![ \t]*+((?:(?:port|reference)[^\n!]{0,20}?(?:impedances?|\bz0)|z0\b)[^\n]{0,1000})"
+)
+_PORT_NUMBER = re.compile(r"(?i)port ?\[?\d\]?(?![\d.])|z0")
+_FLOAT = r"[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?"
 
 
 @dataclass
@@ -32,6 +37,7 @@ class _File:
     parameter: str = "s"
     form: str = "ma"
     ohms: list[float] = field(default_factory=lambda: [_SYSTEM_OHMS])
+    states_ohms: bool = False
     keywords: dict[str, str] = field(default_factory=dict)
     rows: list[tuple[int, list[float]]] = field(default_factory=list)
 
@@ -71,6 +77,7 @@ def read_touchstone(content: bytes, options: ReadOptions, max_points: int) -> Tr
         raise ReadError(
             f"The frequencies run from {hertz[0]:g} Hz to {hertz[-1]:g} Hz. Check the option line."
         )
+    _heed_comments(file, content, ports, warnings)
     if len(file.ohms) not in (1, ports) or min(file.ohms) <= 0:
         raise ReadError(f"The file needs one positive reference impedance, or one for each of {ports} ports.")
     ohms = np.broadcast_to(file.ohms, ports)
@@ -89,14 +96,32 @@ def read_touchstone(content: bytes, options: ReadOptions, max_points: int) -> Tr
         warnings.append(
             f"The file refers to {listed}, not 50 Ω. It is shown as saved, and renormalised before use."
         )
-    columns = [_column("frequency", "Frequency", "frequency", unit, 1, records[:, 0])]
-    traces = []
     first = [(1, 0), (0, 0), (1, 1), (0, 1)] if ports > 1 else []
-    for to, source in dict.fromkeys([*first, *np.ndindex(ports, ports)]):
-        label = f"S{to + 1}{source + 1}"
-        chosen, magnitude = options.columns.get(label, ColumnOptions()), np.abs(saved[:, to, source])
+    places = {f"S{to + 1}{source + 1}": (to, source) for to, source in [*first, *np.ndindex(ports, ports)]}
+
+    def magnitudes(matrices: Matrices) -> dict[str, Floats]:
+        return {label: np.abs(matrices[:, to, source]) for label, (to, source) in places.items()}
+
+    renormalised = {} if at_50 is None else magnitudes(at_50)
+    return network_traces(records[:, 0], unit, magnitudes(saved), renormalised, options, warnings)
+
+
+def network_traces(
+    frequencies: Floats,
+    unit: str,
+    magnitudes: dict[str, Floats],
+    at_50: dict[str, Floats],
+    options: ReadOptions,
+    warnings: list[str],
+) -> TraceFile:
+    """Return a trace in dB for each S-parameter's magnitudes, which are given by its label."""
+    hertz = in_hertz(frequencies, HERTZ[unit])
+    columns = [_column("frequency", "Frequency", "frequency", unit, 1, frequencies)]
+    traces = []
+    for label, magnitude in magnitudes.items():
+        chosen = options.columns.get(label, ColumnOptions())
         sign, values = chosen.sign or options.sign, np.round(decibels(magnitude), 12)
-        is_blank = ports > 1 and not magnitude.any() and not chosen.role
+        is_blank = len(magnitudes) > 1 and not magnitude.any() and not chosen.role
         role = "skip" if chosen.role == "skip" or is_blank else "value"
         columns.append(_column(label, f"|{label}|", role, "dB", sign, values))
         if is_blank:
@@ -106,7 +131,7 @@ def read_touchstone(content: bytes, options: ReadOptions, max_points: int) -> Tr
         if not magnitude.all():
             warnings.append(f"|{label}| is zero at some points, which are given as {FLOOR_DB:g} dB.")
         quantity = label.lower() if label in ("S11", "S21", "S22") else None
-        renormalised = None if at_50 is None else sign * decibels(np.abs(at_50[:, to, source]))
+        renormalised = sign * decibels(at_50[label]) if at_50 else None
         if sign < 0:
             quantity = {"s21": "loss", "s11": "return-loss", "s22": "return-loss"}.get(quantity or "")
         traces.append(
@@ -123,6 +148,30 @@ def read_touchstone(content: bytes, options: ReadOptions, max_points: int) -> Tr
     return TraceFile(traces, warnings, columns)
 
 
+def _heed_comments(file: _File, content: bytes, ports: int, warnings: list[str]) -> None:
+    """Take the port impedances that field solvers write as comments, or warn where they cannot be used."""
+    comments = {text.decoded(each).strip() for each in _IMPEDANCE_COMMENT.findall(content)}
+    stated = {tuple(map(float, re.findall(_FLOAT, _PORT_NUMBER.sub("", each)))) for each in comments} - {()}
+    ohms = np.resize(file.ohms, ports)
+    pairs = np.column_stack([ohms, np.zeros(ports)]).ravel()
+    if all(
+        (len(each) == len(pairs) and np.allclose(each, pairs, atol=0.01)) or set(each) - {0} <= set(file.ohms)
+        for each in stated
+    ):
+        return
+    numbers = np.array(stated.pop())
+    is_real = not stated and len(numbers) == 2 * ports and not numbers[1::2].any() and numbers[::2].min() > 0
+    is_open = not file.states_ohms or re.search(rb"(?i)![^\n]*not renormali", content[:4096])
+    if is_real and is_open and file.parameter == "s" and "reference" not in file.keywords:
+        file.ohms = numbers[::2].tolist()
+        warnings.append("The reference impedances were taken from the file's comments.")
+    else:
+        warnings.append(
+            "The file's comments give other port impedances than its option line, and were not used. If the "
+            "data refer to those, the values do not hold at 50 Ω: export them renormalised."
+        )
+
+
 def _column(key: str, heading: str, role: str, unit: str, sign: int, values: Floats) -> dict[str, object]:
     return {
         "id": key,
@@ -135,7 +184,7 @@ def _column(key: str, heading: str, role: str, unit: str, sign: int, values: Flo
     }
 
 
-def _numbers(line: str, number: int) -> list[float]:
+def line_numbers(line: str, number: int) -> list[float]:
     values = []
     for word in line.split():
         try:
@@ -159,15 +208,15 @@ def _parse(content: bytes, max_points: int) -> _File:
             section, _, line = (part.strip() for part in line[1:].partition("]"))
             file.keywords[section] = line
             if section == "reference":
-                file.ohms = _numbers(line, number)
+                file.ohms = line_numbers(line, number)
         elif line.startswith("#"):
             if not has_options:
                 _read_option_line(file, line, number)
             has_options = True
         elif section == "reference" and len(file.ohms) < _count(file, "number of ports"):
-            file.ohms += _numbers(line, number)
+            file.ohms += line_numbers(line, number)
         elif section not in ("noise data", "begin information", "end"):
-            file.rows.append((number, _numbers(line, number)))
+            file.rows.append((number, line_numbers(line, number)))
             if len(file.rows) > max_points * 4 + 1000:
                 raise too_large(f"The table has over {max_points:,} points.")
     if not file.rows:
@@ -180,7 +229,8 @@ def _parse(content: bytes, max_points: int) -> _File:
 def _read_option_line(file: _File, line: str, number: int) -> None:
     for ohms, word in re.findall(r"\br\s*([\d.][\d.,e+]*)|(\S+)", line[1:]):
         if ohms:
-            file.ohms = _numbers(ohms, number)
+            file.states_ohms = True
+            file.ohms = line_numbers(ohms, number)
         elif unit := frequency_unit(word):
             file.unit = unit
         elif word in ("s", "y", "z", "h", "g"):

@@ -1,5 +1,6 @@
 """What a reader is told, and what it returns."""
 
+import codecs
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
@@ -8,11 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from budgets.readers.errors import ReadError
-from budgets.readers.files.text import SEPARATORS
+from budgets.readers.files.text import ENCODINGS, SEPARATORS
 from budgets.readers.traces import units
+from budgets.readers.traces.region import MarkedRegion
 
 Kind = Literal["calibration", "scan", "limit"]
 Floats = NDArray[np.float64]
+
+# Version 1 went by headings and positions alone. Assessments stored with it are read again with it.
+READER_VERSION = 2
 
 ROLES = {
     "frequency": "Frequency",
@@ -95,7 +100,10 @@ class ColumnOptions:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """`frequency_unit` and `unit` stand in where the file states none. `sign` −1 reverses values in dB."""
+    """`frequency_unit` and `unit` stand in where the file states none. `sign` −1 reverses values in dB.
+
+    `region`, such as “B5:D40”, and `sheet` mark the table by hand. `reader` is the version of the rules.
+    """
 
     frequency_unit: str | None = None
     unit: str | None = None
@@ -103,8 +111,28 @@ class ReadOptions:
     decimal: str | None = None
     separator: str | None = None
     columns: Mapping[str, ColumnOptions] = field(default_factory=dict)
+    encoding: str | None = None
+    sheet: str | None = None
+    region: str | None = None
+    reader: int = READER_VERSION
+
+    @property
+    def proves(self) -> bool:
+        """Tell whether a reading is tested against the file's numbers."""
+        return self.reader > 1
+
+    @property
+    def marked(self) -> MarkedRegion | None:
+        return None if self.region is None else MarkedRegion.parse(self.region)
 
     def __post_init__(self) -> None:
+        if isinstance(self.encoding, str):
+            object.__setattr__(self, "encoding", _listed_encoding(self.encoding))
+        _check_choice(self.encoding, ENCODINGS, "encoding", "The encoding")
+        if self.region is not None:
+            MarkedRegion.parse(self.region)
+        if not isinstance(self.sheet, str | None):
+            raise ReadError("Give the sheet by its name.", field="sheet")
         if isinstance(self.frequency_unit, str) and (hertz := units.frequency_unit(self.frequency_unit)):
             object.__setattr__(self, "frequency_unit", hertz)
         _check_choice(self.frequency_unit, units.HERTZ, "frequency_unit", "The frequency unit")
@@ -116,6 +144,18 @@ class ReadOptions:
 
     @classmethod
     def from_dict(cls, data: Any) -> "ReadOptions":
+        """Read the options of a new upload, which cannot opt out of today's rules."""
+        options = cls._parsed(data)
+        _check_choice(options.reader, [READER_VERSION], "read_options", "The reader's version")
+        return options
+
+    @classmethod
+    def from_stored(cls, data: Mapping[str, Any]) -> "ReadOptions":
+        """Read the options kept beside a stored file. Those of the first version do not name it."""
+        return cls._parsed({"reader": 1, **data})
+
+    @classmethod
+    def _parsed(cls, data: Any) -> "ReadOptions":
         given = _given(data, cls)
         columns = given.pop("columns", {})
         if not isinstance(columns, Mapping):
@@ -124,8 +164,16 @@ class ReadOptions:
         return cls(**given, columns=corrected)
 
     def as_dict(self) -> dict[str, object]:
-        """What `from_dict` takes, for keeping beside a stored file."""
+        """Return what `from_stored` takes, for keeping beside a stored file."""
         return _spelt(self) | {"columns": {name: _spelt(each) for name, each in self.columns.items()}}
+
+
+def _listed_encoding(name: str) -> str:
+    try:
+        codec = codecs.lookup(name).name.replace("iso8859-1", "cp1252")
+    except (LookupError, ValueError):
+        return name
+    return next((each for each in ENCODINGS if codecs.lookup(each).name == codec), name)
 
 
 def _spelt(options: ReadOptions | ColumnOptions) -> dict[str, object]:

@@ -37,6 +37,22 @@ _SPELLINGS = [
     (r"(?<=[va])m-1$|(?<=u[va])m$", "/m"),
     ("−", "-"),
 ]
+_RAISED = str.maketrans("⁰³⁶⁹", "0369")
+_SCALED_HERTZ = re.compile(
+    r"(?:(?:(?<=[(\[/])|(?<=\bin )) ?(?:(?:10 ?\^ ?|10\*\*|1[eE]\+?0?|10(?=[⁰³⁶⁹]))(?P<power>[0369⁰³⁶⁹])|"
+    r"1(?P<zeros>(?:000){1,3})) ?|(?<![^\W_]))"
+    r"(?:(?P<prefix>[kKMG]|(?i:kilo|mega|giga))[ .-]?)?(?i:hz|hertz)(?![^\W_])"
+)
+_UNIT = r"(?:[kmg]?hz|db[^\s()\[\]]*)"
+_FACTOR = re.compile(
+    r"(?i)(?<![\w.])(?:10 ?(?:\^|\*\*) ?[-+−(]?\d|10[⁻⁰¹²³⁴-⁹]|1e[-+]?\d)"
+    r"|(?:[×*]|(?<![^\W_])x) ?(?:10+|0[.,]0*1)(?![\d.,])"
+    rf"|(?<![a-z]){_UNIT}[)\]]? ?(?:[x×*] ?\d|/ ?10+ ?(?:[)\]]|$))"
+    r"|[(\[/] ?(?:0[.,]0*1|1/10+|milli|centi|tenths?(?: of)?|hundredths?(?: of)?|[mc]) ?(?-i:dB)"
+    r"|^\W*(?:fre[qck]\w*\.?|f) ?[(\[/] ?(?!in )[^\s()\[\]]{1,9}(?: of)? [kmg]?hz ?[)\]]?$"
+    r"|^\W*(?:fre[qck]\w*\.?|f) ?[(\[/] ?\d+[kmg]?hz ?[)\]]?$"
+    r"|(?<![a-z])(?:[tpµμun]|tera|milli) ?(?:hz|hertz)\b"
+)
 
 
 def frequency_unit(text: str) -> str | None:
@@ -75,6 +91,26 @@ def unit_in(heading: str) -> tuple[str | None, str]:
             before = re.sub(r"(\s+in|[\s/_,(\[])+$", "", heading[:start])
             return unit, f"{before} {heading[end:].lstrip(' )]_')}".strip()
     return None, heading
+
+
+def is_level(unit: str | None) -> bool:
+    return unit is not None and unit.startswith("dB") and unit not in ("dB", "dB/m")
+
+
+def with_plain_hertz(heading: str) -> str:
+    """Spell “M Hz”, “megahertz” and “10^6 Hz” as MHz. What gives no known unit is left as it is."""
+
+    def spelt(found: re.Match[str]) -> str:
+        power = int(found["power"].translate(_RAISED)) if found["power"] else len(found["zeros"] or "")
+        power += {"k": 3, "m": 6, "g": 9}.get((found["prefix"] or " ")[0].lower(), 0)
+        return next((unit for unit, hertz in HERTZ.items() if hertz == 10.0**power), found[0])
+
+    return _SCALED_HERTZ.sub(spelt, heading)
+
+
+def has_factor(heading: str) -> bool:
+    """Tell whether a unit comes with a prefix or a factor, which would be lost with the rest of the text."""
+    return bool(_FACTOR.search(heading[:200]))
 
 
 def _places(heading: str) -> list[tuple[int, int]]:

@@ -73,7 +73,7 @@ def stored_content(key: str) -> bytes:
 def stored_scans(record: AssessmentBasis) -> list[Scan]:
     scans = []
     for each in record["scans"]:
-        content, options = stored_content(each["sha256"]), ReadOptions.from_dict(each["options"])
+        content, options = stored_content(each["sha256"]), ReadOptions.from_stored(each["options"])
         parsed = read_traces("scan", content, name=each["name"], options=options)
         scans.append(Scan(each["name"], content, options, parsed))
     return scans

@@ -7,8 +7,10 @@ from typing import Any
 
 from budgets.metrology import InputError
 from budgets.readers import ReadError, ReadOptions, TraceFile, read_traces
+from budgets.readers.traces.file_view import view_file
 from budgets.readers.traces.reader import check_size
 from budgets.readers.traces.trace_file import Kind
+from budgets.services.common.layouts import find_layout
 from budgets.services.common.refusals import as_refusal
 
 PASTED_NAME = "pasted.txt"
@@ -31,7 +33,7 @@ def has_upload(data: Mapping[str, Any], files: Mapping[str, Any], prefix: str = 
 
 
 def read_upload(data: Mapping[str, Any], files: Mapping[str, Any], kind: Kind, prefix: str = "") -> Upload:
-    """From `file` or `text`, `read_options`, `frequency_unit` and `unit`. Raises BadInput or TooLarge."""
+    """Read `file` or `text`, with `layout`, `read_options` and the units. Raise BadInput or TooLarge."""
     try:
         return parse_upload(data, files, kind, prefix)
     except InputError as error:
@@ -44,6 +46,25 @@ def read_upload(data: Mapping[str, Any], files: Mapping[str, Any], kind: Kind, p
 
 
 def parse_upload(data: Mapping[str, Any], files: Mapping[str, Any], kind: Kind, prefix: str = "") -> Upload:
+    name, content = sent_file(data, files, kind, prefix)
+    options = sent_options(data, prefix)
+    if layout_name := data.get(field_name(prefix, "layout")):
+        layout = find_layout(str(layout_name), kind)
+        options = sent_options(data, prefix, layout.options)
+        # Marks made by position would take other cells of another file, and nothing would show it.
+        is_positional = layout.options.get("region") or layout.options.get("columns")
+        if is_positional and layout.shape not in ("", view_file(content, options).shape):
+            raise ReadError(
+                f"The file's headings or first row are not where the layout “{layout.name}” has them.",
+                field="layout",
+            )
+    return Upload(name, content, options, read_traces(kind, content, name=name, options=options))
+
+
+def sent_file(
+    data: Mapping[str, Any], files: Mapping[str, Any], kind: Kind, prefix: str = ""
+) -> tuple[str, bytes]:
+    """Return the name and the content of the file or the pasted text."""
     file, text = files.get(field_name(prefix, "file")), data.get(field_name(prefix, "text")) or ""
     if not isinstance(text, str):
         raise ReadError("Give the table as text, or send it as “file”.", field="text")
@@ -57,11 +78,13 @@ def parse_upload(data: Mapping[str, Any], files: Mapping[str, Any], kind: Kind, 
         name, content = PASTED_NAME, text.encode(errors="replace")
     else:
         raise ReadError("Choose a file or paste a table.")
-    options = _options(data, prefix)
-    return Upload(name, content, options, read_traces(kind, content, name=name, options=options))
+    return name, content
 
 
-def _options(data: Mapping[str, Any], prefix: str) -> ReadOptions:
+def sent_options(
+    data: Mapping[str, Any], prefix: str = "", kept: Mapping[str, Any] | None = None
+) -> ReadOptions:
+    """Return the request's options, laid over those `kept` in a layout."""
     given = data.get(field_name(prefix, "read_options")) or {}
     if isinstance(given, str):
         try:
@@ -71,4 +94,9 @@ def _options(data: Mapping[str, Any], prefix: str) -> ReadOptions:
     if isinstance(given, Mapping):
         units = {name: data.get(field_name(prefix, name)) for name in ("frequency_unit", "unit")}
         given = dict(given) | {name: unit for name, unit in units.items() if unit}
+        if kept:
+            corrected = given.get("columns") or {}
+            if isinstance(corrected, Mapping):
+                given["columns"] = {**kept.get("columns", {}), **corrected}
+            given = {**kept, **given}
     return ReadOptions.from_dict(given)

@@ -29,6 +29,7 @@ class TableUploadSerializer(StrictSerializer):
     frequency_unit = serializers.CharField(required=False)
     unit = serializers.CharField(required=False)
     read_options = serializers.CharField(required=False, help_text="JSON, as for imports/preview/.")
+    layout = serializers.CharField(required=False, help_text="The name of a kept layout.")
     tables = serializers.CharField(
         required=False,
         help_text="A JSON list with, for each trace to store, its index as `trace` and the fields of a table "

@@ -11,6 +11,7 @@ from budgets.readers.traces.reader import MAX_BYTES
 from budgets.services.catalogue.current import current_catalogue
 from budgets.web.common.api import BudgetsAPIView, CanRead, StrictSerializer, UploadField
 from budgets.web.common.uploads import read_upload
+from budgets.web.imports.table_layouts import proposed_layouts
 from emclab.accounts.models import Laboratory
 from emclab.errors import BadInput, ErrorSerializer, TooLarge
 
@@ -33,6 +34,7 @@ class ImportPreviewRequestSerializer(StrictSerializer):
     )
     unit = serializers.CharField(required=False, allow_blank=True, help_text="Used if the file states none.")
     read_options = serializers.CharField(required=False, allow_blank=True, help_text="Corrections, as JSON.")
+    layout = serializers.CharField(required=False, allow_blank=True, help_text="The name of a kept layout.")
 
 
 def _numbers(**options: Any) -> serializers.ListField:
@@ -66,6 +68,9 @@ class ImportPreviewSerializer(serializers.Serializer):
     columns = serializers.ListField(child=serializers.DictField(), required=False)
     document = serializers.DictField(required=False, help_text="For a budget.")
     findings = serializers.ListField(child=serializers.DictField(), required=False, help_text="For a budget.")
+    layouts = serializers.ListField(
+        child=serializers.CharField(), required=False, help_text="Those kept for files of this shape."
+    )
     warnings = serializers.ListField(child=serializers.CharField())
 
 
@@ -83,11 +88,13 @@ class PreviewView(BudgetsAPIView):
         given = ImportPreviewRequestSerializer.read(request.data)
         if given["kind"] == "budget":
             return Response(_budget(given))
-        return Response(read_upload(given, request.FILES, given["kind"]).parsed.as_dict())
+        upload = read_upload(given, request.FILES, given["kind"])
+        proposed = [each.name for each in proposed_layouts(upload.content, upload.options, given["kind"])]
+        return Response(upload.parsed.as_dict() | ({"layouts": proposed} if proposed else {}))
 
 
 def _budget(given: dict[str, Any]) -> dict[str, object]:
-    for name in ("frequency_unit", "unit", "read_options"):
+    for name in ("frequency_unit", "unit", "read_options", "layout"):
         if given.get(name):
             raise _bad(name, f"A budget is read without “{name}”.")
     file, text = given.get("file"), given.get("text", "")

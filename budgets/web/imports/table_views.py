@@ -1,5 +1,7 @@
 """The picker's preview: how a file was read, its plot, and the controls that correct it."""
 
+import json
+from contextlib import suppress
 from typing import Any, cast
 
 import numpy as np
@@ -9,14 +11,18 @@ from django.views.decorators.http import require_POST
 
 from budgets.metrology import InputError, LimitError
 from budgets.metrology.notation import format_band, format_number
-from budgets.readers import Trace
-from budgets.readers.files.text import SEPARATORS
-from budgets.readers.traces.layout import FREQUENCY_ROLES
+from budgets.readers import ReadOptions, Trace
+from budgets.readers.files.text import ENCODINGS, SEPARATORS
+from budgets.readers.traces.file_view import FileView, view_file
+from budgets.readers.traces.layout import FREQUENCY_ROLES, letters
 from budgets.readers.traces.reader import MAX_BYTES
 from budgets.readers.traces.trace_file import ROLES, Kind
 from budgets.readers.traces.units import HERTZ
-from budgets.web.common.uploads import parse_upload
+from budgets.web.common.uploads import parse_upload, sent_file, sent_options
+from budgets.web.imports.table_layouts import keep_table_layout, proposed_layouts
 from emclab.accounts.access import reader_required
+from emclab.accounts.models import User
+from emclab.errors import BadInput, Forbidden
 
 _LEVELS = ("dBµV", "dBµV/m", "dBµA", "dBµA/m", "dBm", "dBpW", "dBpT", "dBmV")
 UNITS = {
@@ -30,6 +36,7 @@ KIND_ROLES = {
     "limit": ["frequency", "frequency-to", "value", "value-to", "skip"],
 }
 MOST_PLOTTED = 8
+MOST_COLUMNS_SHOWN = 40
 
 
 @require_POST
@@ -38,10 +45,12 @@ def preview(request: HttpRequest) -> HttpResponse:
     if (kind := request.POST.get("kind", "")) not in MAX_BYTES:
         return HttpResponseBadRequest("Unknown kind.")
     context: dict[str, Any] = {"hertz": list(HERTZ), "units": UNITS[kind], "separators": list(SEPARATORS)}
-    context["asked"] = []
+    context |= {"asked": [], "encodings": ENCODINGS, "can_keep": cast(User, request.user).can_edit}
     traces: list[Trace] = []
     try:
         parsed = parse_upload(request.POST, request.FILES, cast(Kind, kind)).parsed
+    except BadInput as error:
+        return HttpResponseBadRequest(error.message, content_type="text/plain")
     except InputError as error:
         columns, status = getattr(error, "columns", []), 413 if isinstance(error, LimitError) else 400
         context |= {"problems": error.problems, "asked": [problem.field for problem in error.problems]}
@@ -52,11 +61,74 @@ def preview(request: HttpRequest) -> HttpResponse:
             "traces": list(map(_summary, traces)),
             "plots": _plots(traces),
         }
+    # A file that has no cells to show has been refused above, with the cause.
+    with suppress(InputError):
+        context |= _own_cells(request, cast(Kind, kind), columns)
     context["columns"] = [_controls(column, kind) for column in columns]
     context["has_workbook"] = str(request.FILES.get("file")).lower().endswith((".xlsx", ".xls", ".ods"))
     context["has_uncertainty"] = any(trace.uncertainty is not None for trace in traces)
     html = render_to_string("imports/preview.html", context)
     return JsonResponse({"html": html, "traces": list(map(_facts, traces))}, status=status)
+
+
+@require_POST
+@reader_required
+def keep(request: HttpRequest) -> HttpResponse:
+    """Keep the preview's corrections as a named layout."""
+    if (kind := request.POST.get("kind", "")) not in MAX_BYTES:
+        return HttpResponseBadRequest("Unknown kind.")
+    try:
+        layout = keep_table_layout(
+            user=cast(User, request.user),
+            name=request.POST.get("name", ""),
+            kind=cast(Kind, kind),
+            options=sent_options(request.POST),
+            file=sent_file(request.POST, request.FILES, cast(Kind, kind)),
+        )
+    except InputError as error:
+        return JsonResponse({"message": " ".join(each.message for each in error.problems)}, status=400)
+    except (BadInput, Forbidden) as error:
+        return JsonResponse({"message": error.message}, status=400 if isinstance(error, BadInput) else 403)
+    return JsonResponse({"message": f"Kept as “{layout.name}”. It will be proposed for files of this shape."})
+
+
+def _own_cells(request: HttpRequest, kind: Kind, columns: list[dict[str, Any]]) -> dict[str, Any]:
+    """Return the file's grid, and the layouts kept for its shape."""
+    if any(column.get("fixed") for column in columns):
+        return {}
+    _, content = sent_file(request.POST, request.FILES, kind)
+    try:
+        options = sent_options(request.POST)
+    except InputError:
+        options = ReadOptions()  # a mistyped region is mended in the grid
+    view = view_file(content, options)
+    proposed = proposed_layouts(content, options, kind, view)
+    return {
+        "grid": _grid(view, options),
+        "layouts": [{"name": each.name, "options": json.dumps(each.options)} for each in proposed],
+    }
+
+
+def _grid(view: FileView, options: ReadOptions) -> dict[str, Any]:
+    width = min(max((len(row.cells) for row in view.rows), default=0), MOST_COLUMNS_SHOWN)
+    region = options.marked
+    rows = []
+    for row in view.rows:
+        is_within = region and region.first_line <= row.line <= (region.last_line or row.line)
+        marked = region.columns if region and is_within else range(0)
+        cells = [
+            {"name": f"{letters(at)}{row.line}", "text": row.cell(at)[:60], "is_marked": at in marked}
+            for at in range(width)
+        ]
+        rows.append({"line": str(row.line), "cells": cells})
+    return {
+        "letters": list(map(letters, range(width))),
+        "rows": rows,
+        "sheets": view.sheets,
+        "sheet": view.sheet,
+        "is_cut": view.is_cut,
+        "is_marked": region is not None,
+    }
 
 
 def _facts(trace: Trace) -> dict[str, Any]:

@@ -61,6 +61,7 @@ class NewAssessmentSerializer(ConditionsSerializer):
     frequency_unit = serializers.CharField(required=False)
     unit = serializers.CharField(required=False)
     read_options = serializers.CharField(required=False, help_text="JSON, as for imports/preview/.")
+    layout = serializers.CharField(required=False, help_text="The name of a kept layout.")
 
 
 class AssessmentSummarySerializer(serializers.Serializer):

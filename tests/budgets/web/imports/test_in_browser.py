@@ -62,7 +62,7 @@ def test_units_are_asked_and_columns_and_sign_corrected_before_storing(picker):
     page.get_by_label("Frequency unit").select_option("MHz")
     expect(page.get_by_role("alert")).to_have_count(1)
     page.get_by_label("Unit of the values").select_option("dB")
-    expect(page.get_by_text("Skipped column C")).to_be_visible()
+    expect(page.get_by_role("alert")).to_contain_text("column C would go unused")
     page.get_by_label("Column C holds").select_option("uncertainty")
     expect(page.get_by_role("cell", name="0.1 to 0.2")).to_be_visible()
     page.get_by_label("Sign of column B").focus()
@@ -99,3 +99,25 @@ def test_typed_text_replaces_the_file_and_tells_the_form(picker):
     expect(page.get_by_label("Frequency unit")).to_be_hidden()
     assert page.evaluate("told.map((trace) => [trace.unit, trace.detector])") == [["dBµV/m", "quasi-peak"]]
     assert stored(page)[0]["segments"] == [[30e6, 230e6, 30, 30], [230e6, 1e9, 37, 37]]
+
+
+def test_a_refused_file_is_marked_in_its_grid_and_the_layout_proposed_for_the_next(picker):
+    content = b"Mittaus\nTila;Taajuus;Arvo\nok;30;1.5\nok;40;2.5\n"
+    page = picker("calibration")
+    choose(page, content)
+    expect(page.get_by_role("alert")).to_contain_text("No table")
+    page.locator("[data-cell=B3]").click()
+    page.locator("[data-cell=C4]").click()
+    page.get_by_label("Frequency unit").select_option("MHz")
+    expect(page.get_by_role("alert")).to_have_count(1)
+    page.get_by_label("Unit of the values").select_option("dB")
+    page.get_by_text("Keep as a layout").click()
+    page.get_by_label("Name of the layout").fill("Cables")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Kept as “Cables”")).to_be_visible()
+
+    page = picker("calibration")
+    choose(page, content + b"ok;50;3.5\n")
+    page.get_by_role("button", name="Use “Cables”").click()
+    expect(page.get_by_role("cell", name="3 points")).to_be_visible()
+    assert stored(page)[0]["values"] == [1.5, 2.5, 3.5]

@@ -1,0 +1,281 @@
+"""Where headings leave a table open, the readings that its own numbers bear out.
+
+A reading wins if it alone accounts for the columns. Otherwise they get a `doubt`, which is asked.
+"""
+
+from dataclasses import replace
+from itertools import permutations, product
+
+import numpy as np
+
+from budgets.readers.traces import evidence, settings, words
+from budgets.readers.traces.layout import NAMED_OTHERWISE, NO_HEADING, NO_UNIT, TableLayout, TraceColumn
+from budgets.readers.traces.tables import NumberTable
+from budgets.readers.traces.trace_file import Floats, Kind, ReadOptions
+from budgets.readers.traces.units import RATIO, unit_in
+
+_HIGHEST_DB = 300
+_HIGHEST_OTHER = 1000
+# A value, two bounds and an angle for each. More columns than that are not explained by trying.
+_MOST_TRIED = 6
+
+
+def without_total(table: NumberTable, warnings: list[str]) -> NumberTable:
+    """Leave out a last row whose numbers are all the sums of those above, whatever its label."""
+    if len(table.lines) <= evidence.FEWEST:
+        return table
+    summed = []
+    for index in table.numeric:
+        last, above = table.values[-1, index], table.values[:-1, index]
+        if np.isnan(last):
+            continue
+        if evidence.is_total(last, above[~np.isnan(above)]):
+            summed += [above / last] if last else []
+        elif not evidence.is_counter(table.values[:, index]):
+            return table
+    is_labelled = any(tag and tag not in table.tags[:-1, at] for at, tag in enumerate(table.tags[-1]))
+    # At 10, 20, 30 and 60 MHz, a loss in proportion to frequency adds up as well.
+    if len(summed) < 2 or (not is_labelled and all(np.allclose(each, summed[0], 0.05) for each in summed)):
+        return table
+    warnings.append(f"{table.place(-1)} is the sum of the rows above, and was left out.")
+    return replace(table, values=table.values[:-1], tags=table.tags[:-1], lines=table.lines[:-1])
+
+
+def _is_open(layout: TableLayout, column: TraceColumn) -> bool:
+    """Tell whether neither the user, nor a unit, nor a known word says what the column is."""
+    return not (
+        column.chosen.role
+        or column.chosen.unit is not None
+        or unit_in(column.heading)[0]
+        or words.quantity(column.name)
+        or words.detector(column.heading)
+        or layout.table.tags[:, column.index].any()
+    )
+
+
+def _open_values(layout: TableLayout) -> list[TraceColumn]:
+    return [column for column in layout.having("value") if _is_open(layout, column)]
+
+
+def _cells(layout: TableLayout, column: TraceColumn) -> Floats:
+    return layout.table.values[:, column.index]
+
+
+def _highest_value(layout: TableLayout, options: ReadOptions) -> int:
+    stated = [options.unit, *settings.stated_units(layout.lines), *(each.unit for each in layout.columns)]
+    return _HIGHEST_DB if any((unit or "").startswith("dB") for unit in stated) else _HIGHEST_OTHER
+
+
+def find_axes(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:
+    """Take for frequencies the columns in order that no value could be, and those that repeat one."""
+    columns = _open_values(layout)
+    if kind == "limit" or len(layout.columns) < 2 or not columns:
+        return
+    highest = _highest_value(layout, options)
+    beyond = [each for each in columns if highest < layout.numbers(each).max() < 1e30]
+    beyond = [each for each in beyond if not evidence.is_constant(layout.numbers(each))]
+    beyond = [each for each in beyond if not evidence.is_counter(layout.numbers(each))]
+    if not layout.having("frequency") and beyond and evidence.is_axis(layout.numbers(beyond[0])):
+        beyond[0].role = "frequency"
+    for first in layout.having("frequency")[:1]:
+        before = first
+        for column in (each for each in columns if each.index > first.index and each.role == "value"):
+            is_alike = np.array_equal(_cells(layout, column), _cells(layout, first)) or (
+                column in beyond and column.heading == first.heading and column is not layout.columns[-1]
+            )
+            if is_alike and column.index > before.index + 1 and evidence.is_axis(layout.numbers(column)):
+                column.role, before = "frequency", column
+
+
+def find_bookkeeping(layout: TableLayout, kind: Kind) -> None:
+    """Set aside counters, constants and the keys of stacked tables, as long as a measured column is left."""
+    frequency = next(iter(layout.having("frequency")), None)
+    if frequency and not layout.having("frequency-to") and kind != "limit":
+        _find_key(layout, frequency)
+    aside = {}
+    for column in _open_values(layout):
+        numbers = layout.numbers(column)
+        if evidence.is_counter(numbers):
+            aside[column.id] = "it counts the rows"
+        elif kind != "limit" and evidence.is_constant(numbers) and evidence.is_whole(numbers):
+            aside[column.id] = f"it is {numbers[0]:g} throughout"
+    measured = [each for each in layout.having("value", "real") if each.id not in aside]
+    for column in layout.having("value") if frequency and measured else ():
+        # Straight after the frequency, with no heading to the contrary, even 1, 2, 3 is as likely the value.
+        is_first = (
+            frequency
+            and column.index == frequency.index + 1 < measured[0].index
+            and not any(layout.headings.values())
+        )
+        if column.id in aside and not is_first:
+            column.skip(aside[column.id])
+
+
+def _find_key(layout: TableLayout, frequency: TraceColumn) -> None:
+    table, hertz = layout.table, _cells(layout, frequency)
+    rows = ~np.isnan(hertz)
+    for index in range(table.values.shape[1]):
+        tags = table.tags[:, index]
+        if (
+            index not in table.numeric
+            and tags[rows].all()
+            and evidence.parts_axis(tags[rows] * 1.0, hertz[rows])
+        ):
+            layout.keys.add(index)
+            return
+    for column in _open_values(layout) if len(layout.having("value")) > 1 else ():
+        keys = _cells(layout, column)[rows]
+        is_small = evidence.is_whole(keys) and 0 <= keys.min() <= 1 and keys.max() <= 20
+        if is_small and evidence.parts_axis(keys, hertz[rows]):
+            table.tags[rows, column.index] = len(table.vocabulary) + keys
+            table.vocabulary += [f"{column.name} {number}".strip() for number in range(int(keys.max()) + 1)]
+            layout.keys.add(column.index)
+            column.skip("it tells the traces apart")
+            return
+
+
+def weigh(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:
+    """Test what the headings and positions gave against its rivals, and mark what stays in doubt."""
+    _weigh_axis(layout, kind, options)
+    if kind == "calibration":
+        _weigh_unheaded(layout)
+        _weigh_unitless(layout, options)
+        return
+    for column in layout.having("skip"):
+        if column.why_skipped in (NO_HEADING, NO_UNIT) and not _is_no_level(layout, column, kind):
+            column.doubt = f"The numbers in {column} would go unused, and may be levels."
+
+
+def _weigh_axis(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:
+    frequencies = layout.having("frequency")
+    if not frequencies or kind == "limit":
+        return
+    first = frequencies[0]
+    others = [each for each in layout.columns if each.role == "value" or each.why_skipped == NO_HEADING]
+    others = [each for each in others if not evidence.is_constant(layout.numbers(each))]
+    rivals = [each for each in others if _is_open(layout, each) and evidence.is_axis(layout.numbers(each))]
+    highest = _highest_value(layout, options) if rivals else 0
+    for rival in rivals:
+        if highest == _HIGHEST_DB < layout.numbers(rival).max() and rival.role == "value":
+            rival.doubt = (
+                f"The numbers in {rival} are in order and too large for decibels, as frequencies are."
+            )
+    if first.chosen.role:
+        return
+    is_named = words.names_frequency(first.heading) or first.unit is not None
+    numbers = layout.numbers(first)
+    unheaded = [each for each in others if not each.heading]
+    if is_named and evidence.is_counter(numbers) and unheaded and len(others) > 1:
+        first.doubt = f"The numbers in {first} may count the rows, with the headings one column too far left."
+    elif (
+        not is_named
+        and rivals
+        and (
+            (evidence.is_counter(numbers) and len(others) > 1)
+            or (len(numbers) > 2 and not evidence.is_axis(numbers) and numbers.max() <= highest)
+        )
+    ):
+        first.doubt = f"The frequencies may be in {first} or in {rivals[0]}."
+
+
+def _weigh_unheaded(layout: TableLayout) -> None:
+    """Try each column without a heading as the value. It stands if it accounts for all the others."""
+    for group in _unheaded_groups(layout):
+        if len(group) < 2 or any(each.chosen.role for each in group):
+            continue
+        readings = [(each, _account(layout, each, group)) for each in group[:_MOST_TRIED]]
+        standing = [(value, account) for value, account in readings if account is not None]
+        if len(standing) == 1:
+            value, account = standing[0]
+            value.role, value.why_skipped = "value", ""
+            for column in group:
+                if column is not value:
+                    column.skip(account[column.id])
+        else:
+            for column in group[1:]:
+                column.doubt = f"The numbers in {column} would go unused, and may be the values."
+
+
+def _unheaded_groups(layout: TableLayout) -> list[list[TraceColumn]]:
+    if any(each.heading for each in layout.having("value")):
+        return []
+    groups: list[list[TraceColumn]] = [[]]
+    for column in layout.columns:
+        if column.role == "frequency" and len(layout.having("frequency")) > 1:
+            groups.append([])
+        elif column.why_skipped == NO_HEADING or (column.role == "value" and not groups[-1]):
+            groups[-1].append(column)
+    return groups
+
+
+def _account(layout: TableLayout, value: TraceColumn, group: list[TraceColumn]) -> dict[str, str] | None:
+    """Return what each other column is if `value` holds the values, or None if one is left over."""
+    account: dict[str, str] = {}
+    for before, column in zip([None, *group], group, strict=False):
+        numbers = layout.numbers(column)
+        if column is value:
+            continue
+        if before and evidence.is_angle(numbers, layout.numbers(before)):
+            account[column.id] = "it is an angle"
+        elif before and evidence.is_constant(numbers):
+            account[column.id] = f"it is {numbers[0]:g} throughout"
+        elif before and np.array_equal(_cells(layout, column), _cells(layout, value)) and value is group[0]:
+            account[column.id] = f"it repeats {value}"
+    rest = [each for each in group if each is not value and each.id not in account]
+    for lower, upper in permutations(rest) if len(rest) == 2 else ():
+        # Three curves may also lie above each other, so only even bounds overrule the first column.
+        cells = (_cells(layout, each) for each in (lower, value, upper))
+        if evidence.are_bounds(*cells, even=value is not group[0]):
+            return account | {
+                lower.id: f"it is the lower bound of {value}",
+                upper.id: f"it is the upper bound of {value}",
+            }
+    return None if rest else account
+
+
+def _weigh_unitless(layout: TableLayout, options: ReadOptions) -> None:
+    """Keep a unit that was meant for the values from a column of angles, and know a plain ratio."""
+    values = layout.having("value")
+    for before, column in zip([None, *values], values, strict=False):
+        if unit_in(column.heading)[0] or column.chosen.unit is not None or not column.heading:
+            continue
+        numbers, unit = layout.numbers(column), column.unit or options.unit
+        is_angle = column.quantity == "phase" or (
+            before and _is_open(layout, column) and evidence.is_angle(numbers, layout.numbers(before))
+        )
+        if is_angle and any(each.quantity != "phase" for each in values) and unit not in ("°", "rad"):
+            column.skip("it is an angle")
+        elif (
+            unit is None
+            and words.says(r"^cal\w* factor$", column.name)
+            and ((numbers > 0.7) & (numbers < 1.05)).all()
+        ):
+            column.unit = RATIO
+            layout.warnings.append(
+                f"The factor in {column} has no unit and is near 1, so it is read as a ratio."
+            )
+
+
+def _is_no_level(layout: TableLayout, column: TraceColumn, kind: Kind) -> bool:
+    numbers, cells = layout.numbers(column), _cells(layout, column)
+    levels = [_cells(layout, each) for each in layout.having("value")]
+    if _is_list_of_settings(layout, column):
+        return True
+    if evidence.is_counter(numbers) or any(np.array_equal(cells, each) for each in levels):
+        return True
+    limits = [_cells(layout, each) for each in layout.having("skip") if each.why_skipped == NAMED_OTHERWISE]
+    return kind == "scan" and (
+        (evidence.is_constant(numbers) and evidence.is_whole(numbers))
+        or any(evidence.is_difference(cells, *pair) for pair in product(levels[:8], limits[:8]))
+    )
+
+
+def _is_list_of_settings(layout: TableLayout, column: TraceColumn) -> bool:
+    """Tell whether each number has its own name before it, and an empty column parts it from the table."""
+    table = layout.table
+    if column.index == 0 or column.index - 1 in table.numeric:
+        return False
+    names = table.tags[~np.isnan(_cells(layout, column)), column.index - 1]
+    low, high = sorted([column.index, next((each.index for each in layout.having("frequency")), 0)])
+    is_apart = any(at not in table.numeric and not table.tags[:, at].any() for at in range(low, high))
+    return bool(is_apart and names.all() and len(np.unique(names)) == len(names))

@@ -1,0 +1,179 @@
+"""What is asked before a reading is used: numbers left over, and units not understood."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+
+import numpy as np
+
+from budgets.metrology import Problem
+from budgets.readers.errors import ReadError
+from budgets.readers.traces import evidence, settings, units, words
+from budgets.readers.traces.layout import FREQUENCY_ROLES, NAMED_OTHERWISE, TableLayout, letters
+from budgets.readers.traces.rows import NumberRow
+from budgets.readers.traces.tables import place
+from budgets.readers.traces.trace_file import Kind, Trace
+
+_OTHER_AXES = {
+    "a wavelength": r"wavelength|wellenlange|longueur d onde|^(lambda|λ)\b|\bnm$",
+    "a time": r"^(time|zeit|temps)\b|\s([mμun]?s|sec)$",
+    "a length": r"^(distance|height|length|abstand)\b|\s[cmμ]m$",
+    "an angle": r"^(angle|azimuth|theta|phi|winkel)\b",
+}
+_SETTING = (
+    r"\b(temp\w*|humidity|[rv]bw|bandwidth|points?|values|count|sweeps?|ref\w*|att\w*|time|date|page|"
+    r"version|span|start|stop|offset|serial|trace|scan)\b"
+)
+_MULTIPLIER = re.compile(r"(?i)(?:multiplier|scal(?:e|ing) factor)\W*(?!1(?:[.,]0*)?(?![\d.,e]))\d")
+# A marker is read off the trace, so it may be above it by rounding only.
+_MARKER_DB = 0.5
+
+
+def check_units(layout: TableLayout) -> None:
+    """Refuse an axis that is no frequency, and ask for a unit whose prefix or factor is not understood."""
+    is_swept = settings.sweep(layout.lines, "start") or settings.sweep(layout.lines, "centre")
+    for column in layout.having("frequency") or ([] if is_swept else layout.columns[:1]):
+        if not column.chosen.role and not words.names_frequency(column.heading) and column.unit is None:
+            for what, pattern in _OTHER_AXES.items():
+                if words.says(pattern, column.heading):
+                    raise ReadError(
+                        f"The table runs against {what} in {column}, not against frequency.", field="columns"
+                    )
+    stated = [
+        row.text
+        for row in layout.own[-60:]
+        if _MULTIPLIER.search(row.text)
+        or (words.says(r"^\w* ?(axis )?units?\b", row.text) and units.has_factor(row.text))
+    ]
+    for column in layout.having(*FREQUENCY_ROLES, "value", "value-to", "uncertainty"):
+        unclear = [column.heading] if units.has_factor(column.heading) else stated
+        if unclear and column.chosen.unit is None:
+            column.unit = None
+            raise ReadError(
+                f"“{' '.join(unclear[0].split())[:60]}” has a prefix or factor that is not understood. "
+                f"Say which unit the numbers in column {column.id} are in, or save them in a plain unit.",
+                field="columns",
+            )
+
+
+def check_columns(layouts: list[TableLayout], kind: Kind) -> None:
+    for layout in layouts if kind == "scan" else ():
+        _doubt_levels(layout)
+    doubts = [column.doubt for layout in layouts for column in layout.columns if column.doubt]
+    if doubts:
+        raise ReadError(*(Problem("columns", f"{doubt} Say what the column holds.") for doubt in doubts[:5]))
+
+
+def _doubt_levels(layout: TableLayout) -> None:
+    """Let no single word in a heading, and no odd spelling of its cells, lose a column in a level's unit."""
+    table = layout.table
+    for column in layout.having("skip"):
+        is_derived = words.says(
+            r"\b(lim\w*|grenzwert|spec\w*|mask|margin|delta|diff\w*|toleran\w*)\b", column.name
+        )
+        if column.why_skipped == NAMED_OTHERWISE and units.is_level(column.unit) and not is_derived:
+            column.doubt = f"The numbers in {column} would go unused, and may be levels."
+    for index, heading in layout.headings.items():
+        if (
+            index not in table.numeric
+            and index < table.tags.shape[1]
+            and units.is_level(units.unit_in(heading)[0])
+        ):
+            texts = table.texts(index, np.ones(len(table.lines), bool)).values()
+            if text := next((each for each in texts if re.search(r"\d", each)), None):
+                raise ReadError(f"“{text}” in column {letters(index)} is not a number. Correct it.")
+
+
+def check_rows(
+    layout: TableLayout, notes: list[NumberRow], kind: Kind, *, is_last: bool, first_line: int
+) -> None:
+    """Refuse a row of a scan or a limit that has a level and would not be read. `notes` are the sheet's."""
+    frequencies = layout.having("frequency")
+    if kind == "calibration" or not frequencies:
+        return
+    key = frequencies[0].index
+    for row, is_certain in _rows_nearby(layout, notes, is_last, first_line):
+        levels = [each for each in layout.having("value") if each.index in row.numbers]
+        if not levels or not set(row.numbers) <= set(layout.table.numeric) or settings.is_setting(row):
+            continue
+        label = row.cell(key)
+        if key in row.numbers:
+            is_lost = layout.table.first_row.first not in layout.table.first_row.numbers and is_certain
+        elif re.search(r"[^\W\d]{2}", label) or (label and re.search(r"[^\W\d]{2}", row.cell(0))):
+            is_lost = is_certain and not words.says(_SETTING, f"{row.cell(0)} {label}")
+        else:
+            is_lost = True
+        is_summary = (
+            row.line > layout.table.lines[-1]
+            and not re.search(r"\d", label)
+            and bool(re.search(r"[^\W\d]", row.text))
+            and row.cell(0) != layout.table.first_row.cell(0)
+            and all(
+                evidence.is_summary(row.numbers[each.index].value, layout.numbers(each)) for each in levels
+            )
+        )
+        if is_lost and not is_summary:
+            where = place(layout.table.sheet, row.line)
+            cause = "would not be read" if key in row.numbers else "has no frequency"
+            raise ReadError(
+                f"The level in {where[0].lower()}{where[1:]} {cause}: {row.quoted}. "
+                "Correct or delete it, or mark the region to read."
+            )
+
+
+def _rows_nearby(
+    layout: TableLayout, notes: list[NumberRow], is_last: bool, first_line: int
+) -> Iterator[tuple[NumberRow, bool]]:
+    """Yield the rows at and inside a table's edges, and whether they cannot be settings of a table."""
+    table = layout.table
+    own = {row.line for row in layout.own}
+    headed = min((row.line for row in table.above if row.line not in own), default=None)
+    start = bisect_right(notes, table.first_row.line, key=lambda row: row.line)
+    for row in reversed(table.above):
+        if not row.numbers or row.line == headed or row.line < first_line:
+            break
+        yield row, headed is not None and row.line > headed
+    is_adjacent = True
+    for row in notes[start:]:
+        if row.line < table.lines[-1]:
+            yield row, True
+            continue
+        is_adjacent = is_adjacent and bool(row.numbers)
+        if is_adjacent or (is_last and len(row.numbers) == len(table.numeric) > 1):
+            yield row, is_last
+        elif not is_last:
+            break
+
+
+def check_aside(aside: TableLayout, read: list[TableLayout], traces: list[Trace]) -> None:
+    """Ask about a table beside a scan, unless the scan itself shows the levels that it lists."""
+    table = aside.table
+    continues = any(
+        each.table.numeric == table.numeric and each.table.lines[0] < table.lines[0] for each in read
+    )
+    frequency = next((each for each in aside.columns if each.proposed == "frequency"), None)
+    if not continues and not (frequency and frequency.heading):
+        return
+    for column in (each for each in aside.columns if each.proposed == "value"):
+        levels = table.values[:, column.index]
+        if (levels > _envelope(aside, traces) + _MARKER_DB).any():
+            column.doubt = "Its levels would go unused."
+            raise ReadError(
+                f"{table.place(0)} starts a table whose levels in {column} are above the scan's, and "
+                "would go unused. Say what the column holds, or mark the region to read.",
+                field="columns",
+            )
+
+
+def _envelope(aside: TableLayout, traces: list[Trace]) -> np.ndarray:
+    """Return the scan's highest level next to each listed frequency, or anywhere if those are not known."""
+    column = next((each for each in aside.columns if each.proposed == "frequency"), None)
+    if column is None or column.unit not in units.HERTZ:
+        return np.array(max(trace.values.max() for trace in traces))
+    hertz = aside.table.values[:, column.index] * units.HERTZ[column.unit]
+    highest = np.full(len(hertz), -np.inf)
+    for trace in traces:
+        after = np.searchsorted(trace.frequency_hz, hertz)
+        for near in (after - 1, after):
+            highest = np.maximum(highest, trace.values[near.clip(0, len(trace.values) - 1)])
+    return highest
