@@ -80,8 +80,9 @@ def find_axes(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:
     for first in layout.having("frequency")[:1]:
         before = first
         for column in (each for each in columns if each.index > first.index and each.role == "value"):
+            is_like_headed = column.heading == first.heading and column is not layout.columns[-1]
             is_alike = np.array_equal(_cells(layout, column), _cells(layout, first)) or (
-                column in beyond and column.heading == first.heading and column is not layout.columns[-1]
+                is_like_headed and (column.heading or column in beyond or _follows_gap(layout, column))
             )
             if is_alike and column.index > before.index + 1 and evidence.is_axis(layout.numbers(column)):
                 column.role, before = "frequency", column
@@ -119,7 +120,7 @@ def _find_key(layout: TableLayout, frequency: TraceColumn) -> None:
         if (
             index not in table.numeric
             and tags[rows].all()
-            and evidence.parts_axis(tags[rows] * 1.0, hertz[rows])
+            and evidence.parts_axis(tags[rows].astype(float), hertz[rows])
         ):
             layout.keys.add(index)
             return
@@ -136,6 +137,8 @@ def _find_key(layout: TableLayout, frequency: TraceColumn) -> None:
 
 def weigh(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:
     """Test what the headings and positions gave against its rivals, and mark what stays in doubt."""
+    if not layout.having("frequency") and not settings.has_sweep(layout.lines):
+        return  # which column holds the frequencies is asked first
     _weigh_axis(layout, kind, options)
     if kind == "calibration":
         _weigh_unheaded(layout)
@@ -155,11 +158,12 @@ def _weigh_axis(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:
     others = [each for each in others if not evidence.is_constant(layout.numbers(each))]
     rivals = [each for each in others if _is_open(layout, each) and evidence.is_axis(layout.numbers(each))]
     highest = _highest_value(layout, options) if rivals else 0
-    for rival in rivals:
-        if highest == _HIGHEST_DB < layout.numbers(rival).max() and rival.role == "value":
-            rival.doubt = (
-                f"The numbers in {rival} are in order and too large for decibels, as frequencies are."
-            )
+    for rival in (each for each in rivals if each.role == "value"):
+        starts_table = (
+            _follows_gap(layout, rival) and first.index < rival.index - 2 and rival is not others[-1]
+        )
+        if starts_table or highest == _HIGHEST_DB < layout.numbers(rival).max():
+            rival.doubt = f"The numbers in {rival} are in order, and may be the frequencies of another table."
     if first.chosen.role:
         return
     is_named = words.names_frequency(first.heading) or first.unit is not None
@@ -167,15 +171,21 @@ def _weigh_axis(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:
     unheaded = [each for each in others if not each.heading]
     if is_named and evidence.is_counter(numbers) and unheaded and len(others) > 1:
         first.doubt = f"The numbers in {first} may count the rows, with the headings one column too far left."
-    elif (
-        not is_named
-        and rivals
-        and (
-            (evidence.is_counter(numbers) and len(others) > 1)
-            or (len(numbers) > 2 and not evidence.is_axis(numbers) and numbers.max() <= highest)
+    elif not is_named and rivals:
+        is_counting = evidence.is_counter(numbers) and len(others) > 1
+        # Frequencies that could be values win only by coming first, and by being no less like a sweep.
+        is_weak = numbers.max() <= highest and (
+            others[0].index < first.index
+            or (len(numbers) > 2 and not evidence.is_axis(numbers))
+            or any(evidence.is_more_like_sweep(layout.numbers(each), numbers) for each in rivals)
         )
-    ):
-        first.doubt = f"The frequencies may be in {first} or in {rivals[0]}."
+        if is_counting or is_weak:
+            first.doubt = f"The frequencies may be in {first} or in {rivals[0]}."
+
+
+def _follows_gap(layout: TableLayout, column: TraceColumn) -> bool:
+    before = column.index - 1
+    return before > 0 and before not in layout.table.numeric and not layout.table.tags[:, before].any()
 
 
 def _weigh_unheaded(layout: TableLayout) -> None:

@@ -35,9 +35,9 @@ def read_citifile(content: bytes, options: ReadOptions, max_points: int) -> Trac
         raise ReadError(
             f"The CITIfile announces {len(package.declared)} arrays but has {len(package.arrays)}."
         )
-    for points in (package.hertz, *package.arrays):
-        if len(points) != package.count:
-            raise ReadError(f"The CITIfile announces {package.count} points, but a list has {len(points)}.")
+    for count in (len(package.hertz), *map(len, package.arrays)):
+        if count != package.count:
+            raise ReadError(f"The CITIfile announces {package.count} points, but a list has {count}.")
     hertz = np.array(package.hertz)
     if hertz.min() < 0 or hertz.max() > HIGHEST_HZ:
         raise ReadError(f"The frequencies run from {hertz.min():g} Hz to {hertz.max():g} Hz.")

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from budgets.readers.files.cells import plain
 from budgets.readers.traces import candidates, legends, settings, words
 from budgets.readers.traces.frequency_columns import find_corner_pairs, find_frequency, find_range_ends
 from budgets.readers.traces.headings import find_headings
@@ -40,7 +41,7 @@ def lay_out(table: NumberTable, kind: Kind, options: ReadOptions, earlier: list[
     headings, own = find_headings(table)
     if options.proves:
         headings, own = legends.from_legend(table) or legends.from_title(table) or (headings, own)
-        headings = {index: with_plain_hertz(text) for index, text in headings.items()}
+        headings = {index: with_plain_hertz(plain(text)) for index, text in headings.items()}
     before = earlier[-1] if earlier and earlier[-1].table.sheet == table.sheet else None
     if not headings and before and before.table.numeric == table.numeric:
         headings = before.headings

@@ -31,7 +31,7 @@ _MARKER_DB = 0.5
 
 def check_units(layout: TableLayout) -> None:
     """Refuse an axis that is no frequency, and ask for a unit whose prefix or factor is not understood."""
-    is_swept = settings.sweep(layout.lines, "start") or settings.sweep(layout.lines, "centre")
+    is_swept = settings.has_sweep(layout.lines)
     for column in layout.having("frequency") or ([] if is_swept else layout.columns[:1]):
         if not column.chosen.role and not words.names_frequency(column.heading) and column.unit is None:
             for what, pattern in _OTHER_AXES.items():
@@ -87,9 +87,9 @@ def _doubt_levels(layout: TableLayout) -> None:
 def check_rows(
     layout: TableLayout, notes: list[NumberRow], kind: Kind, *, is_last: bool, first_line: int
 ) -> None:
-    """Refuse a row of a scan or a limit that has a level and would not be read. `notes` are the sheet's."""
+    """Refuse a row that has a value and would not be read. `notes` are the sheet's."""
     frequencies = layout.having("frequency")
-    if kind == "calibration" or not frequencies:
+    if not frequencies:
         return
     key = frequencies[0].index
     for row, is_certain in _rows_nearby(layout, notes, is_last, first_line):
@@ -97,7 +97,11 @@ def check_rows(
         if not levels or not set(row.numbers) <= set(layout.table.numeric) or settings.is_setting(row):
             continue
         label = row.cell(key)
-        if key in row.numbers:
+        if kind == "calibration":
+            # Certificates have many other figures around a table, so only a point such as “about 30” counts.
+            is_lost = is_certain and bool(re.fullmatch(r"[^\W\d]+\.? [\d.,]+ ?(?i:[kmg]?hz)?", label))
+            is_lost = is_lost and not words.says(rf"{_SETTING}|^(note|table|seite|port)", label)
+        elif key in row.numbers:
             is_lost = layout.table.first_row.first not in layout.table.first_row.numbers and is_certain
         elif re.search(r"[^\W\d]{2}", label) or (label and re.search(r"[^\W\d]{2}", row.cell(0))):
             is_lost = is_certain and not words.says(_SETTING, f"{row.cell(0)} {label}")
@@ -114,9 +118,10 @@ def check_rows(
         )
         if is_lost and not is_summary:
             where = place(layout.table.sheet, row.line)
+            what = "value" if kind == "calibration" else "level"
             cause = "would not be read" if key in row.numbers else "has no frequency"
             raise ReadError(
-                f"The level in {where[0].lower()}{where[1:]} {cause}: {row.quoted}. "
+                f"The {what} in {where[0].lower()}{where[1:]} {cause}: {row.quoted}. "
                 "Correct or delete it, or mark the region to read."
             )
 

@@ -35,6 +35,18 @@ def is_axis(numbers: Floats) -> bool:
     return bool((numbers[1:] >= numbers[:-1])[onward].all() or (numbers[1:] <= numbers[:-1])[onward].all())
 
 
+def is_more_like_sweep(rival: Floats, numbers: Floats) -> bool:
+    """Tell whether the rival is evenly stepped or whole, or spans far more, where `numbers` are neither."""
+
+    def is_regular(each: Floats) -> bool:
+        steps = np.diff(each)
+        return is_whole(each) or (len(each) > FEWEST and np.allclose(steps, steps[0], rtol=1e-3))
+
+    if len(numbers) < FEWEST or is_regular(numbers):
+        return False
+    return is_regular(rival) or bool(numbers.max() < 2 * numbers.min() and rival.max() > 5 * rival.min())
+
+
 def is_angle(numbers: Floats, magnitude: Floats) -> bool:
     """Tell whether they swing through much of a circle while the magnitude beside them hardly moves."""
     low, high = numbers.min(), numbers.max()

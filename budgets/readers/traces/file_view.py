@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
@@ -43,6 +44,7 @@ class FileView:
 
 
 def view_file(content: bytes, options: ReadOptions) -> FileView:
+    rows: Iterator[NumberRow]
     sheets, sheet = [], ""
     if is_workbook(content):
         grids = read_grids(content)

@@ -88,7 +88,7 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
         warnings.append(f"Only the region {options.region.upper()} was read.")
     layouts: list[TableLayout] = []
     for table in found.tables:
-        is_sweep = settings.sweep(table.above, "start") or settings.sweep(table.above, "centre")
+        is_sweep = settings.has_sweep(table.above)
         if (
             len(found.tables) == len(table.lines) == 1
             and len(table.numeric) > 2

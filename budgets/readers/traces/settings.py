@@ -176,5 +176,9 @@ def sweep(rows: Sequence[NumberRow], name: str) -> Number | None:
     return None
 
 
+def has_sweep(rows: Sequence[NumberRow]) -> bool:
+    return bool(sweep(rows, "start") or sweep(rows, "centre"))
+
+
 def is_logarithmic(rows: Sequence[NumberRow]) -> bool:
     return any(words.says(r"^(x ?axis|x ?scal|sweep|freq|spacing|step)\w* .*\blog", row.text) for row in rows)

@@ -63,6 +63,10 @@ def test_a_unit_with_a_plain_factor_is_understood(read, unit):
     assert read("scan", f"Frequency ({unit});QP (dBµV)\n30;1\n40;2\n").traces[0].frequency_hz[0] == 30e6
 
 
+def test_full_width_brackets_are_no_part_of_a_name(read):
+    assert read("scan", "f （MHz）;QP （dBµV）\n30;1\n40;2\n").traces[0].name == "QP"
+
+
 def test_a_summary_below_a_scan_is_no_lost_level(read):
     assert values_of(read("scan", SCAN + "1;40\n2;47\n3;42\nHighest;47\n")) == [[40, 47, 42]]
 

@@ -11,6 +11,8 @@ TABLES = 500
 UNKNOWN = ["Taajuus", "Arvo", "Wartosc", "Ertek", "Kanal", "Mereni", "Rivi", "Sarja", "Tila", "Olcum"]
 # The unit, and a band that labs measure in it.
 BANDS = [("Hz", 1.0, 150e3, 30e6), ("kHz", 1e3, 9, 30e3), ("MHz", 1e6, 30, 1000), ("MHz", 1e6, 200, 6000)]
+# Here frequencies are no larger than levels, so their size does not give them away.
+BANDS += [("kHz", 1e3, 9, 150)]
 
 
 @dataclass
