@@ -29,7 +29,7 @@ def without_total(table: NumberTable, warnings: list[str]) -> NumberTable:
         last, above = table.values[-1, index], table.values[:-1, index]
         if np.isnan(last):
             continue
-        if evidence.is_total(last, above[~np.isnan(above)]):
+        if evidence.is_total(last, above):
             summed += [above / last] if last else []
         elif not evidence.is_counter(table.values[:, index]):
             return table

@@ -144,10 +144,9 @@ def _rows_nearby(
             yield row, True
             continue
         is_adjacent = is_adjacent and bool(row.numbers)
-        if is_adjacent or (is_last and len(row.numbers) == len(table.numeric) > 1):
+        is_bare = len(row.numbers) == sum(map(bool, row.cells))
+        if is_adjacent or is_bare or (is_last and len(row.numbers) == len(table.numeric) > 1):
             yield row, is_last
-        elif not is_last:
-            break
 
 
 def check_aside(aside: TableLayout, read: list[TableLayout], traces: list[Trace]) -> None:

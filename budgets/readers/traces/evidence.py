@@ -69,7 +69,8 @@ def is_difference(numbers: Floats, first: Floats, second: Floats) -> bool:
 
 
 def is_total(number: float, above: Floats) -> bool:
-    return bool(np.isclose(number, above.sum(), rtol=1e-3, atol=0.0))
+    total = above.sum()
+    return bool(np.isclose(number, np.nansum(above) if np.isnan(total) else total, rtol=1e-3, atol=0.0))
 
 
 def is_summary(number: float, above: Floats) -> bool:

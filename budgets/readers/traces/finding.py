@@ -112,7 +112,7 @@ class Finder:
 
     def _key_of_new_table(self, row: NumberRow) -> int | None:
         """The column in which every row of the table that starts here has a number."""
-        if self.region and len(row.numbers) > 1 and not words.names_frequency(row.cells[row.first]):
+        if self.region and len(row.numbers) > 1 and not any(map(_lists_frequencies, [*self.gap[-20:], row])):
             return min(row.numbers)
         if lone := row.numbers.get(row.first):
             is_alone = sum(map(bool, row.cells)) == 1 and not lone.to
@@ -219,6 +219,11 @@ class Finder:
 
 def too_many_columns() -> LimitError:
     return too_large(f"The file has over {MAX_COLUMNS} columns of numbers.")
+
+
+def _lists_frequencies(row: NumberRow) -> bool:
+    """Tell whether the frequencies run along this row, so that the table must be turned upright."""
+    return len(row.numbers) > 1 and words.names_frequency(row.cells[row.first])
 
 
 def _heads_frequency(row: NumberRow, column: int) -> bool:

@@ -48,6 +48,7 @@ def test_the_numbers_decide_what_a_column_or_a_row_is(read, text, values):
         ("scan", SCAN + ";78\n2;41\n3;42\n", "Line 2: .* has no frequency"),
         ("scan", SCAN + "about 1;78\n2;41\n3;42\n", "line 2 has no frequency"),
         ("scan", SCAN + "2;41\n3;42\nspur;78\n", "line 4 has no frequency"),
+        ("scan", SCAN + "2;41\n3;42\nnote\n;78\n", "line 5 has no frequency"),
         ("scan", SCAN + "2;41\n# 2.5;78\n3;42\n", "line 3"),
         ("scan", SCAN + "1;40\n2;41\n3;42\n\nMarkers\n" + SCAN + "2;78\n", "above the scan's"),
         ("limit", "f (MHz);QP (dBµV)\n1;66;56\n5;56.5;46\n", "column C would go unused"),
@@ -116,3 +117,8 @@ def test_a_marked_region_is_read_whatever_stands_around_it(read, region, values)
 def test_a_marked_region_does_not_hide_an_overload(read):
     with pytest.raises(ReadError, match="overloaded"):
         read("scan", "Overload;1\n" + SCAN + "1;40\n2;41\n", region="A3:B")
+
+
+def test_a_marked_region_may_run_across_the_page(read):
+    reading = read("scan", "Frequency (MHz);30;40;50\nQP (dBµV);41;42;40\n", region="A1:D2")
+    assert values_of(reading) == [[41, 42, 40]]
