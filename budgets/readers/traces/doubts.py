@@ -153,17 +153,21 @@ def check_aside(aside: TableLayout, read: list[TableLayout], traces: list[Trace]
     """Ask about a table beside a scan, unless the scan itself shows the levels that it lists."""
     table = aside.table
     continues = any(
-        each.table.numeric == table.numeric and each.table.lines[0] < table.lines[0] for each in read
+        each.table.sheet == table.sheet
+        and set(table.numeric) <= set(each.table.numeric)
+        and each.table.lines[0] < table.lines[0]
+        for each in read
     )
     frequency = next((each for each in aside.columns if each.proposed == "frequency"), None)
-    if not continues and not (frequency and frequency.heading):
+    is_listed = bool(frequency and frequency.heading)
+    if not continues and not is_listed:
         return
     for column in (each for each in aside.columns if each.proposed == "value"):
         levels = table.values[:, column.index]
-        if (levels > _envelope(aside, traces) + _MARKER_DB).any():
+        if not is_listed or (levels > _envelope(aside, traces) + _MARKER_DB).any():
             column.doubt = "Its levels would go unused."
             raise ReadError(
-                f"{table.place(0)} starts a table whose levels in {column} are above the scan's, and "
+                f"{table.place(0)} starts a table whose levels in {column} are not in the scan, and "
                 "would go unused. Say what the column holds, or mark the region to read.",
                 field="columns",
             )

@@ -1,6 +1,7 @@
 """Finds the tables of numbers among a file's titles, settings and footers, by structure alone."""
 
 import re
+from bisect import insort
 from dataclasses import dataclass, field
 
 from budgets.metrology import LimitError
@@ -177,6 +178,8 @@ class Finder:
         self.table = None
         if table.count == 1 and len(table.columns) == 1:
             self.gap = [*table.above, table.first_row, *self.gap]
+            notes = self.found.notes_by_sheet.setdefault(self.sheet, [])
+            insort(notes, table.first_row, key=lambda row: row.line)
             return
         self._check_edges(table)
         self.found.tables.append(table.build(self.found.warnings))

@@ -50,7 +50,8 @@ def test_the_numbers_decide_what_a_column_or_a_row_is(read, text, values):
         ("scan", SCAN + "2;41\n3;42\nspur;78\n", "line 4 has no frequency"),
         ("scan", SCAN + "2;41\n3;42\nnote\n;78\n", "line 5 has no frequency"),
         ("scan", SCAN + "2;41\n# 2.5;78\n3;42\n", "line 3"),
-        ("scan", SCAN + "1;40\n2;41\n3;42\n\nMarkers\n" + SCAN + "2;78\n", "above the scan's"),
+        ("scan", SCAN + "1;40\n2;41\n3;42\n\nMarkers\n" + SCAN + "2;78\n", "not in the scan"),
+        ("scan", SCAN + "2;41\n3;48\n4;40\nnote\n;45\n;46\n", "Line 6"),
         ("limit", "f (MHz);QP (dBµV)\n1;66;56\n5;56.5;46\n", "column C would go unused"),
     ],
 )
