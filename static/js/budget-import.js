@@ -7,6 +7,8 @@ const preview = document.getElementById("preview");
 const status = document.getElementById("status");
 const { file, text } = source.elements;
 let corrections = {};
+let layout = "";
+let firstCorner = null;
 let latest = 0;
 let storing = false;
 let typing;
@@ -14,7 +16,7 @@ let typing;
 const nameOf = (control) => control.dataset.list ?? control.id.split("~")[0];
 const isTyped = (control) => control.matches("input:not([type=checkbox])");
 
-async function send({ store = false } = {}) {
+async function send({ store = false, keepAs = null } = {}) {
   const request = ++latest;
   if (!file.files.length && !text.value.trim()) {
     preview.replaceChildren();
@@ -23,6 +25,8 @@ async function send({ store = false } = {}) {
   }
   const body = new FormData(source);
   body.set("corrections", JSON.stringify(corrections));
+  body.set("layout", layout);
+  if (keepAs !== null) body.set("keep_layout", keepAs);
   if (store) body.set("store", "yes");
   storing = store;
   status.textContent = store ? "Creating…" : "Reading…";
@@ -42,7 +46,7 @@ async function send({ store = false } = {}) {
     } else {
       show(answer);
       status.textContent = response.ok ? "The preview is up to date." : "";
-      if (store) document.getElementById("refusal")?.focus();
+      if (store || keepAs !== null) document.getElementById("refusal")?.focus();
     }
   } catch {
     fail("It could not be sent. Check the connection; if the file has been saved again, choose it anew.");
@@ -53,7 +57,10 @@ async function send({ store = false } = {}) {
 function fail(message) {
   document.getElementById("failure")?.remove();
   const notice = Object.assign(document.createElement("div"), {
-    id: "failure", className: "notice bad", role: "alert", textContent: message,
+    id: "failure",
+    className: "notice bad",
+    role: "alert",
+    textContent: message,
   });
   preview.prepend(notice);
   notice.scrollIntoView({ block: "nearest" });
@@ -65,14 +72,19 @@ function show(html) {
   const focused = preview.contains(document.activeElement) ? document.activeElement : null;
   const focusId = focused?.id || focused?.closest("details")?.id;
   const open = [...preview.querySelectorAll("details[open]")].map((details) => details.id);
-  const scrolled = [...preview.querySelectorAll(".scroll")].map((box) => [box.id, box.scrollLeft]);
+  const scrolled = [...preview.querySelectorAll(".scroll")].map((box) => [box.id, box.scrollLeft, box.scrollTop]);
   const selection = focused && isTyped(focused) && [focused.selectionStart, focused.selectionEnd];
+  const top = document.getElementById("layout")?.getBoundingClientRect().top;
   preview.innerHTML = html;
+  firstCorner = null;
   for (const id of open) document.getElementById(id)?.setAttribute("open", "");
-  for (const [id, left] of scrolled) document.getElementById(id)?.scrollTo(left, 0);
+  for (const [id, left, top] of scrolled) document.getElementById(id)?.scrollTo(left, top);
   for (const input of preview.querySelectorAll("input:not([type=checkbox])")) {
     input.value = corrections[nameOf(input)] ?? input.value;
   }
+  // Budgets come and go above the grid while it is being marked.
+  const panel = document.getElementById("layout");
+  if (panel && open.includes("layout") && top < innerHeight / 2) scrollBy(0, panel.getBoundingClientRect().top - top);
   const again = focusId && document.getElementById(focusId);
   (again?.querySelector("summary") ?? again)?.focus?.({ preventScroll: true });
   if (again && selection) again.setSelectionRange(...selection);
@@ -84,9 +96,34 @@ function later(delay) {
   typing = setTimeout(send, delay);
 }
 
+// Corrections name lines and columns, which another region or direction gives another meaning.
+function forget(pattern) {
+  corrections = Object.fromEntries(Object.entries(corrections).filter(([name]) => !pattern.test(name)));
+}
+
+function markCorner(cell) {
+  const grid = cell.closest("[data-region]");
+  if (!grid.contains(firstCorner)) {
+    for (const marked of preview.querySelectorAll(".corner")) marked.classList.remove("corner");
+    firstCorner = cell;
+    cell.classList.add("corner");
+    status.textContent = "Now click the opposite corner.";
+    return;
+  }
+  const region = document.getElementById(grid.dataset.region);
+  region.value = `${firstCorner.dataset.place}:${cell.dataset.place}`;
+  firstCorner = null;
+  region.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
 preview.addEventListener("input", ({ target }) => {
-  if (storing) return;
-  if (target.dataset.list) {
+  if (storing || target.id === "layout-name" || !target.validity.valid) return;
+  if (/\.(region|across|role|kind)$/.test(nameOf(target))) forget(/\.confirmed$/);
+  if (/\.(region|across)$/.test(target.id)) forget(new RegExp(`^${target.id.split(".")[0]}[:-]`));
+  if (target.id === "layout-used") {
+    layout = target.value;
+    corrections = {};
+  } else if (target.dataset.list) {
     const ticked = target.closest("details").querySelectorAll(":checked");
     corrections[nameOf(target)] = [...ticked].map((box) => box.value).join(" ");
   } else if (target.type === "checkbox") {
@@ -98,14 +135,17 @@ preview.addEventListener("input", ({ target }) => {
 });
 
 preview.addEventListener("click", ({ target }) => {
-  if (target.id !== "store" || storing) return;
+  if (storing) return;
+  if (target.dataset.place) markCorner(target);
+  if (target.id !== "store" && target.id !== "keep-layout") return;
   clearTimeout(typing);
-  send({ store: true });
+  send(target.id === "store" ? { store: true } : { keepAs: document.getElementById("layout-name").value });
 });
 
 source.addEventListener("input", ({ target }) => {
   (target === file ? text : file).value = "";
   corrections = {};
+  layout = "";
   later(target === file ? 0 : 300);
 });
 source.addEventListener("submit", (event) => event.preventDefault());

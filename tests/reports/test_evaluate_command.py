@@ -75,3 +75,13 @@ def test_a_bad_flag_exits_with_2(saved, template, flags, message):
     with pytest.raises(CommandError, match=message) as caught:
         call_command("evaluate", saved(template()), *flags)
     assert caught.value.returncode == 2
+
+
+def test_each_budget_of_a_sheet_is_evaluated_and_a_report_needs_one_chosen(tmp_path, capsys):
+    (sheet := tmp_path / "sheet.csv").write_text("Source,Distribution,3 m,10 m\nA,k=2,3,5\nB,k=2,4,12\n")
+    call_command("evaluate", sheet)
+    assert capsys.readouterr().out.count("Unproven") == 2
+    call_command("evaluate", sheet, "--json", "--budget=2")
+    assert json.loads(capsys.readouterr().out)["miu"]["U"] == pytest.approx(13)
+    with pytest.raises(CommandError, match="give --budget"):
+        call_command("evaluate", sheet, "--pdf", tmp_path / "out.pdf")

@@ -8,7 +8,7 @@ from budgets.metrology import Catalogue, format_number, parse_limits, parse_numb
 from budgets.metrology.document.rows import FieldRole, row_fields
 from budgets.metrology.notation import parse_band_end
 from budgets.readers.budget_sheet.corrections import Corrections
-from budgets.readers.budget_sheet.draft import Draft, DraftRow
+from budgets.readers.budget_sheet.draft import NO_UNIT, Draft, DraftRow
 from budgets.readers.budget_sheet.quantities import propose_type
 
 Readers = dict[str, Callable[[str], Any]]
@@ -49,6 +49,8 @@ def amend(draft: Draft, corrections: Corrections, catalogue: Catalogue, edition:
     changed |= _set_band(draft, corrections)
     if changed & {"measurement_type", "reference_edition", "band_hz"}:
         head.pop("u_cispr", None)
+    if corrections.choice(draft.key, "confirmed", ("yes", "no")) == "yes":
+        draft.questions.clear()
     rationale = corrections.get(draft.key, "rationale")
     for entry in draft.entries:
         _amend_row(draft, entry, corrections)
@@ -65,16 +67,23 @@ def amend(draft: Draft, corrections: Corrections, catalogue: Catalogue, edition:
             head.get("band_hz"),
         )
         kind = catalogue.types[proposed]
-        if kind.emission and head.get("unit") != "dB":
+        if kind.emission and head.get("unit") not in ("dB", NO_UNIT):
             proposed = "general"
         elif "band_hz" in head or kind.band_optional:
             head["measurement_type"] = proposed
     if (chosen := catalogue.types.get(head.get("measurement_type", ""))) and chosen.emission:
+        if head.get("unit") == NO_UNIT:
+            head["unit"] = "dB"
+            draft.notes.append(
+                "The sheet names no unit. U_lab of an emission is in dB, so its type gives that."
+            )
         if edition and "reference_edition" not in changed:
             head["reference_edition"] = edition
         if coverage := head.pop("coverage", None):
             used = f"k = {format_number(coverage['k'])}" if "k" in coverage else "a coverage probability"
             draft.notes.append(f"The sheet uses {used}; U_lab of an emission has k = 2 (CISPR 16-4-2 4.1).")
+    if head.get("unit") == NO_UNIT:
+        draft.notes.append("The sheet names no unit, and none is assumed. Give the budget its unit.")
     return proposed
 
 

@@ -57,6 +57,19 @@ def check(
     return findings
 
 
+def is_proven(draft: Draft, findings: Sequence[SheetFinding], result: ResultData | None) -> bool:
+    """Tell whether all the rows, as they were read, reproduce a total that the sheet states."""
+    if findings or not result:
+        return False
+    return any(
+        _agrees(total.figure, [value], 0.03 * value)
+        for figures in (result["miu"], result["scu"])
+        if figures and figures["u_c"]
+        for total in draft.totals
+        for value in (figures["u_c"], (total.k or figures["k"]) * figures["u_c"], figures["u_c"] ** 2)
+    )
+
+
 def _agrees(stated: StatedFigure, values: Iterable[float], leeway: float = 0) -> bool:
     """Rounded to the digits shown, rounded up as the GUM allows, or cut off after two decimals."""
     step = min(stated.step, 0.1) if stated.value < 10 else stated.step

@@ -11,6 +11,7 @@ from itertools import pairwise
 from budgets.metrology.document.rows import CATEGORIES
 from budgets.readers.budget_sheet.cells import (
     Cell,
+    StatedDistribution,
     divisor_in,
     figure_in,
     limits_in,
@@ -38,6 +39,18 @@ class BudgetColumn:
     variant: str = ""
     # False where the heading did not say, so that the user is told.
     recognised: bool = True
+    # Whether the user gave the role.
+    chosen: bool = False
+
+
+def is_usual_divisor(cell: Cell) -> bool:
+    divisor = divisor_in(cell)
+    return divisor is not None and any(abs(divisor.value - each) < 0.011 for each in USUAL_DIVISORS)
+
+
+def _is_whole(cell: Cell) -> bool:
+    divisor = divisor_in(cell)
+    return divisor is not None and divisor.value.is_integer()
 
 
 def _is_figure(cell: Cell) -> bool:
@@ -125,7 +138,10 @@ def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -
 def _spelt_out(cells: Cells) -> Cells:
     """A “V” is a polarisation only beside an “H”, and a dash is a lower limit only beside a “+”."""
     texts = {*map(text_of, cells)}
-    spelt: dict[str, Cell] = {"H": "horizontal", "V": "vertical"} if texts >= {"H", "V"} else {}
+    spelt: dict[str, Cell] = {}
+    ends = {text: found for text in texts if (found := re.fullmatch(r"(.*[ ,]|)\(?([HV])\)?", text))}
+    if {found[2] for found in ends.values()} == {"H", "V"}:
+        spelt = {text: end[1] + ("horizontal" if end[2] == "H" else "vertical") for text, end in ends.items()}
     if not any("+" in text for text in texts):
         spelt |= dict.fromkeys(("-", "–", "−", "[-]", "(-)"))
     return [spelt.get(text_of(cell), cell) for cell in cells]
@@ -174,6 +190,8 @@ def _fits(role: str, cells: Cells) -> bool:
         return _share(lambda cell: re.fullmatch("(type? )?[ab]", words(cell)), cells) >= 0.5
     if role == "category":
         return _share(lambda cell: words(cell).replace(" ", "") in CATEGORIES, cells) >= 0.5
+    if role == "name" and len(cells) > 2 and len({*cells}) < 3 and all(len(text_of(c)) < 5 for c in cells):
+        return False  # Flags, such as yes and no, tell no rows apart.
     return role not in ("name", "symbol") or numeric < 0.5
 
 
@@ -190,10 +208,6 @@ def _fill_from_contents(
     def is_count(cells: Cells) -> bool:
         return len(cells) > 1 and [text_of(cell) for cell in cells] == [str(n + 1) for n in range(len(cells))]
 
-    def usual(cell: Cell) -> bool:
-        divisor = divisor_in(cell)
-        return divisor is not None and any(abs(divisor.value - each) < 0.011 for each in USUAL_DIVISORS)
-
     def wordy(cells: Cells) -> float:
         return sum(len(text_of(cell)) for cell in cells if not _is_figure(cell)) / (len(cells) or 1) / 4
 
@@ -202,10 +216,21 @@ def _fill_from_contents(
     take(
         "limits", [*VALUE_ROLES, VALUE], lambda cells: _share(limits_in, cells) > 0.5 and not is_count(cells)
     )
+    # Ones and twos alone may as well be sensitivities, unless a normal distribution still lacks its k.
+    lacks_k = any(
+        shape_in(cell) == StatedDistribution("normal")
+        for column in columns
+        if column.role == "distribution"
+        for cell in contents[column.index]
+    )
     take(
         "divisor",
         ["divisor", "k"],
-        lambda cells: _share(usual, cells) > 0.8 and {*map(text_of, cells)} != {"1"},
+        lambda cells: (
+            _share(is_usual_divisor, cells) > 0.8
+            and {*map(text_of, cells)} != {"1"}
+            and (lacks_k or any(is_usual_divisor(cell) and not _is_whole(cell) for cell in cells))
+        ),
     )
     # Values under names such as "Biconical" and "Log-periodic" are a budget each.
     if first := next((c for c in columns if c.role == "limits" and c.heading and not c.recognised), None):

@@ -27,6 +27,25 @@ class Corrections:
             raise InputError(Problem("corrections", message))
         return value
 
+    def add_defaults(self, kept: Mapping[str, str]) -> None:
+        """Take a kept layout's corrections, where the user has given no others."""
+        self._asked.update(kept.keys() - self._given.keys())
+        self._given = {**kept, **self._given}
+
+    @property
+    def of_layout(self) -> dict[str, str]:
+        """Return those that hold for any file of this shape. Its rows may differ in number and in order."""
+        return {
+            name: text
+            for name, text in self._given.items()
+            if name.endswith((".region", ".across", ".role", ".variant"))
+            or (name.endswith(".kind") and text in ("heading", "subheading"))
+        }
+
     @property
     def unused(self) -> list[str]:
         return [name for name in self._given if name not in self._asked]
+
+    def refuse_unused(self) -> None:
+        if self.unused:
+            raise InputError(Problem("corrections", f"{self.unused[0][:80]!a} names nothing in this file"))

@@ -6,6 +6,9 @@ from typing import Any
 from budgets.metrology.document.rows import RowData
 from budgets.readers.budget_sheet.cells import StatedFigure
 
+# A document needs a unit, and none is assumed.
+NO_UNIT = "unit unknown"
+
 
 @dataclass
 class DraftRow:
@@ -47,6 +50,10 @@ class Draft:
     entries: list[DraftRow]
     totals: list[Total] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # Shared by the budgets under the same headings, such as those for each band.
+    table_key: str = ""
+    # What the sheet leaves open. The budget has no result until the user confirms how it was read.
+    questions: list[str] = field(default_factory=list)
     # Where the measurement type is not stated: the texts that may hint at it, the likeliest first.
     hints: list[str] | None = None
     # Corrections that cannot be read, as (key, field, message).

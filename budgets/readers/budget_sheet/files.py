@@ -4,13 +4,14 @@ import re
 from dataclasses import dataclass, field
 
 from budgets.metrology import Catalogue, parse_document
+from budgets.readers.budget_sheet.choosing import choose_reading, is_budget
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.draft import Draft, DraftRow
 from budgets.readers.budget_sheet.exported import restore, split_export
 from budgets.readers.budget_sheet.from_table import HOW_TO_STORE, drafts_of
 from budgets.readers.budget_sheet.layout import panels_of, tables_of
+from budgets.readers.budget_sheet.marking import MarkedSheet, mark_sheet
 from budgets.readers.budget_sheet.table import BudgetTable
-from budgets.readers.budget_sheet.vocabulary import VALUE_ROLES
 from budgets.readers.errors import too_large
 from budgets.readers.files.grids import is_workbook, is_xls, read_grids
 from budgets.readers.files.json_document import load_document_json
@@ -27,6 +28,7 @@ class BudgetFile:
     drafts: list[Draft] = field(default_factory=list)
     tables: list[BudgetTable] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    sheets: list[MarkedSheet] = field(default_factory=list)
 
 
 def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections: Corrections) -> BudgetFile:
@@ -42,7 +44,10 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
     cells = 0
     for at, grid in enumerate(export.grids):
         sheet = f"The sheet “{grid.name}”" if grid.name else "The table"
-        panels = panels_of(grid, at + 1, corrections, exported=at in export.marked)
+        found.sheets.append(marked := mark_sheet(grid, str(at + 1), corrections))
+        if marked.stops_short:
+            found.notes.append(f"{sheet} has figures directly after the region {marked.region_text}.")
+        panels = panels_of(marked.to_read(), at + 1, corrections, exported=at in export.marked)
         if panels is None:
             found.notes.append(f"{sheet} is too large to be a budget, and was passed over.")
             continue
@@ -52,10 +57,14 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
                 f"The file has over {MAX_CELLS_IN_FILE:,} filled cells. Import its budgets apart."
             )
         tables = [
-            table for panel in panels if panel.lines for table in tables_of(panel, corrections, catalogue)
+            chosen
+            for panel in panels
+            if panel.lines
+            for table in tables_of(panel, corrections, catalogue)
+            for chosen in choose_reading(table, corrections, catalogue)
         ]
         drafts = []
-        for table in filter(_is_budget, tables):
+        for table in filter(is_budget, tables):
             for draft in drafts_of(table, catalogue, name):
                 if table.panel.exported:
                     restore(draft, table, export)
@@ -69,19 +78,9 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
                 grid.unstored_formulas
             )
             found.notes.append(f"{sheet} holds no budget that could be recognised.{unstored}")
-        elif passed := [table for table in tables if not (_is_budget(table) and table.of_kind("row"))]:
+        elif passed := [table for table in tables if not (is_budget(table) and table.of_kind("row"))]:
             spans = ", ".join(f"{table.lines[0].number} to {table.lines[-1].number}" for table in passed)
             found.notes.append(f"{sheet} has lines that belong to no budget and were not imported: {spans}.")
         found.drafts += drafts
         found.tables += tables
     return found
-
-
-def _is_budget(table: BudgetTable) -> bool:
-    """Any list of names and numbers is not one: it needs headings, distributions or the user's word."""
-    valued = [column for column in table.columns if column.role in VALUE_ROLES]
-    roles = {column.role for column in table.columns}
-    shaped = bool(roles & {"distribution", "divisor", "k", "multiplier"})
-    if not roles & {"name", "symbol"}:
-        return bool(valued) and "distribution" in roles
-    return shaped or any(column.recognised for column in valued)

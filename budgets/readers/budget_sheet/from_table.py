@@ -10,7 +10,7 @@ from budgets.metrology.document.budget import FORMAT
 from budgets.readers.budget_sheet.cells import Cell, decimal_mark, text_of, words
 from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.conditions import conditions_in, fact_in, variant_in, without_conditions
-from budgets.readers.budget_sheet.draft import Draft, DraftRow
+from budgets.readers.budget_sheet.draft import NO_UNIT, Draft, DraftRow
 from budgets.readers.budget_sheet.quantities import propose_covers, propose_type
 from budgets.readers.budget_sheet.rows import read_row
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
@@ -49,14 +49,18 @@ def drafts_of(table: BudgetTable, catalogue: Catalogue, file_name: str) -> list[
         first = next((table.panel.letter(c.index) for c in columns if variant and c.variant), "")
         opening = next(line for line in table.lines if line.kind in ("heading", "about", "title", "row"))
         place = f"lines {rows[0].number} to {rows[-1].number}"
-        source = ", ".join(filter(None, (table.panel.name and f"sheet “{table.panel.name}”", place, variant)))
+        source = ", ".join(
+            filter(None, (table.panel.name and f"sheet “{table.panel.name}”", place, variant, table.label))
+        )
         draft = Draft(f"{opening.key}/{first or 'all'}", source[0].upper() + source[1:], {}, [])
+        draft.table_key = table.key
         _check_stored(draft, table, columns)
         draft.totals = totals_of(table, columns, variant)
         unit = _read_entries(draft, table, columns, catalogue)
         if not table.panel.exported:
             _describe(draft, table, variant, unit, file_name, catalogue)
         draft.notes += _left_out(table, columns)
+        draft.questions += table.questions
         drafts.append(draft)
     return drafts
 
@@ -192,12 +196,23 @@ def _settle_unit(draft: Draft, columns: Sequence[BudgetColumn], units: Sequence[
         or headed.get("u")
         or of_limits
         or (common[0][0] if common else "")
+        or _unit_repeated(draft, columns)
     )
     for entry, own in zip(draft.entries, units, strict=True):
         own = own or of_limits
         if own and own != unit and entry.row["plus"] and abs(entry.row.get("sensitivity", 1)) == 1:
             entry.foreign_unit = own
     return unit
+
+
+def _unit_repeated(draft: Draft, columns: Sequence[BudgetColumn]) -> str:
+    """Return a word in brackets that follows both a heading of values and a total, such as “(counts)”."""
+    headings = " ".join(column.heading for column in columns if column.role in VALUE_ROLES)
+    labels = " ".join(total.label for total in draft.totals)
+    bracketed = re.findall(
+        r" [(\[]((?!x_?i|rss|miu|scu)(?:[^\W\d]|[°/]){2,12})[)\]]", headings, re.IGNORECASE
+    )
+    return next((unit for unit in bracketed if re.search(rf"[(\[]{unit}[)\]]", labels)), "")
 
 
 def _describe(
@@ -226,14 +241,13 @@ def _describe(
         or "Imported budget"
     )
     headings = [column.heading for column in table.columns if column.role in VALUE_ROLES and not variant]
-    labels = [variant, *headings, *nearest, sheet]
+    labels = [variant, table.label, *headings, *nearest, sheet]
     draft.hints = [title, *nearest, sheet, stem]
-    detail = variant or next((found for text in labels if (found := variant_in(text))), "")
+    detail = variant or table.label or next((found for text in labels if (found := variant_in(text))), "")
     if detail and words(detail) not in words(title):
         title = f"{title[:190]}, {detail}"
-    if not (unit := facts.get("unit") or unit):
-        draft.notes.append("The sheet names no unit, so dB is proposed.")
-    draft.head = {"format": FORMAT, "title": title[:300], "measurement_type": "general", "unit": unit or "dB"}
+    unit = facts.get("unit") or unit or NO_UNIT
+    draft.head = {"format": FORMAT, "title": title[:300], "measurement_type": "general", "unit": unit}
     draft.head |= conditions_in(labels)
     if measurand := {key.partition(".")[2]: text for key, text in facts.items() if "." in key}:
         draft.head["measurand"] = measurand
@@ -258,6 +272,11 @@ def _left_out(table: BudgetTable, columns: Sequence[BudgetColumn]) -> list[str]:
     notes = [f"Line {line.number} was not imported: “{line.text[:120]}”." for line in table.of_kind("note")]
     if table.panel.exported:
         return notes
+    notes += [
+        f"Line {line.number} was taken as a total, as it follows from the rows above: “{line.text[:120]}”."
+        for line in table.of_kind(*TOTALS)
+        if line.total_column is not None
+    ]
     rows = table.of_kind("row")
     alike: dict[str, list[int]] = {}
     for line in rows:

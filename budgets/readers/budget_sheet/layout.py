@@ -173,12 +173,20 @@ def _table(
     ]
     columns = read_columns([line.cells for line in headings], contents, width)
     table = BudgetTable(panel, f"{panel.key}:{headings[0].number if headings else 0}", columns)
-    for column in columns:
+    correct_columns(table, corrections)
+    return table
+
+
+def correct_columns(table: BudgetTable, corrections: Corrections) -> None:
+    for column in table.columns:
         if role := corrections.choice(table.column_key(column), "role", ROLES):
-            column.role, column.recognised = role, True
+            column.role, column.recognised, column.chosen = role, True, True
         if (variant := corrections.get(table.column_key(column), "variant")) is not None:
             column.variant = variant[:100]
-    return table
+    chosen = {(column.role, column.variant) for column in table.columns if column.chosen}
+    for column in table.columns:
+        if not column.recognised and (column.role, column.variant) in chosen:
+            column.role = "ignore"
 
 
 def _end_of_table(preamble: list[SheetLine], body: list[SheetLine]) -> int:

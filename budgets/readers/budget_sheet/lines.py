@@ -22,6 +22,13 @@ def _total_kind(line: SheetLine, table: BudgetTable, *, loosely: bool) -> str | 
         (at, cell) for at, cell in enumerate(line.cells) if isinstance(cell, str) and not limits_in(cell)
     ]
     names = table.cells(line, "name")
+    if names:
+        # Beside a name, the “U” or “k=2” in its own column is a distribution.
+        texts = [
+            (at, cell)
+            for at, cell in texts
+            if not (table.columns[at].role == "distribution" and shape_in(cell))
+        ]
     labels = [cell for at, cell in texts[:1] if not (names and table.columns[at].role == "rationale")]
     # A lone "U" or "k" further along is a distribution or a symbol.
     labels += [cell for _, cell in texts[1:2] if len(cell) > 4 and len(texts[0][1]) < 8]
@@ -86,7 +93,7 @@ def _kind_within(table: BudgetTable, line: SheetLine, *, closed: bool) -> str:
             return "row"
     elif readable or shaped or line.unstored:
         return "row"
-    labels = table.cells(line, "name", "symbol")
+    labels = [cell for cell in table.cells(line, "name", "symbol") if not figure_in(cell)]
     if not closed and (
         (values and labels and not line.after_gap) or (len(labels) > 1 and line.text[-1] != ":")
     ):

@@ -62,6 +62,8 @@ def read_row(entry: DraftRow, cells: Cells, decimal: str) -> str:
             row["k"] = shape.k
     if not limits and "limits" not in entry.notes:
         _limits_from_u(entry, cells)
+    else:
+        _complete_from_u(entry, cells)
     if row["plus"] or row["minus"]:
         if "distribution" not in row:
             entry.notes.setdefault("distribution", "it gives no distribution; choose one")
@@ -103,8 +105,14 @@ def _read_numbers(entry: DraftRow, cells: Cells, decimal: str) -> None:
             entry.notes[name] = f"its {name} “{text_of(cell)[:40]}” cannot be read"
             entry.lacks_sensitivity |= name == "sensitivity"
     for name in ("u", "contribution", "variance"):
+        text = text_of(cells.get(name))
         if figure := figure_in(cells.get(name), decimal):
             entry.stated[name] = replace(figure, value=abs(figure.value))
+        elif re.match("[<≤]", text) and (bound := figure_in(text.lstrip("<≤= "), decimal)):
+            entry.notes[name] = f"its {name} “{text}” is only a bound"
+            if not cells.keys() & {"limits", "plus", "minus"}:
+                entry.stated[name] = bound
+                entry.notes[name] += ", and was taken in full"
 
 
 def _fraction(cell: Cell) -> StatedFigure | None:
@@ -141,6 +149,8 @@ def _limits(entry: DraftRow, cells: Cells, decimal: str) -> tuple[StatedFigure, 
         if (single := figure_in(both, decimal)) and single.value < 0 and _gives_its_u(entry, cells, single):
             entry.notes["limits"] = f"“{text_of(both)}” was taken for both sides, which gives its u"
             return side(both), side(both)
+        if re.match("[<≤]", text_of(both)):
+            entry.notes["limits"] = f"“{text_of(both)[:40]}” is only a bound, and was taken as the limit"
         if says_nothing(both):
             entry.notes["limits"] = f"“{text_of(both)}” was taken as negligible"
         return (ZERO, ZERO) if says_nothing(both) or says_negligible(both) else read_limits(both, decimal)
@@ -210,6 +220,9 @@ def _halve_full_width(entry: DraftRow, shape: StatedDistribution | None) -> None
 
 def _stated_u(entry: DraftRow) -> StatedFigure | None:
     weight, contribution = abs(entry.row.get("sensitivity", 1)), entry.stated.get("contribution")
+    if not contribution and (variance := entry.stated.get("variance")) and variance.value:
+        root = math.sqrt(variance.value)
+        contribution = StatedFigure(root, round(-math.log10(variance.step / (2 * root))))
     if "u" in entry.stated or not (contribution and weight):
         return entry.stated.get("u")
     return replace(contribution, value=contribution.value / weight)
@@ -237,6 +250,24 @@ def _shape_from_u(entry: DraftRow, shape: StatedDistribution | None) -> StatedDi
     before = f"{entry.notes['distribution']}; " if "distribution" in entry.notes else ""
     entry.notes["k" if shape else "distribution"] = f"{before}it was taken as {taken}, which gives its u"
     return found
+
+
+def _complete_from_u(entry: DraftRow, cells: Cells) -> None:
+    """Let a row rest on the u that it states, where its limits or its distribution cannot be used."""
+    row, u = entry.row, _stated_u(entry)
+    usable = row["plus"] is not None and (
+        divisor_of(row.get("distribution"), row.get("k")) or not (row["plus"] or row["minus"])
+    )
+    # A number that was refused as a limit contradicts the u, so only the user can say which holds.
+    contradicted = row["plus"] is None and any(figure_in(cells.get(r)) for r in ("limits", "plus", "minus"))
+    if usable or contradicted or not (u and u.value):
+        return
+    cause = "limits" if row["plus"] is None else "distribution"
+    row |= {"plus": u.value, "minus": u.value, "distribution": "normal", "k": 1.0}
+    entry.slack = 0
+    entry.stated.pop("divisor", None)
+    entry.notes.pop("distribution", None)
+    entry.notes["limits"] = f"its {cause} cannot be used, so the u that it states was taken"
 
 
 def _limits_from_u(entry: DraftRow, cells: Cells) -> None:

@@ -25,6 +25,11 @@ KINDS = {
 TOTALS = ("combined", "expanded", "total", "coverage")
 
 
+def column_letter(index: int) -> str:
+    high, low = divmod(index, 26)
+    return (chr(64 + high) if high else "") + chr(65 + low)
+
+
 @dataclass
 class SheetLine:
     key: str
@@ -36,6 +41,12 @@ class SheetLine:
     kind: str = "about"
     # By column, what a cell merged from a line above holds.
     merged: dict[int, Cell] = field(default_factory=dict)
+    # Where its total stands, if that was found by its value.
+    total_column: int | None = None
+
+    @property
+    def filled(self) -> int:
+        return sum(cell is not None for cell in self.cells)
 
     @property
     def text(self) -> str:
@@ -53,8 +64,7 @@ class Panel:
     lines: list[SheetLine]
 
     def letter(self, index: int) -> str:
-        high, low = divmod(self.first_column + index, 26)
-        return (chr(64 + high) if high else "") + chr(65 + low)
+        return column_letter(self.first_column + index)
 
 
 @dataclass
@@ -64,6 +74,11 @@ class BudgetTable:
     key: str
     columns: list[BudgetColumn]
     lines: list[SheetLine] = field(default_factory=list)
+    # Whether its columns got their roles from how their figures follow from each other.
+    confirmed: bool = False
+    # What tells it from the other budgets under the same headings.
+    label: str = ""
+    questions: list[str] = field(default_factory=list)
 
     def of_kind(self, *kinds: str) -> list[SheetLine]:
         return [line for line in self.lines if line.kind in kinds]

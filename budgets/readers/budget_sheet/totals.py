@@ -28,6 +28,8 @@ def totals_of(table: BudgetTable, columns: Sequence[BudgetColumn], variant: str)
             shared = [c for c in (table.columns if meant else columns) if start <= c.index < end]
             label = " ".join(text_of(cell) for cell in line.cells[start:end] if not figure_in(cell))
             figure, factor = _figure(line, kind, own, shared, label)
+            if line.total_column is not None and not variant:
+                figure = figure_in(line.cells[line.total_column])
             if kind == "coverage":
                 k = coverage_factor_in(label) or (figure and figure.value) or k
             elif figure:

@@ -83,7 +83,7 @@ _HEADINGS = _patterns(r"""
     limits        <(half ?(width|range)|semi ?range|halb\w*|demi)>
     limits        <(UNCERTAINTY|\w*abweichung|deviation|error|erreur|ecart|fehler|bounds?)>
     value         <(values?|werte?|zahlenwert|valeurs?|betrag|magnitude|amount)>
-    unit          units?|einheit|unites?
+    unit          (\w+ )?(units?|einheit|unites?)
     evaluation    (evaluation )?(type?|art)( (of|d) evaluation)?( a (or |ou |oder )?b)?|a b|evaluation
     distribution  type?|art|form
     symbol        x ?i?|sym|symb|symbole?s?|(formel|kurz)?zeichen|abbreviation|abk\w*|notation|variable
@@ -120,6 +120,8 @@ _QUALIFIER = re.compile(
     r"|confidence|level|vertrauens\w+|niveau|confiance|approx|ca"
     r"|in|en|at|bei|mit|with|for|fur|pour|avec|a|of|the|de)\b"
 )
+# Such as UNC-1 or U.2, but not U_95.
+_IDENTIFIER = re.compile(r"[^\W\d]+[-_.](?!95$)\d+")
 _BRACKETED_UNIT = re.compile(
     r"(?:[(\[/]|\b(?:in|en)\b|\s|^)\s*±?\s*(dB|db|DB|%|ppm)(?:\s?\(?[µμu]\w(?:/m)?\)?)?\s*[)\]]?"
 )
@@ -152,7 +154,7 @@ def unit_in(heading: Cell) -> str:
 
 def total_named(label: Cell, *, loosely: bool = False) -> str | None:
     """The kind of total that this labels. `loosely` allows more words, as a row's name might have."""
-    if not isinstance(label, str):
+    if not isinstance(label, str) or _IDENTIFIER.fullmatch(label.strip()):
         return None
     text = re.sub(r"\(.*?\)|\[.*?\]", " ", without_conditions(label[:300]))
     if equation := re.search(r"(\b(?:[23]|k) ?[×x*·]? ?)?\bu_?c *=", text.replace("2uc", "2 uc")):

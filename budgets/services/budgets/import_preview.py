@@ -16,17 +16,19 @@ from budgets.metrology import (
 )
 from budgets.metrology.engine.result_data import ContributionData, ResultData
 from budgets.readers.budget_sheet.amending import amend
-from budgets.readers.budget_sheet.checks import SheetFinding, check
+from budgets.readers.budget_sheet.checks import SheetFinding, check, is_proven
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.draft import Draft
 from budgets.readers.budget_sheet.files import read_budgets
+from budgets.readers.budget_sheet.marking import MarkedSheet, doubts_about_layout
 from budgets.readers.budget_sheet.table import BudgetTable
 from budgets.readers.errors import ReadError
 from budgets.services.catalogue.shipped import shipped_catalogue
 
 NO_BUDGET = (
     "No budget was found. It needs a line of headings, such as “Source of uncertainty”, “Value” and "
-    "“Distribution”, and a line for each contribution."
+    "“Distribution”, and a line for each contribution. On the import page you can also mark its region "
+    "and its columns."
 )
 
 
@@ -43,6 +45,10 @@ class BudgetPreview:
     problems: list[Problem] = field(default_factory=list)
 
     @property
+    def proven(self) -> bool:
+        return is_proven(self.draft, self.findings, self.result)
+
+    @property
     def warnings(self) -> list[str]:
         return [
             f"{f'Line {entry.line}, ' if entry.line else ''}{entry.row.get('name', '')}: {note}."
@@ -56,6 +62,8 @@ class BudgetPreview:
             "source": self.draft.source,
             "document": self.draft.document,
             "result": self.result,
+            "proven": self.proven,
+            "questions": self.draft.questions,
             "proposed_type": self.proposed_type,
             "findings": [asdict(finding) for finding in self.findings],
             "gaps": self.gaps,
@@ -70,17 +78,25 @@ class Preview:
     budgets: list[BudgetPreview]
     tables: list[BudgetTable]
     notes: list[str]
+    sheets: list[MarkedSheet]
+    corrections: Corrections
+    # The names of the lab's layouts for files of this shape.
+    layouts: list[str] = field(default_factory=list)
+    # The name of the one by which it was read.
+    layout: str = ""
 
     def as_dict(self) -> dict[str, Any]:
         """The first budget's fields stand at the top, as most files hold one."""
         if not self.budgets:
             raise ReadError(" ".join([NO_BUDGET, *self.notes]))
         budgets = [budget.as_dict() for budget in self.budgets]
-        first = {name: budgets[0][name] for name in ("document", "result", "findings", "gaps", "problems")}
+        shared = ("document", "result", "proven", "questions", "findings", "gaps", "problems")
+        first = {name: budgets[0][name] for name in shared}
         several = [f"The file holds {len(budgets)} budgets; “budgets” has them all."] * (len(budgets) > 1)
         return first | {
             "warnings": [*budgets[0]["warnings"], *self.notes, *several],
             "budgets": budgets,
+            "layouts": self.layouts,
             "tables": [_layout(table) for table in self.tables],
         }
 
@@ -106,18 +122,30 @@ def preview_budget(
 
 
 def preview_file(
-    content: bytes, *, name: str, catalogue: Catalogue, edition: str, corrections: Corrections | None = None
+    content: bytes,
+    *,
+    name: str,
+    catalogue: Catalogue,
+    edition: str,
+    corrections: Corrections | None = None,
+    layout_shape: str = "",
 ) -> Preview:
+    """Read and check each budget. `layout_shape` is that of the kept layout among the corrections."""
     corrections = corrections or Corrections()
     found = read_budgets(content, name=name, catalogue=catalogue, corrections=corrections)
     budgets = []
+    doubts = doubts_about_layout(found.sheets, layout_shape) if layout_shape else []
     for draft in found.drafts:
+        draft.questions += doubts
         proposed = amend(draft, corrections, catalogue, edition)
         included = corrections.choice(draft.key, "include", ("yes", "no")) != "no"
         budgets.append(budget := BudgetPreview(draft, included, proposed, [None] * len(draft.entries)))
         _evaluate(budget, catalogue)
         _find_gaps(budget, catalogue)
-    return Preview(budgets, found.tables, found.notes)
+    # The budgets under the same headings stay together, in the order of their bands.
+    proven = {budget.draft.table_key for budget in budgets if budget.proven}
+    budgets.sort(key=lambda budget: budget.draft.table_key not in proven)
+    return Preview(budgets, found.tables, found.notes, found.sheets, corrections)
 
 
 def _evaluate(budget: BudgetPreview, catalogue: Catalogue) -> None:
@@ -142,6 +170,9 @@ def _evaluate(budget: BudgetPreview, catalogue: Catalogue) -> None:
     except InputError as error:
         budget.problems += error.problems
     budget.findings = check(draft, budget.rows, budget.result)
+    if draft.questions:
+        budget.result = None
+        budget.problems += [Problem("confirmed", question) for question in draft.questions]
 
 
 def _find_gaps(budget: BudgetPreview, catalogue: Catalogue) -> None:

@@ -2,6 +2,7 @@
 
 from typing import cast
 
+from django.db import transaction
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -15,7 +16,7 @@ from budgets.web.common.api import (
     StrictSerializer,
 )
 from budgets.web.common.revisions import BudgetSerializer
-from budgets.web.imports.budget_uploads import preview_upload, store
+from budgets.web.imports.budget_uploads import keep, preview_upload, store
 from emclab.accounts.models import User
 from emclab.errors import ErrorSerializer
 
@@ -31,11 +32,16 @@ class BudgetImportSerializer(StrictSerializer):
         required=False,
         help_text='A JSON object such as {"1:1/all.low": "30 MHz"}, by the keys in the preview.',
     )
+    layout = serializers.CharField(required=False, help_text="The name of a kept layout to read the file by.")
+    keep_layout = serializers.CharField(
+        required=False, max_length=100, help_text="Keep the regions and roles under this name on importing."
+    )
     preview = serializers.BooleanField(default=False, help_text="Store nothing, and return the preview.")
 
 
 class ImportedBudgetSerializer(serializers.Serializer):
     budget = BudgetSerializer()
+    proven = serializers.BooleanField()
     findings = serializers.ListField(child=serializers.DictField())
     gaps = serializers.ListField(child=serializers.DictField())
     warnings = serializers.ListField(child=serializers.CharField())
@@ -60,8 +66,12 @@ class ImportView(BudgetsAPIView):
         chosen = [
             each for each, budget in zip(answer["budgets"], preview.budgets, strict=True) if budget.included
         ]
+        with transaction.atomic():
+            revisions = store(user := cast(User, request.user), preview)
+            if "keep_layout" in given:
+                keep(user, preview, given["keep_layout"])
         imported = [
             each | {"budget": revision, "warnings": each["warnings"] + preview.notes}
-            for each, revision in zip(chosen, store(cast(User, request.user), preview), strict=True)
+            for each, revision in zip(chosen, revisions, strict=True)
         ]
         return Response(ImportedBudgetSerializer(imported, many=True).data, 201)

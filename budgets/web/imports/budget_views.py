@@ -12,20 +12,22 @@ from budgets.metrology import Catalogue, InputError, format_frequency, format_li
 from budgets.metrology.document.rows import DISTRIBUTIONS
 from budgets.metrology.notation import POLARISATIONS
 from budgets.readers.budget_sheet.cells import text_of
-from budgets.readers.budget_sheet.draft import DraftRow
-from budgets.readers.budget_sheet.table import KINDS, BudgetTable
+from budgets.readers.budget_sheet.draft import NO_UNIT, DraftRow
+from budgets.readers.budget_sheet.marking import MarkedSheet
+from budgets.readers.budget_sheet.table import KINDS, BudgetTable, column_letter
 from budgets.readers.budget_sheet.vocabulary import ROLES
 from budgets.services.budgets.import_preview import NO_BUDGET, BudgetPreview, Preview
 from budgets.services.catalogue.current import current_catalogue
 from budgets.services.common.refusals import as_refusal
 from budgets.web.common.revisions import comparison_url
-from budgets.web.imports.budget_uploads import preview_upload, store
+from budgets.web.imports.budget_uploads import keep, preview_upload, store
 from emclab.accounts.access import editor_required
 from emclab.accounts.models import User
 from emclab.errors import Refusal
 
 _FIELD_OF = {"band_hz": "low", "plus": "limits", "minus": "limits"}
 _MOST_LINES_SHOWN = 600
+_GRID_LINES, _GRID_COLUMNS, _GRID_SHEETS = 150, 40, 12
 
 
 @editor_required
@@ -33,16 +35,18 @@ _MOST_LINES_SHOWN = 600
 def import_budget(request: HttpRequest) -> HttpResponse:
     if request.method == "GET":
         return render(request, "imports/budget/import.html")
-    preview = None
+    preview, kept = None, ""
     try:
         preview = preview_upload(request.POST.dict() | {"file": request.FILES.get("file")}, strict=False)
         if "store" in request.POST:
             return _stored(request, preview)
+        if "keep_layout" in request.POST:
+            keep(cast(User, request.user), preview, kept := request.POST["keep_layout"].strip())
     except (InputError, Refusal) as error:
         refusal = as_refusal(error) if isinstance(error, InputError) else error
         context = (_context(preview) if preview else {}) | {"refusal": refusal.message.removeprefix("file: ")}
         return render(request, "imports/budget/_preview.html", context, status=refusal.status)
-    return render(request, "imports/budget/_preview.html", _context(preview))
+    return render(request, "imports/budget/_preview.html", _context(preview) | {"kept": kept})
 
 
 def _stored(request: HttpRequest, preview: Preview) -> HttpResponse:
@@ -61,6 +65,10 @@ def _context(preview: Preview) -> dict[str, object]:
         "included": sum(budget.included for budget in preview.budgets),
         "notes": preview.notes if preview.budgets else [NO_BUDGET, *preview.notes],
         "tables": [_table(table) for table in preview.tables],
+        "sheets": [_sheet(sheet) for sheet in preview.sheets[:_GRID_SHEETS]],
+        "layouts": preview.layouts,
+        "layout": preview.layout,
+        "unsettled": not preview.budgets or any(budget.draft.questions for budget in preview.budgets),
         "roles": ROLES.items(),
         "kinds": KINDS.items(),
         "distributions": [("", "None"), *((name, name.capitalize()) for name in DISTRIBUTIONS)],
@@ -74,6 +82,7 @@ def _budget(budget: BudgetPreview, catalogue: Catalogue) -> dict[str, object]:
         errors.setdefault(problem.row, {})[_FIELD_OF.get(problem.field, problem.field)] = problem.message
     low, high = (format_frequency(end) for end in head["band_hz"]) if "band_hz" in head else ("", "")
     values = head | {"low": low, "high": high, "distance_m": _number(head.get("distance_m"))}
+    values["unit"] = "" if head.get("unit") == NO_UNIT else head.get("unit")
     fields: list[tuple[str, str, Any]] = [
         ("title", "Title", None),
         ("measurement_type", "Measurement type", [(key, kind.name) for key, kind in catalogue.types.items()]),
@@ -99,6 +108,7 @@ def _budget(budget: BudgetPreview, catalogue: Catalogue) -> dict[str, object]:
     return {
         "preview": budget,
         "key": budget.draft.key,
+        "problems": [problem for problem in budget.problems if problem.field != "confirmed"],
         "fields": [
             {
                 "name": name,
@@ -136,6 +146,28 @@ def _row(entry: DraftRow, figures: Any, errors: dict[str, str], budget: BudgetPr
         "sensitivity": _number(row.get("sensitivity", 1)),
         "stated": _number(round(stated.value, 4)) if stated else "",
         "has_finding": any(finding.line == entry.line for finding in budget.findings),
+    }
+
+
+def _sheet(sheet: MarkedSheet) -> dict[str, object]:
+    rows = sheet.grid.rows[:_GRID_LINES]
+    width = max((at + 1 for row in rows for at, cell in enumerate(row) if cell is not None), default=0)
+    columns = range(min(width, _GRID_COLUMNS))
+    return {
+        "marked": sheet,
+        "letters": [column_letter(at) for at in columns],
+        "lines": [
+            [
+                {
+                    "place": f"{column_letter(at)}{line + 1}",
+                    "text": text_of(row[at]) if at < len(row) else "",
+                    "inside": sheet.region and sheet.holds(line, at),
+                }
+                for at in columns
+            ]
+            for line, row in enumerate(rows)
+        ],
+        "is_cut": len(rows) < len(sheet.grid.rows) or width > _GRID_COLUMNS,
     }
 
 

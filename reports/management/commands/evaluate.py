@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,21 +10,27 @@ from budgets.metrology.calculators.type_a import mean_text
 from budgets.metrology.engine.result_data import ResultData
 from budgets.models.records import BudgetRecord
 from budgets.presentation.formatting import limits, number, percent, place_in_band, worked_figure
+from budgets.readers.budget_sheet.corrections import Corrections
+from budgets.readers.errors import ReadError
 from budgets.readers.files.json_document import MAX_LOCAL_BYTES, load_document_json
+from budgets.services.budgets.import_preview import NO_BUDGET, BudgetPreview, preview_file
 from budgets.services.budgets.records import build_record
 from budgets.services.catalogue.shipped import shipped_catalogue
 from emclab.canonical import canonical_json, sha256
 from reports.pdf.budget_report import render_pdf
 
 BAD_INPUT = 2
+_JSON_START = re.compile(rb'[\xef\xbb\xbf\xff\xfe]{0,3}[\s\0]*(?:\{|\[[\s\0]*[\[\]{"0-9]|$)')
 
 
 class Command(BaseCommand):
-    help = "Evaluate a budget document. Needs no database."
+    help = "Evaluate a budget document, or the budgets of a spreadsheet. Needs no database."
     requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path, metavar="FILE", help="a budget document in JSON")
+        parser.add_argument(
+            "file", type=Path, metavar="FILE", help="a budget document in JSON, a workbook or a CSV file"
+        )
         parser.add_argument("--json", action="store_true", help="print the result as JSON")
         parser.add_argument(
             "--pdf", type=Path, metavar="OUT", help="also write the report, marked not approved"
@@ -36,32 +43,54 @@ class Command(BaseCommand):
             help="run N Monte Carlo trials; 0 leaves out the document’s own",
         )
         parser.add_argument("--seed", type=int, metavar="S", help="the seed of the trials")
+        parser.add_argument("--budget", type=int, metavar="N", help="only the Nth budget of a spreadsheet")
+        parser.add_argument("--corrections", metavar="JSON", help="corrections to how a spreadsheet is read")
 
     def handle(self, *args: Any, **options: Any) -> None:
         source, target = options["file"], options["pdf"]
         if target and options["at"] is not None:
             raise CommandError("A report covers the whole band: give --pdf or --at.", returncode=BAD_INPUT)
-        record = _evaluate_file(
-            source, at=_frequency(options["at"]), monte_carlo=options["monte_carlo"], seed=options["seed"]
-        )
-        if target:
-            _write_report(record, target, source)
-        assert record["result"] is not None
-        result = record["result"] | {"warnings": [*record["result"]["warnings"], *record["notes"]]}
-        if options["json"]:
-            self.stdout.write(json.dumps(result, indent=2, allow_nan=False))
-        else:
-            self.stdout.write(
-                "\n".join(
-                    [
-                        record["document"]["title"],
-                        "",
-                        *_table(result),
-                        "",
-                        *_totals(result, record["emission"]),
-                    ]
+        try:
+            budgets = _read(source, options["corrections"], options["budget"])
+            if target and len(budgets) > 1:
+                raise ReadError(
+                    f"A report is of one budget, and this file has {len(budgets)}: give --budget."
                 )
-            )
+            at, trials = _frequency(options["at"]), options["monte_carlo"]
+            records = [_record(each, at=at, monte_carlo=trials, seed=options["seed"]) for each, _ in budgets]
+        except OSError as error:
+            raise CommandError(f"Cannot read {source}: {error.strerror}.", returncode=BAD_INPUT) from error
+        except InputError as error:
+            message = str(error).removeprefix("file: ")
+            raise CommandError(f"{source}: {message}", returncode=BAD_INPUT) from error
+        if target:
+            _write_report(records[0], target, source)
+        pairs = [(record, sheet) for record, (_, sheet) in zip(records, budgets, strict=True)]
+        if options["json"]:
+            results = [{**_result(record, sheet), **_reading(record, sheet)} for record, sheet in pairs]
+            # As in a preview, the first budget of a spreadsheet also stands at the top.
+            answer = results[0] | ({"budgets": results} if budgets[0][1] else {})
+            self.stdout.write(json.dumps(answer, indent=2, allow_nan=False))
+        else:
+            self.stdout.write("\n\n".join(_text(record, sheet) for record, sheet in pairs))
+
+
+def _result(record: BudgetRecord, sheet: BudgetPreview | None) -> ResultData:
+    assert record["result"] is not None
+    read = [*(finding.message for finding in sheet.findings), *sheet.warnings] if sheet else []
+    return record["result"] | {"warnings": [*record["result"]["warnings"], *record["notes"], *read]}
+
+
+def _reading(record: BudgetRecord, sheet: BudgetPreview | None) -> dict[str, object]:
+    return {"title": record["document"]["title"], "proven": sheet.proven} if sheet else {}
+
+
+def _text(record: BudgetRecord, sheet: BudgetPreview | None) -> str:
+    result, head = _result(record, sheet), [record["document"]["title"]]
+    if sheet:
+        proof = "Proven: the rows reproduce" if sheet.proven else "Unproven: the rows were not shown to give"
+        head.append(f"{sheet.draft.source}. {proof} a total that the sheet states.")
+    return "\n".join([*head, "", *_table(result), "", *_totals(result, record["emission"])])
 
 
 def _frequency(text: str | None) -> float | None:
@@ -71,17 +100,44 @@ def _frequency(text: str | None) -> float | None:
         raise CommandError(f"--at: {error}.", returncode=BAD_INPUT) from error
 
 
-def _evaluate_file(source: Path, **options: Any) -> BudgetRecord:
-    catalogue = shipped_catalogue()
+def _read(
+    source: Path, corrections: str | None, number: int | None
+) -> list[tuple[object, BudgetPreview | None]]:
+    """Return each budget's document, and its preview if it comes from a spreadsheet."""
+    with source.open("rb") as file:
+        content = file.read(MAX_LOCAL_BYTES + 1)
+    if source.suffix.lower() == ".json" or _JSON_START.match(content[:2000]):
+        if corrections or number is not None:
+            raise ReadError("--budget and --corrections are for spreadsheets, and this is JSON.")
+        return [(load_document_json(content, limit=MAX_LOCAL_BYTES), None)]
     try:
-        with source.open("rb") as file:
-            content = file.read(MAX_LOCAL_BYTES + 1)
-        document = catalogue.complete(parse_document(load_document_json(content, limit=MAX_LOCAL_BYTES)))
-        return build_record(document, catalogue, result=evaluate(document, **options).as_dict())
-    except OSError as error:
-        raise CommandError(f"Cannot read {source}: {error.strerror}.", returncode=BAD_INPUT) from error
-    except InputError as error:
-        raise CommandError(f"{source}: {error}", returncode=BAD_INPUT) from error
+        given = Corrections(json.loads(corrections or "{}"))
+    except (json.JSONDecodeError, RecursionError):
+        raise ReadError("--corrections is not valid JSON.") from None
+    preview = preview_file(
+        content, name=source.name, catalogue=shipped_catalogue(), edition="", corrections=given
+    )
+    given.refuse_unused()
+    if not (budgets := [budget for budget in preview.budgets if budget.included]):
+        raise ReadError(" ".join([NO_BUDGET, *preview.notes]))
+    if number is not None and not 1 <= number <= len(budgets):
+        raise ReadError(f"--budget must be from 1 to {len(budgets)}.")
+    budgets = budgets if number is None else [budgets[number - 1]]
+    for budget in budgets:
+        budget.draft.notes += preview.notes
+        if budget.result is None or budget.draft.faults:
+            causes = [*map(str, budget.problems)] or budget.warnings
+            raise ReadError(
+                f"{budget.draft.source}: {' '.join(causes)} Answer with --corrections, in which this "
+                f"budget’s key is {budget.draft.key}, or choose another with --budget."
+            )
+    return [(budget.draft.document, budget) for budget in budgets]
+
+
+def _record(data: object, **options: Any) -> BudgetRecord:
+    catalogue = shipped_catalogue()
+    document = catalogue.complete(parse_document(data))
+    return build_record(document, catalogue, result=evaluate(document, **options).as_dict())
 
 
 def _write_report(record: BudgetRecord, target: Path, source: Path) -> None:

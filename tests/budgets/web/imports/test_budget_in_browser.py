@@ -64,3 +64,29 @@ def test_pasted_bands_become_drafts_whose_variants_are_compared(page, live_serve
     page.get_by_label("Vertical").check()
     page.get_by_role("button", name="Create the drafts").click()
     expect(page.get_by_text("Made 2 new drafts")).to_be_visible()
+
+
+def test_a_budget_across_the_page_is_marked_and_its_layout_kept(page, live_server, sign_in, engineer):
+    def paste(pulse):
+        page.get_by_label("Or paste cells").fill(
+            f"Chamber 2\nWhat\tAntenna\tPulse\nOld\t7\t9\nNew\t0.5\t{pulse}\n\nChecked\t12\t2024"
+        )
+
+    sign_in(page, live_server, engineer)
+    page.goto(f"{live_server.url}/budgets/import/")
+    paste(1.2)
+    page.get_by_label("The budget runs across the page").check()
+    expect(page.get_by_text("The sheet is turned below")).to_be_visible()
+    page.locator("[data-place=A2]").click()
+    page.locator("[data-place=C4]").click()
+    expect(page.locator(".marked")).to_have_count(9)
+    page.get_by_label("What column D holds").select_option("u")
+    page.get_by_label("What column C holds").select_option("ignore")
+    expect(page.locator(".recomputed")).to_contain_text("2.60")
+    page.get_by_label("Name of this layout").fill("Chamber sheets")
+    page.get_by_role("button", name="Keep for the next file").click()
+    expect(page.get_by_text("“Chamber sheets” is kept.")).to_be_visible()
+    assert_usable(page)
+    paste(0)
+    page.get_by_label("Read it by").select_option("Chamber sheets")
+    expect(page.locator(".recomputed")).to_contain_text("1.00")

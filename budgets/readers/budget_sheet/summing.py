@@ -1,0 +1,124 @@
+"""Telling a table's totals from its rows by their figures."""
+
+import math
+from collections.abc import Sequence
+
+from budgets.metrology import Catalogue
+from budgets.readers.budget_sheet.arithmetic import (
+    CONVINCING,
+    TotalMatch,
+    count_column_sums,
+    is_coverage_factor,
+    match_total,
+)
+from budgets.readers.budget_sheet.cells import divisor_in, figure_in, shape_in
+from budgets.readers.budget_sheet.draft import DraftRow
+from budgets.readers.budget_sheet.from_table import cells_by_role
+from budgets.readers.budget_sheet.quantities import names_a_quantity
+from budgets.readers.budget_sheet.rows import divisor_of, read_row
+from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
+from budgets.readers.budget_sheet.vocabulary import VALUE_ROLES
+
+_MOST_LINES = 300
+
+
+def _variants(table: BudgetTable) -> list[str]:
+    return [*dict.fromkeys(c.variant for c in table.columns if c.variant and c.role in VALUE_ROLES)] or [""]
+
+
+def contribution_of(table: BudgetTable, line: SheetLine, variant: str = "") -> float | None:
+    """Return the line's c·u, by default in the table's first budget, or None if it is incomplete as a row."""
+    variant = variant or _variants(table)[0]
+    entry = DraftRow("", line.number, {"plus": None, "minus": None})
+    read_row(entry, cells_by_role(line, [c for c in table.columns if c.variant in ("", variant)]), "")
+    row = entry.row
+    if row["plus"] is None or not (half_width := (row["plus"] + row["minus"]) / 2):
+        return row["plus"]
+    divisor = divisor_of(row.get("distribution"), row.get("k"))
+    return half_width / divisor * abs(row.get("sensitivity", 1)) if divisor else None
+
+
+def reproduces_total(table: BudgetTable) -> bool:
+    """Tell whether each budget of the table has a total that its rows give."""
+    for variant in _variants(table):
+        sizes = [contribution_of(table, line, variant) for line in table.of_kind("row")]
+        known, columns = [size for size in sizes if size is not None], range(len(table.columns))
+        if None in sizes or not any(match_total(known, line, columns) for line in table.of_kind(*TOTALS)):
+            return False
+    return True
+
+
+def mark_totals(table: BudgetTable, catalogue: Catalogue) -> None:
+    """Make a total of each line that sums up the rows above it, unless a stated total counts that line."""
+    if len(table.lines) > _MOST_LINES or reproduces_total(table):
+        return
+    rows, sizes, start = list[SheetLine](), list[float | None](), 0
+    valued = [line for line in table.of_kind("row") if table.cells(line, *VALUE_ROLES)]
+    ends = [contribution_of(table, line) or 0 for line in valued[-2:]]
+    # The last line may be a total, and so may the one before it if they are as u_c is to U.
+    closing = valued[-2:] if ends and math.isclose(2 * ends[0], ends[-1], rel_tol=0.05) else valued[-1:]
+    for line in table.of_kind("row", "note", *TOTALS):
+        if line.kind in TOTALS:
+            start = len(rows)
+        elif len(rows) > 1 and not line.chosen:
+            if match := _sums_up(table, line, (sizes, sizes[start:]), closing, catalogue):
+                take_as_total(table, line, match)
+                start = len(rows)
+            elif line.kind == "row" and _sums_columns(table, rows, line, is_last=line in valued[-1:]):
+                line.kind = "note"
+            elif start == len(rows) and is_coverage_factor(line) and not _is_shaped(table, line):
+                line.kind = "coverage" if line is not table.lines[-1] else line.kind
+        if line.kind == "row":
+            rows.append(line)
+            sizes.append(contribution_of(table, line))
+
+
+def take_as_total(table: BudgetTable, line: SheetLine, match: TotalMatch) -> None:
+    if line.kind not in ("combined", "expanded", "total"):
+        line.kind, line.total_column = match.kind, match.column
+        if match.evidence < CONVINCING:
+            table.questions.append(
+                f"Is line {line.number} a total or a row? It was taken as a total because it follows from "
+                "the rows above, but with so few digits that may be chance."
+            )
+
+
+def _sums_columns(table: BudgetTable, rows: Sequence[SheetLine], line: SheetLine, *, is_last: bool) -> bool:
+    """Tell whether the line holds plain sums of its columns, and ask where that may be chance."""
+    used = [column.index for column in table.columns if column.role not in ("ignore", "dof")]
+    sums = 0 if table.cells(line, "distribution") else count_column_sums(rows, line, used)
+    if not sums:
+        return False
+    figures = [figure for at in used if (figure := figure_in(line.cells[at]))]
+    precise = all(figure.value >= 300 * figure.step for figure in figures)
+    if sums > 2 or not table.name(line) or (is_last and precise):
+        return True
+    if doubtful := is_last and (sums == 2 or figures[0].value >= 100 * figures[0].step):
+        table.questions.append(f"Is line {line.number} a row? It was left out, as the sum of those above.")
+    return doubtful
+
+
+def _is_shaped(table: BudgetTable, line: SheetLine) -> bool:
+    cells = table.cells(line, "distribution", "divisor", "k", "multiplier")
+    return bool(table.cells(line, *VALUE_ROLES)) and any(shape_in(c) or divisor_in(c) for c in cells)
+
+
+def _sums_up(
+    table: BudgetTable,
+    line: SheetLine,
+    groups: Sequence[Sequence[float | None]],
+    last: Sequence[SheetLine],
+    catalogue: Catalogue,
+) -> TotalMatch | None:
+    complete = line.kind == "row" and contribution_of(table, line) is not None
+    if complete and (_is_shaped(table, line) or names_a_quantity(table.name(line), catalogue)):
+        return None
+    columns = [c.index for c in table.columns if c.role in VALUE_ROLES or not complete]
+    for group in groups:
+        sizes = [size for size in group if size]
+        match = match_total(sizes, line, columns) if len(sizes) > 1 and None not in group else None
+        # Amid the rows, a line that is complete as one needs more than two digits to be a subtotal.
+        weak = match and line not in last and match.evidence < 2 * CONVINCING
+        if match and not (complete and (weak or match.kind == "total")):
+            return match
+    return None

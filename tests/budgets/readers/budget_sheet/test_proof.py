@@ -1,0 +1,85 @@
+"""A sheet's own numbers decide how it is read, and say how sure that is."""
+
+import math
+
+import pytest
+
+from budgets.metrology import InputError
+
+ROWS = "Source|u (dB)\nAlpha|0.3\nBeta|0.4\nGamma|1.2"
+SHAPED = "Source|Value (dB)|Distribution|u\nAlpha|0.6|k=2|0.3\n"
+
+
+def u_c(preview):
+    return [budget["result"] and budget["result"]["miu"]["u_c"] for budget in preview["budgets"]]
+
+
+@pytest.mark.parametrize(
+    ("table", "expected", "proven"),
+    [
+        (ROWS, [1.3], False),
+        (f"{ROWS}\nRazem|1.30\nRozszerzona|2.60", [1.3], True),
+        (f"{ROWS}\nCombined uncertainty|1.50", [1.3], False),
+        ("Źródło|Wartość\nAlfa|0.3\nBeta|0.4\nGamma|1.2\nRazem|1.30", [1.3], True),
+        ("Źródło|Wartość|Udział\nAlfa|0.3|18\nBeta|0.4|32\nGamma|0.5|50", [math.sqrt(0.5)], False),
+        (f"{SHAPED}Beta|0.8|k=2|0.4\nGamma|1|k=2|0.5", [math.sqrt(0.5)], False),
+        (f"{SHAPED}Beta|0.8|k=2|0.4\nRazem|1.400||0.700", [0.5], False),
+        ("Distribution|Source|u\nU|Alpha|0.5\nk=2|Beta|1.2", [1.3], False),
+        (f"{SHAPED}Beta|n=4; s=0.8|readings|0.4", [0.5], False),
+        ("Day|Mean|u\nRun 1|9|0.4\nRun 2|8|0.5\n\nParts\nAlpha|0.5\nBeta|1.2\nRazem|1.30", [1.3], True),
+        ("Source|Distribution|Rod|Loop\nA|k=2|1|1.4\nB|k=2|2.4|4.8\nRazem||1.30|2.50", [1.3, 2.5], True),
+        ("Port|Source|u\nL|Alpha|3\nN|Alpha|5\nL|Beta|4\nN|Beta|12", [5, 13], False),
+        (f"Budget one\n{ROWS}\n\nBudget two\nSource|u\nAlpha|5\nBeta|12\nTotal|13.0", [13, 1.3], True),
+    ],
+)
+def test_the_numbers_decide_the_reading(read, table, expected, proven):
+    preview = read(table)
+    assert (u_c(preview), preview["proven"]) == (pytest.approx(expected), proven)
+
+
+@pytest.mark.parametrize(
+    ("table", "question", "confirmed"),
+    [
+        ("Source|u\nAlpha|0.3\nBeta|0.4\nGamma|0.5", "Is line 4 a total or a row?", 0.5),
+        (f"{SHAPED}Beta|0.8|k=2|0.4\nRazem|1.4||0.7", "Is line 4 a row?", 0.5),
+        ("Source|u|Waga\nAlpha|0.5|1\nBeta|1.2|0.5", "What does column C hold?", 1.3),
+    ],
+)
+def test_an_open_question_withholds_the_result_until_it_is_confirmed(read, table, question, confirmed):
+    preview = read(table)
+    assert (preview["result"], len(preview["problems"])) == (None, 1)
+    assert question in preview["questions"][0]
+    assert u_c(read(table, {"1:1/all.confirmed": "yes"})) == [pytest.approx(confirmed)]
+
+
+def test_a_section_with_its_subtotal_is_not_passed_off_as_the_budget(read):
+    found = u_c(
+        read("""
+        Źródło|Granica|Rozkład|Wynik
+        Alfa|1|k=2|0.500
+        Beta|1.2|k=1|1.200
+        Suma A|||1.300
+        Gamma|1.4|k=2|0.700
+        Delta|2.4|k=1|2.400
+        Suma B|||2.500
+        Razem|||2.818""")
+    )
+    assert None in found or found == [pytest.approx(math.hypot(1.3, 2.5))]
+
+
+def test_a_table_of_runs_is_not_offered(read):
+    with pytest.raises(InputError, match="No budget was found"):
+        read("Run|Mean|Standard uncertainty\n2021-03-01|9.8|0.4\n2021-03-02|10.1|0.5")
+
+
+def test_no_unit_is_assumed(read):
+    assert read(ROWS.replace(" (dB)", ""))["document"]["unit"] == "unit unknown"
+
+
+@pytest.mark.parametrize(
+    "table", ["Source|Value|Distribution\nDrift|<0,002|k=1", "Source|u\nA|0\nDrift|<0,002"]
+)
+def test_a_bound_is_taken_in_full_with_a_note(read, table):
+    preview = read(table)
+    assert u_c(preview) == [pytest.approx(0.002)]
+    assert any("“<0,002” is only a bound" in warning for warning in preview["warnings"])

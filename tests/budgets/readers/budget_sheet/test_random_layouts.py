@@ -1,0 +1,87 @@
+"""Known budgets, written in random layouts, give their own u_c or a question."""
+
+import math
+import random
+
+import pytest
+
+from budgets.metrology import InputError
+
+SHAPES = [("k=2", 2), ("k=1", 1), ("Rectangular", 3**0.5), ("U-shaped", 2**0.5), ("Triangular", 6**0.5)]
+NAMES = ["Odbiornik", "Przewód", "Sonda pola", "Tłumik", "Poligon", "Dryft", "Szumy własne", "Wzmacniacz"]
+# A heading that the reader knows, and one that it does not.
+HEADINGS = {
+    "counter": ("No.", "Lp."),
+    "name": ("Source of uncertainty", "Źródło"),
+    "limit": ("Limit", "Granica"),
+    "shape": ("Distribution", "Rozkład"),
+    "divisor": ("Divisor", "Dzielnik"),
+    "u": ("Standard uncertainty", "Niepewność"),
+    "weight": ("Sensitivity", "Czułość"),
+    "contribution": ("Contribution", "Składowa"),
+    "variance": ("Variance", "Wariancja"),
+    "share": ("Share", "Udział"),
+}
+CASES = 200
+
+
+def choose_columns(rng):
+    columns = [
+        "name",
+        *rng.choice([["u"], ["limit", "shape"], ["limit", "divisor"], ["limit", "shape", "divisor"]]),
+    ]
+    for column, chance in {"u": 0.7, "counter": 0.5, "weight": 0.4, "variance": 0.3, "share": 0.2}.items():
+        if column not in columns and rng.random() < chance:
+            columns.append(column)
+    if "weight" in columns and rng.random() < 0.6:
+        columns.append("contribution")
+    rng.shuffle(columns)
+    return columns
+
+
+def write_budget(rng):
+    """Return a sheet's text, and the u_c of the budget in it."""
+    columns, digits, rows = choose_columns(rng), rng.choice([3, 4]), []
+    for number, name in enumerate(rng.sample(NAMES, rng.randint(3, 8)), 1):
+        limit, (shape, divisor) = rng.randint(10, 300) / 100, rng.choice(SHAPES)
+        weight = rng.choice([1, 1, 0.5, 2]) if "weight" in columns else 1
+        size = limit / divisor * weight
+        rows.append(
+            {"counter": number, "name": name, "limit": limit, "shape": shape, "divisor": round(divisor, 3)}
+            | {"u": limit / divisor, "weight": weight, "contribution": size, "variance": size**2}
+        )
+    u_c = math.hypot(*(row["contribution"] for row in rows))
+    for row in rows:
+        row["share"] = f"{100 * row['variance'] / u_c**2:.1f}"
+        row |= {name: f"{row[name]:.{digits}f}" for name in ("u", "contribution", "variance")}
+    foreign = rng.choice([0, 0.3, 1, 1])
+    lines = [[HEADINGS[column][rng.random() < foreign] for column in columns]]
+    lines += [[str(row[column]) for column in columns] for row in rows]
+    under = next(column for column in ("contribution", "u", "limit") if column in columns)
+    totals = [(("Combined uncertainty", "Złożona"), u_c), (("Expanded uncertainty", "Rozszerzona"), 2 * u_c)]
+    for labels, value in rng.choice([totals, totals, totals[:1], totals[1:], []]):
+        cells = {"name": labels[rng.random() < foreign], under: f"{value:.{digits}f}"}
+        lines.append([cells.get(column, "") for column in columns])
+    if rng.random() < 0.3:
+        lines[0] += ["", "Próba", "Odczyt"]
+        for at, line in enumerate(lines[1 : rng.randint(3, len(lines))]):
+            line += ["", f"P{at}", f"{rng.uniform(20, 90):.1f}"]
+    if rng.random() < 0.3:
+        lines = [["Arkusz laboratorium"], [], *lines]
+    text = "\n".join(map("|".join, lines))
+    return text.replace(".", ",") if rng.random() < 0.3 else text, u_c
+
+
+def test_a_random_layout_gives_the_right_numbers_or_a_question(read):
+    right = 0
+    for seed in range(CASES):
+        text, u_c = write_budget(random.Random(seed))
+        try:
+            results = [budget["result"] for budget in read(text)["budgets"]]
+        except InputError:
+            continue
+        if any(results):
+            found = [result and result["miu"]["u_c"] for result in results]
+            assert found == [pytest.approx(u_c, rel=2e-3)], f"Seed {seed}:\n{text}"
+            right += 1
+    assert right >= 0.9 * CASES
