@@ -19,6 +19,8 @@ class TotalMatch:
     kind: str
     column: int
     evidence: float
+    # False where it differs by more than the rounding of its last digit, and no label makes up for that.
+    close: bool = True
 
 
 def digits_agreeing(stated: StatedFigure, value: float, leeway: float = 0) -> float:
@@ -47,7 +49,11 @@ def match_total(sizes: Sequence[float], line: SheetLine, columns: Sequence[int])
                 # The sheet may have summed its rows before rounding them.
                 digits = digits_agreeing(figure, value) or digits_agreeing(figure, value, 0.005 * value)
                 if digits and math.isclose(figure.value, value, rel_tol=0.1):
-                    found.append(TotalMatch(kind, column, digits))
+                    close = abs(figure.value - value) <= figure.step * (2 if kind == "expanded" else 1)
+                    found.append(TotalMatch(kind, column, digits, close))
+    if line.kind in ("combined", "expanded") and line.total_column is None:
+        # A label that says which total it is must be believed, or a factor of 2 in the rows would pass.
+        found = [each for each in found if each.kind == line.kind]
     best = max(found, key=lambda each: (each.kind == "combined", each.evidence), default=None)
     if best and is_labelled_as_total(line):
         return TotalMatch(best.kind, best.column, best.evidence + CONVINCING)

@@ -186,6 +186,8 @@ def _fits(role: str, cells: Cells) -> bool:
     numeric = _share(lambda cell: _is_figure(cell) or says_negligible(cell), cells)
     if role in _NUMERIC:
         return numeric >= 0.5
+    if role == "distribution":
+        return len(cells) < 2 or any(shape_in(cell) or divisor_in(cell) for cell in cells)
     if role == "evaluation":
         return _share(lambda cell: re.fullmatch("(type? )?[ab]", words(cell)), cells) >= 0.5
     if role == "category":

@@ -23,11 +23,11 @@ def _total_kind(line: SheetLine, table: BudgetTable, *, loosely: bool) -> str | 
     ]
     names = table.cells(line, "name")
     if names:
-        # Beside a name, the “U” or “k=2” in its own column is a distribution.
+        # Beside a name, the “U” or “k=2” in another column is a distribution.
         texts = [
             (at, cell)
             for at, cell in texts
-            if not (table.columns[at].role == "distribution" and shape_in(cell))
+            if not (table.columns[at].role not in ("name", "symbol") and shape_in(cell))
         ]
     labels = [cell for at, cell in texts[:1] if not (names and table.columns[at].role == "rationale")]
     # A lone "U" or "k" further along is a distribution or a symbol.

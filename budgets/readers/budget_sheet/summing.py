@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from budgets.metrology import Catalogue
 from budgets.readers.budget_sheet.arithmetic import (
@@ -9,6 +10,7 @@ from budgets.readers.budget_sheet.arithmetic import (
     TotalMatch,
     count_column_sums,
     is_coverage_factor,
+    is_labelled_as_total,
     match_total,
 )
 from budgets.readers.budget_sheet.cells import divisor_in, figure_in, shape_in
@@ -76,10 +78,11 @@ def mark_totals(table: BudgetTable, catalogue: Catalogue) -> None:
 def take_as_total(table: BudgetTable, line: SheetLine, match: TotalMatch) -> None:
     if line.kind not in ("combined", "expanded", "total"):
         line.kind, line.total_column = match.kind, match.column
-        if match.evidence < CONVINCING:
+        could_be_row = not any(column.role in ("limits", "plus") for column in table.columns)
+        if match.evidence < CONVINCING or (could_be_row and not match.close):
             table.questions.append(
                 f"Is line {line.number} a total or a row? It was taken as a total because it follows from "
-                "the rows above, but with so few digits that may be chance."
+                "the rows above, but not so closely as to rule out chance."
             )
 
 
@@ -117,8 +120,11 @@ def _sums_up(
     for group in groups:
         sizes = [size for size in group if size]
         match = match_total(sizes, line, columns) if len(sizes) > 1 and None not in group else None
-        # Amid the rows, a line that is complete as one needs more than two digits to be a subtotal.
-        weak = match and line not in last and match.evidence < 2 * CONVINCING
-        if match and not (complete and (weak or match.kind == "total")):
+        if not match or (complete and match.kind == "total"):
+            continue
+        if not complete or line in last or is_labelled_as_total(line):
             return match
+        # Amid the rows, a line that is complete as one may well fit by chance.
+        if match.evidence >= 2 * CONVINCING:
+            return replace(match, close=False)
     return None
