@@ -89,8 +89,10 @@ def take_as_total(table: BudgetTable, line: SheetLine, match: TotalMatch) -> Non
 def _sums_columns(table: BudgetTable, rows: Sequence[SheetLine], line: SheetLine, *, is_last: bool) -> bool:
     """Tell whether the line holds plain sums of its columns, and ask where that may be chance."""
     used = [column.index for column in table.columns if column.role not in ("ignore", "dof")]
-    sums = 0 if table.cells(line, "distribution") else count_column_sums(rows, line, used)
-    if not sums:
+    # A sum over the whole column takes in any total above it.
+    above = [each for each in table.of_kind("row", *TOTALS) if each.number < line.number]
+    sums = max(count_column_sums(rows, line, used), count_column_sums(above, line, used))
+    if not sums or table.cells(line, "distribution"):
         return False
     figures = [figure for at in used if (figure := figure_in(line.cells[at]))]
     precise = all(figure.value >= 300 * figure.step for figure in figures)

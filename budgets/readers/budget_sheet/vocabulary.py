@@ -120,6 +120,7 @@ _QUALIFIER = re.compile(
     r"|confidence|level|vertrauens\w+|niveau|confiance|approx|ca"
     r"|in|en|at|bei|mit|with|for|fur|pour|avec|a|of|the|de)\b"
 )
+_WIDE_BRACKETS = str.maketrans("（）［］％", "()[]%")
 # Such as UNC-1 or U.2, but not U_95.
 _IDENTIFIER = re.compile(r"[^\W\d]+[-_.](?!95$)\d+")
 _BRACKETED_UNIT = re.compile(
@@ -129,7 +130,7 @@ _BRACKETED_UNIT = re.compile(
 
 def roles_of(heading: Cell) -> list[str]:
     """What a column so headed may hold, the likeliest first."""
-    text = text_of(heading)
+    text = text_of(heading).translate(_WIDE_BRACKETS)
     if not isinstance(heading, str) or not text or len(text) > 90:
         return []
     bare = _BRACKETED_UNIT.sub(" ", text).strip()
@@ -145,7 +146,7 @@ def roles_of(heading: Cell) -> list[str]:
 
 
 def unit_in(heading: Cell) -> str:
-    text = text_of(heading)
+    text = text_of(heading).translate(_WIDE_BRACKETS)
     if found := _BRACKETED_UNIT.search(text):
         return "dB" if found[1].lower() == "db" else found[1]
     found = re.search(r"[(\[]\s*([kMmµμnp]?(?:V/m|A/m|V|A|W|Hz|Ω|s|m|K))\s*[)\]]", text)

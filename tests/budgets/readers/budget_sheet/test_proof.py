@@ -28,6 +28,7 @@ def u_c(preview):
         (f"{SHAPED}Beta|n=4; s=0.8|readings|0.4", [0.5], False),
         ("Day|Mean|u\nRun 1|9|0.4\nRun 2|8|0.5\n\nParts\nAlpha|0.5\nBeta|1.2\nRazem|1.30", [1.3], True),
         ("Source|Distribution|Rod|Loop\nA|k=2|1|1.4\nB|k=2|2.4|4.8\nRazem||1.30|2.50", [1.3, 2.5], True),
+        ("Source|Limit|Divisor|u\nA|1|2|0.5\nB|1.2|1|1.2\nCombined|||1.30\nTotal|2.2|3|3.00", [1.3], True),
         ("Port|Source|u\nL|Alpha|3\nN|Alpha|5\nL|Beta|4\nN|Beta|12", [5, 13], False),
         (f"Budget one\n{ROWS}\n\nBudget two\nSource|u\nAlpha|5\nBeta|12\nTotal|13.0", [13, 1.3], True),
     ],
@@ -74,6 +75,7 @@ def test_a_table_of_runs_is_not_offered(read):
 
 def test_no_unit_is_assumed(read):
     assert read(ROWS.replace(" (dB)", ""))["document"]["unit"] == "unit unknown"
+    assert read(ROWS.replace("(dB)", "（dB）"))["document"]["unit"] == "dB"
 
 
 @pytest.mark.parametrize(
