@@ -83,7 +83,7 @@ _HEADINGS = _patterns(r"""
     limits        <(half ?(width|range)|semi ?range|halb\w*|demi)>
     limits        <(UNCERTAINTY|\w*abweichung|deviation|error|erreur|ecart|fehler|bounds?)>
     value         <(values?|werte?|zahlenwert|valeurs?|betrag|magnitude|amount)>
-    unit          units?|einheit|unites?
+    unit          (\w+ )?(units?|einheit|unites?)
     evaluation    (evaluation )?(type?|art)( (of|d) evaluation)?( a (or |ou |oder )?b)?|a b|evaluation
     distribution  type?|art|form
     symbol        x ?i?|sym|symb|symbole?s?|(formel|kurz)?zeichen|abbreviation|abk\w*|notation|variable
@@ -120,6 +120,9 @@ _QUALIFIER = re.compile(
     r"|confidence|level|vertrauens\w+|niveau|confiance|approx|ca"
     r"|in|en|at|bei|mit|with|for|fur|pour|avec|a|of|the|de)\b"
 )
+_WIDE_BRACKETS = str.maketrans("（）［］％", "()[]%")
+# Such as UNC-1 or U.2, but not U_95.
+_IDENTIFIER = re.compile(r"[^\W\d]+[-_.](?!95$)\d+")
 _BRACKETED_UNIT = re.compile(
     r"(?:[(\[/]|\b(?:in|en)\b|\s|^)\s*±?\s*(dB|db|DB|%|ppm)(?:\s?\(?[µμu]\w(?:/m)?\)?)?\s*[)\]]?"
 )
@@ -127,7 +130,7 @@ _BRACKETED_UNIT = re.compile(
 
 def roles_of(heading: Cell) -> list[str]:
     """What a column so headed may hold, the likeliest first."""
-    text = text_of(heading)
+    text = text_of(heading).translate(_WIDE_BRACKETS)
     if not isinstance(heading, str) or not text or len(text) > 90:
         return []
     bare = _BRACKETED_UNIT.sub(" ", text).strip()
@@ -143,7 +146,7 @@ def roles_of(heading: Cell) -> list[str]:
 
 
 def unit_in(heading: Cell) -> str:
-    text = text_of(heading)
+    text = text_of(heading).translate(_WIDE_BRACKETS)
     if found := _BRACKETED_UNIT.search(text):
         return "dB" if found[1].lower() == "db" else found[1]
     found = re.search(r"[(\[]\s*([kMmµμnp]?(?:V/m|A/m|V|A|W|Hz|Ω|s|m|K))\s*[)\]]", text)
@@ -152,7 +155,7 @@ def unit_in(heading: Cell) -> str:
 
 def total_named(label: Cell, *, loosely: bool = False) -> str | None:
     """The kind of total that this labels. `loosely` allows more words, as a row's name might have."""
-    if not isinstance(label, str):
+    if not isinstance(label, str) or _IDENTIFIER.fullmatch(label.strip()):
         return None
     text = re.sub(r"\(.*?\)|\[.*?\]", " ", without_conditions(label[:300]))
     if equation := re.search(r"(\b(?:[23]|k) ?[×x*·]? ?)?\bu_?c *=", text.replace("2uc", "2 uc")):
