@@ -66,12 +66,22 @@ async function upload(form) {
   if ([...body.values()].reduce((sum, value) => sum + (value.size ?? 0), 0) > most) {
     return stop(`The files are over ${most / 1e6} MB together.`);
   }
+  // The preview has sent these already.
+  const held = [...form.querySelectorAll("[type=file]")].filter((file) => file.files.length && file.dataset.held);
+  for (const file of held) {
+    body.delete(file.name);
+    body.set(`${file.name}-held`, file.dataset.held);
+  }
   form.ariaBusy = "true";
   status.textContent = "Sending…";
   const onSent = () => (status.textContent = "Working…");
   const answer = await post(form.action, body, { progress, onSent }).catch(() => null);
   if (!answer) return stop("It could not be sent. Check the connection and try again.");
   if (answer.atSignIn) return stop("You are signed out. Sign in again in another tab, then try again.");
+  if (answer.status === 410 && held.length) {
+    for (const file of held) file.dataset.held = "";
+    return upload(form);
+  }
   if (answer.ok) return location.assign(answer.url);
   const fields = new DOMParser().parseFromString(answer.text, "text/html").querySelector("[data-fields]");
   if (!fields) return stop(`It was refused (error ${answer.status}).`);

@@ -85,6 +85,11 @@ async function read(picker) {
   if (chosen?.size > most) return fail(picker, `The file is over ${most / 1e6} MB.`, { blocks: true });
 
   const body = formOf(picker);
+  // A scan is large, so the server holds it after the first time. "hold" names the one that it replaces.
+  if (chosen && file.dataset.held) {
+    body.delete("file");
+    body.set("file-held", file.dataset.held);
+  } else if (chosen) body.set("hold", file.dataset.replaces ?? "");
   const request = new AbortController();
   requests.set(picker, request);
   file.setCustomValidity("");
@@ -93,7 +98,12 @@ async function read(picker) {
   const onSent = () => (status.textContent = "Reading…");
   const answer = await post(picker.dataset.url, body, { progress, onSent, signal: request.signal }).catch(() => null);
   if (!answer) return fail(picker, "The file could not be sent. Check the connection, and choose it again.");
+  if (answer.status === 410) {
+    file.dataset.held = "";
+    return read(picker);
+  }
   const content = answer.json();
+  if (content?.held) Object.assign(file.dataset, { held: content.held, replaces: content.held });
   if (content?.html) return show(picker, content);
   const signedOut = answer.atSignIn || answer.status === 403;
   fail(
@@ -151,8 +161,8 @@ async function keepLayout(picker) {
 }
 
 function startAfresh(picker) {
-  const { options, preview } = parts(picker);
-  options.value = "";
+  const { file, options, preview } = parts(picker);
+  options.value = file.dataset.held = "";
   preview.replaceChildren();
   read(picker);
 }

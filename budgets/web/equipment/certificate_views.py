@@ -20,8 +20,8 @@ from budgets.services.equipment.level_tables import judged
 from budgets.services.equipment.tables import table_warnings
 from budgets.services.equipment.usage import is_relied_on, revisions_relying_on
 from budgets.web.common.downloads import download
+from budgets.web.common.held_files import held_file, hold, release
 from budgets.web.equipment.forms import CertificateForm
-from budgets.web.equipment.held_files import held_file, hold, release
 from budgets.web.equipment.plots import drawn, unit_shown
 from budgets.web.equipment.tolerance_check import ToleranceCheckForm
 from emclab.accounts.access import editor_required, reader_required

@@ -16,7 +16,7 @@ from budgets.readers.certificate_pdf.opening import MAX_PAGES, is_pdf, page_pict
 from budgets.readers.certificate_pdf.reader import CertificatePdf, open_certificate
 from budgets.services.equipment.certificates import MAX_FILE_BYTES, MAX_TABLES, NamedFile, add_certificate
 from budgets.services.equipment.matching import InstrumentMatch, match_instrument
-from budgets.web.equipment.held_files import held_file, held_names, hold, release
+from budgets.web.common.held_files import held_file, held_names, hold, release
 from budgets.web.equipment.pdf_forms import SKIP, PdfDetailsForm, PdfTableForm, confirmed_tables, table_forms
 from emclab.accounts.access import editor_required
 from emclab.accounts.models import User

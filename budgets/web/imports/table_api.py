@@ -8,11 +8,10 @@ from rest_framework.response import Response
 
 from budgets.readers.files import grids
 from budgets.readers.traces.reader import MAX_BYTES
-from budgets.services.catalogue.current import current_catalogue
 from budgets.web.common.api import BudgetsAPIView, CanRead, StrictSerializer, UploadField
 from budgets.web.common.uploads import read_upload
+from budgets.web.imports.budget_uploads import preview_upload
 from budgets.web.imports.table_layouts import proposed_layouts
-from emclab.accounts.models import Laboratory
 from emclab.errors import BadInput, ErrorSerializer, TooLarge
 
 KINDS = (*MAX_BYTES, "budget")
@@ -97,7 +96,7 @@ class PreviewView(BudgetsAPIView):
 
 
 def _budget(given: dict[str, Any]) -> dict[str, object]:
-    for name in ("frequency_unit", "unit", "read_options", "layout"):
+    for name in ("frequency_unit", "unit", "read_options"):
         if given.get(name):
             raise _bad(name, f"A budget is read without “{name}”.")
     file, text = given.get("file"), given.get("text", "")
@@ -105,14 +104,7 @@ def _budget(given: dict[str, Any]) -> dict[str, object]:
         raise _bad("file", "Send either a file or text.")
     if file is not None and file.size > grids.MAX_BYTES:
         raise TooLarge(f"The file is over {grids.MAX_BYTES // 10**6} MB.")
-    from budgets.services.budgets.import_preview import preview_budget
-
-    return preview_budget(
-        text.encode() if file is None else file.read(),
-        name="" if file is None else file.name,
-        catalogue=current_catalogue(),
-        edition=Laboratory.current().default_edition,
-    )
+    return preview_upload(given, strict=True).as_dict()
 
 
 def _bad(name: str, message: str) -> BadInput:

@@ -1,23 +1,27 @@
 """The picker's preview: how a file was read, its plot, and the controls that correct it."""
 
 import json
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, cast
 
 import numpy as np
-from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, HttpResponseGone, JsonResponse
 from django.template.loader import render_to_string
 from django.views.decorators.http import require_POST
 
 from budgets.metrology import InputError, LimitError
 from budgets.metrology.notation import format_band, format_number
 from budgets.readers import ReadOptions, Trace
+from budgets.readers.certificate_pdf.opening import is_pdf
 from budgets.readers.files.text import ENCODINGS, SEPARATORS
 from budgets.readers.traces.file_view import FileView, view_file
 from budgets.readers.traces.layout import FREQUENCY_ROLES, letters
 from budgets.readers.traces.reader import MAX_BYTES
 from budgets.readers.traces.trace_file import ROLES, Kind
 from budgets.readers.traces.units import HERTZ
+from budgets.services.equipment.certificates import NamedFile
+from budgets.web.common.held_files import NoLongerHeldError, hold, release, sent_files
 from budgets.web.common.uploads import parse_upload, sent_file, sent_options
 from budgets.web.imports.table_layouts import keep_table_layout, proposed_layouts
 from emclab.accounts.access import reader_required
@@ -48,7 +52,10 @@ def preview(request: HttpRequest) -> HttpResponse:
     context |= {"asked": [], "encodings": ENCODINGS, "can_keep": cast(User, request.user).can_edit}
     traces: list[Trace] = []
     try:
-        parsed = parse_upload(request.POST, request.FILES, cast(Kind, kind)).parsed
+        files = sent_files(request)
+        parsed = parse_upload(request.POST, files, cast(Kind, kind)).parsed
+    except NoLongerHeldError:
+        return HttpResponseGone()
     except BadInput as error:
         return HttpResponseBadRequest(error.message, content_type="text/plain")
     except InputError as error:
@@ -63,12 +70,16 @@ def preview(request: HttpRequest) -> HttpResponse:
         }
     # A file that has no cells to show has been refused above, with the cause.
     with suppress(InputError):
-        context |= _own_cells(request, cast(Kind, kind), columns)
+        context |= _own_cells(request, files, cast(Kind, kind), columns)
     context["columns"] = [_controls(column, kind) for column in columns]
-    context["has_workbook"] = str(request.FILES.get("file")).lower().endswith((".xlsx", ".xls", ".ods"))
+    context["has_workbook"] = str(files.get("file")).lower().endswith((".xlsx", ".xls", ".ods"))
     context["has_uncertainty"] = any(trace.uncertainty is not None for trace in traces)
     html = render_to_string("imports/preview.html", context)
-    return JsonResponse({"html": html, "traces": list(map(_facts, traces))}, status=status)
+    answer = {"html": html, "traces": list(map(_facts, traces))}
+    if kind == "scan" and "hold" in request.POST and context["can_keep"] and status != 413:
+        release(request, request.POST["hold"])
+        answer["held"] = hold(request, NamedFile(*sent_file(request.POST, files, "scan")))
+    return JsonResponse(answer, status=status)
 
 
 @require_POST
@@ -92,11 +103,15 @@ def keep(request: HttpRequest) -> HttpResponse:
     return JsonResponse({"message": f"Kept as “{layout.name}”. It will be proposed for files of this shape."})
 
 
-def _own_cells(request: HttpRequest, kind: Kind, columns: list[dict[str, Any]]) -> dict[str, Any]:
+def _own_cells(
+    request: HttpRequest, files: Mapping[str, Any], kind: Kind, columns: list[dict[str, Any]]
+) -> dict[str, Any]:
     """Return the file's grid, and the layouts kept for its shape."""
     if any(column.get("fixed") for column in columns):
         return {}
-    _, content = sent_file(request.POST, request.FILES, kind)
+    _, content = sent_file(request.POST, files, kind)
+    if is_pdf(content):
+        return {}
     try:
         options = sent_options(request.POST)
     except InputError:

@@ -3,7 +3,7 @@
 from typing import cast
 
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseGone
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
@@ -12,6 +12,7 @@ from budgets.models.compliance import ScanAssessment
 from budgets.services.compliance import assessments, scans, statements
 from budgets.services.compliance.reliance import statement_summaries
 from budgets.web.common.downloads import download
+from budgets.web.common.held_files import NoLongerHeldError, release_sent, sent_files
 from budgets.web.common.uploads import has_upload, read_upload
 from budgets.web.compliance.filters import AssessmentFilter
 from budgets.web.compliance.forms import DETECTOR_CHOICES, ConditionsForm, errors_beside_fields
@@ -39,21 +40,11 @@ def new_assessment(request: HttpRequest) -> HttpResponse:
         request.POST if request.method == "POST" else None, initial={"test_date": timezone.localdate()}
     )
     if form.is_valid():
-        with errors_beside_fields(form):
-            check_length(request)
-            used = [prefix for prefix in PREFIXES if has_upload(request.POST, request.FILES, prefix)]
-            files = scans_from(read_upload(request.POST, request.FILES, "scan", prefix) for prefix in used)
-            choices = [
-                {"file": file, "trace": trace} | _choice(request, prefix, trace)
-                for file, prefix in enumerate(used)
-                for trace in range(len(files[file].parsed.traces))
-            ]
-            user = cast(User, request.user)
-            return redirect(
-                assessments.create_assessment(
-                    user=user, conditions=form.conditions(), files=files, traces=choices
-                )
-            )
+        try:
+            with errors_beside_fields(form):
+                return redirect(_assess(request, form))
+        except NoLongerHeldError:
+            return HttpResponseGone()
     context = {
         "form": form,
         "prefixes": PREFIXES,
@@ -61,6 +52,22 @@ def new_assessment(request: HttpRequest) -> HttpResponse:
         "max_bytes": assessments.MAX_BYTES,
     }
     return render(request, "compliance/assessment_new.html", context, status=400 if form.is_bound else 200)
+
+
+def _assess(request: HttpRequest, form: ConditionsForm) -> ScanAssessment:
+    check_length(request)
+    sent = sent_files(request)
+    used = [prefix for prefix in PREFIXES if has_upload(request.POST, sent, prefix)]
+    files = scans_from(read_upload(request.POST, sent, "scan", prefix) for prefix in used)
+    choices = [
+        {"file": file, "trace": trace} | _choice(request, prefix, trace)
+        for file, prefix in enumerate(used)
+        for trace in range(len(files[file].parsed.traces))
+    ]
+    user = cast(User, request.user)
+    made = assessments.create_assessment(user=user, conditions=form.conditions(), files=files, traces=choices)
+    release_sent(request)
+    return made
 
 
 def _choice(request: HttpRequest, prefix: str, trace: int) -> dict[str, object]:

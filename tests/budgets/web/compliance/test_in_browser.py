@@ -8,6 +8,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
+from budgets.web.common import held_files
+
 pytestmark = [pytest.mark.browser, pytest.mark.django_db(transaction=True)]
 
 
@@ -105,3 +107,27 @@ def test_a_limit_is_added_from_a_file_and_confirmed(page, live_server, sign_in, 
     page.get_by_label("I have checked").check()
     page.get_by_role("button", name="Confirm").click()
     expect(page.get_by_text("Checked against the lab’s copy of the standard by manager")).to_be_visible()
+
+
+@pytest.mark.parametrize("is_lost", [False, True])
+def test_a_scan_is_sent_once_unless_the_server_has_lost_it(
+    page, live_server, sign_in, manager, mains_budget, scan, monkeypatch, is_lost
+):
+    received, sent_files = [], held_files.sent_files
+
+    def counting(request):
+        received.extend(each.name for each in request.FILES.values())
+        return sent_files(request)
+
+    for module in ("imports.table_views", "compliance.views.assessments"):
+        monkeypatch.setattr(f"budgets.web.{module}.sent_files", counting)
+    mains_budget(3.59)
+    sign_in(page, live_server, manager)
+    page.goto(f"{live_server.url}/assessments/new/")
+    choose(page, 0, scan())
+    if is_lost:
+        monkeypatch.setattr(held_files, "held_file", lambda *_: None)
+    page.locator("#id_limit").select_option("cispr-32-2015-b-mains")
+    page.get_by_role("button", name="Assess", exact=True).click()
+    expect(page.locator("#verdict")).to_have_text("Pass", timeout=20_000)
+    assert len(received) == 1 + is_lost

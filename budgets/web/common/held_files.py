@@ -8,13 +8,20 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
+from django.core.files.uploadedfile import SimpleUploadedFile, UploadedFile
 from django.http import HttpRequest
 
 from budgets.services.equipment.certificates import NamedFile
 
 HOURS_HELD = 24
 _PREFIX, _SESSION_KEY = "emclab-held-", "held_files"
+_HELD = "file-held"
+
+
+class NoLongerHeldError(Exception):
+    """Pages answer it with 410, on which the browser sends the file again."""
 
 
 def hold(request: HttpRequest, file: NamedFile) -> str:
@@ -35,6 +42,25 @@ def held_file(request: HttpRequest, key: str) -> NamedFile | None:
     with suppress(KeyError, FileNotFoundError):
         return NamedFile(request.session[_SESSION_KEY][key], _path(key).read_bytes())
     return None
+
+
+def sent_files(request: HttpRequest) -> dict[str, UploadedFile]:
+    """Return the request's files. A field such as `scan1-file-held` gives the key of one sent before."""
+    files: dict[str, Any] = request.FILES.dict()
+    for name, key in _named_keys(request).items():
+        if not (held := held_file(request, key)):
+            raise NoLongerHeldError
+        files[name] = SimpleUploadedFile(held.name, held.content)
+    return files
+
+
+def release_sent(request: HttpRequest) -> None:
+    for key in _named_keys(request).values():
+        release(request, key)
+
+
+def _named_keys(request: HttpRequest) -> dict[str, str]:
+    return {name.removesuffix("-held"): request.POST[name] for name in request.POST if name.endswith(_HELD)}
 
 
 def release(request: HttpRequest, key: str) -> None:
