@@ -9,7 +9,7 @@ from itertools import zip_longest
 from budgets.metrology import InputError, Problem
 from budgets.readers.budget_sheet.cells import Cell, figure_in, words
 from budgets.readers.budget_sheet.corrections import Corrections
-from budgets.readers.budget_sheet.table import column_letter
+from budgets.readers.files.cells import column_index, column_letters
 from budgets.readers.files.grids import Grid
 
 _REGION = re.compile(r"([A-Z]{1,2})([1-9][0-9]{0,5}) ?: ?([A-Z]{1,2})([1-9][0-9]{0,5})")
@@ -29,7 +29,7 @@ class MarkedSheet:
         if not self.region:
             return ""
         lines, columns = self.region
-        return f"{column_letter(columns[0])}{lines[0] + 1}:{column_letter(columns[-1])}{lines[-1] + 1}"
+        return f"{column_letters(columns[0])}{lines[0] + 1}:{column_letters(columns[-1])}{lines[-1] + 1}"
 
     def holds(self, line: int, column: int) -> bool:
         return not self.region or (line in self.region[0] and column in self.region[1])
@@ -80,13 +80,9 @@ def mark_sheet(grid: Grid, key: str, corrections: Corrections) -> MarkedSheet:
         if not (found := _REGION.fullmatch(text.upper())):
             raise InputError(Problem("corrections", f"{key}.region must be two corners, such as A3:F12"))
         top, bottom = sorted(int(found[at]) for at in (2, 4))
-        left, right = sorted(_column_number(found[at]) for at in (1, 3))
-        region = range(top - 1, bottom), range(left - 1, right)
+        left, right = sorted(column_index(found[at]) for at in (1, 3))
+        region = range(top - 1, bottom), range(left, right + 1)
     return MarkedSheet(key, grid, region, corrections.choice(key, "across", ("yes", "no")) == "yes")
-
-
-def _column_number(letters: str) -> int:
-    return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 def shape_of(sheets: Sequence[MarkedSheet], *, across: bool) -> str:

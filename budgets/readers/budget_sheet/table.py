@@ -8,6 +8,7 @@ from budgets.readers.budget_sheet.cells import (
     words,
 )
 from budgets.readers.budget_sheet.columns import BudgetColumn
+from budgets.readers.files.cells import column_letters
 
 KINDS = {
     "row": "Row",
@@ -23,11 +24,6 @@ KINDS = {
     "note": "Not imported",
 }
 TOTALS = ("combined", "expanded", "total", "coverage")
-
-
-def column_letter(index: int) -> str:
-    high, low = divmod(index, 26)
-    return (chr(64 + high) if high else "") + chr(65 + low)
 
 
 @dataclass
@@ -64,7 +60,7 @@ class Panel:
     lines: list[SheetLine]
 
     def letter(self, index: int) -> str:
-        return column_letter(self.first_column + index)
+        return column_letters(self.first_column + index)
 
 
 @dataclass

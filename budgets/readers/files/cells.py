@@ -10,6 +10,15 @@ _UNGROUPED = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ ',.])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]*)?")
 
 
+def column_letters(index: int) -> str:
+    """Name a column, counted from 0, as a spreadsheet does."""
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+
+
+def column_index(letters: str) -> int:
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
+
+
 def plain(text: str) -> str:
     """With typographic minus signs and spaces, and full-width digits, as their ASCII forms."""
     if text.isascii():

@@ -4,8 +4,9 @@ import numpy as np
 
 from budgets.metrology.notation import format_frequency
 from budgets.readers.errors import UNSTORED, ReadError, unstored
+from budgets.readers.files.cells import column_letters
 from budgets.readers.traces import settings, words
-from budgets.readers.traces.layout import NO_HEADING, TableLayout, letters
+from budgets.readers.traces.layout import NO_HEADING, TableLayout
 from budgets.readers.traces.points import Mask
 from budgets.readers.traces.trace_file import Kind, Trace
 from budgets.readers.traces.units import RATIO, unit_in
@@ -19,9 +20,9 @@ def check_shape(layout: TableLayout, kind: Kind, separator: str, warnings: list[
             is_within = index < table.values.shape[1]
             texts = list(table.texts(index, np.ones(len(table.lines), bool)).values()) if is_within else []
             if UNSTORED in texts:
-                raise unstored(f"Column {letters(index)}")
+                raise unstored(f"Column {column_letters(index)}")
             example = f", but text such as “{texts[0]}”" if texts else ""
-            warnings.append(f"Column {letters(index)} (“{heading[:60]}”) holds no numbers{example}.")
+            warnings.append(f"Column {column_letters(index)} (“{heading[:60]}”) holds no numbers{example}.")
     if table.spaced and len(table.numeric) > 2:
         filled = (~np.isnan(table.values) | (table.tags > 0))[:, : table.numeric[-1] + 1].sum(axis=1)
         if (short := (filled > 1) & (filled < filled.max())).any():

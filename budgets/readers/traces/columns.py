@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from budgets.readers.files.cells import plain
+from budgets.readers.files.cells import column_letters, plain
 from budgets.readers.traces import candidates, legends, settings, words
 from budgets.readers.traces.frequency_columns import find_corner_pairs, find_frequency, find_range_ends
 from budgets.readers.traces.headings import find_headings
@@ -15,7 +15,6 @@ from budgets.readers.traces.layout import (
     NO_UNIT,
     TableLayout,
     TraceColumn,
-    letters,
 )
 from budgets.readers.traces.tables import NumberTable
 from budgets.readers.traces.trace_file import Kind, ReadOptions
@@ -53,7 +52,7 @@ def lay_out(table: NumberTable, kind: Kind, options: ReadOptions, earlier: list[
         heading = headings.get(index) or _heading_within(table, index)
         unit, name = unit_in(heading)
         name = name.lstrip(": ") if options.proves else name
-        column = TraceColumn(prefix + letters(index), index, heading, name, unit)
+        column = TraceColumn(prefix + column_letters(index), index, heading, name, unit)
         column.chosen = options.columns.get(column.id, column.chosen)
         in_cells = list(table.texts(index, ~np.isnan(table.values[:, index])).values())
         column.unit = (

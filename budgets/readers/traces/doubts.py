@@ -8,8 +8,9 @@ import numpy as np
 
 from budgets.metrology import Problem
 from budgets.readers.errors import ReadError
+from budgets.readers.files.cells import column_letters
 from budgets.readers.traces import evidence, settings, units, words
-from budgets.readers.traces.layout import FREQUENCY_ROLES, NAMED_OTHERWISE, TableLayout, letters
+from budgets.readers.traces.layout import FREQUENCY_ROLES, NAMED_OTHERWISE, TableLayout
 from budgets.readers.traces.rows import NumberRow
 from budgets.readers.traces.tables import place
 from budgets.readers.traces.trace_file import Kind, Trace
@@ -81,7 +82,7 @@ def _doubt_levels(layout: TableLayout) -> None:
         ):
             texts = table.texts(index, np.ones(len(table.lines), bool)).values()
             if text := next((each for each in texts if re.search(r"\d", each)), None):
-                raise ReadError(f"“{text}” in column {letters(index)} is not a number. Correct it.")
+                raise ReadError(f"“{text}” in column {column_letters(index)} is not a number. Correct it.")
 
 
 def check_rows(

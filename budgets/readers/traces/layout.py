@@ -76,7 +76,3 @@ class TableLayout:
             | ({"in_doubt": True} if column.doubt else {})
             for column in self.columns
         ]
-
-
-def letters(index: int) -> str:
-    return (letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)

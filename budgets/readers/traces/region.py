@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from budgets.readers.errors import ReadError
+from budgets.readers.files.cells import column_index
 from budgets.readers.traces.rows import NumberRow
 
 
@@ -21,7 +22,7 @@ class MarkedRegion:
             r"([A-Z]{1,3})([0-9]{1,8}):([A-Z]{1,3})([0-9]{1,8})?", text.strip().upper()
         )
         if found:
-            columns = range(_index(found[1]), _index(found[3]) + 1)
+            columns = range(column_index(found[1]), column_index(found[3]) + 1)
             first, last = int(found[2]), int(found[4]) if found[4] else None
             if columns and first > 0 and (last is None or last >= first):
                 return cls(columns, first, last)
@@ -38,7 +39,3 @@ class MarkedRegion:
         return replace(
             row, cells=cells, numbers={at: n for at, n in row.numbers.items() if at in self.columns}
         )
-
-
-def _index(letters: str) -> int:
-    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1

@@ -198,4 +198,6 @@ def with_stated(trace: Trace, stated: list[Stated], warnings: list[str]) -> Trac
         warnings.append(
             f"U = {chosen.ranges[0][2]:g} dB was taken from the text for all points of “{trace.name}”."
         )
+    elif trace.quantity in _REFLECTIONS and chosen.quantity is None:
+        warnings.append(f"The ranges of U were taken for “{trace.name}”. Check that they are meant for it.")
     return replace(trace, uncertainty=spread, k=chosen.k, uncertainty_ranges=ranges)

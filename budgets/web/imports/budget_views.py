@@ -14,8 +14,9 @@ from budgets.metrology.notation import POLARISATIONS
 from budgets.readers.budget_sheet.cells import text_of
 from budgets.readers.budget_sheet.draft import NO_UNIT, DraftRow
 from budgets.readers.budget_sheet.marking import MarkedSheet
-from budgets.readers.budget_sheet.table import KINDS, BudgetTable, column_letter
+from budgets.readers.budget_sheet.table import KINDS, BudgetTable
 from budgets.readers.budget_sheet.vocabulary import ROLES
+from budgets.readers.files.cells import column_letters
 from budgets.services.budgets.import_preview import NO_BUDGET, BudgetPreview, Preview
 from budgets.services.catalogue.current import current_catalogue
 from budgets.services.common.refusals import as_refusal
@@ -155,11 +156,11 @@ def _sheet(sheet: MarkedSheet) -> dict[str, object]:
     columns = range(min(width, _GRID_COLUMNS))
     return {
         "marked": sheet,
-        "letters": [column_letter(at) for at in columns],
+        "letters": [column_letters(at) for at in columns],
         "lines": [
             [
                 {
-                    "place": f"{column_letter(at)}{line + 1}",
+                    "place": f"{column_letters(at)}{line + 1}",
                     "text": text_of(row[at]) if at < len(row) else "",
                     "inside": sheet.region and sheet.holds(line, at),
                 }

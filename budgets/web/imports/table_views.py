@@ -14,9 +14,10 @@ from budgets.metrology import InputError, LimitError
 from budgets.metrology.notation import format_band, format_number
 from budgets.readers import ReadOptions, Trace
 from budgets.readers.certificate_pdf.opening import is_pdf
+from budgets.readers.files.cells import column_letters
 from budgets.readers.files.text import ENCODINGS, SEPARATORS
 from budgets.readers.traces.file_view import FileView, view_file
-from budgets.readers.traces.layout import FREQUENCY_ROLES, letters
+from budgets.readers.traces.layout import FREQUENCY_ROLES
 from budgets.readers.traces.reader import MAX_BYTES
 from budgets.readers.traces.trace_file import ROLES, Kind
 from budgets.readers.traces.units import HERTZ
@@ -132,12 +133,12 @@ def _grid(view: FileView, options: ReadOptions) -> dict[str, Any]:
         is_within = region and region.first_line <= row.line <= (region.last_line or row.line)
         marked = region.columns if region and is_within else range(0)
         cells = [
-            {"name": f"{letters(at)}{row.line}", "text": row.cell(at)[:60], "is_marked": at in marked}
+            {"name": f"{column_letters(at)}{row.line}", "text": row.cell(at)[:60], "is_marked": at in marked}
             for at in range(width)
         ]
         rows.append({"line": str(row.line), "cells": cells})
     return {
-        "letters": list(map(letters, range(width))),
+        "letters": list(map(column_letters, range(width))),
         "rows": rows,
         "sheets": view.sheets,
         "sheet": view.sheet,
