@@ -31,5 +31,7 @@ def statements_since_calibration(instrument: Instrument) -> QuerySet[Statement]:
     relying = statements_relying_on(instrument=instrument)
     if instrument.status != InstrumentStatus.OUT_OF_SERVICE:
         return relying.none()
-    newest = instrument.certificates.filter(replaced_by=None).first()
+    # One without tables may be the very calibration that it failed.
+    certificates = list(instrument.certificates.filter(replaced_by=None))
+    newest = next((each for each in certificates if each.has_tables), next(iter(certificates[1:]), None))
     return relying.filter(assessment__test_date__gte=newest.calibrated_on) if newest else relying

@@ -24,7 +24,11 @@ from budgets.services.compliance.earlier_engines import corrected_verdict
 from budgets.services.compliance.limit_lines import confirmed_limit
 from budgets.services.equipment.corrections import certificates_on, traceability_line
 from budgets.services.integrity.issuing import issue
-from budgets.services.recalibration.later_tables import with_later_tables
+from budgets.services.recalibration.later_tables import (
+    describe_swaps,
+    swaps_for_replacement,
+    with_later_tables,
+)
 from budgets.services.recalibration.rechecks import doubts_from_certificates, follow_certificates
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import Refusal, WrongState
@@ -127,19 +131,19 @@ def replace_with_certificate(
     require_manager(user)
     lab = _locked_laboratory()
     require_current(original)
-    basis, tables, note = with_later_tables(original, certificate)
+    swaps = swaps_for_replacement(original, certificate)
+    basis, tables = with_later_tables(original.assessment.frozen, swaps)
     assessment = assessments.with_other_tables(
-        user=user, assessment=original.assessment, basis=basis, tables=tables, note=note
+        user=user, assessment=original.assessment, basis=basis, tables=tables, note=describe_swaps(swaps)
     )
     replaces: Replaced = {
         "number": original.number,
         "content_hash": original.content_hash,
         "reason": checked_reason(reason),
     }
-    certificates, instruments = (
-        [*_certificates_of(original), certificate],
-        [*original.frozen["instruments"], *_traced([certificate])],
-    )
+    later = list(dict.fromkeys(each.later.certificate for each in swaps))
+    certificates = [*_certificates_of(original), *later]
+    instruments = [*original.frozen["instruments"], *_traced(later)]
     return _issue(
         user, lab, assessment, particulars_of(original), certificates, instruments, original, replaces
     )

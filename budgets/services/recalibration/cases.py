@@ -93,7 +93,7 @@ def close_case(*, user: User, certificate: Certificate) -> IssuedRecord:
     earlier = case_of(certificate)
     if earlier and all(earlier.frozen[name] == value for name, value in contents.items()):
         raise WrongState(f"{earlier} already records this case as it stands.")
-    before = [*filter(None, [getattr(certificate, "replaces", None)]), *forerunners(certificate)][:1]
+    before = [*filter(None, [getattr(certificate, "replaces", None)]), *forerunners(certificate)[:1]]
     return issue_record(
         user, RecordKind.CASE, f"certificate/{certificate.pk}", contents, [*before, certificate]
     )

@@ -1,12 +1,13 @@
 """Which tables of a later certificate take the place of those that a statement relied on."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from budgets.metrology import format_band
 from budgets.metrology.conformity.peaks import uncovered
-from budgets.models import CalibrationTable, Certificate
-from budgets.models.compliance import Statement
+from budgets.models import CalibrationTable, Certificate, Recheck
+from budgets.models.compliance import Statement, StatementInstrument
 from budgets.models.records import AppliedCorrection, AssessmentBasis, AssessmentRecord
 from budgets.services.compliance.assessments import applied
 from budgets.services.equipment.corrections import correcting_tables, entry_ids
@@ -32,17 +33,51 @@ def rank(certificate: Certificate) -> tuple[object, ...]:
     return certificate.calibrated_on, ids[-1], len(ids)
 
 
-def table_swaps(
-    record: AssessmentRecord, relied_on: Sequence[Certificate], later: Certificate
+@dataclass(frozen=True)
+class FollowedCertificates:
+    """Those of one statement, of all its instruments and the newest first."""
+
+    relied_on: Sequence[Certificate]
+    # Those with which it is decided again.
+    later: Sequence[Certificate]
+
+    def swaps(self, record: AssessmentRecord, later: Certificate) -> list[TableSwap]:
+        relied_on, siblings = (
+            [each for each in found if each.instrument_id == later.instrument_id]
+            for found in (self.relied_on, self.later)
+        )
+        return _table_swaps(record, relied_on, later, siblings)
+
+    def swaps_of_others(self, record: AssessmentRecord, later: Certificate) -> list[TableSwap]:
+        """Return the newest tables of the other instruments. One that cannot be used has its own recheck."""
+        newest, swaps = {each.instrument_id: each for each in reversed(self.later)}, []
+        for other in (each for key, each in newest.items() if key != later.instrument_id):
+            with suppress(UndecidableError):
+                found = self.swaps(record, other)
+                swaps += [] if gaps_in_scans(record, found) else found
+        return swaps
+
+
+def _table_swaps(
+    record: AssessmentRecord,
+    relied_on: Sequence[Certificate],
+    later: Certificate,
+    siblings: Sequence[Certificate],
 ) -> list[TableSwap]:
-    """`relied_on` has the statement's certificates of the same instrument, the newest first."""
-    swaps = []
+    """`siblings` stand in for a polarisation that was calibrated on a certificate of its own."""
+    swaps, entries = [], entry_ids(later)
+    is_correction = any(each.pk in entries for each in relied_on)
     for polarisation in dict.fromkeys(each["polarisation"] for each in record["result"]["traces"]):
         entry, earlier = _earlier_table(record, relied_on, polarisation)
         candidates = correcting_tables(later, polarisation)
+        is_behind = rank(later) < rank(earlier.certificate) or (is_correction and not candidates)
+        if is_behind and earlier.certificate_id not in entries:
+            continue
+        for sibling in (each for each in siblings if rank(each) > rank(earlier.certificate)):
+            candidates = candidates or correcting_tables(sibling, polarisation)
         # Tables with different labels are of different things. A missing label may be an oversight.
         fitting = [each for each in candidates if each.label == earlier.label] or [
-            each for each in candidates if len(candidates) == 1 and _is_plain(each, earlier)
+            each for each in candidates if len(candidates) == 1 and is_plain(each, earlier)
         ]
         if len(fitting) != 1:
             how_many = "several tables that could take" if fitting else "no table to take"
@@ -59,7 +94,7 @@ def table_swaps(
     return swaps
 
 
-def _is_plain(one: CalibrationTable, other: CalibrationTable) -> bool:
+def is_plain(one: CalibrationTable, other: CalibrationTable) -> bool:
     return any(each.label in ("", each.polarisation) for each in (one, other))
 
 
@@ -90,20 +125,36 @@ def _earlier_table(
     raise UndecidableError("No table of the earlier certificate is known to be in its levels.")
 
 
-def relied_on_by(statement: Statement, later: Certificate) -> list[Certificate]:
-    used = Certificate.objects.filter(statement_uses__statement=statement, instrument=later.instrument_id)
-    return sorted(used, key=rank, reverse=True)
+def followed_certificates(statements: Sequence[int]) -> dict[int, FollowedCertificates]:
+    uses = StatementInstrument.objects.filter(statement__in=statements).exclude(certificate=None)
+    rechecks = Recheck.objects.filter(statement__in=statements, certificate__replaced_by=None)
+    pairs = [list(each.values_list("statement", "certificate")) for each in (uses, rechecks)]
+    found = Certificate.objects.filter(pk__in={key for each in pairs for _, key in each})
+    loaded = found.select_related("instrument", "replaces").prefetch_related("tables").in_bulk()
+    return {
+        statement: FollowedCertificates(
+            *(
+                sorted((loaded[key] for own, key in each if own == statement), key=rank, reverse=True)
+                for each in pairs
+            )
+        )
+        for statement in statements
+    }
+
+
+def name_tables(swaps: Sequence[TableSwap]) -> str:
+    def named(swap: TableSwap) -> str:
+        earlier, later = swap.earlier.certificate, swap.later.certificate
+        if earlier.pk in entry_ids(later):
+            return f"the corrected entry of certificate {later} of {later.instrument}"
+        return f"certificate {later} of {later.instrument} in place of {earlier}"
+
+    return ", and ".join(dict.fromkeys(map(named, swaps)))
 
 
 def describe_swaps(swaps: Sequence[TableSwap]) -> str:
-    earlier, later = swaps[0].earlier.certificate, swaps[0].later.certificate
-    which = "the corrected entry of certificate" if earlier.pk in entry_ids(later) else "certificate"
-    tables = f"{which} {later} of {later.instrument}"
-    if swaps[0].entry:
-        return f"The readings are now corrected with {tables}, in place of {earlier}."
-    return (
-        f"The scan came already corrected, and was shifted by the difference between {tables} and {earlier}."
-    )
+    shifted = " The scan came already corrected, and was shifted by the tables’ difference."
+    return f"Decided with {name_tables(swaps)}.{shifted * (not swaps[0].entry)}"
 
 
 def not_reached(swap: TableSwap, band: Sequence[float]) -> list[str]:
@@ -116,18 +167,34 @@ def not_reached(swap: TableSwap, band: Sequence[float]) -> list[str]:
     return [format_band(gap) for gap in uncovered(whole, [both]) or whole]
 
 
+def gaps_in_scans(record: AssessmentRecord, swaps: Sequence[TableSwap]) -> list[str]:
+    traces = record["result"]["traces"]
+    pairs = (
+        (swap, trace) for swap in swaps for trace in traces if trace["polarisation"] == swap.polarisation
+    )
+    return list(dict.fromkeys(gap for swap, trace in pairs for gap in not_reached(swap, trace["band_hz"])))
+
+
+def swaps_for_replacement(statement: Statement, later: Certificate) -> list[TableSwap]:
+    """A replacement takes all that is known by now, so the other instruments' later tables too."""
+    record, followed = statement.assessment.frozen, followed_certificates([statement.pk])[statement.pk]
+    if not (own := followed.swaps(record, later)):
+        raise UndecidableError(f"No table of certificate {later} bears on the levels of {statement}.")
+    if gaps := gaps_in_scans(record, own):
+        raise UndecidableError(
+            f"The two tables do not both reach {' and '.join(gaps)}. Complete the new table, or withdraw "
+            f"{statement} and test again."
+        )
+    return own + followed.swaps_of_others(record, later)
+
+
 def with_later_tables(
-    statement: Statement, later: Certificate
-) -> tuple[AssessmentBasis, dict[str, bytes], str]:
-    """Return the statement's basis with the tables swapped, their points by hash, and a sentence on it."""
-    record = statement.assessment.frozen
-    swaps = table_swaps(record, relied_on_by(statement, later), later)
+    record: AssessmentRecord, swaps: Sequence[TableSwap]
+) -> tuple[AssessmentBasis, dict[str, bytes]]:
+    """Return the basis with the tables swapped, and their points by hash."""
     corrections, shifts = list(record["corrections"]), list(record.get("shifts", ()))
     tables: dict[str, bytes] = {}
     for swap in swaps:
-        for trace in record["result"]["traces"]:
-            if trace["polarisation"] == swap.polarisation and (gaps := not_reached(swap, trace["band_hz"])):
-                raise UndecidableError(f"The two tables do not both reach {' and '.join(gaps)}.")
         earlier, now = (applied(each, swap.polarisation) for each in (swap.earlier, swap.later))
         tables |= {
             earlier["sha256"]: bytes(swap.earlier.point_data),
@@ -137,4 +204,4 @@ def with_later_tables(
             corrections[corrections.index(swap.entry)] = now
         else:
             shifts += [earlier | {"sign": -earlier["sign"], "label": f"{earlier['label']}, taken out"}, now]
-    return record | {"corrections": corrections, "shifts": shifts}, tables, describe_swaps(swaps)
+    return record | {"corrections": corrections, "shifts": shifts}, tables

@@ -18,6 +18,7 @@ from budgets.models.records import ComparedTable
 from budgets.readers.budget_sheet.quantities import propose_covers
 from budgets.services.catalogue.shipped import shipped_catalogue
 from budgets.services.equipment.corrections import newest_first
+from budgets.services.recalibration.later_tables import is_plain
 
 _ERRORS_OF_INDICATION = ("deviation", "correction")
 
@@ -45,13 +46,28 @@ def same_table(table: CalibrationTable, certificate: Certificate) -> Calibration
         if (each.quantity, each.unit) == (table.quantity, table.unit)
     ]
     own = [each for each in table.certificate.tables.all() if each.quantity == table.quantity]
-    is_sole = len(alike) == len(own) == 1 and "" in (table.label, alike[0].label)
-    return next((each for each in alike if is_sole or each.label == table.label), None)
+    if same := [each for each in alike if each.label == table.label]:
+        return same[0]
+    # One table may have become one for each polarisation, and a missing label may be an oversight.
+    alike = [each for each in alike if each.polarisation in ("", table.polarisation or each.polarisation)]
+    own = [each for each in own if each.polarisation == table.polarisation]
+    return alike[0] if len(alike) == len(own) == 1 and is_plain(table, alike[0]) else None
 
 
 def movements(certificate: Certificate) -> list[Movement]:
     """Compare each table with its forerunner; a corrected entry also with the entry that it corrects."""
-    earlier = [*filter(None, [getattr(certificate, "replaces", None)]), *forerunners(certificate)]
+    found, mistyped = _compared(certificate, forerunners(certificate)), getattr(certificate, "replaces", None)
+    for each in _compared(certificate, [mistyped]) if mistyped else ():
+        if size := each.summary["largest_change"]:
+            # That is no movement of the instrument, so it has no E_n.
+            sentence = f"The correction changes it by up to {state(size)} {each.summary['unit']}".strip()
+            summary = each.summary | {"e_n": None, "moved": None, "within_tolerance": None}
+            summary |= {"table": f"{summary['table']}, as corrected", "sentence": f"{sentence}.", "notes": []}
+            found.append(Movement(summary))
+    return found
+
+
+def _compared(certificate: Certificate, earlier: list[Certificate]) -> list[Movement]:
     lines = list(certificate.instrument.tolerances.filter(withdrawn_at=None, is_vswr=False))
     found, compared = list[Movement](), set[CalibrationTable | LevelTable]()
     for table in certificate.tables.all():

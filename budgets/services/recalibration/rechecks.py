@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from datetime import date
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -11,7 +12,9 @@ from budgets.metrology import InputError
 from budgets.metrology.calibration.tables import QUANTITIES
 from budgets.metrology.conformity.assessment import assess_traces
 from budgets.metrology.conformity.decision import between
+from budgets.metrology.conformity.result_data import Verdicts
 from budgets.metrology.conformity.traces import Measured
+from budgets.metrology.notation import POLARISATIONS
 from budgets.models import Certificate, Instrument, Recheck, RecheckState, Ruling, RulingAction, StoredFile
 from budgets.models.compliance import Statement, StatementInstrument
 from budgets.models.rechecks import UNSETTLED
@@ -20,11 +23,13 @@ from budgets.services.compliance.deciding import uncertainties
 from budgets.services.equipment.corrections import correcting_tables, entry_ids
 from budgets.services.integrity.fingerprints import certificate_hash
 from budgets.services.recalibration.later_tables import (
+    FollowedCertificates,
     TableSwap,
     describe_swaps,
-    not_reached,
+    followed_certificates,
+    gaps_in_scans,
+    name_tables,
     rank,
-    table_swaps,
 )
 from emclab.errors import Refusal
 
@@ -40,31 +45,38 @@ def _certificates_of(instrument: int) -> dict[int, Certificate]:
 
 def _relied_on(
     uses: QuerySet[StatementInstrument], certificates: dict[int, Certificate]
-) -> dict[int, list[Certificate]]:
-    """Return each statement's certificates, the newest first."""
+) -> dict[tuple[int, date], list[Certificate]]:
+    """Return the certificates of each statement and its test date."""
     relied = defaultdict(list)
-    for statement, certificate in uses.exclude(certificate=None).values_list("statement", "certificate"):
-        relied[statement].append(certificates[certificate])
-    return {statement: sorted(own, key=rank, reverse=True) for statement, own in relied.items()}
+    for statement, day, certificate in uses.exclude(certificate=None).values_list(
+        "statement", "statement__assessment__test_date", "certificate"
+    ):
+        relied[statement, day].append(certificates[certificate])
+    return relied
 
 
-def _successors(relied_on: Sequence[Certificate], current: Sequence[Certificate]) -> list[Certificate]:
-    """Return the corrected entries of those relied on, and the later ones up to the first that corrects."""
+def _successors(
+    relied_on: Sequence[Certificate], current: Sequence[Certificate], tested: date
+) -> list[Certificate]:
+    """Return the corrected entries of those relied on, and the later ones up to the first after the test.
+
+    What the instrument does after that calibration says nothing of the test.
+    """
     used = {each.pk for each in relied_on}
-    newest = max((each.calibrated_on, entry_ids(each)[-1]) for each in relied_on)
-    found = [each for each in current if each.pk not in used and used.intersection(entry_ids(each))]
-    corrects = any(map(correcting_tables, relied_on))
-    for each in current:
-        if (
-            each.has_tables
-            and each not in found
-            and each.pk not in used
-            and (each.calibrated_on, entry_ids(each)[-1]) > newest
-        ):
-            found.append(each)
-            if correcting_tables(each) or not corrects:
-                break
-    return found
+    newest = max(rank(each)[:2] for each in relied_on)
+    after = [each for each in current if each.has_tables and each.calibrated_on > tested]
+    needed = [name for name in POLARISATIONS if any(correcting_tables(each, name) for each in relied_on)]
+    closing = [[each for each in after if correcting_tables(each, name)] for name in needed] or [after]
+    last_day = max(each[0].calibrated_on if each else date.max for each in closing)
+    return [
+        each
+        for each in current
+        if each.pk not in used
+        and (
+            used.intersection(entry_ids(each))
+            or (each.has_tables and rank(each)[:2] > newest and each.calibrated_on <= last_day)
+        )
+    ]
 
 
 @transaction.atomic
@@ -78,11 +90,11 @@ def follow_certificates(instrument: Instrument, statement: Statement | None = No
     current = sorted((each for each in certificates.values() if not each.replaced_by_id), key=rank)
     wanted = {
         (each.pk, key)
-        for key, own in _relied_on(uses, certificates).items()
-        for each in _successors(own, current)
+        for (key, tested), own in _relied_on(uses, certificates).items()
+        for each in _successors(own, current, tested)
     }
     prints = {key: certificate_hash(certificates[key]) for key in {key for key, _ in wanted}}
-    existing, outdated = Recheck.objects.filter(only, certificate__instrument=instrument), []
+    existing, outdated = Recheck.objects.filter(only, certificate__instrument=instrument), {}
     ruled = set(
         Ruling.objects.filter(only, certificate__instrument=instrument).values_list(
             "certificate", "statement"
@@ -94,13 +106,21 @@ def follow_certificates(instrument: Instrument, statement: Statement | None = No
         if (key, of_statement) in ruled or ((key, of_statement) in wanted and fingerprint == prints[key]):
             wanted.discard((key, of_statement))
         else:
-            outdated.append(pk)
-    Recheck.objects.filter(pk__in=outdated).delete()
-    Recheck.objects.bulk_create(
-        Recheck(certificate_id=key, statement_id=of_statement, fingerprint=prints[key])
-        for key, of_statement in sorted(wanted)
+            outdated[pk] = of_statement
+    Recheck.objects.filter(pk__in=list(outdated)).delete()
+    # Each takes the statement's other later certificates into account, so it is worked out anew with them.
+    touched = {*outdated.values(), *(each for _, each in wanted)}
+    others = list(
+        _without_ruling()
+        .filter(statement__in=touched)
+        .values_list("pk", "certificate", "statement", "fingerprint")
     )
-    decide_pending(existing, AT_ONCE)
+    Recheck.objects.filter(pk__in=[pk for pk, *_ in others]).delete()
+    rows = [*((key, each, prints[key]) for key, each in sorted(wanted)), *(row[1:] for row in others)]
+    Recheck.objects.bulk_create(
+        Recheck(certificate_id=key, statement_id=each, fingerprint=mark) for key, each, mark in rows
+    )
+    decide_pending(Recheck.objects.filter(statement__in=uses.values("statement")), AT_ONCE)
 
 
 def follow_all_certificates() -> None:
@@ -110,27 +130,16 @@ def follow_all_certificates() -> None:
 
 
 def decide_pending(rechecks: QuerySet[Recheck], most: int | None = None) -> None:
-    pending = list(
-        rechecks.filter(state=RecheckState.PENDING).values_list("pk", "certificate__instrument")[:most]
-    )
-    for instrument in dict.fromkeys(each for _, each in pending):
-        certificates, keys = _certificates_of(instrument), [pk for pk, own in pending if own == instrument]
-        for start in range(0, len(keys), AT_ONCE):
-            batch = Recheck.objects.filter(pk__in=keys[start : start + AT_ONCE])
-            _decide_all(
-                list(batch.select_related("statement__assessment").defer("statement__record")),
-                instrument,
-                certificates,
-            )
+    keys = list(rechecks.filter(state=RecheckState.PENDING).values_list("pk", flat=True)[:most])
+    for start in range(0, len(keys), AT_ONCE):
+        batch = Recheck.objects.filter(pk__in=keys[start : start + AT_ONCE])
+        _decide_all(list(batch.select_related("statement__assessment").defer("statement__record")))
 
 
-def _decide_all(batch: list[Recheck], instrument: int, certificates: dict[int, Certificate]) -> None:
-    uses = StatementInstrument.objects.filter(
-        instrument=instrument, statement__in=[each.statement_id for each in batch]
-    )
-    relied = _relied_on(uses, certificates)
+def _decide_all(batch: list[Recheck]) -> None:
+    followed = followed_certificates([each.statement_id for each in batch])
     for recheck in batch:
-        _decide(recheck, relied[recheck.statement_id], certificates[recheck.certificate_id])
+        _decide(recheck, followed[recheck.statement_id])
     # A row that has gone meanwhile, because the certificate changed, is not written again.
     with transaction.atomic():
         for recheck in batch:
@@ -139,27 +148,43 @@ def _decide_all(batch: list[Recheck], instrument: int, certificates: dict[int, C
             )
 
 
-def _decide(recheck: Recheck, relied_on: Sequence[Certificate], later: Certificate) -> None:
+def _decide(recheck: Recheck, followed: FollowedCertificates) -> None:
     assessment = recheck.statement.assessment
     record = assessment.frozen
+    later = (
+        next((each for each in followed.later if each.pk == recheck.certificate_id), None)
+        or recheck.certificate
+    )
     recheck.margin = scans.smallest_margin(record["result"])
-    if not any(map(correcting_tables, (*relied_on, later))):
+    own = (each for each in (*followed.relied_on, later) if each.instrument_id == later.instrument_id)
+    if not any(map(correcting_tables, own)):
         recheck.state, recheck.note = RecheckState.NO_TABLE, f"{RecheckState.NO_TABLE.label}."
         return
     try:
-        swaps, limit = table_swaps(record, relied_on, later), scans.limit_of(record)
-        measured, gaps = _shifted(
-            scans.unpacked_levels(record, scans.stored_content(assessment.levels_id), limit), swaps
-        )
-        result = assess_traces(measured, limit, uncertainties(record["budgets"]), scans.rule_of(record))
+        swaps, others = followed.swaps(record, later), followed.swaps_of_others(record, later)
+        if not swaps:
+            recheck.state, recheck.note = RecheckState.NO_TABLE, "Its levels rest on a later certificate."
+            return
+        limit, budgets, rule = scans.limit_of(record), uncertainties(record["budgets"]), scans.rule_of(record)
+        measured = scans.unpacked_levels(record, scans.stored_content(assessment.levels_id), limit)
+        results = [
+            assess_traces(_shifted(measured, each), limit, budgets, rule)
+            for each in ([swaps, swaps + others] if others else [swaps])
+        ]
     except (Refusal, InputError, StoredFile.DoesNotExist) as error:
         recheck.state, recheck.note = RecheckState.UNDECIDED, str(error)
         return
-    is_changed, notes = result["verdict"] != assessment.verdict, [describe_swaps(swaps)]
+    alone, together = results[0], results[-1]
+    # Two changes that cancel do not lift the doubt that one of them raises.
+    result = alone if together["verdict"] == assessment.verdict != alone["verdict"] else together
+    notes, gaps = [describe_swaps(swaps)], gaps_in_scans(record, swaps)
+    if others:
+        notes.append(f"Alone that gives {_outcome(alone)}; with {name_tables(others)}, {_outcome(together)}.")
     if gaps:
         notes.append(
             f"The two tables do not both reach {' and '.join(gaps)}, where the levels stay as they were."
         )
+    is_changed = result["verdict"] != assessment.verdict
     recheck.state = (
         RecheckState.CHANGED if is_changed else RecheckState.UNDECIDED if gaps else RecheckState.SAME
     )
@@ -168,29 +193,39 @@ def _decide(recheck: Recheck, relied_on: Sequence[Certificate], later: Certifica
         recheck.verdict_now, recheck.margin_now = result["verdict"], scans.smallest_margin(result)
 
 
-def _shifted(measured: Iterable[Measured], swaps: Sequence[TableSwap]) -> tuple[list[Measured], list[str]]:
-    """Move the levels by the tables' difference where both reach, and name the ranges where they do not."""
-    by_polarisation, traces, gaps = {each.polarisation: each for each in swaps}, [], list[str]()
+def _outcome(result: Verdicts) -> str:
+    return _verdict_by(result["verdict"], scans.smallest_margin(result))
+
+
+def _verdict_by(verdict: str, margin: float | None) -> str:
+    return f"“{verdict}”" + ("" if margin is None else f" by {abs(margin):.2f} dB")
+
+
+def _shifted(measured: Iterable[Measured], swaps: Sequence[TableSwap]) -> list[Measured]:
+    """Move the levels by the tables' difference, where both reach."""
+    traces = []
     for trace in measured:
-        swap, hertz, levels = by_polarisation[trace.polarisation], trace.frequency_hz, trace.levels.copy()
-        earlier, later = swap.earlier.series, swap.later.series
-        low, high = (
-            max(earlier.frequency_hz[0], later.frequency_hz[0]),
-            min(earlier.frequency_hz[-1], later.frequency_hz[-1]),
-        )
-        part = between(hertz, low, high)
-        levels[part] += later.correction_at(hertz[part], QUANTITIES[swap.later.quantity].sign)
-        levels[part] -= earlier.correction_at(hertz[part], QUANTITIES[swap.earlier.quantity].sign)
-        gaps += not_reached(swap, hertz[[0, -1]].tolist())
+        hertz, levels = trace.frequency_hz, trace.levels.copy()
+        for swap in (each for each in swaps if each.polarisation == trace.polarisation):
+            earlier, later = swap.earlier.series, swap.later.series
+            low = max(earlier.frequency_hz[0], later.frequency_hz[0])
+            part = between(hertz, low, min(earlier.frequency_hz[-1], later.frequency_hz[-1]))
+            levels[part] += later.correction_at(hertz[part], QUANTITIES[swap.later.quantity].sign)
+            levels[part] -= earlier.correction_at(hertz[part], QUANTITIES[swap.earlier.quantity].sign)
         traces.append(replace(trace, levels=levels))
-    return traces, list(dict.fromkeys(gaps))
+    return traces
+
+
+def _without_ruling() -> QuerySet[Recheck]:
+    """Return those of current statements on which no manager has ruled."""
+    ended = Q(certificate=OuterRef("certificate")) | Q(action=RulingAction.WITHDRAW)
+    ruled = Exists(Ruling.objects.filter(ended, statement=OuterRef("statement")))
+    return Recheck.objects.filter(~ruled, statement__replacement=None)
 
 
 def open_rechecks() -> QuerySet[Recheck]:
     """Return those of current statements that have not been worked out, or that wait for a manager."""
-    ended = Q(certificate=OuterRef("certificate")) | Q(action=RulingAction.WITHDRAW)
-    ruled = Exists(Ruling.objects.filter(ended, statement=OuterRef("statement")))
-    rechecks = Recheck.objects.filter(~ruled, state__in=UNSETTLED, statement__replacement=None)
+    rechecks = _without_ruling().filter(state__in=UNSETTLED)
     loaded = rechecks.select_related("statement__assessment", "certificate__instrument")
     return loaded.defer("statement__record", "statement__assessment__record")
 
@@ -199,13 +234,9 @@ def describe_recheck(recheck: Recheck) -> str:
     certificate = f"certificate {recheck.certificate} of {recheck.certificate.instrument}"
     if recheck.state != RecheckState.CHANGED:
         return f"{recheck.statement} cannot be decided again with {certificate}. {recheck.note}"
-    before, now = (
-        f" by {abs(each):.2f} dB" if each is not None else "" for each in (recheck.margin, recheck.margin_now)
-    )
-    return (
-        f"{recheck.statement} is in doubt: with {certificate} it gives “{recheck.verdict_now}”{now}, "
-        f"not “{recheck.statement.assessment.verdict}”{before}."
-    )
+    before = _verdict_by(recheck.statement.assessment.verdict, recheck.margin)
+    now = _verdict_by(recheck.verdict_now, recheck.margin_now)
+    return f"{recheck.statement} is in doubt: with {certificate} it gives {now}, not {before}."
 
 
 def doubts_from_certificates(statement: Statement) -> list[str]:

@@ -11,8 +11,10 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 from pypdf import PdfReader
 
-from budgets.models import Recheck, Ruling, StoredFile
+from budgets.models import Recheck, Ruling, Setup, StoredFile
+from budgets.models.compliance import Statement
 from budgets.services.budgets import staleness, workflow
+from budgets.services.compliance.scans import smallest_margin
 from budgets.services.equipment import certificates, instruments
 from budgets.services.integrity.verification import verify
 from budgets.services.recalibration import rechecks
@@ -261,3 +263,87 @@ def test_discarding_an_assessment_frees_the_scans_that_nothing_else_uses(tested,
         assert api(engineer).delete(f"/api/v1/assessments/{each['id']}/").status_code == 204
         assert StoredFile.objects.count() == left
     assert counts[1] > counts[0]
+
+
+def lines_of(rest, certificate):
+    found = rest(f"certificates/{certificate.pk}/impact/")["statements"]
+    return [(each["in_doubt"], each["margin_now"] and round(each["margin_now"], 2)) for each in found]
+
+
+@pytest.fixture
+def tested_earlier(tested, issue, quick_statements):
+    day = timezone.localdate() - timedelta(days=50)
+    return issue(tested(test_date=day, later_budgets_reason="Moving in"))
+
+
+def test_a_test_is_followed_up_to_the_first_calibration_after_it(
+    tested_earlier, aerial, certify, factors, rest
+):
+    closing = certify(aerial, factors(11.9), days_ago=20)
+    forgotten, reissued = (
+        certify(aerial, factors(10.1), days_ago=70),
+        certify(aerial, factors(11), days_ago=20),
+    )
+    beyond = certify(aerial, factors(15), days_ago=0)
+    assert [lines_of(rest, each) for each in (forgotten, closing, reissued, beyond)] == [
+        [(False, 0.28)],
+        [(True, -1.52)],
+        [(True, -0.62)],
+        [],
+    ]
+
+
+def test_a_replacement_is_reopened_neither_by_its_old_table_nor_by_later_drift(
+    tested_earlier, aerial, certify, factors, rest, rule, manager
+):
+    first = aerial.certificates.get()
+    rule(certify(aerial, factors(11.9), days_ago=20), tested_earlier, "replace")
+    certificates.replace_certificate(user=manager, certificate=first, reason="The laboratory’s name")
+    certify(aerial, factors(9), days_ago=0)
+    assert not rechecks.open_rechecks().exists()
+
+
+def test_correcting_the_new_entry_does_not_hide_the_movement(recalibrate, factors, manager, rest):
+    corrected = certificates.replace_certificate(user=manager, certificate=recalibrate(), reason="Mistyped")
+    url = f"certificates/{corrected.pk}/impact/"
+    assert [(each["change"], each["moved"]) for each in rest(url)["drift"]] == [(approx(1.9), True)]
+    certificates.remove_table(user=manager, table=corrected.tables.get())
+    certificates.add_tables(user=manager, certificate=corrected, tables=[factors(10.1)])
+    found = [(each["change"], each["moved"]) for each in rest(url)["drift"]]
+    assert found == [(approx(0.1), False), (approx(-1.8), None)]
+
+
+@pytest.mark.parametrize("raw", [True, False])
+def test_two_instruments_that_fail_it_together_put_it_in_doubt(
+    aerial, tested, issue, quick_statements, instrument, table, certify, factors, manager, rest, rule, raw
+):
+    cable = instrument("cable", table("loss", [0, 0], [30, 1000]))
+    instruments.save_setup(user=manager, setup=Setup.objects.get(), chain=[(aerial, ""), (cable, "")])
+    statement = issue(tested(raw=raw))
+    first = certify(aerial, factors(10.3), days_ago=0)
+    assert lines_of(rest, first) == [(False, 0.08)]
+    second = certify(cable, table("loss", [0.3, 0.3], [30, 1000]), days_ago=0)
+    assert lines_of(rest, first) == lines_of(rest, second) == [(True, -0.22)]
+    rule(second, statement, "replace")
+    replacement = Statement.objects.get(replacement=None)
+    assert smallest_margin(replacement.assessment.frozen["result"]) == approx(-0.22)
+    assert not rechecks.open_rechecks().exists()
+
+
+def test_polarisations_on_certificates_of_their_own_are_followed_together(passed, recalibrate, table, rest):
+    def one(polarisation, factor):
+        stated = {"uncertainty": 1, "k": 2, "polarisation": polarisation}
+        return recalibrate(table(values=[factor] * 2, mhz=[30, 1000], **stated))
+
+    horizontal = one("horizontal", 10)
+    assert lines_of(rest, horizontal) == [(False, None)]
+    vertical = one("vertical", 13)
+    assert lines_of(rest, horizontal) == lines_of(rest, vertical) == [(True, -2.62)]
+
+
+def test_a_failed_calibration_does_not_empty_the_list_of_a_faulty_instrument(
+    tested_earlier, aerial, certify, manager, rest
+):
+    certify(aerial, days_ago=0)
+    instruments.save_instrument(user=manager, instrument=aerial, status="out-of-service")
+    assert len(rest(f"instruments/{aerial.pk}/")["statements_since_calibration"]) == 1
