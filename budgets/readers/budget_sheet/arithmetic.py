@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from budgets.readers.budget_sheet.cells import StatedFigure, figure_in, words
+from budgets.readers.budget_sheet.cells import StatedFigure, coverage_factor_in, figure_in, words
 from budgets.readers.budget_sheet.table import SheetLine
 from budgets.readers.budget_sheet.vocabulary import total_named
 
@@ -41,11 +41,11 @@ def is_labelled_as_total(line: SheetLine) -> bool:
 
 
 def match_total(sizes: Sequence[float], line: SheetLine, columns: Sequence[int]) -> TotalMatch | None:
-    """Find the figure in these columns that is u_c, 2 u_c or u_c² of rows with these contributions."""
-    u_c, found = math.hypot(*sizes), []
+    """Find the figure in these columns that is u_c, k u_c or u_c² of rows with these contributions."""
+    u_c, k, found = math.hypot(*sizes), coverage_factor_in(line.text) or 2, []
     for column in columns:
         if figure := figure_in(line.cells[column]):
-            for kind, value in (("combined", u_c), ("expanded", 2 * u_c), ("total", u_c**2)):
+            for kind, value in (("combined", u_c), ("expanded", k * u_c), ("total", u_c**2)):
                 # The sheet may have summed its rows before rounding them.
                 digits = digits_agreeing(figure, value) or digits_agreeing(figure, value, 0.005 * value)
                 if digits and math.isclose(figure.value, value, rel_tol=0.1):

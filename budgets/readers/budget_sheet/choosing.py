@@ -4,11 +4,12 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from budgets.metrology import Catalogue
 from budgets.readers.budget_sheet.arithmetic import CONVINCING, is_counter, is_coverage_factor
 from budgets.readers.budget_sheet.candidates import CandidateReading, figure_of, find_readings, span_around
-from budgets.readers.budget_sheet.cells import shape_in, text_of
+from budgets.readers.budget_sheet.cells import coverage_factor_in, shape_in, text_of, words
 from budgets.readers.budget_sheet.columns import BudgetColumn, read_columns
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.layout import correct_columns
@@ -21,6 +22,7 @@ from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
 from budgets.readers.budget_sheet.vocabulary import ROLES, VALUE_ROLES
 
 _SHAPING = {"distribution", "divisor", "k", "multiplier"}
+_EXPANDED = r"expan|espans|erweitert|elargie|\b95\b"
 _ARITHMETIC = {*VALUE_ROLES, *_SHAPING, "sensitivity", "variance"}
 
 
@@ -66,13 +68,38 @@ def choose_reading(table: BudgetTable, corrections: Corrections, catalogue: Cata
         return _split_by_key(table)
     winners.sort(key=lambda reading: reading.rows[0].number)
     tables, lines = list[BudgetTable](), as_headed
+    runs_on = len(winners) > 1 and all(_runs_on(*pair) for pair in pairwise(winners))
+    if runs_on and (whole := _as_one_budget(winners, lines)):
+        winners, readings, runs_on = [whole], [whole], False
     for reading, following in zip(winners, [*winners[1:], None], strict=True):
         end = max(reading.numbers) if following else math.inf
         own, lines = [each for each in lines if each.number <= end], [e for e in lines if e.number > end]
         tables.append(built := _build(table, reading, own, first=not tables))
         _ask_about_rivals(built, reading, readings)
         correct_columns(built, corrections)
+        if runs_on:
+            built.questions.append(
+                f"Is this a budget, or a part of one? If line {max(reading.numbers)} is a subtotal, "
+                "mark it and the others as notes."
+            )
     return [part for each in tables for part in _split_by_key(each)]
+
+
+def _runs_on(reading: CandidateReading, following: CandidateReading) -> bool:
+    """Tell whether no heading and no empty line parts two readings, so that the totals may be subtotals."""
+    first = following.rows[0]
+    return reading.roles == following.roles and first.number == max(reading.numbers) + 1
+
+
+def _as_one_budget(parts: Sequence[CandidateReading], lines: list[SheetLine]) -> CandidateReading | None:
+    """Return the reading in which all their rows give one total, and make notes of the subtotals."""
+    subtotals = {min(each.totals) for each in parts if each.totals}
+    rows = [line.number for each in parts for line in each.rows]
+    readings = find_readings([line for line in lines if line.number not in subtotals])
+    whole = next((each for each in readings if each.totals and [r.number for r in each.rows] == rows), None)
+    for line in (line for line in lines if whole and line.number in subtotals):
+        line.kind = line.chosen = "note"
+    return whole
 
 
 def _is_explicit(table: BudgetTable) -> bool:
@@ -142,6 +169,7 @@ def _build(
         if line.after_gap:
             break
     key = table.key if first else f"{table.panel.key}:{(headings or reading.rows)[0].number}"
+    reading = _heeding_expanded(reading, headings)
     built = BudgetTable(table.panel, key, _columns(reading, headings), lines, confirmed=True)
     for line in lines:
         if line.chosen:
@@ -159,6 +187,21 @@ def _build(
         elif line.kind not in TOTALS:
             line.kind = "note"
     return built
+
+
+def _heeding_expanded(reading: CandidateReading, headings: Sequence[SheetLine]) -> CandidateReading:
+    """A root sum of squares fits U as well as u, so it cannot overrule a heading that says “expanded”."""
+    at = next((at for at, role in reading.roles.items() if role == "u"), None)
+    if at is None or "limits" in reading.roles.values():
+        return reading
+    heading = " ".join(text_of(line.cells[at]) for line in headings)
+    if (coverage_factor_in(heading) or 1) == 1 and not re.search(_EXPANDED, words(heading)):
+        return reading
+    totals = {
+        number: replace(match, kind="expanded") if match.kind == "combined" else match
+        for number, match in reading.totals.items()
+    }
+    return replace(reading, roles=reading.roles | {at: "limits"}, totals=totals)
 
 
 def _columns(reading: CandidateReading, headings: Sequence[SheetLine]) -> list[BudgetColumn]:
@@ -221,7 +264,7 @@ def _rows_left_out(table: BudgetTable, reading: CandidateReading) -> list[SheetL
         line
         for line in table.of_kind("note")
         if any(figure_of(line.cells[at]) for at in values)
-        and not is_coverage_factor(line)
+        and not (line.chosen or is_coverage_factor(line))
         and (line.number >= first - 1 or not reading.totals)
     ]
 

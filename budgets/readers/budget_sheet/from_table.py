@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from budgets.metrology import Catalogue
 from budgets.metrology.document.budget import FORMAT
-from budgets.readers.budget_sheet.cells import Cell, decimal_mark, text_of, words
+from budgets.readers.budget_sheet.cells import Cell, coverage_factor_in, decimal_mark, text_of, words
 from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.conditions import conditions_in, fact_in, variant_in, without_conditions
 from budgets.readers.budget_sheet.draft import NO_UNIT, Draft, DraftRow
@@ -255,6 +255,8 @@ def _describe(
         draft.head["assumptions"] = facts["assumptions"]
     if coverage := _coverage(draft):
         draft.head["coverage"] = coverage
+    elif (k := next(filter(None, map(coverage_factor_in, nearest)), 2)) != 2:
+        draft.notes.append(f"The sheet names k = {k:g} above its table, but no total does. k = 2 was used.")
 
 
 def _coverage(draft: Draft) -> dict[str, float] | None:

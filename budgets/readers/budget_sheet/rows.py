@@ -187,8 +187,11 @@ def _shape(entry: DraftRow, cells: Cells) -> StatedDistribution | None:
         entry.stated["divisor"] = StatedFigure(named.k, len(f"{named.k:g}".partition(".")[2]))
     if not named and divisor and is_root_of(12, divisor):
         return StatedDistribution("rectangular")
+    if not named and divisor:
+        return shape_of_divisor(divisor)
     if not named:
-        return shape_of_divisor(divisor) if divisor else None
+        headed = cell is None and not _stated_u(entry) and coverage_factor_in(cells.get("heading"))
+        return StatedDistribution("normal", headed) if headed else None
     if named.distribution != "normal":
         return StatedDistribution(named.distribution)
     factor_k = (

@@ -48,7 +48,9 @@ _OTHER_EQUIPMENT = re.compile(
     r"|reference (?:standard|equipment|instrument)s?"
     r"|(?:verwendete )?(?:normale|messmittel|messgeräte)|étalons utilisés)[^.]{0,30}"
 )
-_LABORATORY = re.compile(r"(?i)labor|\blabs?\b|service|dienst|institut|metrolog|\b(gmbh|ltd|inc|llc)\b")
+_LABORATORY = re.compile(
+    r"(?i)labor|\blabs?\b|service|dienst|institut|metrolog|\b(gmbh|ltd|inc|llc|ab|ag|bv|oy|sas|srl)\b"
+)
 _NOT_A_NAME = re.compile(r"(?i)certifi|schein|accredit|akkredit|customer|client|kunde|:")
 
 

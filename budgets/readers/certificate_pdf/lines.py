@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from budgets.readers.files.cells import plain
@@ -16,7 +17,7 @@ RANGE = re.compile(
 )
 _PAGE_NUMBER = re.compile(r"(?i)\b(page|seite|sheet|blatt|p[aá]gina) \d+( ?(of|von|sur|de|di|/) ?\d+|$)")
 # In units of the type's size. A space is about 0.3 wide, and 0.6 in a typewriter's type.
-_WIDEST_SPACE, _WIDEST_GROUPING = 0.7, 0.4
+_NARROWEST_SPACE, _WIDEST_SPACE, _WIDEST_GROUPING = 0.24, 0.7, 0.4
 
 
 @dataclass(frozen=True)
@@ -100,10 +101,13 @@ def page_of(
 
 def _phrases(words: list[Phrase], rules: list[float]) -> list[Phrase]:
     phrases = words[:1]
+    # Headings in narrow cells stand closer than a typewriter's space, but clearly wider than their own.
+    spaces = [gap for pair in pairwise(words) if (gap := _gap(*pair)) > _NARROWEST_SPACE]
+    widest = min(_WIDEST_SPACE, 1.7 * min(spaces, default=1))
     for word in words[1:]:
         last = phrases[-1]
         is_ruled = bisect_left(rules, last.right - 0.5) < bisect_left(rules, word.left + 0.5)
-        if _belongs(last, word, is_ruled):
+        if _belongs(last, word, is_ruled, widest):
             top, bottom = min(last.top, word.top), max(last.bottom, word.bottom)
             # A change of font parts a sign from its digits, with no space between them.
             space = "" if last.text in ("-", "+") and word.text[:1].isdigit() else " "
@@ -115,8 +119,12 @@ def _phrases(words: list[Phrase], rules: list[float]) -> list[Phrase]:
     return phrases
 
 
-def _belongs(last: Phrase, word: Phrase, is_ruled: bool) -> bool:
-    gap, before = (word.left - last.right) / max(last.size, word.size, 1), amount_in(last.text)
+def _gap(last: Phrase, word: Phrase) -> float:
+    return (word.left - last.right) / max(last.size, word.size, 1)
+
+
+def _belongs(last: Phrase, word: Phrase, is_ruled: bool, widest_space: float) -> bool:
+    gap, before = _gap(last, word), amount_in(last.text)
     if before and not before[1] and any_unit(word.text):
         return True
     if is_ruled:
@@ -125,4 +133,4 @@ def _belongs(last: Phrase, word: Phrase, is_ruled: bool) -> bool:
         is_raised = word.size < 0.9 * last.size and gap < _WIDEST_GROUPING
         is_group = re.fullmatch(r"[+-]?\d{1,3}( \d{3})+([.,]\d+)?", f"{last.text} {word.text}")
         return is_raised or bool(is_group and gap < _WIDEST_GROUPING)
-    return gap < _WIDEST_SPACE
+    return gap < widest_space

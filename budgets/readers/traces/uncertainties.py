@@ -24,6 +24,11 @@ _PLAINLY_STATED = re.compile(
 _RANGE = re.compile(
     r"(?i)(?<![\d.,])\d[\d.,]*\s*(?:[kmg]?hz)?\s*(?:-|–|to|bis|…|\.\.\.)\s*\d[\d.,]*\s*[kmg]?hz"
 )
+_OF_OTHER_EQUIPMENT = (
+    r"reference (standard|equipment|instrument)|"
+    r"\b(standards?|equipment|instruments?|receiver|analy[sz]er) used|"
+    r"(bezugs|gebrauchs)normal|verwendete\w* (normal|mess)|etalons? (utilise|de reference)"
+)
 _REFLECTIONS = ("return-loss", "s11", "s22")
 
 
@@ -136,6 +141,11 @@ def in_notes(notes: list[NumberRow], warnings: list[str]) -> list[Stated]:
     for row in notes:
         text = _SIDES.sub(_wider_side, row.text.replace("\t", " "))
         mentions = words.says(r"uncert|unsicher|incert", text) or bool(re.search(r"\bU\s*=", text))
+        if mentions and _AMOUNT.search(text) and words.says(_OF_OTHER_EQUIPMENT, text):
+            warnings.append(
+                f"The uncertainty in {row.quoted} may be that of other equipment, and was not used."
+            )
+            continue
         announced = announced or mentions
         amounts = [float(each.replace(",", ".")) for each in _AMOUNT.findall(text)]
         is_plain = not amounts or _PLAINLY_STATED.search(text)

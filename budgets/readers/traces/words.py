@@ -30,7 +30,7 @@ _DETECTORS = {
 }
 _POLARISATIONS = {
     "horizontal": r"\bhor(i?z\w*)?\b|\bh ?pol",
-    "vertical": r"\bver(ti[ck]al\w*|t)?\b(?! ?\d)|\bv ?pol",
+    "vertical": r"\bverti[ck]al|\bvert?\b(?! ?\d)|\bv ?pol",
 }
 _FREQUENCY = r"fre[qck]\w*|frq|stimulus|czestotl\w*|частота|频率|周波数"
 FROM = r"\b(from|start|low(er)?|min|von|begin|f ?(min|low|start|1))\b"

@@ -7,6 +7,10 @@ import pytest
 from budgets.metrology import InputError
 
 ROWS = "Source|u (dB)\nAlpha|0.3\nBeta|0.4\nGamma|1.2"
+GROUPS = (
+    "Bron|Waarde dB|Deler|u\nKabel|1.2|2|0.6\nAntenne|0.8|1|0.8\nSubtotaal|||1.000\n"
+    "Ontvanger|2.88|2|1.44\nLezing|1.92|1|1.92\nSubtotaal|||2.400"
+)
 SHAPED = "Source|Value (dB)|Distribution|u\nAlpha|0.6|k=2|0.3\n"
 
 
@@ -18,6 +22,11 @@ def u_c(preview):
     ("table", "expected", "proven"),
     [
         (ROWS, [1.3], False),
+        ("Source|Expanded uncertainty (dB), k=2\nAlpha|0.6\nBeta|0.8\nGamma|2.4\nTotal|2.60", [1.3], True),
+        ("Sorgente|U (dB), k=2\nAlfa|0.6\nBeta|0.8\nGamma|2.4\nTotale|2.60", [1.3], True),
+        ("Źródło|Wartość\nAlfa|0.3\nBeta|0.4\nGamma|1.2\nRazem|1.30\nRozszerzona k=3|3.90", [1.3], True),
+        (GROUPS, [None, None], False),
+        (f"{GROUPS}\nTotaal|||2.600\nUitgebreid|||5.200", [2.6], True),
         (f"{ROWS}\nRazem|1.30\nRozszerzona|2.60", [1.3], True),
         (f"{ROWS}\nCombined uncertainty|1.50", [1.3], False),
         ("Źródło|Wartość\nAlfa|0.3\nBeta|0.4\nGamma|1.2\nRazem|1.30", [1.3], True),

@@ -234,3 +234,11 @@ def test_the_limits_of_pages_and_time(monkeypatch):
     monkeypatch.setattr(opening, "SECONDS", 0.001)
     with pytest.raises(LimitError, match="to open"):
         read(by_hand([]))
+
+
+def test_headings_that_stand_close_together_are_told_apart():
+    table = html_table(
+        ["Frequency (MHz)", "Antenna factor (dB/m)", "U (dB)"], [(30, 18.2, 0.8), (50, 13.1, 0.9)]
+    )
+    [trace] = read(typeset(table, "td, th { padding: 1px 3px }")).traces
+    assert (points(trace), trace.uncertainty.tolist()) == ([(30, 18.2), (50, 13.1)], [0.8, 0.9])

@@ -123,3 +123,16 @@ def test_a_marked_region_does_not_hide_an_overload(read):
 def test_a_marked_region_may_run_across_the_page(read):
     reading = read("scan", "Frequency (MHz);30;40;50\nQP (dBµV);41;42;40\n", region="A1:D2")
     assert values_of(reading) == [[41, 42, 40]]
+
+
+def test_a_distance_after_the_polarisation_does_not_hide_it():
+    table = "Frequency (MHz);AF (dB/m)\n30;18\n100;10\n"
+    read = read_traces("calibration", f"Horizontal, 3 m\n{table}Vertical, 3 m\n{table}".encode())
+    assert [each.polarisation for each in read.traces] == ["horizontal", "vertical"]
+
+
+def test_the_uncertainty_of_a_reference_standard_is_not_that_of_the_table():
+    text = "Frequency (MHz);AF (dB/m)\n30;18\n100;10\nReference standard: analyser, uncertainty ±0.1 dB"
+    read = read_traces("calibration", text.encode())
+    assert read.traces[0].uncertainty is None
+    assert any("other equipment" in each for each in read.warnings)

@@ -210,7 +210,7 @@ def test_budgets_show_u_lab_before_and_after_and_look_stale(
     [line] = rest(url)["budgets"]
     assert (line["reported"], line["reported_now"], line["state"]) == ("1.00", "1.60", "stale")
     client.force_login(manager)
-    assert client.get("/budgets/").text.count(">Stale<") == 1
+    assert client.get("/budgets/").text.count("Approved, stale") == 1
     for step in ("refresh", "submit", "approve"):
         rest(f"budgets/{step}/", {"budgets": [budget.pk]})
     assert rest(url)["budgets"] == [line | {"state": "approved", "report": f"{budget.reference}-R2"}]
