@@ -97,7 +97,7 @@ def test_the_editors_page_has_an_input_for_each_plain_field_and_knows_which_chan
     typed_in = [name for name, declared in PLAIN_CELLS.items() if declared.role is not FieldRole.MARK]
     assert [name for name in typed_in if html.count(f'data-field="{name}"') != 1] == []
     changing = {CELL_OF[name] for name, declared in ROW_FIELDS.items() if declared.changes_value}
-    assert set(script_inputs(register)["value_cells"]) == changing
+    assert set(script_inputs(register, "general")["value_cells"]) == changing
 
 
 # A link shows through the values and the basis that it gives, and the marks only follow the value.

@@ -32,14 +32,14 @@ def ways_of(entry: ScopeEntry) -> list[Way]:
 
 def serves(revision: Revision, entry: ScopeEntry, way: Way) -> bool:
     """Match as u-lab/ does: what either side leaves out fits anything, but a parameter must be the same."""
-    return _fits_way(revision, way) and _fits_entry(revision, entry)
+    return fits_way(revision, way) and _fits_entry(revision, entry)
 
 
 def _fits(its: object, ours: object) -> bool:
     return its == ours or not (its and ours)
 
 
-def _fits_way(revision: Revision, way: Way) -> bool:
+def fits_way(revision: Revision, way: Way) -> bool:
     return (
         revision.parameter == way.parameter
         and _fits(revision.distance_m, way.distance_m)
@@ -58,7 +58,7 @@ def serving(revisions: Iterable[Revision], entry: ScopeEntry) -> list[Revision]:
     ways, slug = ways_of(entry), entry.setup_slug
     # The set-up rules out most, and is the quickest to compare.
     near = (each for each in revisions if (each.setup or slug) == (slug or each.setup))
-    return [each for each in near if _fits_entry(each, entry) and any(_fits_way(each, way) for way in ways)]
+    return [each for each in near if _fits_entry(each, entry) and any(fits_way(each, way) for way in ways)]
 
 
 def gaps_in(band: Span, revisions: Iterable[Revision]) -> list[Span]:

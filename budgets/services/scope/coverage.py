@@ -13,7 +13,7 @@ from budgets.models import OPEN, EntryBasis, IssuedRecord, Revision, ScopeEntry
 from budgets.models.records import JudgedParameter
 from budgets.services.budgets.staleness import flags_on
 from budgets.services.scope.ceilings import exceeds
-from budgets.services.scope.conditions import Way, gaps_in, serves, serving, ways_of
+from budgets.services.scope.conditions import Way, fits_way, gaps_in, serving, ways_of
 from budgets.services.scope.entries import declared_entries
 from budgets.services.scope.tolerance_records import doubts_about_record, record_for
 
@@ -98,7 +98,7 @@ def scope_coverage(
             entry=entry,
             name=catalogue.name_of(entry.measurement_type),
             ways=_from_budgets(entry, catalogue, serving(in_force, entry), day),
-            drafts=serving(drafts, entry),
+            drafts=drafts and serving(drafts, entry),
         )
         for entry in sorted(entries, key=lambda each: order.index(each.measurement_type))
     ]
@@ -114,7 +114,7 @@ def _from_budgets(
 ) -> list[WayCoverage]:
     ways = []
     for way in ways_of(entry):
-        found = [each for each in own if serves(each, entry, way)]
+        found = [each for each in own if fits_way(each, way)]
         budgets = [
             ServingBudget(each, flags_on(each, day), exceeds(each.reported, entry.u_max)) for each in found
         ]

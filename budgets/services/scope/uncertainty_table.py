@@ -105,9 +105,10 @@ def uncertainty_table(
     ]
     coverage = scope_coverage(catalogue, on, entries, revisions)
     served = defaultdict[int, list[ScopeEntry]](list)
-    for entry in entries:
-        for revision in serving(revisions, entry):
-            served[revision.pk].append(entry)
+    for each in coverage:
+        found = (revision for way in each.ways for revision in way.revisions)
+        for revision in serving(revisions, each.entry) if each.entry.basis == EntryBasis.TOLERANCE else found:
+            served[revision.pk].append(each.entry)
     rows = [_of_budget(each, served[each.pk], catalogue, names, day) for each in revisions]
     rows += [row for each in coverage for row in _of_record(each, catalogue)]
     places = {key: place for place, key in enumerate(catalogue.types)}

@@ -49,7 +49,10 @@ class StrictSerializer(serializers.Serializer):
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):
             check_names(data, list(self.fields))
-        return super().to_internal_value(data)
+        try:
+            return super().to_internal_value(data)
+        except RecursionError:  # a form's field that holds JSON is parsed only here
+            raise serializers.ValidationError({"non_field_errors": ["It is nested too deeply."]}) from None
 
     @classmethod
     def read(cls, data: Any) -> dict[str, Any]:
