@@ -1,11 +1,13 @@
 """Settings. Those that a lab may change come from the environment; see docs/running.md."""
 
+import os
 import sys
 from datetime import timedelta
 from ipaddress import ip_network
 from pathlib import Path
 from secrets import token_urlsafe
 from typing import NoReturn
+from urllib.parse import urlsplit
 
 import environ
 
@@ -18,6 +20,30 @@ env = environ.Env()
 def _stop(message: str) -> NoReturn:
     print(message, file=sys.stderr)
     sys.exit(2)
+
+
+def _verbatim(name: str) -> str:
+    """django-environ would take a value that starts with $ for the name of another variable."""
+    return os.environ.get(name, "")
+
+
+def _address(name: str, form: str, schemes: tuple[str, ...], default: str = "") -> str:
+    """Return a variable's URL, or stop without printing it, since it may hold a password."""
+    url = _verbatim(name) or default
+    try:
+        parts = urlsplit(url)
+        # Several hosts, each with its port, are parted by commas.
+        for host in parts.netloc.rpartition("@")[2].split(",") if parts.scheme != "sqlite" else ():
+            urlsplit(f"//{host}").port  # noqa: B018 (raises unless it is a number)
+        is_cut = "#" in url or (
+            ":" in parts.netloc and "@" not in parts.netloc and "@" in parts.path + parts.query
+        )
+        is_valid = parts.scheme.startswith(schemes) and not is_cut
+    except ValueError:
+        is_valid = False
+    if url and not is_valid:
+        _stop(f"{name} takes the form {form}. In a password, write # as %23, / as %2F and ? as %3F.")
+    return url
 
 
 PACKAGE_DIR = Path(__file__).resolve().parent
@@ -35,7 +61,7 @@ if DEMO:
 # These commands need no database, so they leave no data folder behind.
 STATELESS = sys.argv[1:2] in (["evaluate"], ["read"], ["validate"], ["check_report"])
 try:
-    SECRET_KEY = env.str("EMCLAB_SECRET_KEY", default="") or (
+    SECRET_KEY = _verbatim("EMCLAB_SECRET_KEY") or (
         token_urlsafe(50) if STATELESS else stored_secret_key(DATA_DIR)
     )
 except OSError as error:
@@ -43,10 +69,10 @@ except OSError as error:
 _hosts = [host.strip() for host in env.list("EMCLAB_HOSTS", default=[])]
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *_hosts]
 
-if env.str("DATABASE_URL", default="") and not DEMO:
-    if not env.str("DATABASE_URL").startswith(("postgres", "psql:", "pgsql:", "sqlite:")):
-        _stop("DATABASE_URL takes the form postgres://user:password@host/name.")
-    DATABASES = {"default": env.db("DATABASE_URL")}
+_DATABASE_SCHEMES = ("postgres", "psql", "pgsql", "sqlite")
+if _verbatim("DATABASE_URL") and not DEMO:
+    _url = _address("DATABASE_URL", "postgres://user:password@host/name", _DATABASE_SCHEMES)
+    DATABASES = {"default": env.db_url_config(_url)}
 else:
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "emclab.sqlite3"}}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
@@ -148,6 +174,7 @@ AXES_FAILURE_LIMIT = 10
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_LOCKOUT_TEMPLATE = "accounts/locked_out.html"
 AXES_VERBOSE = False
 
@@ -167,13 +194,21 @@ if _https:
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in ALLOWED_HOSTS]
 
-_mail = env.email_url("EMCLAB_EMAIL_URL", default="smtp://localhost:25")
+_mail = env.email_url_config(
+    _address(
+        "EMCLAB_EMAIL_URL",
+        "smtp+tls://user:password@host:587",
+        tuple(env.EMAIL_SCHEMES),
+        "smtp://localhost:25",
+    )
+)
 globals().update({name: value for name, value in _mail.items() if value not in (None, "")})
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("EMCLAB_EMAIL_FROM", default="emclab@localhost")
 
 SIGNING_FILE = env.str("EMCLAB_SIGNING_FILE", default="")
-SIGNING_PASSWORD = env.str("EMCLAB_SIGNING_PASSWORD", default="")
+SIGNING_PASSWORD = _verbatim("EMCLAB_SIGNING_PASSWORD")
+TIMESTAMP_URL = _address("EMCLAB_TIMESTAMP_URL", "https://host/path", ("http",))
 
 # Named here because the importing package lies below the one that offers them.
 REPORT_RENDERER = "reports.pdf.budget_report.render_pdf"

@@ -4,5 +4,7 @@ import os
 
 from django.core.wsgi import get_wsgi_application
 
+from emclab.serving.chunked import with_counted_bodies
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "emclab.settings")
-application = get_wsgi_application()
+application = with_counted_bodies(get_wsgi_application())

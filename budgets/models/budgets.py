@@ -85,7 +85,8 @@ class Revision(models.Model):
     reason = models.TextField(blank=True)
     sent_back_reason = models.TextField(blank=True)
     withdrawn_reason = models.TextField(blank=True)
-    # Everyone who changed its content: none of them counts as a second person.
+    # Everyone who changed its content, or submitted it before it was sent back:
+    # none of them counts as a second person.
     authors = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="+")
     edited_by = _user()
     edited_at = models.DateTimeField()
@@ -137,6 +138,9 @@ class Revision(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"{reverse('budget-detail', args=[self.budget_id])}?revision={self.number}"
+
+    def was_prepared_by(self, user: models.Model) -> bool:
+        return user.pk == self.submitted_by_id or self.authors.filter(pk=user.pk).exists()
 
     @property
     def report_number(self) -> str:

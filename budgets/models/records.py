@@ -34,6 +34,8 @@ class ReportParticulars(TypedDict):
     prepared_at: str | None
     approved_by: str | None
     approved_at: str | None
+    # Only where the approver had prepared it too.
+    no_second_person: NotRequired[bool]
 
 
 class GeneralChange(TypedDict):

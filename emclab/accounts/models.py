@@ -1,7 +1,7 @@
 """The laboratory, its users and their API tokens."""
 
 import base64
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
@@ -44,6 +44,14 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.display_name or self.username
+
+    def save(self, **options: Any) -> None:
+        has_new_password = getattr(self, "_password", None) is not None
+        super().save(**options)
+        if has_new_password:  # However it was set, it lifts a lock-out.
+            from axes.utils import reset  # which imports the user model
+
+            reset(username=self.username)
 
     def clean(self) -> None:
         super().clean()

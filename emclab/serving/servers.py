@@ -1,6 +1,7 @@
 """The two ways of serving on a socket that is already listening."""
 
 import json
+import os
 import socket
 from pathlib import Path
 from types import SimpleNamespace
@@ -14,11 +15,14 @@ from waitress.server import create_server
 from waitress.task import ErrorTask
 
 from emclab.errors import error_body
+from emclab.serving.chunked import with_counted_bodies
 from emclab.serving.gate import too_large
 
 THREADS = 8
 # Most clients see an answer only once they have sent everything, so a request somewhat too large is received.
 _RECEIVED_BYTES = 256_000_000
+# Idle ones count too. Windows can watch 512 sockets, and Linux usually lets a process open 1,024 files.
+_CONNECTIONS = 500 if os.name == "nt" else 900
 
 
 class _JsonErrorTask(ErrorTask):
@@ -43,6 +47,8 @@ def run_waitress(listener: socket.socket) -> None:
         get_wsgi_application(),
         sockets=[listener],
         threads=THREADS,
+        connection_limit=_CONNECTIONS,
+        asyncore_use_poll=True,
         max_request_body_size=_RECEIVED_BYTES,
         # Answers stay in memory, so that reports can still be downloaded when the disk is full.
         outbuf_overflow=_RECEIVED_BYTES,
@@ -73,7 +79,7 @@ def run_gunicorn(listener: socket.socket, workers: int) -> None:
                 self.cfg.set(name, value)
 
         def load(self) -> Any:
-            return get_wsgi_application()
+            return with_counted_bodies(get_wsgi_application())
 
     connections.close_all()  # or the workers would share this one
     Application().run()

@@ -1,4 +1,7 @@
-"""PAdES signatures on issued reports, with the lab's own PKCS#12 certificate. Nothing is fetched."""
+"""PAdES signatures on issued reports, with the lab's own PKCS#12 certificate.
+
+Nothing is fetched but a time stamp, and that only from a service that the lab names.
+"""
 
 import io
 from dataclasses import dataclass
@@ -26,7 +29,7 @@ def sign(pdf: bytes) -> bytes:
         return pdf
     # Imported here because it is slow to load, and many labs do not sign.
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
-    from pyhanko.sign import fields, signers
+    from pyhanko.sign import fields, signers, timestamps
     from pyhanko.sign.general import SigningError
 
     metadata = signers.PdfSignatureMetadata(
@@ -37,11 +40,17 @@ def sign(pdf: bytes) -> bytes:
         docmdp_permissions=fields.MDPPerm.NO_CHANGES,
     )
     signer = signers.SimpleSigner.load_pkcs12_data(certificate.archive, [], passphrase=_password())
+    stamper = (
+        timestamps.HTTPTimeStamper(settings.TIMESTAMP_URL, timeout=10) if settings.TIMESTAMP_URL else None
+    )
     try:
         # Appending leaves every byte of the report, and so its attachments, as typeset.
-        return signers.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), metadata, signer).getvalue()
-    except SigningError as error:
-        raise _cannot_sign(f"the key in EMCLAB_SIGNING_FILE cannot sign a PDF ({error})") from error
+        writer = IncrementalPdfFileWriter(io.BytesIO(pdf))
+        return signers.sign_pdf(writer, metadata, signer, timestamper=stamper).getvalue()
+    except (SigningError, timestamps.TimestampRequestError, OSError, ValueError) as error:
+        if stamper is None or isinstance(error, SigningError):
+            raise _cannot_sign(f"the key in EMCLAB_SIGNING_FILE cannot sign a PDF ({error})") from error
+        raise _cannot_sign("the service in EMCLAB_TIMESTAMP_URL gave no time stamp") from error
 
 
 def usable_certificate() -> SigningCertificate | None:
@@ -60,6 +69,8 @@ def configured_certificate() -> SigningCertificate | None:
     if not settings.SIGNING_FILE:
         if settings.SIGNING_PASSWORD:
             raise _cannot_sign("EMCLAB_SIGNING_PASSWORD is set, but EMCLAB_SIGNING_FILE is not")
+        if settings.TIMESTAMP_URL:
+            raise _cannot_sign("EMCLAB_TIMESTAMP_URL is set, but EMCLAB_SIGNING_FILE is not")
         return None
     from cryptography import x509
     from cryptography.exceptions import UnsupportedAlgorithm

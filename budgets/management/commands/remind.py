@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
+from smtplib import SMTPRecipientsRefused
 from typing import Any
 
 from django.core.mail import send_mail
@@ -36,13 +37,29 @@ class Command(BaseCommand):
         managers = User.objects.filter(role=Role.MANAGER, is_active=True)
         if not (addresses := [each.email for each in managers if each.email]):
             raise CommandError("No manager has an e-mail address. Enter one on the Users page.", returncode=2)
-        try:
-            send_mail(" ".join(f"Coming due at {lab.name or 'the lab'}".split()), body, None, addresses)
-        except OSError as error:
-            raise CommandError(f"The message could not be sent: {error}. Check EMCLAB_EMAIL_URL.") from error
-        self.stdout.write(f"Sent to {', '.join(addresses)}.")
+        refused = _send(" ".join(f"Coming due at {lab.name or 'the lab'}".split()), body, addresses)
+        if sent := [each for each in addresses if each not in refused]:
+            self.stdout.write(f"Sent to {', '.join(sent)}.")
         for manager in managers.filter(email=""):
             self.stdout.write(f"{manager} has no e-mail address, and was not told.")
+        if refused:
+            raise CommandError(f"The mail server refused {', '.join(refused)}. Check the Users page.")
+
+
+def _send(subject: str, body: str, addresses: list[str]) -> list[str]:
+    """Return those that the server refused. Of a message to several, Django would not tell."""
+    refused = []
+    for address in addresses:
+        try:
+            send_mail(subject, body, None, [address])
+        except SMTPRecipientsRefused:
+            refused.append(address)
+        except UnicodeError:
+            message = "The mail server’s user name and password must be ASCII. Check EMCLAB_EMAIL_URL."
+            raise CommandError(message, returncode=2) from None
+        except OSError as error:
+            raise CommandError(f"The message could not be sent: {error}. Check EMCLAB_EMAIL_URL.") from error
+    return refused
 
 
 def _sections(today: date, horizon: date) -> Iterator[str]:

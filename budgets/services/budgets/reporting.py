@@ -68,6 +68,8 @@ def _record(
             "approved_by": _signature(revision.approved_by),
             "approved_at": _local(revision.approved_at),
         }
+        if revision.approved_by and revision.was_prepared_by(revision.approved_by):
+            report["no_second_person"] = True
         confirmation: Confirmation | None = (
             {"by": str(check.confirmed_by), "on": timezone.localdate(check.confirmed_at).isoformat()}
             if check

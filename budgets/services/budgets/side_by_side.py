@@ -54,8 +54,8 @@ def find_revisions(choices: Sequence[str]) -> list[Revision]:
         wanted.append((int(found[1]), int(found[2]) if found[2] else None))
     if not 2 <= len(wanted) <= MAX_BUDGETS:
         raise _refusal(f"Choose from 2 to {MAX_BUDGETS} budgets to compare.")
-    found = Revision.objects.filter(budget__in=[pk for pk, _ in wanted])
-    revisions = list(found.select_related("budget", "standing"))
+    of_budgets = Revision.objects.filter(budget__in=[pk for pk, _ in wanted])
+    revisions = list(of_budgets.select_related("budget", "standing"))
     chosen = []
     for pk, number in wanted:
         matching = [each for each in revisions if each.budget_id == pk and number in (None, each.number)]

@@ -18,6 +18,7 @@ from budgets.services.common.permissions import require_editor, require_manager
 from budgets.services.common.refusals import problem_fields
 from budgets.services.common.validation import checked_reason
 from budgets.services.equipment.usage import lock_linked_instruments
+from budgets.services.integrity.clock import time_of_record
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import EditConflict, Forbidden, NotFound, WrongState
 
@@ -70,8 +71,7 @@ def submit(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision:
 
 
 def needs_another_approver(revision: Revision, user: User) -> bool:
-    prepared_it = user.pk == revision.submitted_by_id or revision.authors.contains(user)
-    return prepared_it and Laboratory.current().second_person_approval
+    return revision.was_prepared_by(user) and Laboratory.current().second_person_approval
 
 
 @transaction.atomic
@@ -86,7 +86,7 @@ def approve(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision
     reported = evaluated.result and evaluated.result.miu.reported
     if (evaluated.document.as_dict(), reported) != (revision.document, revision.reported):
         raise WrongState(CHANGED_SINCE_SUBMISSION)
-    now = timezone.now()
+    now = time_of_record()
     if previous := budget.revisions.in_force().first():
         previous.ended_by, previous.ended_at = user, now
         _move(previous, Status.SUPERSEDED)
@@ -105,6 +105,8 @@ def send_back(*, user: User, budget: Budget, reason: str, expected: Expected = A
     revision = _locked_open(budget, expected, Status.SUBMITTED, "sent back")
     revision.sent_back_reason = checked_reason(reason)
     revision.document = evaluate_draft(revision.document).typed.as_dict()
+    # Whoever once submitted it is no second person, also after someone else has submitted it again.
+    revision.authors.add(*filter(None, [revision.submitted_by]))
     revision.submitted_by = revision.submitted_at = None
     return _move(revision, Status.DRAFT)
 
@@ -129,7 +131,7 @@ def withdraw(*, user: User, budget: Budget, reason: str, expected: Expected = AN
         raise WrongState(f"{budget} has no revision in force to withdraw.")
     _check_expected(revision, expected)
     revision.withdrawn_reason = checked_reason(reason)
-    revision.ended_by, revision.ended_at = user, timezone.now()
+    revision.ended_by, revision.ended_at = user, time_of_record()
     _move(revision, Status.WITHDRAWN)
     refresh_staleness(budget=budget)
     return revision

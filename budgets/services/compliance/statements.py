@@ -23,6 +23,7 @@ from budgets.services.compliance import assessments, deciding, scans
 from budgets.services.compliance.earlier_engines import corrected_verdict
 from budgets.services.compliance.limit_lines import confirmed_limit
 from budgets.services.equipment.corrections import certificates_on, traceability_line
+from budgets.services.integrity.clock import time_of_record
 from budgets.services.integrity.issuing import issue
 from budgets.services.recalibration.later_tables import (
     describe_swaps,
@@ -240,7 +241,7 @@ def _issue(
     if received_on and received_on > assessment.test_date:
         raise InputError(Problem("received_on", f"must not be after the test date, {assessment.test_date}"))
     serial = (Statement.objects.aggregate(last=Max("serial"))["last"] or 0) + 1
-    number, now = f"SC-{serial:04d}", timezone.now()
+    number, now = f"SC-{serial:04d}", time_of_record()
     with timezone.override(lab.time_zone):
         record: StatementRecord = {
             "format": FORMAT,

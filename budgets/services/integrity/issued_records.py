@@ -8,8 +8,9 @@ from django.utils import timezone
 from budgets.models import Certificate, IssuedRecord, RecordCertificate, RecordKind
 from budgets.models.records import NumberedRecord
 from budgets.services.equipment.corrections import traceability_line
+from budgets.services.integrity.clock import time_of_record
 from budgets.services.integrity.fingerprints import certificate_hash
-from budgets.services.integrity.issuing import issue, lock_ledger
+from budgets.services.integrity.issuing import issue
 from emclab.accounts.models import Laboratory, User
 
 FORMATS = {RecordKind.TOLERANCE: "emclab-tolerance-record/1", RecordKind.CASE: "emclab-case/1"}
@@ -19,8 +20,7 @@ def issue_record(
     user: User, kind: RecordKind, subject: str, contents: NumberedRecord, certificates: Sequence[Certificate]
 ) -> IssuedRecord:
     """Issue the contents, which have their title. Call it inside a transaction."""
-    lock_ledger()
-    lab, now, of_kind = Laboratory.current(), timezone.now(), IssuedRecord.objects.filter(kind=kind)
+    lab, now, of_kind = Laboratory.current(), time_of_record(), IssuedRecord.objects.filter(kind=kind)
     serial = (of_kind.values_list("serial", flat=True).first() or 0) + 1
     number = f"{kind.value}-{serial:04d}"
     with timezone.override(lab.time_zone):

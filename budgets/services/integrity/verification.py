@@ -3,7 +3,10 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
+from itertools import pairwise
+
+from django.utils import timezone
 
 from budgets.metrology import ENGINE_VERSION, InputError, evaluate, parse_document
 from budgets.models import Certificate, IssuedRecord, LedgerEntry, Revision, Status, StoredFile
@@ -19,7 +22,10 @@ from emclab.errors import Refusal
 from emclab.history.models import Change
 
 ALTERED, REMOVED, RECOMPUTED, UNGUARDED = "altered", "removed", "computed differently", "unguarded"
+MISDATED = "misdated"
 DIFFERENCES_NAMED = 5
+# Earlier releases took the time before their turn had come.
+_WAITING = timedelta(minutes=10)
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,7 @@ def verify(expected_hash: str = "") -> Iterator[IntegrityFinding]:
     """`expected_hash` is a chain hash noted earlier, outside the database."""
     ledger = {entry.number: entry for entry in LedgerEntry.objects.all()}
     yield from _chain(list(ledger.values()), expected_hash)
+    yield from _times(list(ledger))
     files = set[str]()
     for stored in StoredFile.objects.iterator(chunk_size=1):
         files.add(stored.pk)
@@ -78,6 +85,26 @@ def _chain(entries: list[LedgerEntry], expected_hash: str) -> Iterator[Integrity
     if expected_hash and expected_hash.lower() not in {entry.chain_hash for entry in entries}:
         yield IntegrityFinding(
             ALTERED, "the ledger", "no entry has the hash that was expected, so it was cut short or rewritten"
+        )
+
+
+def _times(numbers: list[str]) -> Iterator[IntegrityFinding]:
+    """Find what was issued or ended by a wrong clock. `numbers` are in the order of the ledger."""
+    times = dict[str, datetime]()
+    for kind in (Statement, IssuedRecord):
+        times |= kind.objects.values_list("number", "issued_at")
+    for each in Revision.objects.summaries().iterator():
+        if each.approved_at:
+            times[str(each)] = each.approved_at
+            if each.ended_at and each.ended_at < each.approved_at:
+                yield IntegrityFinding(MISDATED, str(each), "it ended before it was approved")
+    dated, now = [each for each in numbers if each in times], timezone.now()
+    for earlier, later in pairwise(dated):
+        if times[later] < times[earlier] - _WAITING:
+            yield IntegrityFinding(MISDATED, later, f"it was issued after {earlier}, but is dated before it")
+    for number in (each for each in dated if times[each] > now + _WAITING):
+        yield IntegrityFinding(
+            MISDATED, number, "it is dated in the future, or this machine’s clock is behind"
         )
 
 

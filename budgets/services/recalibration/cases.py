@@ -12,6 +12,7 @@ from budgets.services.common.permissions import require_manager
 from budgets.services.common.validation import bad_field, checked_reason
 from budgets.services.compliance import statements
 from budgets.services.equipment.usage import lock_instrument
+from budgets.services.integrity.clock import time_of_record
 from budgets.services.integrity.issued_records import issue_record
 from budgets.services.recalibration.impact import affected_budgets, affected_statements
 from budgets.services.recalibration.movement import forerunners, movements
@@ -56,6 +57,7 @@ def rule_on(
         statements.replace_with_certificate(
             user=user, original=statement, certificate=certificate, reason=reason
         )
+    time_of_record()
     return Ruling.objects.create(
         statement=statement,
         certificate=certificate,

@@ -1,5 +1,8 @@
 import os
 import socket
+import subprocess
+import sys
+from ctypes.util import find_library
 from typing import Any
 
 from django.conf import settings
@@ -34,6 +37,7 @@ class Command(BaseCommand):
     ) -> None:
         if workers is not None and (workers < 1 or os.name == "nt"):
             raise CommandError("--workers takes 1 or more, and does not work on Windows.", returncode=2)
+        _require_pango()
         listener = _listen(host, port)
         upgrade_database(self.stdout.write)
         if demo:
@@ -50,6 +54,19 @@ class Command(BaseCommand):
             run_gunicorn(listener, workers)
         else:
             run_waitress(listener)
+
+
+def _require_pango() -> None:
+    """Without it the server would look healthy until the first approval."""
+    if all(map(find_library, ("pango-1.0", "pangoft2-1.0"))):
+        return
+    # Only WeasyPrint knows every place to look, and it is too large to load here for nothing.
+    if subprocess.run([sys.executable, "-c", "import weasyprint"], capture_output=True).returncode:
+        raise CommandError(
+            "Reports need Pango, which cannot be loaded. On Debian or Ubuntu, install libpango-1.0-0, "
+            "libpangoft2-1.0-0 and libharfbuzz-subset0. For Windows, see docs/running.md.",
+            returncode=2,
+        )
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -87,6 +87,8 @@ def _on_signature(signature: Signature | None) -> CheckLine:
         f"Unchanged since it was signed by “{printable(signature.subject)}”, "
         f"whose certificate has the SHA-256 fingerprint {signature.fingerprint}."
     )
+    if signature.stamped_at:
+        message += f" It bears a time stamp of {signature.stamped_at}, whose issuer is not checked here."
     if _is_ours(signature):
         message += " That is this installation’s signing certificate."
     return CheckLine(topic, "passed", message)

@@ -23,6 +23,7 @@ class Signature:
     fingerprint: str
     intact: bool
     whole_file: bool
+    stamped_at: str = ""
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,11 @@ def _signature(embedded: EmbeddedPdfSignature) -> dict[str, object]:
     # Only the mathematics is checked: whether to trust the certificate is left to the reader.
     context = ValidationContext(trust_roots=[certificate], allow_fetching=False)
     status = validate_pdf_signature(embedded, context, ValidationContext(trust_roots=[]), skip_diff=True)
+    stamp = status.timestamp_validity
     return {
+        "stamped_at": stamp.timestamp.isoformat(timespec="seconds")
+        if stamp and stamp.intact and stamp.valid
+        else "",
         "subject": ", ".join(map(str, certificate.subject.native.values()))[:300],
         "fingerprint": certificate.sha256.hex(),
         "intact": bool(status.intact and status.valid),

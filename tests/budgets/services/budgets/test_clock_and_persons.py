@@ -1,0 +1,61 @@
+"""Nothing is issued by a clock that has gone back, or approved by one who prepared it."""
+
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from budgets.services.budgets import workflow
+from budgets.services.integrity.verification import verify
+from emclab.errors import Forbidden, WrongState
+
+
+@pytest.fixture
+def set_clock(monkeypatch):
+    now = timezone.now
+    return lambda days: monkeypatch.setattr(timezone, "now", lambda: now() + timedelta(days=days))
+
+
+@pytest.fixture
+def revised(budget_in, manager):
+    budget = budget_in("approved")
+    workflow.revise(user=manager, budget=budget, reason="Review")
+    workflow.submit(user=manager, budget=budget)
+    return budget
+
+
+def test_a_clock_that_has_gone_back_neither_issues_nor_withdraws(revised, manager, set_clock):
+    set_clock(-3)
+    with pytest.raises(WrongState, match="Set the clock right"):
+        workflow.approve(user=manager, budget=revised)
+    with pytest.raises(WrongState, match="Set the clock right"):
+        workflow.withdraw(user=manager, budget=revised, reason="Closed")
+    set_clock(0)
+    assert workflow.approve(user=manager, budget=revised).number == 2
+
+
+def test_verify_finds_what_a_wrong_clock_has_dated(revised, manager, set_clock, monkeypatch):
+    monkeypatch.setattr(workflow, "time_of_record", lambda: timezone.now() - timedelta(days=3))
+    workflow.approve(user=manager, budget=revised)
+    assert [(each.kind, each.subject[-2:]) for each in verify()] == [("misdated", "R1"), ("misdated", "R2")]
+    set_clock(-1)
+    assert any("in the future" in each.detail for each in verify())
+
+
+def test_one_who_submitted_it_before_is_no_second_person(budget_in, lab, manager, engineer, second_manager):
+    lab.second_person_approval = True
+    lab.save()
+    budget = budget_in("draft")
+    workflow.submit(user=manager, budget=budget)
+    workflow.send_back(user=manager, budget=budget, reason="Look again")
+    workflow.submit(user=engineer, budget=budget)
+    with pytest.raises(Forbidden):
+        workflow.approve(user=manager, budget=budget)
+    assert "no_second_person" not in workflow.approve(user=second_manager, budget=budget).frozen["report"]
+
+
+def test_a_report_says_when_it_had_no_second_person(published, manager, monkeypatch):
+    monkeypatch.setattr("reports.pdf.budget_report.typeset", lambda html, files: html.encode())
+    budget = workflow.create_budget(user=manager, document=published()).budget
+    workflow.submit(user=manager, budget=budget)
+    assert b"with no second person" in bytes(workflow.approve(user=manager, budget=budget).report.content)

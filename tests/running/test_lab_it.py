@@ -1,0 +1,63 @@
+"""What real clients, consoles and environments do."""
+
+import json
+import socket
+from contextlib import ExitStack
+from urllib.parse import urlsplit
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from tests.installation import ROOT
+
+SERVERS = pytest.mark.parametrize("options", [(), ("--workers", "1")], ids=["waitress", "gunicorn"])
+
+
+@SERVERS
+def test_a_chunked_body_is_read_and_idle_connections_block_nobody(installation, published, options):
+    server = installation.serve(*options)
+    client, address = server.client(installation.token()), urlsplit(server.site)
+    path = client.submitted(published())
+    chunks, headers = iter([b'{"revision"', b": 77}"]), {"Content-Type": "application/json"}
+    assert client.post(f"{path}approve/", data=chunks, headers=headers).status_code == 412
+    chunks = iter([json.dumps(published()).encode()])
+    assert client.post("budgets/", data=chunks, headers=headers).status_code == 201
+    with ExitStack() as idle:
+        for _ in range(0 if options else 200):
+            idle.enter_context(socket.create_connection((address.hostname, address.port)))
+        assert server.client().get("/healthz", timeout=30).ok
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("EMCLAB_EMAIL_URL", "smtp://lab:sec#ret@localhost:25"),
+        ("EMCLAB_EMAIL_URL", "localhost:25"),
+        ("DATABASE_URL", "postgres://lab:sec/ret@localhost/lab"),
+        ("DATABASE_URL", "postgres://lab:12/ret@localhost/lab"),
+    ],
+)
+def test_a_faulty_address_is_named_without_its_password(install, name, value):
+    printed = install(**{name: value}).run("check", status=2)
+    assert printed.startswith(f"{name} takes the form")
+    assert "ret@" not in printed
+
+
+def test_a_secret_may_start_with_a_dollar(install):
+    installation = install(EMCLAB_SECRET_KEY="$one", EMCLAB_SIGNING_PASSWORD="$two")
+    code = "from django.conf import settings as s; print(s.SECRET_KEY, s.SIGNING_PASSWORD)"
+    assert "$one $two" in installation.run("shell", "-c", code)
+
+
+def test_a_console_in_a_code_page_gets_its_answer(install):
+    document = ROOT / "fixtures/reference/emc/cispr-16-4-2-a2.json"
+    installation = install(PYTHONIOENCODING="ascii")
+    (installation.folder / "a2.json").write_text(json.dumps(json.loads(document.read_text())["document"]))
+    assert "3.59" in installation.run("evaluate", "a2.json")
+
+
+def test_the_server_does_not_start_without_pango(monkeypatch):
+    monkeypatch.setattr("emclab.management.commands.serve.find_library", lambda name: None)
+    monkeypatch.setattr("emclab.management.commands.serve.sys.executable", "false")
+    with pytest.raises(CommandError, match="install libpango"):
+        call_command("serve", "--port", "0")
