@@ -19,7 +19,10 @@ def _flag_what_an_upgrade_finds(**_: object) -> None:
     from budgets.services.budgets.staleness import refresh_after_upgrade
     from budgets.services.recalibration.rechecks import follow_all_certificates
     from emclab.database.state import is_migrated
+    from emclab.history.chain import seal_from
 
     if is_migrated():
+        # Those from before there was a chain, and any that a crash left between commit and seal.
+        seal_from(0)
         refresh_after_upgrade()
         follow_all_certificates()

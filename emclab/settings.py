@@ -124,6 +124,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "emclab.serving.middleware.laboratory_time_zone",
     "emclab.history.recording.attribution",
+    "emclab.serving.retries.Retries",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "emclab.urls"
@@ -237,6 +238,13 @@ SPECTACULAR_SETTINGS = {
     "VERSION": __version__,
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_INCLUDE_SCHEMA": False,
+    # So that a request has its files as binary, and lacks the fields that are only read.
+    "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": [
+        "drf_spectacular.hooks.postprocess_schema_enums",
+        "budgets.web.common.schema.complete_schema",
+        "emclab.serving.retries.add_header_to_schema",
+    ],
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
     "ENUM_NAME_OVERRIDES": {
         "StatusEnum": "budgets.models.Status",

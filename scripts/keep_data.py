@@ -119,6 +119,8 @@ def expectations(downloads: list[str]) -> dict[str, Any]:
     change_user(user=manager, password=PASSWORD)
     token = create_token(user=manager, name="Kept for tests")[1]
     client = Client(headers={"Authorization": f"Bearer {token}", "Host": "localhost"})
+    spare = {"kind": "cable", "model": "Spare"}
+    client.post("/api/v1/instruments/", spare, "application/json", headers={"Idempotency-Key": "Kept"})
 
     def get(path: str) -> Any:
         response = client.get(f"/api/v1/{path}")
@@ -174,6 +176,7 @@ def make(folder: Path) -> None:
     create_demo_lab()
     fill_beyond_the_demo()
     recalibrate()
+    call_command("continue_after", "SC-0004")
     downloads = [f"statements/{each.pk}/report.pdf" for each in Statement.objects.all()]
     expected = expectations(
         [*downloads, *(f"records/{each}/report.pdf" for each in IssuedRecord.objects.all())]

@@ -22,7 +22,7 @@ from budgets.models.evidence import Comparison
 from budgets.models.files import StoredFile
 from budgets.models.issued_records import IssuedRecord, RecordCertificate, RecordKind
 from budgets.models.layouts import NamedLayout
-from budgets.models.ledger import LedgerEntry
+from budgets.models.ledger import LedgerEntry, LostReport
 from budgets.models.rechecks import Recheck, RecheckState, Ruling, RulingAction
 from budgets.models.scope import EntryBasis, ScopeEntry
 from budgets.models.staleness import Reliance, Standing
@@ -45,6 +45,7 @@ __all__ = [
     "LabUCispr",
     "LedgerEntry",
     "LevelTable",
+    "LostReport",
     "NamedLayout",
     "Recheck",
     "RecheckState",

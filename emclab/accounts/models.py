@@ -150,3 +150,19 @@ class Token(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class AnsweredRequest(models.Model):
+    """A POST that may come again, with the answer that it then gets once more."""
+
+    # Digests of the user with the key, and of the address with the body.
+    key = models.CharField(max_length=64, unique=True)
+    content = models.CharField(max_length=64)
+    made_at = models.DateTimeField(default=timezone.now, db_index=True)
+    # None while it is being worked on.
+    status = models.PositiveSmallIntegerField(null=True)
+    headers = models.JSONField(default=dict)
+    body = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return self.key

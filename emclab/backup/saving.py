@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Iterator
+from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,8 @@ from emclab import __version__
 from emclab.backup import tables
 from emclab.backup.archive import BackupError, Writer, writing
 from emclab.database.state import LIBRARY_APPS, applied_migrations, snapshot
+
+_PIECE = 4 << 20
 
 
 def back_up(path: Path) -> dict[str, Any]:
@@ -45,12 +49,27 @@ def _write_table(writer: Writer, table: tables.Table) -> dict[str, Any]:
     writer.add(tables.rows_member(table), lines())
     for field in binary:
         for number, key in enumerate(rows.values_list("pk", flat=True)):
-            content = rows.values_list(field.attname, flat=True).get(pk=key)
-            if content is not None:
-                writer.add(tables.binary_member(table, number, field), [content])
-            del content  # before the next is fetched, so that one file is held at a time
+            if rows.filter(pk=key, **{f"{field.attname}__isnull": False}).exists():
+                writer.add(tables.binary_member(table, number, field), _pieces(table, field.column, key))
     return {
         "columns": [field.column for field in plain],
         "rows": rows.count(),
         "last_key": tables.last_key(table),
     }
+
+
+def _pieces(table: tables.Table, column: str, key: Any) -> Iterator[bytes]:
+    """Yield one binary value in pieces, so that memory does not grow with the largest file."""
+    name, quote = table._meta.db_table, connection.ops.quote_name
+    where = f"FROM {quote(name)} WHERE {quote(str(table._meta.pk.column))} = %s"
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":  # whose substr() would load the whole value
+            cursor.execute(f"SELECT rowid {where}", [key])
+            with connection.connection.blobopen(name, column, cursor.fetchone()[0], readonly=True) as blob:
+                yield from iter(partial(blob.read, _PIECE), b"")
+            return
+        for start in count(1, _PIECE):
+            cursor.execute(f"SELECT substring({quote(column)} FROM %s FOR %s) {where}", [start, _PIECE, key])
+            yield (piece := bytes(cursor.fetchone()[0]))
+            if len(piece) < _PIECE:
+                return

@@ -1,8 +1,8 @@
 """Bringing the database up to date, with a way back."""
 
 import sqlite3
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager, closing
 from pathlib import Path
 
 from django.conf import settings
@@ -11,9 +11,9 @@ from django.db import connection
 from django.utils import timezone
 
 from emclab.database.state import applied_migrations, database_errors_explained, is_migrated, sqlite_file
+from emclab.database.turns import taking_turns
 
 _TABLES_LOCK = 0x656D6375
-_WAIT_SECONDS = 3600
 
 
 def upgrade_database(tell: Callable[[str], object]) -> None:
@@ -23,25 +23,9 @@ def upgrade_database(tell: Callable[[str], object]) -> None:
         call_command("migrate", verbosity=0)
 
 
-@contextmanager
-def changing_tables() -> Iterator[None]:
-    """Servers that start together take turns. The lock ends with its process, however that ends."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_lock(%s)", [_TABLES_LOCK])
-            try:
-                yield
-            finally:
-                cursor.execute("SELECT pg_advisory_unlock(%s)", [_TABLES_LOCK])
-    elif database := sqlite_file():
-        database.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        # An empty database serves as a file lock that also works on Windows.
-        with closing(sqlite3.connect(f"{database}.lock", timeout=_WAIT_SECONDS)) as lock:
-            lock.execute("PRAGMA journal_mode=OFF")
-            lock.execute("BEGIN EXCLUSIVE")
-            yield
-    else:
-        yield
+def changing_tables() -> AbstractContextManager[None]:
+    """Servers that start together take turns."""
+    return taking_turns(_TABLES_LOCK, "lock")
 
 
 def safety_copy_path(purpose: str, suffix: str) -> Path:

@@ -34,3 +34,17 @@ class Change(models.Model):
 
     def __str__(self) -> str:
         return f"{self.title} {self.action} by {self.who}"
+
+
+class ChangeSeal(models.Model):
+    """Chains the history as the ledger chains the reports. It outlasts an entry that is removed."""
+
+    sequence = models.PositiveBigIntegerField(primary_key=True)
+    change = models.OneToOneField(Change, models.DO_NOTHING, db_constraint=False, related_name="seal")
+    chain_hash = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ["sequence"]
+
+    def __str__(self) -> str:
+        return f"Seal {self.sequence}"

@@ -18,6 +18,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
 from emclab.accounts.models import Token, User
+from emclab.history.chain import seal_soon
 from emclab.history.models import Change
 
 Snapshot = dict[str, Any]
@@ -108,15 +109,18 @@ def _record(instance: Model, action: str, before: Snapshot, after: Snapshot) -> 
         if before.get(name) != after.get(name)
     ]
     if fields or action != Change.Action.CHANGED:
-        Change.objects.create(
-            at=timezone.now(),
-            topic=tracking.topic,
-            subject=f"{tracking.subject(instance)}/",
-            title=tracking.title(instance),
-            action=action,
-            fields=fields,
-            **_origin(),
-        )
+        _log(tracking.topic, f"{tracking.subject(instance)}/", tracking.title(instance), action, fields)
+
+
+def log_event(title: str, details: Snapshot) -> None:
+    """Log what befell the lab as a whole, and changed no one record."""
+    fields = [[name, None, value] for name, value in details.items() if value]
+    _log("settings", "laboratory/", title, Change.Action.ADDED, fields)
+
+
+def _log(topic: str, subject: str, title: str, action: str, fields: list[list[Any]]) -> None:
+    described = {"topic": topic, "subject": subject, "title": title, "action": action, "fields": fields}
+    seal_soon(Change.objects.create(at=timezone.now(), **described, **_origin()))
 
 
 def _origin() -> dict[str, object]:

@@ -18,7 +18,8 @@ from emclab.errors import error_body
 from emclab.serving.chunked import with_counted_bodies
 from emclab.serving.gate import too_large
 
-THREADS = 8
+# Reports that wait to be typeset take up twelve at most.
+THREADS = 16
 # Most clients see an answer only once they have sent everything, so a request somewhat too large is received.
 _RECEIVED_BYTES = 256_000_000
 # Idle ones count too. Windows can watch 512 sockets, and Linux usually lets a process open 1,024 files.

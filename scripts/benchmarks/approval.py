@@ -1,6 +1,6 @@
 """Approving a 17-row budget, PDF included, beside Suncal's full HTML report of the same budget.
 
-Both are timed in CPU seconds, after a first run that loads their libraries.
+Both are timed on the clock, since another process typesets, after a first run that loads their libraries.
 """
 
 import os
@@ -51,9 +51,9 @@ def main() -> None:
         approve()
         ours, theirs = [], []
         for _ in range(ROUNDS):
-            ours.append(best(approve, 2, time.process_time))
+            ours.append(best(approve, 2, time.perf_counter))
             if with_peer and len(theirs) < 2:
-                theirs.append(best(suncal_report, 1, time.process_time))
+                theirs.append(best(suncal_report, 1, time.perf_counter))
     if theirs:
         report("Approval with its PDF", min(ours), "Suncal’s full HTML report", min(theirs), 4)
     else:

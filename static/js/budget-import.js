@@ -31,7 +31,7 @@ async function send({ store = false, keepAs = null } = {}) {
   storing = store;
   status.textContent = store ? "Creating…" : "Reading…";
   try {
-    const response = await post(location.pathname, body);
+    const response = await post(location.pathname, body, { once: store });
     const answer = response.text;
     if (response.status === 201) {
       corrections = {};

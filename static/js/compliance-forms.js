@@ -75,7 +75,7 @@ async function upload(form) {
   form.ariaBusy = "true";
   status.textContent = "Sending…";
   const onSent = () => (status.textContent = "Working…");
-  const answer = await post(form.action, body, { progress, onSent }).catch(() => null);
+  const answer = await post(form.action, body, { progress, onSent, once: true }).catch(() => null);
   if (!answer) return stop("It could not be sent. Check the connection and try again.");
   if (answer.atSignIn) return stop("You are signed out. Sign in again in another tab, then try again.");
   if (answer.status === 410 && held.length) {

@@ -27,7 +27,7 @@ function answerOf(request, url) {
 
 // `body` is a FormData, or a value to send as JSON. A `progress` element follows the upload, after which
 // `onSent` is called. Rejects if no answer comes, and never settles once `signal` aborts.
-export function post(url, body, { progress, onSent, signal, timeout = 0 } = {}) {
+export function post(url, body, { progress, onSent, signal, timeout = 0, once = false } = {}) {
   return new Promise((resolve, reject) => {
     // fetch() cannot report the progress of an upload.
     const request = new XMLHttpRequest();
@@ -45,6 +45,8 @@ export function post(url, body, { progress, onSent, signal, timeout = 0 } = {}) 
     request.open("POST", url);
     request.timeout = timeout;
     request.setRequestHeader("X-CSRFToken", csrfToken());
+    // The page's own token differs with each rendering, so it tells a retry from another visit.
+    if (once) request.setRequestHeader("Idempotency-Key", document.querySelector("[name=csrfmiddlewaretoken]").value);
     if (body instanceof FormData) {
       // Django would prefer the form's own token, which may be the old one.
       body.delete("csrfmiddlewaretoken");

@@ -2,6 +2,7 @@
 
 import json
 import socket
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from urllib.parse import urlsplit
 
@@ -61,3 +62,20 @@ def test_the_server_does_not_start_without_pango(monkeypatch):
     monkeypatch.setattr("emclab.management.commands.serve.sys.executable", "false")
     with pytest.raises(CommandError, match="install libpango"):
         call_command("serve", "--port", "0")
+
+
+@SERVERS
+def test_a_request_that_is_sent_again_stores_nothing_twice(installation, published, options):
+    server, token = installation.serve(*options), installation.token()
+
+    def post(key, path="budgets/", **body):
+        return server.client(token).post(path, headers={"Idempotency-Key": key}, **body)
+
+    assert post("a", json={}).status_code == 400
+    with ThreadPoolExecutor(4) as pool:
+        answers = list(pool.map(lambda _: post("a", json=published()), range(4)))
+    assert {(each.status_code, each.json()["reference"]) for each in answers} == {(201, "UB-0001")}
+    assert "another request" in post("a", json=published(title="Other")).text
+    sheet = {"file": ("b.json", json.dumps(published()))}
+    assert len({post("b", "budgets/import/", files=sheet).text for _ in range(2)}) == 1
+    assert server.client(token).must("GET", "budgets/")["count"] == 2

@@ -5,6 +5,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 from budgets.models import LedgerEntry
 from budgets.services.integrity.verification import RECOMPUTED, verify
 from emclab.database.state import require_current_database, snapshot
+from emclab.history.models import ChangeSeal
 
 ALTERED_OR_REMOVED, ONLY_COMPUTED_DIFFERENTLY = 1, 3
 
@@ -21,6 +22,7 @@ class Command(BaseCommand):
         require_current_database()
         with snapshot():
             findings, last = list(verify(expect.strip())), LedgerEntry.objects.last()
+            seal = ChangeSeal.objects.last()
         for finding in findings:
             self.stdout.write(str(finding))
         if findings:
@@ -29,6 +31,8 @@ class Command(BaseCommand):
                 f"Findings: {len(findings)}." + (" Nothing was altered or removed." if intact else ""),
                 returncode=ONLY_COMPUTED_DIFFERENTLY if intact else ALTERED_OR_REMOVED,
             )
+        if seal:
+            self.stdout.write(f"The history is unbroken, and ends with {seal.chain_hash}")
         if last:
             self.stdout.write(
                 f"Every report is intact and computes as it did ({last.sequence} in all). "

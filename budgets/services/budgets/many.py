@@ -12,6 +12,7 @@ from budgets.services.budgets import workflow
 from budgets.services.budgets.staleness import refresh_reason, stale_reasons
 from budgets.services.common.permissions import require_editor, require_manager
 from budgets.services.common.refusals import as_refusal
+from budgets.services.integrity.attempts import issuing
 from emclab.accounts.models import User
 from emclab.errors import EditConflict, NotFound, Refusal, TooLarge, WrongState
 
@@ -41,10 +42,10 @@ def act_on_many(
     (require_manager if "approve" in steps else require_editor)(user)
     if len(selected) > MAX_SELECTED:
         raise TooLarge(f"Select at most {MAX_SELECTED} budgets at a time.")
-    outcomes = []
+    outcomes, act = [], issuing(_act) if "approve" in steps else transaction.atomic(_act)
     for each in selected:
         try:
-            outcomes.append(StepOutcome(each.budget_id, _act(steps, user, each, reason)))
+            outcomes.append(StepOutcome(each.budget_id, act(steps, user, each, reason)))
         except (Refusal, InputError) as error:
             latest = Revision.objects.filter(budget=each.budget_id).summaries().first()
             refusal = as_refusal(error) if isinstance(error, InputError) else error
@@ -52,7 +53,6 @@ def act_on_many(
     return outcomes
 
 
-@transaction.atomic
 def _act(steps: Sequence[str], user: User, selected: Selected, reason: str) -> Revision:
     if not (budget := Budget.objects.filter(pk=selected.budget_id).first()):
         raise NotFound(f"There is no budget with the id {selected.budget_id}.")

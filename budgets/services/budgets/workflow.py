@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from budgets.metrology import InputError, parse_document
-from budgets.models import Budget, Reliance, Revision, Status
+from budgets.models import Budget, LostReport, Reliance, Revision, Status
 from budgets.services.budgets import reporting
 from budgets.services.budgets.contents import CHANGED_SINCE_SUBMISSION
 from budgets.services.budgets.evaluating import EvaluatedBudget, evaluate_draft
@@ -18,6 +18,7 @@ from budgets.services.common.permissions import require_editor, require_manager
 from budgets.services.common.refusals import problem_fields
 from budgets.services.common.validation import checked_reason
 from budgets.services.equipment.usage import lock_linked_instruments
+from budgets.services.integrity.attempts import issuing, steady_now
 from budgets.services.integrity.clock import time_of_record
 from emclab.accounts.models import Laboratory, User
 from emclab.errors import EditConflict, Forbidden, NotFound, WrongState
@@ -65,7 +66,7 @@ def submit(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision:
     copy_summary(revision, evaluated)
     # With links resolved, U_cispr and rounding, so that the approver signs exactly the figures submitted.
     revision.document = evaluated.document.as_dict()
-    revision.submitted_by, revision.submitted_at = user, timezone.now()
+    revision.submitted_by, revision.submitted_at = user, steady_now()
     revision.sent_back_reason = ""
     return _move(revision, Status.SUBMITTED)
 
@@ -74,7 +75,7 @@ def needs_another_approver(revision: Revision, user: User) -> bool:
     return revision.was_prepared_by(user) and Laboratory.current().second_person_approval
 
 
-@transaction.atomic
+@issuing
 def approve(*, user: User, budget: Budget, expected: Expected = ANY) -> Revision:
     require_manager(user)
     revision = _locked_open(budget, expected, Status.SUBMITTED, "approved")
@@ -118,11 +119,12 @@ def revise(*, user: User, budget: Budget, reason: str, expected: Expected = ANY)
     _check_expected(latest, expected)
     if latest.is_open:
         raise WrongState(f"Revision {latest.number} is still open. Finish or discard it first.")
-    revision = Revision(budget=budget, number=latest.number + 1, reason=checked_reason(reason))
+    number = max(latest.number, LostReport.last_after(f"{budget.reference}-R")) + 1
+    revision = Revision(budget=budget, number=number, reason=checked_reason(reason))
     return _store_draft(revision, evaluate_draft(latest.document), user)
 
 
-@transaction.atomic
+@issuing
 def withdraw(*, user: User, budget: Budget, reason: str, expected: Expected = ANY) -> Revision:
     require_manager(user)
     _locked_latest(budget)

@@ -5,7 +5,6 @@ from datetime import date
 from typing import Any, cast
 
 from django.conf import settings
-from django.db import transaction
 from django.db.models import Max
 from django.utils import timezone
 
@@ -13,7 +12,7 @@ from budgets.metrology import InputError, Problem
 from budgets.metrology.document.links import TraceabilityLine
 from budgets.metrology.schema import fields
 from budgets.metrology.schema.objects import JsonObject
-from budgets.models import Certificate, Reliance, Ruling, RulingAction, Setup
+from budgets.models import Certificate, LostReport, Reliance, Ruling, RulingAction, Setup
 from budgets.models.compliance import ScanAssessment, Statement, StatementInstrument
 from budgets.models.records import AssessmentResult, ParticularsData, Replaced, StatementRecord
 from budgets.services.catalogue.current import current_catalogue
@@ -23,6 +22,7 @@ from budgets.services.compliance import assessments, deciding, scans
 from budgets.services.compliance.earlier_engines import corrected_verdict
 from budgets.services.compliance.limit_lines import confirmed_limit
 from budgets.services.equipment.corrections import certificates_on, traceability_line
+from budgets.services.integrity.attempts import issuing
 from budgets.services.integrity.clock import time_of_record
 from budgets.services.integrity.issuing import issue
 from budgets.services.recalibration.later_tables import (
@@ -77,7 +77,7 @@ def obstacle_to_statement(assessment: ScanAssessment) -> str | None:
     return None
 
 
-@transaction.atomic
+@issuing
 def issue_statement(*, user: User, assessment: ScanAssessment, particulars: Particulars) -> Statement:
     require_manager(user)
     lab = _locked_laboratory()
@@ -85,7 +85,7 @@ def issue_statement(*, user: User, assessment: ScanAssessment, particulars: Part
     return _issue(user, lab, assessment, particulars, certificates, _traced(certificates))
 
 
-@transaction.atomic
+@issuing
 def replace_statement(
     *,
     user: User,
@@ -124,7 +124,7 @@ def require_current(statement: Statement) -> None:
         raise WrongState(f"{statement} has been withdrawn.")
 
 
-@transaction.atomic
+@issuing
 def replace_with_certificate(
     *, user: User, original: Statement, certificate: Certificate, reason: str
 ) -> Statement:
@@ -240,7 +240,9 @@ def _issue(
     received_on = particulars.received_on
     if received_on and received_on > assessment.test_date:
         raise InputError(Problem("received_on", f"must not be after the test date, {assessment.test_date}"))
-    serial = (Statement.objects.aggregate(last=Max("serial"))["last"] or 0) + 1
+    serial = (
+        max(Statement.objects.aggregate(last=Max("serial"))["last"] or 0, LostReport.last_after("SC-")) + 1
+    )
     number, now = f"SC-{serial:04d}", time_of_record()
     with timezone.override(lab.time_zone):
         record: StatementRecord = {

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from budgets.models import IssuedRecord, Revision, Ruling
 from budgets.models.compliance import Statement
+from budgets.services.integrity.attempts import steady_now
 from budgets.services.integrity.issuing import lock_ledger
 from emclab.errors import WrongState
 
@@ -15,7 +16,7 @@ def time_of_record() -> datetime:
     """Return the time for issuing, ending or ruling. Call it inside the transaction that does so."""
     # Taken under the lock, so that times rise in the order of the ledger.
     lock_ledger()
-    now, last = timezone.now(), _last_time()
+    now, last = steady_now(), _last_time()
     if last and now < last:
         clock, recorded = (f"{timezone.localtime(each):%Y-%m-%d %H:%M:%S}" for each in (now, last))
         raise WrongState(

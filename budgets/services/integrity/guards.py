@@ -20,6 +20,7 @@ from budgets.models import (
     IssuedRecord,
     LedgerEntry,
     LevelTable,
+    LostReport,
     RecordCertificate,
     Reliance,
     Revision,
@@ -29,7 +30,7 @@ from budgets.models import (
 from budgets.models.compliance import ScanAssessment, Statement, StatementInstrument
 from emclab.accounts.models import User
 from emclab.database.state import is_migrated
-from emclab.history.models import Change
+from emclab.history.models import Change, ChangeSeal
 
 PREFIX = "emclab_guard"
 MESSAGE = "emclab: what has been approved, issued or logged cannot be altered or removed"
@@ -72,7 +73,9 @@ def _guards(vendor: str) -> Iterator[Guard]:
             IssuedRecord,
             RecordCertificate,
             Ruling,
+            LostReport,
             Change,
+            ChangeSeal,
         ):
             yield Guard(model, event)
         yield Guard(ScanAssessment, event, held("assessment_id", "OLD.id", Statement))

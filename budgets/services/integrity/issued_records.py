@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from django.conf import settings
 from django.utils import timezone
 
-from budgets.models import Certificate, IssuedRecord, RecordCertificate, RecordKind
+from budgets.models import Certificate, IssuedRecord, LostReport, RecordCertificate, RecordKind
 from budgets.models.records import NumberedRecord
 from budgets.services.equipment.corrections import traceability_line
 from budgets.services.integrity.clock import time_of_record
@@ -21,7 +21,10 @@ def issue_record(
 ) -> IssuedRecord:
     """Issue the contents, which have their title. Call it inside a transaction."""
     lab, now, of_kind = Laboratory.current(), time_of_record(), IssuedRecord.objects.filter(kind=kind)
-    serial = (of_kind.values_list("serial", flat=True).first() or 0) + 1
+    serial = (
+        max(of_kind.values_list("serial", flat=True).first() or 0, LostReport.last_after(f"{kind.value}-"))
+        + 1
+    )
     number = f"{kind.value}-{serial:04d}"
     with timezone.override(lab.time_zone):
         record = contents | {

@@ -7,6 +7,7 @@ from django.utils.module_loading import import_string
 from budgets.models import LedgerEntry, StoredFile
 from budgets.models.records import Issued
 from budgets.services.common.files import store_file
+from budgets.services.integrity.attempts import pdf_for
 from emclab.canonical import canonical_json, sha256
 
 LEDGER_LOCK = 0x656D636C
@@ -26,7 +27,7 @@ def issue(record: Issued, number: str, renderer: str) -> tuple[str, str, StoredF
     text = canonical_json(record)
     content_hash = sha256(text.encode())
     sign = import_string(settings.REPORT_SIGNER)
-    report = store_file(sign(render(record, content_hash, renderer)))
+    report = store_file(pdf_for(content_hash, lambda: sign(render(record, content_hash, renderer))))
     entry = LedgerEntry(
         sequence=last.sequence + 1, number=number, content_hash=content_hash, report_sha256=report.pk
     )

@@ -19,7 +19,8 @@ from budgets.services.integrity.fingerprints import certificate_hash
 from budgets.services.integrity.guards import missing_guards
 from emclab.canonical import canonical_json, sha256
 from emclab.errors import Refusal
-from emclab.history.models import Change
+from emclab.history.chain import breaks_in_chain
+from emclab.history.models import Change, ChangeSeal
 
 ALTERED, REMOVED, RECOMPUTED, UNGUARDED = "altered", "removed", "computed differently", "unguarded"
 MISDATED = "misdated"
@@ -41,8 +42,11 @@ class IntegrityFinding:
 def verify(expected_hash: str = "") -> Iterator[IntegrityFinding]:
     """`expected_hash` is a chain hash noted earlier, outside the database."""
     ledger = {entry.number: entry for entry in LedgerEntry.objects.all()}
-    yield from _chain(list(ledger.values()), expected_hash)
+    is_of_history = expected_hash and ChangeSeal.objects.filter(chain_hash=expected_hash.lower()).exists()
+    yield from _chain(list(ledger.values()), "" if is_of_history else expected_hash)
     yield from _times(list(ledger))
+    for is_removed, detail in breaks_in_chain():
+        yield IntegrityFinding(REMOVED if is_removed else ALTERED, "the history", detail)
     files = set[str]()
     for stored in StoredFile.objects.iterator(chunk_size=1):
         files.add(stored.pk)

@@ -2,7 +2,6 @@
 
 from datetime import date
 
-from django.db import transaction
 from django.utils import timezone
 
 from budgets.models import Certificate, IssuedRecord, RecordKind, Ruling, RulingAction
@@ -12,6 +11,7 @@ from budgets.services.common.permissions import require_manager
 from budgets.services.common.validation import bad_field, checked_reason
 from budgets.services.compliance import statements
 from budgets.services.equipment.usage import lock_instrument
+from budgets.services.integrity.attempts import issuing
 from budgets.services.integrity.clock import time_of_record
 from budgets.services.integrity.issued_records import issue_record
 from budgets.services.recalibration.impact import affected_budgets, affected_statements
@@ -21,7 +21,7 @@ from emclab.accounts.models import Laboratory, User
 from emclab.errors import WrongState
 
 
-@transaction.atomic
+@issuing
 def rule_on(
     *,
     user: User,
@@ -72,7 +72,7 @@ def case_of(certificate: Certificate) -> IssuedRecord | None:
     return IssuedRecord.objects.filter(kind=RecordKind.CASE, subject=f"certificate/{certificate.pk}").first()
 
 
-@transaction.atomic
+@issuing
 def close_case(*, user: User, certificate: Certificate) -> IssuedRecord:
     """Issue the record of what followed from the certificate, once no statement waits for a manager."""
     require_manager(user)

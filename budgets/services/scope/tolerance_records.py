@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from django.db import transaction
 from django.utils import timezone
 
 from budgets.metrology import Catalogue, InputError, state
@@ -16,6 +15,7 @@ from budgets.services.common.permissions import require_manager
 from budgets.services.equipment.corrections import newest_first
 from budgets.services.equipment.level_tables import judged
 from budgets.services.equipment.usage import lock_instrument
+from budgets.services.integrity.attempts import issuing
 from budgets.services.integrity.issued_records import issue_record
 from budgets.services.linking import Register
 from budgets.services.linking.levels import level_tables
@@ -130,7 +130,7 @@ def doubts_about_record(record: IssuedRecord, day: date) -> list[str]:
     return doubts
 
 
-@transaction.atomic
+@issuing
 def issue_tolerance_record(*, user: User, entry: ScopeEntry) -> IssuedRecord:
     require_manager(user)
     if entry.basis != EntryBasis.TOLERANCE:

@@ -14,6 +14,7 @@ from budgets.services.common.refusals import problem_fields
 from budgets.web.common.api import (
     StrictSerializer,
 )
+from budgets.web.common.schema import DocumentField, ResultField
 from emclab.errors import NotFound
 
 
@@ -36,8 +37,8 @@ class BudgetSerializer(serializers.Serializer):
     status = serializers.ChoiceField(Status.choices)
     stale = serializers.BooleanField(help_text="It is in force, but something that it rests on has changed.")
     etag = serializers.CharField()
-    document = serializers.JSONField()
-    result = serializers.JSONField(allow_null=True)
+    document = DocumentField()
+    result = ResultField(allow_null=True)
     obstacles = serializers.ListField(child=serializers.DictField(), help_text="What blocks approval.")
     notes = serializers.ListField(child=serializers.CharField())
     approved_at = serializers.DateTimeField(allow_null=True)

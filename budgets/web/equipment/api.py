@@ -198,6 +198,8 @@ class CertificateReplacement(CertificateView):
 
 
 class CertificateTables(CertificateView):
+    pagination_class = None
+
     @extend_schema(
         request={
             "application/json": shapes.TableInputSerializer,

@@ -5,10 +5,12 @@ from django.core.management import BaseCommand, CommandError, CommandParser, cal
 from django.db import DatabaseError
 
 from emclab.backup.archive import BackupError, Reader, reading
+from emclab.backup.lost_time import keep_revocations, lost_changes
 from emclab.backup.restoring import holds_records, migrations_of, restore
 from emclab.backup.saving import back_up
 from emclab.database.state import database_errors_explained
 from emclab.database.upgrading import changing_tables, safety_copy_path
+from emclab.history.recording import log_event
 
 
 class Command(BaseCommand):
@@ -40,6 +42,7 @@ class Command(BaseCommand):
         call_command("verify", stdout=self.stdout)
 
     def _restore(self, backup: Reader, replace: bool) -> None:
+        copy = None
         if holds_records():
             if not replace:
                 raise BackupError("The database already holds a lab. To replace it, add --replace.")
@@ -50,3 +53,16 @@ class Command(BaseCommand):
         except DatabaseError as error:
             raise BackupError(str(error)) from error
         call_command("migrate", verbosity=0)
+        if copy:
+            self._carry_over(copy, backup.manifest["made_at"])
+        else:
+            log_event("Backup restored", {"backup made at": backup.manifest["made_at"]})
+            self.stdout.write("If reports were issued after this backup, state them with `continue_after`.")
+
+    def _carry_over(self, copy: Path, made_at: str) -> None:
+        with reading(copy) as replaced:
+            lost = "; ".join(lost_changes(replaced))
+            log_event("Backup restored", {"backup made at": made_at, "lost changes to": lost})
+            for line in (*[f"Changes to these are lost: {lost}."] * bool(lost), *keep_revocations(replaced)):
+                self.stdout.write(line)
+        call_command("continue_after", backup=copy, stdout=self.stdout)

@@ -24,6 +24,8 @@ def check_report(pdf: bytes, *, database: bool = True, limit: int = MAX_BYTES) -
     original = issued
     if issued:
         lines += register.on_issued(issued, claims)
+    elif database and (lost := register.on_lost(file_sha256, claims)):
+        lines.append(lost)
     elif database:
         original = register.resembled(claims) if claims else None
         lines.append(register.on_unknown(original, claims))

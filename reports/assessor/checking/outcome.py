@@ -8,6 +8,7 @@ FINDINGS = {
     "altered": "This file has been altered.",
     "no-data": "This file is no emclab report, or it has lost its attachments.",
     "not-issued": "This file was not issued here.",
+    "lost": "This report is from a time that was lost when a backup was restored.",
     "draft": "This is a draft, not an issued report.",
     "not-in-force": "This file was issued here, but is no longer in force.",
     "in-doubt": "This statement was issued here, but a later certificate puts its verdict in doubt.",

@@ -6,7 +6,7 @@ from django.db.models import CharField, Value
 from django.db.models.functions import Cast, Concat
 from django.utils import timezone
 
-from budgets.models import IssuedRecord, Revision
+from budgets.models import IssuedRecord, LostReport, Revision
 from budgets.models.compliance import Statement
 from budgets.services.budgets.staleness import stale_reasons
 from budgets.services.compliance.deciding import ending_of
@@ -73,6 +73,17 @@ def on_issued(issued: Issued, claims: Claims | None) -> Iterator[CheckLine]:
     else:
         yield CheckLine("In force", "passed", f"{issued} is in force.")
         yield from (CheckLine("Since its issue", "note", note) for note in notes)
+
+
+def on_lost(file_sha256: str, claims: Claims | None) -> CheckLine | None:
+    advice = "Its record is no longer here, so ask the laboratory whether it still stands."
+    if lost := LostReport.objects.filter(report_sha256=file_sha256).first():
+        return finding(TOPIC, "lost", f"It is, byte for byte, {lost} as issued here. {advice}")
+    if claims and claims.number and claims.laboratory == Laboratory.current().name:
+        numbers = claims.number, claims.number.partition("-R")[0]
+        if LostReport.objects.filter(number__in=numbers, report_sha256="").exists():
+            return finding(TOPIC, "lost", f"Its number was given out here, but the file is unknown. {advice}")
+    return None
 
 
 def on_unknown(original: Issued | None, claims: Claims | None) -> CheckLine:

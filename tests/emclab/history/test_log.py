@@ -15,7 +15,7 @@ from emclab.history.recording import TRACKED
 
 def test_every_model_is_tracked_or_only_follows_from_one_that_is():
     derived = {"Budget", "StoredFile", "Reliance", "Standing", "LedgerEntry", "StatementInstrument", "Change"}
-    derived |= {"RecordCertificate", "Recheck"}
+    derived |= {"RecordCertificate", "Recheck", "ChangeSeal", "AnsweredRequest"}
     own = [
         model
         for label in ("accounts", "budgets", "history")

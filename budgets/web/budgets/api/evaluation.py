@@ -11,10 +11,11 @@ from rest_framework.response import Response
 from budgets.metrology import document_schema, parse_frequency
 from budgets.services.budgets.evaluating import evaluate_document
 from budgets.web.common.api import BudgetsAPIView, CanRead, DocumentParser, StrictSerializer
+from budgets.web.common.schema import DOCUMENT
 from emclab.errors import ErrorSerializer
 
-DOCUMENT_REQUEST = OpenApiRequest(
-    OpenApiTypes.OBJECT,
+_DOCUMENT_BODY = OpenApiRequest(
+    DOCUMENT,
     examples=[
         OpenApiExample(
             "Budget document",
@@ -38,6 +39,7 @@ DOCUMENT_REQUEST = OpenApiRequest(
         )
     ],
 )
+DOCUMENT_REQUEST = {"application/json": _DOCUMENT_BODY}
 
 
 class EvaluationOptions(StrictSerializer):

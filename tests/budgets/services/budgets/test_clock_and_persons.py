@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 import pytest
+from django.db import connection
 from django.utils import timezone
 
 from budgets.services.budgets import workflow
@@ -59,3 +60,24 @@ def test_a_report_says_when_it_had_no_second_person(published, manager, monkeypa
     budget = workflow.create_budget(user=manager, document=published()).budget
     workflow.submit(user=manager, budget=budget)
     assert b"with no second person" in bytes(workflow.approve(user=manager, budget=budget).report.content)
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_report_is_typeset_outside_the_transaction_and_follows_a_change_meanwhile(
+    published, manager, lab, monkeypatch
+):
+    held = []
+
+    def render(record):
+        held.append(connection.in_atomic_block)
+        lab.name = "Renamed"
+        lab.save()
+        return record["laboratory"]["name"].encode()
+
+    monkeypatch.setattr("reports.pdf.budget_report.render_pdf", render)
+    budget = workflow.create_budget(user=manager, document=published()).budget
+    workflow.submit(user=manager, budget=budget)
+    assert (bytes(workflow.approve(user=manager, budget=budget).report.content), held) == (
+        b"Renamed",
+        [False] * 2,
+    )

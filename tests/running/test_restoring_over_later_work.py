@@ -1,0 +1,51 @@
+"""Back up, go on working, restore, and go on again."""
+
+import shutil
+
+from tests.running.test_backup import KEPT
+
+
+def test_no_number_and_no_revoked_token_comes_back(installation, published, tmp_path):
+    server, token = installation.serve(), installation.token()
+    leaver = installation.run("adduser", "leaver", "--role", "engineer", "--token").split()[-1]
+    client = server.client(token)
+    first = client.submitted(published())
+    installation.run("backup", tmp_path / "lab.zip")
+    for path in (first, second := client.submitted(published())):
+        client.must("POST", f"{path}approve/")
+    (tmp_path / "lost.pdf").write_bytes(client.get(f"{second}report.pdf").content)
+    ending = (
+        "from django.utils.timezone import now; Token.objects.filter(user__username='leaver')"
+        ".update(revoked_at=now()); User.objects.filter(username='leaver').update(is_active=False)"
+    )
+    installation.run("shell", "-c", ending)
+    server.kill()
+
+    printed = installation.run("restore", "--replace", tmp_path / "lab.zip")
+    for words in (
+        "again: UB-0001-R1, UB-0002-R1",
+        "stays revoked",
+        "leaver stays inactive",
+        "Budget UB-0002-R1",
+    ):
+        assert words in printed
+    server = installation.serve()
+    client = server.client(token)
+    assert server.client(leaver).get("me/").status_code == 401
+    assert client.must("POST", f"{first}approve/")["revision"] == 2
+    assert client.must("POST", "budgets/", published())["reference"] == "UB-0003"
+    assert "time that was lost" in installation.run("check_report", tmp_path / "lost.pdf", status=1)
+    assert "Backup restored" in installation.run("shell", "-c", "print(*Change.objects.values_list('title'))")
+    installation.run("verify")
+
+
+def test_a_manager_states_the_last_numbers_where_the_database_is_gone(install):
+    installation = install()
+    shutil.copytree(KEPT / "every-model" / "data", installation.data)
+    server = installation.serve()
+    assert "is no number" in installation.run("continue_after", "40", status=2)
+    assert "again: SC-0003, SC-0004." in installation.run("continue_after", "SC-0004")
+    client = server.client(installation.run("adduser", "new", "--role", "manager", "--token").split()[-1])
+    newest = client.must("GET", "statements/")["results"][0]["id"]
+    body = {"reason": "Address", "customer": "Example Customer", "item": "Power supply"}
+    assert client.must("POST", f"statements/{newest}/replace/", body)["number"] == "SC-0005"
