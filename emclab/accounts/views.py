@@ -101,7 +101,10 @@ def tokens(request: HttpRequest) -> HttpResponse:
         _, secret = services.create_token(**form.cleaned_data)
         form = forms.TokenForm()
     context = {"form": form, "secret": secret, "tokens": Token.objects.select_related("user")}
-    return render(request, "accounts/tokens.html", context)
+    response = render(request, "accounts/tokens.html", context)
+    # A second click or a reload then makes no further token, and the secret is not kept for it.
+    response.shows_secret = bool(secret)  # type: ignore[attr-defined]
+    return response
 
 
 @manager_required

@@ -8,7 +8,9 @@ from typing import Any
 from django.db import transaction
 
 from emclab.accounts.models import Token, User
+from emclab.backup import tables
 from emclab.backup.archive import Reader
+from emclab.database.state import applied_migrations
 from emclab.history.models import Change
 
 
@@ -47,4 +49,15 @@ def lost_changes(replaced: Reader) -> list[str]:
     kept = set(Change.objects.values_list("pk", "at"))
     rows = rows_of(replaced, "history.change")
     lost = (row for row in rows if (row["id"], datetime.fromisoformat(row["at"])) not in kept)
-    return list(dict.fromkeys(row["title"] for row in lost))
+    of_earlier_restores = ("Backup restored", "Lost report")
+    return list(
+        dict.fromkeys(row["title"] for row in lost if not row["title"].startswith(of_earlier_restores))
+    )
+
+
+def continue_keys(replaced: Reader) -> None:
+    """An address that a client has kept must never lead to another record."""
+    for table in tables.kept(tables.tables_after(applied_migrations())):
+        last = replaced.manifest["tables"].get(tables.label(table), {}).get("last_key") or 0
+        if last > (tables.last_key(table) or 0):
+            tables.continue_keys_after(table, last)

@@ -9,7 +9,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.db import IntegrityError, transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
@@ -35,7 +35,8 @@ class Retries:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         response = self.respond(request)
         if claim := getattr(request, "claim", None):
-            _settle(claim, response, _is_api(request))
+            is_secret = getattr(response, "shows_secret", False)
+            _settle(claim, HttpResponseRedirect(request.path) if is_secret else response, _is_api(request))
         return response
 
     def process_view(self, request: HttpRequest, *view: object) -> HttpResponse | None:
@@ -56,7 +57,10 @@ class Retries:
                     messages.warning(request, "That had been sent before, so it was not done again.")
                 return HttpResponse(earlier.body, status=earlier.status, headers=earlier.headers)
             if time.monotonic() > deadline:
-                unknown = "This was sent before and has no answer yet. Look whether it has been done."
+                unknown = (
+                    "This was sent before and has no answer, so it still runs or the server was stopped. "
+                    "Look whether it has been done, and if not, send it with a new key or from a fresh page."
+                )
                 return refuse(request, WrongState(unknown))
             time.sleep(0.2)
         request.claim = claim  # type: ignore[attr-defined]

@@ -3,6 +3,7 @@ from django.db import connection
 
 from budgets.models import Instrument
 from budgets.services.integrity.guards import lift_guards
+from emclab.accounts.models import AnsweredRequest, Token
 from emclab.history.chain import breaks_in_chain, seal_from
 from emclab.history.models import Change, ChangeSeal
 
@@ -29,3 +30,11 @@ def test_the_chain_shows_what_was_done_to_the_history(manager, engineer, auditor
         ChangeSeal.objects.filter(change__in=entry).delete()
     entry.update(who="another") if fault == "altered" else entry.delete()
     assert [is_removed for is_removed, _ in breaks_in_chain()] == [fault != "altered"]
+
+
+def test_a_reload_makes_no_second_token_and_its_secret_is_not_kept(client, manager):
+    client.force_login(manager)
+    form = {"user": manager.pk, "name": "Bench", "csrfmiddlewaretoken": "one"}
+    answers = [client.post("/tokens/", form, headers={"Accept": "text/html"}) for _ in range(2)]
+    assert ([each.status_code for each in answers], Token.objects.count()) == ([200, 302], 1)
+    assert AnsweredRequest.objects.get().body == ""

@@ -64,7 +64,15 @@ def test_a_lab_comes_back_row_for_row_by_way_of_this_database(install, installat
 
     before = dump(start.data / "emclab.sqlite3")
     assert before[0]["history_change"]
-    assert dump(end.data / "emclab.sqlite3") == before
+    after = dump(end.data / "emclab.sqlite3")
+    logged = [row for row in after[0]["history_change"] if row not in before[0]["history_change"]]
+    assert [row["title"] for row in logged] == ["Backup restored"] * 2
+    for name in ("history_change", "history_changeseal"):
+        rows = after[0][name]
+        assert len(rows) == len(before[0][name]) + 2
+        after[0][name] = [row for row in rows if row in before[0][name]]
+    after[1]["history_change"] -= 2
+    assert after == before
     assert (tmp_path / "out.zip").stat().st_mode & 0o077 == 0
 
 

@@ -10,7 +10,11 @@ def test_no_number_and_no_revoked_token_comes_back(installation, published, tmp_
     leaver = installation.run("adduser", "leaver", "--role", "engineer", "--token").split()[-1]
     client = server.client(token)
     first = client.submitted(published())
+    ended = client.submitted(published())
+    client.must("POST", f"{ended}approve/")
     installation.run("backup", tmp_path / "lab.zip")
+    client.must("POST", f"{ended}withdraw/", {"reason": "Site closed"})
+    lost_id = client.must("POST", "instruments/", {"kind": "cable", "model": "Lost"})["id"]
     for path in (first, second := client.submitted(published())):
         client.must("POST", f"{path}approve/")
     (tmp_path / "lost.pdf").write_bytes(client.get(f"{second}report.pdf").content)
@@ -23,17 +27,19 @@ def test_no_number_and_no_revoked_token_comes_back(installation, published, tmp_
 
     printed = installation.run("restore", "--replace", tmp_path / "lab.zip")
     for words in (
-        "again: UB-0001-R1, UB-0002-R1",
+        "again: UB-0001-R1, UB-0003-R1",
+        "UB-0002-R1 was withdrawn",
         "stays revoked",
         "leaver stays inactive",
-        "Budget UB-0002-R1",
+        "Budget UB-0003-R1",
     ):
         assert words in printed
     server = installation.serve()
     client = server.client(token)
     assert server.client(leaver).get("me/").status_code == 401
     assert client.must("POST", f"{first}approve/")["revision"] == 2
-    assert client.must("POST", "budgets/", published())["reference"] == "UB-0003"
+    assert client.must("POST", "budgets/", published())["reference"] == "UB-0004"
+    assert client.must("POST", "instruments/", {"kind": "cable", "model": "New"})["id"] > lost_id
     assert "time that was lost" in installation.run("check_report", tmp_path / "lost.pdf", status=1)
     assert "Backup restored" in installation.run("shell", "-c", "print(*Change.objects.values_list('title'))")
     installation.run("verify")

@@ -3,6 +3,9 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError, CommandParser
 
+from budgets.models import Revision
+from budgets.models.compliance import Statement
+from budgets.services.compliance.reliance import statement_summaries
 from budgets.services.integrity.lost_reports import note_lost, numbers_up_to
 from emclab.backup.archive import BackupError, reading
 from emclab.backup.lost_time import rows_of
@@ -28,6 +31,35 @@ class Command(BaseCommand):
         self.stdout.write(
             f"Lost, and never given out again: {', '.join(lost)}." if lost else "No report is lost."
         )
+        if backup:
+            for line in _in_force_again(backup):
+                self.stdout.write(line)
+        elif latest := ", ".join(map(str, Revision.objects.newest().summaries())):
+            self.stdout.write(
+                "Each budget counts its revisions by itself, so state the last one of each that was "
+                f"approved in the lost time, before you approve it again. The backup has: {latest}."
+            )
+
+
+def _in_force_again(path: Path) -> list[str]:
+    """Name each report that had ended in the lost time. Only a manager can end it again."""
+    with reading(path) as backup:
+        revisions = rows_of(backup, "budgets.revision")
+        ended = {row["content_hash"]: row["status"] for row in revisions if row["ended_at"]}
+        statements = {
+            row["id"]: (row["content_hash"], row["replaces_id"])
+            for row in rows_of(backup, "budgets.statement")
+        }
+        ended |= {statements[earlier][0]: "replaced" for _, earlier in statements.values() if earlier}
+        withdrawals = (row for row in rows_of(backup, "budgets.ruling") if row["action"] == "withdraw")
+        ended |= {statements[row["statement_id"]][0]: "withdrawn" for row in withdrawals}
+    current = statement_summaries().filter(replacement=None).exclude(rulings__action="withdraw")
+    reports: list[Revision | Statement] = [*Revision.objects.in_force().summaries(), *current]
+    return [
+        f"{each} was {ended[each.content_hash]} in the lost time, and is IN FORCE AGAIN. Deal with it again."
+        for each in reports
+        if each.content_hash in ended
+    ]
 
 
 def _issued_in(path: Path) -> list[tuple[str, str]]:

@@ -17,8 +17,9 @@ class Command(BaseCommand):
         parser.add_argument(
             "--expect", default="", metavar="HASH", help="A chain hash that an earlier run printed."
         )
+        parser.add_argument("--history", action="store_true", help="Print the history’s last hash too.")
 
-    def handle(self, *args: Any, expect: str, **options: Any) -> None:
+    def handle(self, *args: Any, expect: str, history: bool, **options: Any) -> None:
         require_current_database()
         with snapshot():
             findings, last = list(verify(expect.strip())), LedgerEntry.objects.last()
@@ -31,7 +32,7 @@ class Command(BaseCommand):
                 f"Findings: {len(findings)}." + (" Nothing was altered or removed." if intact else ""),
                 returncode=ONLY_COMPUTED_DIFFERENTLY if intact else ALTERED_OR_REMOVED,
             )
-        if seal:
+        if history and seal:
             self.stdout.write(f"The history is unbroken, and ends with {seal.chain_hash}")
         if last:
             self.stdout.write(

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from django.db import transaction
 
 from budgets.models import OPEN, Budget, LedgerEntry, LostReport, Revision
+from budgets.models.compliance import Statement
 from emclab.backup.tables import continue_keys_after, last_key
 from emclab.errors import BadInput
 
@@ -43,11 +44,13 @@ def note_lost(issued: Iterable[tuple[str, str]]) -> list[str]:
         for pair in kind.objects.values_list("number", "report_sha256")
     ]
     known = {*on_record, *((number, "") for number, _ in on_record)}
+    known |= {(each, "") for each in Budget.objects.values_list("reference", flat=True)}
     lost = [pair for pair in dict.fromkeys(issued) if pair not in known]
     for number, digest in lost:
         LostReport.objects.create(number=number, report_sha256=digest)
-    if (last := LostReport.last_after("UB-")) > (last_key(Budget) or 0):
-        continue_keys_after(Budget, last)
+    for table, prefix in ((Budget, "UB-"), (Statement, "SC-")):
+        if (last := LostReport.last_after(prefix)) > (last_key(table) or 0):
+            continue_keys_after(table, last)
     for draft in Revision.objects.filter(status__in=OPEN).select_related("budget"):
         if draft.number <= (last := LostReport.last_after(f"{draft.budget.reference}-R")):
             draft.number, draft.version = last + 1, draft.version + 1

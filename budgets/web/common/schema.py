@@ -53,6 +53,8 @@ def _as_openapi(schema: dict[str, Any]) -> dict[str, Any]:
             return one
         return one | {"nullable": True} | ({"enum": [*one["enum"], None]} if "enum" in one else {})
     spelt = {name: value for name, value in schema.items() if name not in ("$schema", "title", "prefixItems")}
+    if spelt.get("required") == []:
+        del spelt["required"]
     if "properties" in schema:
         spelt["properties"] = {name: _as_openapi(each) for name, each in schema["properties"].items()}
     if schema.get("type") == "array":

@@ -5,7 +5,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser, cal
 from django.db import DatabaseError
 
 from emclab.backup.archive import BackupError, Reader, reading
-from emclab.backup.lost_time import keep_revocations, lost_changes
+from emclab.backup.lost_time import continue_keys, keep_revocations, lost_changes
 from emclab.backup.restoring import holds_records, migrations_of, restore
 from emclab.backup.saving import back_up
 from emclab.database.state import database_errors_explained
@@ -65,4 +65,5 @@ class Command(BaseCommand):
             log_event("Backup restored", {"backup made at": made_at, "lost changes to": lost})
             for line in (*[f"Changes to these are lost: {lost}."] * bool(lost), *keep_revocations(replaced)):
                 self.stdout.write(line)
-        call_command("continue_after", backup=copy, stdout=self.stdout)
+            call_command("continue_after", backup=copy, stdout=self.stdout)
+            continue_keys(replaced)
