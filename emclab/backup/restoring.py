@@ -42,6 +42,9 @@ def restore(backup: Reader) -> None:
         executor = MigrationExecutor(connection)
         targets = [key for key in migrations if key in executor.loader.graph.nodes]
         executor.migrate(targets)
+        if connection.vendor == "postgresql":  # A migration that adds a key has it checked at once.
+            with connection.cursor() as cursor:
+                cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         for table in saved:
             _load_table(backup, table)
         connection.check_constraints()
