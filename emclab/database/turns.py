@@ -1,4 +1,4 @@
-"""A lock among all the servers of one database, which holds up no transaction."""
+"""Locks among all the servers of one database."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -9,6 +9,12 @@ from django.db import Error, connection
 from emclab.database.state import sqlite_file
 
 _WAIT_SECONDS = 3600
+
+
+def lock_until_commit(key: int) -> None:
+    if connection.vendor == "postgresql":  # SQLite's writers already take turns
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [key])
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from functools import partial
 from django.db import connection, transaction
 
 from emclab.canonical import canonical_json, sha256
+from emclab.database.turns import lock_until_commit
 from emclab.history.models import Change, ChangeSeal
 
 _SEALING_LOCK = 0x656D6368
@@ -24,9 +25,7 @@ def seal_from(first: int) -> None:
     """Seal the entries from this key on that have no seal yet."""
     waiting = Change.objects.filter(pk__gte=first, seal=None).order_by("pk")
     with transaction.atomic(savepoint=False):
-        if connection.vendor == "postgresql":
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_SEALING_LOCK])
+        lock_until_commit(_SEALING_LOCK)
         last, is_done = ChangeSeal.objects.last() or ChangeSeal(sequence=0), False
         while not is_done:
             seals = []

@@ -1,7 +1,6 @@
 """The one way that a report is issued, whatever its kind."""
 
 from django.conf import settings
-from django.db import connection
 from django.utils.module_loading import import_string
 
 from budgets.models import LedgerEntry, StoredFile
@@ -9,14 +8,13 @@ from budgets.models.records import Issued
 from budgets.services.common.files import store_file
 from budgets.services.integrity.attempts import pdf_for
 from emclab.canonical import canonical_json, sha256
+from emclab.database.turns import lock_until_commit
 
 LEDGER_LOCK = 0x656D636C
 
 
 def lock_ledger() -> None:
-    if connection.vendor == "postgresql":  # SQLite's writers already take turns
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [LEDGER_LOCK])
+    lock_until_commit(LEDGER_LOCK)
 
 
 def issue(record: Issued, number: str, renderer: str) -> tuple[str, str, StoredFile]:
