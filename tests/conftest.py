@@ -1,11 +1,14 @@
 import json
 import os
 import shutil
+import threading
+import time
 
 import pytest
 from django.apps import apps
 from django.conf import settings
 from django.core.management.color import no_style
+from django.core.signals import request_finished, request_started
 from django.db import connection
 from playwright.sync_api import sync_playwright
 from rest_framework.test import APIClient
@@ -118,13 +121,29 @@ def sign_in(password):
     return through_the_form
 
 
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(django_db_modify_db_settings_parallel_suffix, tmp_path_factory):
+    """SQLite is tested as a file. In memory, a live server's threads would all share one connection."""
+    if connection.vendor == "sqlite":
+        connection.settings_dict["TEST"]["NAME"] = str(tmp_path_factory.mktemp("database") / "test.sqlite3")
+        connection.settings_dict["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
+
+
 @pytest.fixture(scope="session", autouse=True)
 def emptying_past_the_guards():
     """Django empties the database after a browser test, which the triggers exist to refuse."""
     operations = type(connection.ops)
     flush = operations.execute_sql_flush
+    answering = set()
+    request_started.connect(lambda **_: answering.add(threading.current_thread()), weak=False)
+    request_finished.connect(lambda **_: answering.discard(threading.current_thread()), weak=False)
 
     def lift_and_flush(self, statements):
+        # The live server may still be answering a page that has been closed.
+        deadline = time.monotonic() + 60
+        while any(map(threading.Thread.is_alive, answering - {threading.current_thread()})):
+            assert time.monotonic() < deadline, "The live server is still answering."
+            time.sleep(0.02)
         lift_guards()
         flush(self, statements)
 

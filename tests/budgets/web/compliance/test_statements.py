@@ -227,7 +227,6 @@ class TestWithoutTypesetting:
 
 
 def test_statements_issued_at_once_get_consecutive_numbers(tmp_path):
-    """In a process of its own, because the tests' database in memory does not lock as a file does."""
     environment = os.environ | {
         "EMCLAB_DATA_DIR": str(tmp_path),
         "DATABASE_URL": "",
