@@ -22,6 +22,7 @@ from budgets.metrology.engine.evaluation import evaluate_with_coverage_check
 from budgets.metrology.engine.result_data import ResultData
 from budgets.models import Instrument
 from budgets.services.catalogue.current import current_catalogue
+from budgets.services.integrity.attempts import once
 from budgets.services.linking import Register, Resolution, resolve, unresolved
 from budgets.services.linking.completeness import check_completeness
 from budgets.services.linking.register import source_budget
@@ -65,14 +66,14 @@ def evaluate_draft(
 
     Monte Carlo is slow, so it runs only on request: as the document says, or where nothing is exact.
     """
-    parsed = given if isinstance(given, Document) else parse_document(given)
+    parsed = given if isinstance(given, Document) else once(parse_document, given)
     catalogue, register = catalogue or current_catalogue(), register or Register.for_document(parsed)
     typed = replace(unresolved(parsed, register), u_cispr=None, states_u_cispr=False, rounding=None)
     resolution = resolve(typed, register)
     document = catalogue.complete(resolution.document, rounding=rounding or lab_rounding(), stored=True)
     try:
         if monte_carlo:
-            checked = evaluate_with_coverage_check(document)
+            checked = once(evaluate_with_coverage_check, document)
             document, result = checked.document, checked.result
             if checked.failure:
                 resolution.notes.append(

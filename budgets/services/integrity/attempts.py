@@ -10,7 +10,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 from django.db import connection, transaction
 from django.utils import timezone
@@ -19,6 +19,7 @@ from emclab.database.turns import taking_turns
 from emclab.serving.faults import Unavailable
 
 Arguments = ParamSpec("Arguments")
+Given = TypeVar("Given")
 Outcome = TypeVar("Outcome")
 _ISSUING_LOCK = 0x656D6369
 # After so many records that changed meanwhile, the PDF is made inside the transaction.
@@ -31,6 +32,7 @@ _PLACES = threading.Semaphore(8)
 class _Attempt:
     now: datetime
     pdfs: dict[str, bytes] = field(default_factory=dict)
+    computed: list[tuple[object, object, Any]] = field(default_factory=list)
 
 
 class _PdfWanted(BaseException):
@@ -80,6 +82,16 @@ def _attempted(work: Callable[[], Outcome]) -> Outcome:
 def steady_now() -> datetime:
     """Return the same time in each run of one piece of work."""
     return attempt.now if (attempt := _attempt.get()) else timezone.now()
+
+
+def once(compute: Callable[[Given], Outcome], given: Given) -> Outcome:
+    """Call a function that depends on its argument alone, unless an earlier run of this work already has."""
+    computed = attempt.computed if (attempt := _attempt.get()) else []
+    for function, argument, outcome in computed:
+        if function is compute and argument == given:
+            return outcome
+    computed.append((compute, given, outcome := compute(given)))
+    return outcome
 
 
 def pdf_for(content_hash: str, make: Callable[[], bytes]) -> bytes:

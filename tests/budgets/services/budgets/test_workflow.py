@@ -173,6 +173,7 @@ def test_an_uncorrected_deviation_takes_the_standards_name_off_a_template_row(ap
         assert untouched["example_source"] == "CISPR 16-4-2:2003 Table A.1"
 
 
+@pytest.mark.django_db(transaction=True)  # as on a server, where the work runs again after typesetting
 @pytest.mark.parametrize("model", [None, "x * y"], ids=["sum", "model"])
 def test_an_approval_parses_its_document_once_and_evaluates_it_once(
     manager, engineer, antenna, linked, factor_link, model, monkeypatch
