@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TypedDict
 
 FORMAT = "emclab-backup/1"
 MANIFEST = "manifest.json"
@@ -20,10 +20,26 @@ class BackupError(Exception):
     pass
 
 
+class SavedTable(TypedDict):
+    columns: list[str]
+    rows: int
+    last_key: int | None
+
+
+class Manifest(TypedDict, total=False):
+    format: str
+    sha256: dict[str, str]
+    version: str
+    made_at: str
+    database: str
+    migrations: list[tuple[str, str]]
+    tables: dict[str, SavedTable]
+
+
 class Writer:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
-        self.manifest: dict[str, Any] = {"format": FORMAT, "sha256": {}}
+        self.manifest: Manifest = {"format": FORMAT, "sha256": {}}
 
     def add(self, name: str, parts: Iterable[bytes]) -> None:
         digest = hashlib.sha256()
@@ -38,13 +54,17 @@ class Writer:
 class Reader:
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
-        self.manifest: dict[str, Any] = json.loads(archive.read(MANIFEST))
+        self.manifest: Manifest = json.loads(archive.read(MANIFEST))
 
     def open(self, name: str) -> IO[bytes]:
         return self._archive.open(name)
 
     def read(self, name: str) -> bytes | None:
         return self._archive.read(name) if name in self.manifest["sha256"] else None
+
+    def last_key(self, label: str) -> int:
+        table = self.manifest["tables"].get(label)
+        return (table["last_key"] or 0) if table else 0
 
     def check(self) -> None:
         if self.manifest["format"] != FORMAT:

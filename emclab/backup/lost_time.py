@@ -58,6 +58,6 @@ def lost_changes(replaced: Reader) -> list[str]:
 def continue_keys(replaced: Reader) -> None:
     """An address that a client has kept must never lead to another record."""
     for table in tables.kept(tables.tables_after(applied_migrations())):
-        last = replaced.manifest["tables"].get(tables.label(table), {}).get("last_key") or 0
+        last = replaced.last_key(tables.label(table))
         if last > (tables.last_key(table) or 0):
             tables.continue_keys_after(table, last)

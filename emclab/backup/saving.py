@@ -12,13 +12,13 @@ from django.utils import timezone
 
 from emclab import __version__
 from emclab.backup import tables
-from emclab.backup.archive import BackupError, Writer, writing
+from emclab.backup.archive import BackupError, Manifest, SavedTable, Writer, writing
 from emclab.database.state import LIBRARY_APPS, applied_migrations, snapshot
 
 _PIECE = 4 << 20
 
 
-def back_up(path: Path) -> dict[str, Any]:
+def back_up(path: Path) -> Manifest:
     """Returns the manifest."""
     with writing(path) as writer, snapshot():
         migrations = sorted(key for key in applied_migrations() if key[0] not in LIBRARY_APPS)
@@ -37,7 +37,7 @@ def back_up(path: Path) -> dict[str, Any]:
     return writer.manifest
 
 
-def _write_table(writer: Writer, table: tables.Table) -> dict[str, Any]:
+def _write_table(writer: Writer, table: tables.Table) -> SavedTable:
     plain, binary = tables.split_fields(table)
     rows = table._base_manager.order_by("pk")
 

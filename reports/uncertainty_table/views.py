@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from datetime import datetime
-from typing import Any
 
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
@@ -104,10 +103,8 @@ class TableWordView(DownloadView):
 @reader_required
 @require_safe
 def table_page(request: HttpRequest, suffix: str = "") -> HttpResponse:
-    context: dict[str, Any] = {
-        "headings": HEADINGS,
-        "chosen": {name: request.GET.getlist(name) for name in REPEATED},
-    }
+    chosen = {name: request.GET.getlist(name) for name in REPEATED}
+    context: dict[str, object] = {"headings": HEADINGS, "chosen": chosen}
     try:
         context["table"] = table = _asked_table(request.GET)
     except (Refusal, serializers.ValidationError) as error:
@@ -117,9 +114,7 @@ def table_page(request: HttpRequest, suffix: str = "") -> HttpResponse:
     else:
         if suffix:
             return _file(table, suffix)
-    used = {row["measurement_type"] for row in uncertainty_table().rows} | set(
-        context["chosen"]["measurement_type"]
-    )
+    used = {row["measurement_type"] for row in uncertainty_table().rows} | set(chosen["measurement_type"])
     context["types"] = [kind for key, kind in current_catalogue().types.items() if key in used]
     context["setups"] = Setup.objects.all()
     return render(request, "scope/table.html", context, status=400 if "fault" in context else 200)

@@ -65,6 +65,6 @@ def _in_force_again(path: Path) -> list[str]:
 def _issued_in(path: Path) -> list[tuple[str, str]]:
     with reading(path) as backup:
         rows = [row for table in ("ledgerentry", "lostreport") for row in rows_of(backup, f"budgets.{table}")]
-        last_budget = backup.manifest["tables"].get("budgets.budget", {}).get("last_key")
+        last_budget = backup.last_key("budgets.budget")
     issued = [(row["number"], row["report_sha256"]) for row in rows]
     return issued + numbers_up_to([f"UB-{last_budget:04d}"] if last_budget else [])

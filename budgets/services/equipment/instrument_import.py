@@ -125,16 +125,16 @@ def _add_calibration(
     """What does not make a certificate is kept in the notes."""
     if not (written := listed.calibration):
         return
-    dates: dict[str, Any] = {}
+    dates: dict[str, date | None] = {}
     for name in written.keys() & DATES:
         possible = possible_dates(written[name])
         dates[name] = possible.get(order) if order else _sole(set(possible.values()))
     try:
         if "calibrated_on" not in dates:
             raise BadInput("The list gives no date of calibration.")
-        if not all(dates.values()):
+        if not (calibrated_on := dates["calibrated_on"]) or not all(dates.values()):
             raise BadInput("A date is no date, or can be read in two ways.")
-        if same := instrument.certificates.filter(calibrated_on=dates["calibrated_on"]).first():
+        if same := instrument.certificates.filter(calibrated_on=calibrated_on).first():
             if dates.get("due_on", same.due_on) != same.due_on:
                 raise BadInput(f"Further up, it is due on {same.due_on}.")
             return
@@ -146,7 +146,8 @@ def _add_calibration(
             number=written.get("certificate", NO_NUMBER),
             calibration_lab=written.get("calibration_lab", NOT_STATED),
             is_listed=True,
-            **dates,
+            calibrated_on=calibrated_on,
+            due_on=dates.get("due_on"),
         )
     except BadInput as error:
         lines = [f"{COLUMN_NAMES[name]}: {text}" for name, text in written.items()]

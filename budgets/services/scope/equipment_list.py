@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
 
 from django.db import transaction
 from django.utils.text import slugify
@@ -131,7 +130,7 @@ def _add_test(user: User, test: ProposedTest, imported: ImportedScope) -> None:
         )
     of_type = ScopeEntry.objects.filter(measurement_type=test.measurement_type)
     if not of_type.filter(setup=setup).exists():
-        given: dict[str, Any] = {"band_hz": test.band_hz, "distances_m": test.distances_m}
+        given = {"band_hz": test.band_hz, "distances_m": test.distances_m}
         # A test that was ticked before the list came takes its set-up from it.
         entry = save_entry(
             user=user,

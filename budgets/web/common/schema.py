@@ -1,13 +1,12 @@
 """What the OpenAPI description needs beyond the serializers, so that a generated client works."""
 
-from typing import Any
-
 from drf_spectacular.plumbing import resolve_type_hint
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from budgets.metrology import document_schema
 from budgets.metrology.engine.result_data import ResultData
+from budgets.metrology.schema.fields import Schema
 
 DOCUMENT = {"$ref": "#/components/schemas/BudgetDocument"}
 _RESULT = {"$ref": "#/components/schemas/BudgetResult"}
@@ -24,7 +23,7 @@ class ResultField(serializers.JSONField):
     pass
 
 
-def complete_schema(result: dict[str, Any], **_: object) -> dict[str, Any]:
+def complete_schema(result: Schema, **_: object) -> Schema:
     components = result["components"]["schemas"]
     components["BudgetDocument"] = _as_openapi(document_schema())
     components["BudgetResult"] = resolve_type_hint(ResultData)
@@ -34,7 +33,7 @@ def complete_schema(result: dict[str, Any], **_: object) -> dict[str, Any]:
     return result
 
 
-def _one_encoding(content: dict[str, Any], components: dict[str, Any]) -> dict[str, Any]:
+def _one_encoding(content: Schema, components: Schema) -> Schema:
     """Offered one body in several encodings, a generated client mixes them. All are still accepted."""
     if _JSON not in content or any(each["schema"] != content[_JSON]["schema"] for each in content.values()):
         return content
@@ -44,11 +43,11 @@ def _one_encoding(content: dict[str, Any], components: dict[str, Any]) -> dict[s
     return {media: content[media]}
 
 
-def _as_openapi(schema: dict[str, Any]) -> dict[str, Any]:
+def _as_openapi(schema: Schema) -> Schema:
     """Respell a JSON Schema for OpenAPI 3.0, which has no null type and no tuples."""
     if options := schema.get("anyOf"):
         kept = [_as_openapi(each) for each in options if each != {"type": "null"}]
-        one: dict[str, Any] = kept[0] if len(kept) == 1 else {"anyOf": kept}
+        one: Schema = kept[0] if len(kept) == 1 else {"anyOf": kept}
         if len(kept) == len(options):
             return one
         return one | {"nullable": True} | ({"enum": [*one["enum"], None]} if "enum" in one else {})

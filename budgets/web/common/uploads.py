@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from django.core.files.uploadedfile import UploadedFile
+
 from budgets.metrology import InputError
 from budgets.readers import ReadError, ReadOptions, TraceFile
 from budgets.readers.certificate_pdf.reader import read_table_file
@@ -29,11 +31,13 @@ def field_name(prefix: str, name: str) -> str:
     return f"{prefix.removesuffix('-')}-{name}" if prefix else name
 
 
-def has_upload(data: Mapping[str, Any], files: Mapping[str, Any], prefix: str = "") -> bool:
+def has_upload(data: Mapping[str, object], files: Mapping[str, UploadedFile], prefix: str = "") -> bool:
     return field_name(prefix, "file") in files or bool(str(data.get(field_name(prefix, "text"), "")).strip())
 
 
-def read_upload(data: Mapping[str, Any], files: Mapping[str, Any], kind: Kind, prefix: str = "") -> Upload:
+def read_upload(
+    data: Mapping[str, object], files: Mapping[str, UploadedFile], kind: Kind, prefix: str = ""
+) -> Upload:
     """Read `file` or `text`, with `layout`, `read_options` and the units. Raise BadInput or TooLarge."""
     try:
         return parse_upload(data, files, kind, prefix)
@@ -46,7 +50,9 @@ def read_upload(data: Mapping[str, Any], files: Mapping[str, Any], kind: Kind, p
         raise refusal from error
 
 
-def parse_upload(data: Mapping[str, Any], files: Mapping[str, Any], kind: Kind, prefix: str = "") -> Upload:
+def parse_upload(
+    data: Mapping[str, object], files: Mapping[str, UploadedFile], kind: Kind, prefix: str = ""
+) -> Upload:
     name, content = sent_file(data, files, kind, prefix)
     options = sent_options(data, prefix)
     if layout_name := data.get(field_name(prefix, "layout")):
@@ -63,7 +69,7 @@ def parse_upload(data: Mapping[str, Any], files: Mapping[str, Any], kind: Kind, 
 
 
 def sent_file(
-    data: Mapping[str, Any], files: Mapping[str, Any], kind: Kind, prefix: str = ""
+    data: Mapping[str, object], files: Mapping[str, UploadedFile], kind: Kind, prefix: str = ""
 ) -> tuple[str, bytes]:
     """Return the name and the content of the file or the pasted text."""
     file, text = files.get(field_name(prefix, "file")), data.get(field_name(prefix, "text")) or ""
@@ -72,9 +78,9 @@ def sent_file(
     if file is not None and text.strip():
         raise ReadError("Choose a file or paste a table, not both.")
     if file is not None:
-        check_size(kind, file.size)
+        check_size(kind, file.size or 0)
         file.seek(0)
-        name, content = file.name, file.read()
+        name, content = str(file.name), file.read()
     elif text.strip():
         name, content = PASTED_NAME, text.encode(errors="replace")
     else:
@@ -83,7 +89,7 @@ def sent_file(
 
 
 def sent_options(
-    data: Mapping[str, Any], prefix: str = "", kept: Mapping[str, Any] | None = None
+    data: Mapping[str, object], prefix: str = "", kept: Mapping[str, Any] | None = None
 ) -> ReadOptions:
     """Return the request's options, laid over those `kept` in a layout."""
     given = data.get(field_name(prefix, "read_options")) or {}

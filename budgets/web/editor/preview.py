@@ -1,7 +1,7 @@
 """What follows each keystroke: the figures of what is typed, or what is wrong with it and where."""
 
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Sequence
+from typing import Any, TypedDict
 
 from django.template.loader import render_to_string
 
@@ -13,6 +13,16 @@ from budgets.presentation.formatting import limits
 from budgets.services.budgets.evaluating import EvaluatedBudget, evaluate_draft
 from budgets.web.editor.evaluating import EvaluatedState, evaluate_state, located
 from budgets.web.editor.state import Cells, EditorState
+
+
+class _RowPreview(TypedDict, total=False):
+    symbol: Sequence[str]
+    u: str
+    # The cells that a source fills.
+    computed: dict[str, str]
+    basis: str
+    working: str
+    faults: list[str]
 
 
 def preview(
@@ -51,8 +61,8 @@ def preview(
     }
 
 
-def _shown(row: Cells, figures: ContributionData | None, opened: bool) -> dict[str, Any]:
-    shown: dict[str, object] = {"symbol": symbol_parts(row["symbol"])}
+def _shown(row: Cells, figures: ContributionData | None, opened: bool) -> _RowPreview:
+    shown: _RowPreview = {"symbol": symbol_parts(row["symbol"])}
     if not figures:
         return shown
     sensitivity = figures["sensitivity"]
@@ -72,15 +82,16 @@ def _shown(row: Cells, figures: ContributionData | None, opened: bool) -> dict[s
     return shown | {"u": figures["reported_u"], "computed": computed, "basis": figures["basis"] or ""}
 
 
-def _gathered(obstacles: list[tuple[Problem, dict[str, str]]], state: EditorState) -> list[dict[str, Any]]:
+def _gathered(obstacles: list[tuple[Problem, dict[str, str]]], state: EditorState) -> list[dict[str, object]]:
     """Obstacles that several rows share make one entry. Long entries go last."""
-    entries: dict[tuple[str, str, bool], dict[str, Any]] = {}
+    entries: dict[tuple[str, str, bool], tuple[dict[str, str], list[Cells]]] = {}
     for problem, place in obstacles:
         key = (place["field"], problem.message, problem.row is None)
-        entry = entries.setdefault(key, place | {"shared": problem.message, "rows": []})
+        _, rows = entries.setdefault(key, (place | {"shared": problem.message}, []))
         if problem.row is not None:
-            entry["rows"].append(state["rows"][problem.row])
-    return sorted(entries.values(), key=lambda entry: len(entry["rows"]))
+            rows.append(state["rows"][problem.row])
+    ordered = sorted(entries.values(), key=lambda entry: len(entry[1]))
+    return [{**place, "rows": rows} for place, rows in ordered]
 
 
 def _row_figures(state: EditorState, outcome: EvaluatedState) -> dict[str, ContributionData | None]:

@@ -1,9 +1,9 @@
 """Importing the equipment list: read it, let the user correct what was understood, then store it."""
 
 from base64 import b64decode, b64encode
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any, cast
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import cast
 
 from django.contrib import messages
 from django.core import signing
@@ -35,18 +35,62 @@ CHOICES = {"kind": InstrumentKind.choices, "status": InstrumentStatus.choices}
 SALT = "instrument-list"
 
 
+@dataclass(frozen=True)
+class _WordChoice:
+    """What a word in the list's column of kinds or statuses is taken to mean."""
+
+    name: str
+    column: str
+    text: str
+    answer: str
+
+    @property
+    def choices(self) -> Sequence[tuple[str, object]]:
+        return CHOICES[self.column]
+
+
+@dataclass(frozen=True)
+class _ShownTest:
+    test: ProposedTest
+    members: list[str]
+    type: str
+    band: str
+    distances: str
+
+    def confirmed(self) -> ProposedTest:
+        try:
+            band = list(read_band(self.band.strip())) if self.band.strip() else None
+            distances = read_numbers(self.distances, "m")
+        except ValidationError as error:
+            message = f"{self.test.heading}: {error.messages[0]}"
+            raise BadInput(message, fields=[{"field": "file", "message": message}]) from error
+        return replace(self.test, measurement_type=self.type, band_hz=band, distances_m=distances)
+
+
+@dataclass(frozen=True)
+class _Understood:
+    """The list as it was read, with the user's corrections."""
+
+    content: bytes
+    found: ListContents
+    questions: list[_WordChoice]
+    kinds: list[_WordChoice]
+    tests: list[_ShownTest]
+    date_order: str
+
+
 @editor_required
 @require_http_methods(["GET", "POST"])
 def import_page(request: HttpRequest) -> HttpResponse:
-    context: dict[str, Any] = {}
+    shown, warnings, faults = None, [], []
     try:
         if upload := request.FILES.get("file"):
             content = upload.read(MAX_BYTES + 1)
-            context = _preview(content, read_equipment_list(content), {})
+            shown = _understood(content, read_equipment_list(content), {})
         elif "listed" in request.POST:
             content = b64decode(signing.loads(request.POST["listed"], salt=SALT))
             found = read_equipment_list(content)
-            context = _preview(content, found, {})
+            shown = _understood(content, found, {})
             columns = {
                 name: request.POST.get(f"column-{n}", taken)
                 for n, (name, taken) in enumerate(found.columns.items())
@@ -57,89 +101,71 @@ def import_page(request: HttpRequest) -> HttpResponse:
                 for n, (name, taken) in enumerate(found.columns.items())
             )
             found = found if columns == found.columns else read_equipment_list(content, columns)
-            context = _preview(content, found, {} if is_reread else request.POST)
+            shown = _understood(content, found, {} if is_reread else request.POST)
             if not is_reread:
-                return _store(request, found, context)
-            context["warnings"].insert(
-                0, "The list has been read again with your columns. Check it once more."
-            )
+                return _store(request, shown)
+            warnings = ["The list has been read again with your columns. Check it once more."]
     except (InputError, signing.BadSignature) as error:
-        context["faults"] = [str(error)]
+        faults = [str(error)]
     except Refusal as refusal:
-        context["faults"] = ["Nothing was imported.", *(each["message"] for each in refusal.fields)]
-    return render(request, "equipment/import.html", context, status=400 if "faults" in context else 200)
+        faults = ["Nothing was imported.", *(each["message"] for each in refusal.fields)]
+    context = {"faults": faults, **(_preview(shown, warnings) if shown else {})}
+    return render(request, "equipment/import.html", context, status=400 if faults else 200)
 
 
-def _preview(content: bytes, found: ListContents, typed: Mapping[str, Any]) -> dict[str, Any]:
-    listed, catalogue = found.instruments, current_catalogue()
-    questions: list[dict[str, Any]] = [
-        {"name": f"answer-{n}", "column": column, "text": text, "choices": CHOICES[column], "answer": ""}
+def _understood(content: bytes, found: ListContents, typed: Mapping[str, str]) -> _Understood:
+    listed = found.instruments
+    questions = [
+        _WordChoice(f"answer-{n}", column, text, typed.get(f"answer-{n}", ""))
         for n, (column, text) in enumerate(unknown_words(listed))
     ]
     written = dict.fromkeys(each.details["kind"] for each in listed)
-    kinds: list[dict[str, Any]] = [
-        {
-            "name": f"kind-{n}",
-            "column": "kind",
-            "text": text,
-            "choices": CHOICES["kind"],
-            "answer": known_kind(text),
-        }
+    kinds = [
+        _WordChoice(f"kind-{n}", "kind", text, typed.get(f"kind-{n}", known_kind(text) or ""))
         for n, text in enumerate(filter(known_kind, written))
     ]
-    for each in (*questions, *kinds):
-        each["answer"] = typed.get(each["name"], each["answer"])
+    proposed = propose_tests(listed, current_catalogue())
+    tests = [_shown_test(n, each, listed, typed) for n, each in enumerate(proposed)]
+    return _Understood(content, found, questions, kinds, tests, typed.get("date-order", ""))
+
+
+def _preview(shown: _Understood, warnings: list[str]) -> dict[str, object]:
+    listed = shown.found.instruments
     return {
         "listed": listed,
-        "warnings": list(found.warnings),
-        "questions": questions,
-        "kinds": kinds,
-        "columns": list(found.columns.items()),
+        "warnings": [*warnings, *shown.found.warnings],
+        "questions": shown.questions,
+        "kinds": shown.kinds,
+        "columns": list(shown.found.columns.items()),
         "column_names": COLUMN_NAMES,
-        "tests": [
-            _shown_test(n, each, listed, typed) for n, each in enumerate(propose_tests(listed, catalogue))
-        ],
-        "types": catalogue.types.values(),
+        "tests": shown.tests,
+        "types": current_catalogue().types.values(),
         "date_orders": {} if order_shown_by(written_dates(listed)) else ORDERS,
-        "date_order": typed.get("date-order", ""),
-        "carried": signing.dumps(b64encode(content).decode(), salt=SALT, compress=True),
+        "date_order": shown.date_order,
+        "carried": signing.dumps(b64encode(shown.content).decode(), salt=SALT, compress=True),
     }
 
 
 def _shown_test(
-    place: int, test: ProposedTest, listed: list[ListedInstrument], typed: Mapping[str, Any]
-) -> dict[str, Any]:
-    proposed = {
-        "type": test.measurement_type,
-        "band": format_band(test.band_hz) if test.band_hz else "",
-        "distances": "; ".join(map(format_number, test.distances_m)),
-    }
-    members = [
-        each.details["kind"] or each.details["model"] for each in listed if test.heading in each.groups
-    ]
-    return {"test": test, "members": members} | {
-        name: typed.get(f"{name}-{place}", text) for name, text in proposed.items()
-    }
+    place: int, test: ProposedTest, listed: list[ListedInstrument], typed: Mapping[str, str]
+) -> _ShownTest:
+    members = [each for each in listed if test.heading in each.groups]
+    return _ShownTest(
+        test,
+        members=[each.details["kind"] or each.details["model"] for each in members],
+        type=typed.get(f"type-{place}", test.measurement_type),
+        band=typed.get(f"band-{place}", format_band(test.band_hz) if test.band_hz else ""),
+        distances=typed.get(f"distances-{place}", "; ".join(map(format_number, test.distances_m))),
+    )
 
 
-def _confirmed(shown: Mapping[str, Any]) -> ProposedTest:
-    test = replace(shown["test"], measurement_type=shown["type"])
-    try:
-        band = list(read_band(shown["band"].strip())) if shown["band"].strip() else None
-        return replace(test, band_hz=band, distances_m=read_numbers(shown["distances"], "m"))
-    except ValidationError as error:
-        message = f"{test.heading}: {error.messages[0]}"
-        raise BadInput(message, fields=[{"field": "file", "message": message}]) from error
-
-
-def _store(request: HttpRequest, found: ListContents, preview: Mapping[str, Any]) -> HttpResponse:
-    asked = [*preview["questions"], *preview["kinds"]]
+def _store(request: HttpRequest, shown: _Understood) -> HttpResponse:
     imported = import_scope(
         user=cast(User, request.user),
-        listed=found.instruments,
-        answers={(each["column"], each["text"]): each["answer"] for each in asked},
-        date_order=preview["date_order"],
-        tests=[_confirmed(each) for each in preview["tests"]],
+        listed=shown.found.instruments,
+        answers={(each.column, each.text): each.answer for each in (*shown.questions, *shown.kinds)},
+        date_order=shown.date_order,
+        tests=[each.confirmed() for each in shown.tests],
     )
     messages.success(request, _summary(imported))
     for warning in imported.instruments.warnings[:20]:

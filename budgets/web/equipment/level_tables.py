@@ -3,10 +3,12 @@
 import re
 from base64 import b64decode, b64encode
 from collections.abc import Mapping
-from typing import Any, cast
+from dataclasses import dataclass
+from typing import cast
 
 from django.contrib import messages
 from django.core import signing
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -37,12 +39,12 @@ from emclab.web.pages import run_action
 SALT, SKIP = "level-tables", "skip"
 
 
-def _source(data: Mapping[str, Any], files: Mapping[str, Any]) -> NamedFile:
+def _source(data: Mapping[str, str], files: Mapping[str, UploadedFile]) -> NamedFile:
     upload, text = files.get("file"), str(data.get("text", ""))
     if bool(upload) == bool(text.strip()):
         raise bad_field("file", "Choose a file or paste a table, and not both.")
     return (
-        NamedFile(upload.name, upload.read(MAX_FILE_BYTES + 1))
+        NamedFile(str(upload.name), upload.read(MAX_FILE_BYTES + 1))
         if upload
         else NamedFile(PASTED_NAME, text.encode(errors="replace"))
     )
@@ -68,6 +70,17 @@ def _proposed_parameter(series: LevelSeries, type_key: str, catalogue: Catalogue
     return f"{type_key}/{fitting[0].key}" if len(fitting) == 1 else ""
 
 
+@dataclass(frozen=True)
+class _ShownTable:
+    series: LevelSeries
+    chosen: str
+    k: str
+
+    @property
+    def points(self) -> object:
+        return judged(self.series.points)
+
+
 def _as_input(series: LevelSeries, chosen: str, k: float | None) -> LevelInput:
     """`chosen` is the type and the parameter, as in esd/rise-time."""
     type_key, _, parameter = chosen.partition("/")
@@ -80,7 +93,7 @@ def _as_input(series: LevelSeries, chosen: str, k: float | None) -> LevelInput:
 @require_POST
 def add_level_tables(request: HttpRequest, pk: int) -> HttpResponse:
     certificate, catalogue, typed = get_object_or_404(Certificate, pk=pk), current_catalogue(), request.POST
-    context: dict[str, Any] = {"certificate": certificate, "text": typed.get("text", "")}
+    context: dict[str, object] = {"certificate": certificate, "text": typed.get("text", "")}
     try:
         if is_confirmed := "carried" in typed:
             name, content = signing.loads(typed["carried"], salt=SALT)
@@ -88,16 +101,13 @@ def add_level_tables(request: HttpRequest, pk: int) -> HttpResponse:
         else:
             source = _source(typed, request.FILES)
         found = read_level_file(source.content)
-        context |= _preview(source, found, _proposed_type(found, certificate, catalogue), catalogue, typed)
+        shown = _shown_tables(found, _proposed_type(found, certificate, catalogue), catalogue, typed)
+        context |= {"tables": shown, **_preview(source, found, catalogue)}
         if is_confirmed:
             tables = [
-                _as_input(
-                    each["series"],
-                    each["chosen"],
-                    parse_number(each["k"]) if each["k"] else None,
-                )
-                for each in context["tables"]
-                if each["chosen"] != SKIP
+                _as_input(each.series, each.chosen, parse_number(each.k) if each.k else None)
+                for each in shown
+                if each.chosen != SKIP
             ]
             certificates.add_level_tables(
                 user=cast(User, request.user), certificate=certificate, tables=tables, source=source
@@ -111,25 +121,27 @@ def add_level_tables(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "equipment/level_preview.html", context, status=400 if "fault" in context else 200)
 
 
-def _preview(
-    source: NamedFile, found: LevelFile, type_key: str, catalogue: Catalogue, typed: Mapping[str, Any]
-) -> dict[str, object]:
-    tables = [
-        {
-            "series": series,
-            "points": judged(series.points),
-            "chosen": typed.get(f"parameter-{place}", _proposed_parameter(series, type_key, catalogue)),
-            "k": typed.get(f"k-{place}", format_number(series.k) if series.k else ""),
-        }
+def _shown_tables(
+    found: LevelFile, type_key: str, catalogue: Catalogue, typed: Mapping[str, str]
+) -> list[_ShownTable]:
+    return [
+        _ShownTable(
+            series,
+            chosen=typed.get(f"parameter-{place}", _proposed_parameter(series, type_key, catalogue)),
+            k=typed.get(f"k-{place}", format_number(series.k) if series.k else ""),
+        )
         for place, series in enumerate(found.series)
     ]
+
+
+def _preview(source: NamedFile, found: LevelFile, catalogue: Catalogue) -> dict[str, object]:
     choices = [
         (f"{key}/{each.key}", catalogue.name_of(key, each.key))
         for key in catalogue.types
         for each in catalogue.plan(key).parameters
     ]
     carried = signing.dumps([source.name, b64encode(source.content).decode()], salt=SALT, compress=True)
-    return {"tables": tables, "choices": choices, "warnings": found.warnings, "carried": carried}
+    return {"choices": choices, "warnings": found.warnings, "carried": carried}
 
 
 @editor_required

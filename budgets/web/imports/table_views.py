@@ -1,17 +1,19 @@
 """The picker's preview: how a file was read, its plot, and the controls that correct it."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any, cast
+from typing import Any, TypedDict, cast
 
 import numpy as np
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, HttpResponseGone, JsonResponse
 from django.template.loader import render_to_string
 from django.views.decorators.http import require_POST
 
 from budgets.metrology import InputError, LimitError
 from budgets.metrology.notation import format_band, format_number
+from budgets.presentation.charts.lines import ChartSeries
 from budgets.readers import ReadOptions, Trace
 from budgets.readers.certificate_pdf.opening import is_pdf
 from budgets.readers.files.cells import column_letters
@@ -49,7 +51,7 @@ MOST_COLUMNS_SHOWN = 40
 def preview(request: HttpRequest) -> HttpResponse:
     if (kind := request.POST.get("kind", "")) not in MAX_BYTES:
         return HttpResponseBadRequest("Unknown kind.")
-    context: dict[str, Any] = {"hertz": list(HERTZ), "units": UNITS[kind], "separators": list(SEPARATORS)}
+    context: dict[str, object] = {"hertz": list(HERTZ), "units": UNITS[kind], "separators": list(SEPARATORS)}
     context |= {"asked": [], "encodings": ENCODINGS, "can_keep": cast(User, request.user).can_edit}
     traces: list[Trace] = []
     try:
@@ -105,8 +107,8 @@ def keep(request: HttpRequest) -> HttpResponse:
 
 
 def _own_cells(
-    request: HttpRequest, files: Mapping[str, Any], kind: Kind, columns: list[dict[str, Any]]
-) -> dict[str, Any]:
+    request: HttpRequest, files: Mapping[str, UploadedFile], kind: Kind, columns: list[dict[str, Any]]
+) -> dict[str, object]:
     """Return the file's grid, and the layouts kept for its shape."""
     if any(column.get("fixed") for column in columns):
         return {}
@@ -125,7 +127,16 @@ def _own_cells(
     }
 
 
-def _grid(view: FileView, options: ReadOptions) -> dict[str, Any]:
+class _Grid(TypedDict):
+    letters: list[str]
+    rows: Sequence[Mapping[str, object]]
+    sheets: Sequence[str]
+    sheet: str | None
+    is_cut: bool
+    is_marked: bool
+
+
+def _grid(view: FileView, options: ReadOptions) -> _Grid:
     width = min(max((len(row.cells) for row in view.rows), default=0), MOST_COLUMNS_SHOWN)
     region = options.marked
     rows = []
@@ -147,7 +158,7 @@ def _grid(view: FileView, options: ReadOptions) -> dict[str, Any]:
     }
 
 
-def _facts(trace: Trace) -> dict[str, Any]:
+def _facts(trace: Trace) -> dict[str, str | float | None]:
     named = {
         name: getattr(trace, name)
         for name in ("name", "unit", "quantity", "detector", "polarisation", "column")
@@ -166,7 +177,7 @@ def _extent(values: Any) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def _summary(trace: Trace) -> dict[str, Any]:
+def _summary(trace: Trace) -> dict[str, str]:
     uncertainty = "" if trace.uncertainty is None else _extent(trace.uncertainty)
     return {
         "name": trace.name,
@@ -189,7 +200,7 @@ def _summary(trace: Trace) -> dict[str, Any]:
     }
 
 
-def _series(trace: Trace) -> dict[str, Any]:
+def _series(trace: Trace) -> ChartSeries:
     if not trace.segments:
         return {"name": trace.name, "x": trace.frequency_hz, "y": trace.values}
     # Each segment is drawn apart unless the next starts where it ends, so that gaps show as gaps.
@@ -201,8 +212,14 @@ def _series(trace: Trace) -> dict[str, Any]:
     return {"name": trace.name, "x": x, "y": y}
 
 
-def _plots(traces: list[Trace]) -> list[dict[str, Any]]:
-    plots = []
+class _Plot(TypedDict):
+    unit: str
+    label: str
+    series: list[ChartSeries]
+
+
+def _plots(traces: list[Trace]) -> list[_Plot]:
+    plots: list[_Plot] = []
     for unit in list(dict.fromkeys(trace.unit for trace in traces))[:4]:
         alike = [trace for trace in traces if trace.unit == unit]
         label = (

@@ -1,7 +1,7 @@
 """The one list of questions for the whole scope."""
 
 from collections.abc import Mapping
-from typing import Any, cast
+from typing import TypedDict, cast
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
@@ -73,7 +73,7 @@ def _owner_key(owner: Instrument | Setup) -> str:
     return f"source-{owner._meta.model_name}-{owner.pk}"
 
 
-def _store(user: User, asked: OpenQuestions, typed: Mapping[str, Any], faults: dict[str, str]) -> int:
+def _store(user: User, asked: OpenQuestions, typed: Mapping[str, str], faults: dict[str, str]) -> int:
     """Store each answer that is sound, so that one slip loses none of the others."""
     stored = 0
     for question in asked.values:
@@ -96,7 +96,7 @@ def _store(user: User, asked: OpenQuestions, typed: Mapping[str, Any], faults: d
     return stored
 
 
-def _typed_answer(question: Question, typed: Mapping[str, Any]) -> GivenAnswer | None:
+def _typed_answer(question: Question, typed: Mapping[str, str]) -> GivenAnswer | None:
     wanted, text = question.first, typed.get(f"value-{question.id}", "").strip()
     if typed.get(f"example-{question.id}"):
         if text:
@@ -139,21 +139,29 @@ def _shown_role(asked: OpenRole, faults: Mapping[str, str]) -> dict[str, object]
     return {"asked": asked, "choices": choices, "fault": faults.get(asked.id)}
 
 
+class _OwnerQuestions(TypedDict):
+    owner: Instrument | Setup
+    is_setup: bool
+    name: str
+    source: str
+    questions: list[dict[str, object]]
+
+
 def _by_owner(
-    asked: OpenQuestions, typed: Mapping[str, Any], faults: Mapping[str, str]
-) -> list[dict[str, Any]]:
-    owners: dict[str, dict[str, Any]] = {}
+    asked: OpenQuestions, typed: Mapping[str, str], faults: Mapping[str, str]
+) -> list[_OwnerQuestions]:
+    owners: dict[str, _OwnerQuestions] = {}
     for question in asked.values:
         wanted, key = question.first, _owner_key(question.first.owner)
         usual = next(
             (name for name, shape in SHAPES.items() if shape[1:] == (wanted.row.distribution, wanted.row.k)),
             "",
         )
-        group = owners.setdefault(
-            key, {"owner": wanted.owner, "name": key, "source": typed.get(key, ""), "questions": []}
+        owner = wanted.owner
+        empty = _OwnerQuestions(
+            owner=owner, is_setup=isinstance(owner, Setup), name=key, source=typed.get(key, ""), questions=[]
         )
-        group["is_setup"] = isinstance(wanted.owner, Setup)
-        group["questions"].append(
+        owners.setdefault(key, empty)["questions"].append(
             {
                 "question": question,
                 "wanted": wanted,

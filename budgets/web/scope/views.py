@@ -1,6 +1,6 @@
 """The scope's page, ticking tests, and an entry's page."""
 
-from typing import Any, cast
+from typing import Any, TypedDict, cast
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
@@ -11,6 +11,7 @@ from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from budgets.metrology import Catalogue, InputError
+from budgets.metrology.document.catalogue import MeasurementType
 from budgets.models import EntryBasis, IssuedRecord, ScopeEntry
 from budgets.services.catalogue.current import current_catalogue
 from budgets.services.catalogue.entries import confirm_edition
@@ -54,7 +55,13 @@ def _edition(catalogue: Catalogue) -> dict[str, object]:
     return {"edition": edition.name, "ranges": ranges}
 
 
-def _ticks(request: HttpRequest, catalogue: Catalogue) -> list[dict[str, Any]]:
+class _Tick(TypedDict):
+    kind: MeasurementType
+    is_ticked: bool
+    form: EntryForm
+
+
+def _ticks(request: HttpRequest, catalogue: Catalogue) -> list[_Tick]:
     setups, ticked = setup_choices(), request.POST.getlist("test")
     return [
         {

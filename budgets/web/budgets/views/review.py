@@ -1,6 +1,6 @@
 """The page on which many budgets are refreshed, submitted and approved."""
 
-from typing import Any, cast
+from typing import TypedDict, cast
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
@@ -10,8 +10,9 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
 from budgets.models import OPEN, Revision
+from budgets.models.records import RevisionChanges
 from budgets.services.budgets import workflow
-from budgets.services.budgets.contents import changes_of, contents_of
+from budgets.services.budgets.contents import RevisionContents, changes_of, contents_of
 from budgets.services.budgets.evaluating import lab_rounding
 from budgets.services.budgets.many import Selected, StepOutcome, act_on_many
 from budgets.services.budgets.staleness import describe_current_u_lab, stale_reasons, stale_revisions
@@ -50,15 +51,22 @@ def review_page(request: HttpRequest) -> HttpResponse:
     return render(request, "budgets/review.html", context)
 
 
-def _lines(revisions: list[Revision], barred: User | None) -> list[dict[str, Any]]:
-    loaded: dict[str, Any] = {
-        "catalogue": current_catalogue(),
-        "rounding": lab_rounding(),
-        "register": Register.for_documents(each.document for each in revisions),
-    }
-    lines = []
+class _ReviewLine(TypedDict):
+    revision: Revision
+    contents: RevisionContents
+    notes: list[str]
+    changes: RevisionChanges | None
+    needs_another: bool
+
+
+def _lines(revisions: list[Revision], barred: User | None) -> list[_ReviewLine]:
+    catalogue, rounding = current_catalogue(), lab_rounding()
+    register = Register.for_documents(each.document for each in revisions)
+    lines: list[_ReviewLine] = []
     for revision in revisions:
-        contents = contents_of(revision, monte_carlo=False, **loaded)
+        contents = contents_of(
+            revision, monte_carlo=False, catalogue=catalogue, rounding=rounding, register=register
+        )
         vars(revision).update(summary_of(contents.document, contents.result))
         prepared = [revision.submitted_by_id, *(each.pk for each in revision.authors.all())]
         lines.append(
@@ -67,7 +75,7 @@ def _lines(revisions: list[Revision], barred: User | None) -> list[dict[str, Any
                 "contents": contents,
                 "notes": [*contents.notes, *(contents.result["warnings"] if contents.result else ())],
                 "changes": changes_of(revision, contents) if revision.number > 1 else None,
-                "needs_another": barred and barred.pk in prepared,
+                "needs_another": barred is not None and barred.pk in prepared,
             }
         )
     note_ceilings(revisions)

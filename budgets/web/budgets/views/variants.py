@@ -1,7 +1,7 @@
 """The pages that make a budget's variants and compare budgets."""
 
 from contextlib import suppress
-from typing import Any, cast
+from typing import cast
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -58,7 +58,7 @@ def make_variants(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 def compare_budgets(request: HttpRequest) -> HttpResponse:
     choices, status = request.GET.getlist("budget"), 200
-    context: dict[str, Any] = {}
+    context: dict[str, object] = {}
     revisions: list[Revision] = []
     if len(choices) > 1:
         try:
@@ -66,8 +66,9 @@ def compare_budgets(request: HttpRequest) -> HttpResponse:
         except Refusal as refusal:
             context["refusal"], status = refusal.message, refusal.status
         else:
-            context["sides"], context["lines"] = compare(revisions)
-            context["has_scu"] = any(side.result and side.result["scu"] for side in context["sides"])
+            sides, lines = compare(revisions)
+            has_scu = any(side.result and side.result["scu"] for side in sides)
+            context = {"sides": sides, "lines": lines, "has_scu": has_scu}
     offered = list(Revision.objects.summaries())
     newest = {each.budget_id: each.number for each in reversed(offered)}
     context["choices"] = [
