@@ -6,7 +6,6 @@ from django import forms
 from django.conf import settings
 from django.contrib.auth.password_validation import validate_password
 from django.utils.module_loading import import_string
-from PIL import Image, ImageOps
 
 from emclab.accounts.models import Laboratory, Role, Token, User
 
@@ -44,6 +43,8 @@ class NewLaboratoryForm(forms.ModelForm):
 
     def clean_logo(self) -> Any:
         """Redrawn as a small PNG, since every approved record holds a copy."""
+        from PIL import Image, ImageOps  # seldom needed, so not held in memory from the start
+
         if upload := self.cleaned_data["logo"]:
             if upload.size > LOGO_BYTES or upload.image.width * upload.image.height > LOGO_PIXELS:
                 raise forms.ValidationError("The logo must be under 5 MB and 25 million pixels.")

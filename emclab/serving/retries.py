@@ -1,5 +1,6 @@
 """A POST that is sent again gets its first answer, and stores nothing twice."""
 
+import shutil
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
@@ -111,8 +112,7 @@ def _raw_body(request: Any) -> Iterator[bytes]:
     spool = tempfile.SpooledTemporaryFile(_PIECE)  # noqa: SIM115 (it lives as long as the request)
     # A client makes up another boundary each time.
     boundary = f"--{request.content_params.get('boundary', '')}".encode(errors="replace")
-    while piece := request._stream.read(_PIECE):
-        spool.write(piece)
+    shutil.copyfileobj(request._stream, spool, _PIECE)
     spool.seek(0)
     yield from (line for line in iter(partial(spool.readline, _PIECE), b"") if not line.startswith(boundary))
     spool.seek(0)

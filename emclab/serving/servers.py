@@ -8,6 +8,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from django.conf import settings
+from django.core.handlers.wsgi import WSGIHandler
 from django.core.wsgi import get_wsgi_application
 from django.db import connections
 from waitress.channel import HTTPChannel
@@ -17,6 +18,7 @@ from waitress.task import ErrorTask
 from emclab.errors import error_body
 from emclab.serving.chunked import with_counted_bodies
 from emclab.serving.gate import too_large
+from emclab.serving.memory import give_back_at_rest
 
 # Reports that wait to be typeset take up twelve at most.
 THREADS = 16
@@ -43,9 +45,15 @@ class _Channel(HTTPChannel):
     error_task_class = _JsonErrorTask
 
 
+def _application() -> WSGIHandler:
+    application = get_wsgi_application()
+    give_back_at_rest()
+    return application
+
+
 def run_waitress(listener: socket.socket) -> None:
     server: Any = create_server(
-        get_wsgi_application(),
+        _application(),
         sockets=[listener],
         threads=THREADS,
         connection_limit=_CONNECTIONS,
@@ -80,7 +88,7 @@ def run_gunicorn(listener: socket.socket, workers: int) -> None:
                 self.cfg.set(name, value)
 
         def load(self) -> Any:
-            return with_counted_bodies(get_wsgi_application())
+            return with_counted_bodies(_application())
 
     connections.close_all()  # or the workers would share this one
     Application().run()

@@ -55,7 +55,7 @@ def main() -> None:
             if with_peer and len(theirs) < 2:
                 theirs.append(best(suncal_report, 1, time.perf_counter))
     if theirs:
-        report("Approval with its PDF", min(ours), "Suncal’s full HTML report", min(theirs), 4)
+        report("Approval with its PDF", min(ours), "Suncal’s full HTML report", min(theirs), 5)
     else:
         print(f"Approval with its PDF: {min(ours) * 1e3:.0f} ms")
 

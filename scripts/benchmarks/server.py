@@ -92,10 +92,7 @@ def main(root: Path) -> None:
     cookie = {"Cookie": f"sessionid={browser.cookies['sessionid'].value}"}
 
     with served(root / "small") as (few, _), served(root / "large") as (many, process):
-        print(
-            f"An idle server: {resident_mb(process):.0f} MB (target under 200 MB, "
-            f"{verdict(resident_mb(process) < 200)})"
-        )
+        print(f"An idle server: {resident_mb(process):.0f} MB")
         runs = [(many, ME), (many, U_LAB), (few, U_LAB)]
         rounds = [[seconds_each(*run, token, CLIENTS, REQUESTS) for run in runs] for _ in range(ROUNDS)]
         # Medians of many short rounds in turns: with eight threads, a single best round is mostly luck.
@@ -114,7 +111,13 @@ def main(root: Path) -> None:
                 f"{path} at 1,000 budgets: {took * 1e3:.0f} ms, "
                 f"{took / me:.0f} times me/ (target under 200 ms, {verdict(took < 0.2)})"
             )
-        print(f"The same server at rest after all this: {resident_mb(process):.0f} MB")
+        print_memory_at_rest(process)
+
+
+def print_memory_at_rest(process: int) -> None:
+    time.sleep(6)
+    held = resident_mb(process)
+    print(f"The server at rest afterwards: {held:.0f} MB (target under 150 MB, {verdict(held < 150)})")
 
 
 def resident_mb(process: int) -> float:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from scripts.benchmarks.lab import against
-from scripts.benchmarks.server import resident_mb
+from scripts.benchmarks.server import print_memory_at_rest
 from tests.installation import ROOT, Installation
 
 ROWS, DRAFTS = 200, 3
@@ -60,7 +60,7 @@ def measure(installation: Any) -> None:
     for name, taken in longest.items():
         waited = taken - alone[name]
         print(f"{name} waited {waited:.2f} s at most: {against(waited / approval.result(), 0.1)}")
-    print(f"The server holds {resident_mb(server.process.pid):.0f} MB afterwards (target 150)")
+    print_memory_at_rest(server.process.pid)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from django.urls import reverse
 from emclab.accounts.models import Laboratory
 from emclab.accounts.services import first_run_key
 from emclab.database.upgrading import upgrade_database
+from emclab.serving.memory import run_apart
 from emclab.serving.servers import run_gunicorn, run_waitress
 
 
@@ -39,9 +40,7 @@ class Command(BaseCommand):
             raise CommandError("--workers takes 1 or more, and does not work on Windows.", returncode=2)
         _require_pango()
         listener = _listen(host, port)
-        upgrade_database(self.stdout.write)
-        if demo:
-            call_command("load_demo", stdout=self.stdout)
+        run_apart(lambda: self._prepare(demo))
         address = _local_address(listener, host)
         if not Laboratory.objects.exists():
             site = settings.PUBLIC_ADDRESS or address
@@ -54,6 +53,11 @@ class Command(BaseCommand):
             run_gunicorn(listener, workers)
         else:
             run_waitress(listener)
+
+    def _prepare(self, demo: bool) -> None:
+        upgrade_database(self.stdout.write)
+        if demo:
+            call_command("load_demo", stdout=self.stdout)
 
 
 def _require_pango() -> None:
