@@ -135,7 +135,10 @@ def coverage(document: Document, rows: Rows) -> None:
     rows = [row for row in rows if row[1]]
     peers = {"Suncal": with_suncal, "MetroloPy": with_metrolopy}
     runs = {name: build(rows) for name, build in peers.items() if installed(name.lower())}
-    runs["ours"] = lambda: evaluate(document, monte_carlo=TRIALS, exact=False).monte_carlo["symmetric"][1]
+    # The peers centre every row, so an uneven row shifts our interval. Its width is the same.
+    runs["ours"] = lambda: (
+        np.ptp(evaluate(document, monte_carlo=TRIALS, exact=False).monte_carlo["symmetric"]) / 2
+    )
     half_width = evaluate(document).exact["half_width"]
     for name, run in runs.items():
         assert math.isclose(run(), half_width, rel_tol=0.01), name
