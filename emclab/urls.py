@@ -7,6 +7,7 @@ from budgets.web import urls as budgets
 from emclab.accounts import urls as accounts
 from emclab.accounts.api import MeView
 from emclab.history import urls as history
+from emclab.manual import urls as manual
 from emclab.serving import views
 from reports import urls as reports
 
@@ -24,6 +25,7 @@ urlpatterns = [
     *accounts.urlpatterns,
     *budgets.urlpatterns,
     *history.urlpatterns,
+    *manual.urlpatterns,
     *reports.urlpatterns,
 ]
 handler403 = views.forbidden

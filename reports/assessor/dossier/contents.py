@@ -45,7 +45,7 @@ def _members(scope: ScopeSummary, statements: bool) -> Iterator[bytes]:
     yield from archive.add("history.csv", _encoded(history_csv(scope.until, changes)))
     yield from archive.add("scope-summary.csv", scope_csv(scope))
     yield from archive.add("scope-summary.pdf", render_scope(scope))
-    for name in ("site.css", "assessor.css", "scope.css"):
+    for name in ("site.css", "components.css", "assessor.css", "scope.css"):
         yield from archive.add(f"style/{name}", (settings.ASSETS_DIR / "static/css" / name).read_bytes())
     context = {
         "scope": scope,
