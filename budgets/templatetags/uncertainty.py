@@ -41,11 +41,9 @@ def worked_out(rows: Sequence[ContributionData] | None, in_report: bool) -> list
     return [row for row in rows or () if any(row.get(name) for name in origins)]
 
 
-@register.inclusion_tag("presentation/charts/ranked.svg")
-def contribution_chart(
-    result: ResultData | None, total: TotalName = "miu", wide: bool = False
-) -> dict[str, object]:
-    return charts.ranked_chart(result, total=total, wide=wide) if result else {}
+@register.inclusion_tag("presentation/charts/ranked.html")
+def contribution_chart(result: ResultData | None, total: TotalName = "miu") -> dict[str, object]:
+    return charts.ranked_chart(result, total=total) if result else {}
 
 
 for _chart in (charts.line_chart, results.curve_chart, results.density_chart, results.histogram_chart):

@@ -45,9 +45,7 @@ def documentation_set(record: BudgetRecord) -> dict[str, object]:
         "model": _typeset(result["model"] if result else document.get("model", ""), document),
         "totals": _totals(result, bool(worked)),
         "rankings": {
-            total: ranked_chart(result, total=total, wide=True)
-            for total in TOTAL_NAMES
-            if result and result[total]
+            total: ranked_chart(result, total=total) for total in TOTAL_NAMES if result and result[total]
         },
         "long_figures": any(map(_has_long_figures, rows)),
         "rounding": document.get("rounding") or Rounding(),

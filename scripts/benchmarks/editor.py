@@ -17,7 +17,7 @@ from typing import Any
 from playwright.sync_api import Page, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
-ROWS, KEYSTROKES, TARGET_MS = 30, 40, 100
+ROWS, KEYSTROKES, TARGET_MS, TARGET_RATIO = 30, 40, 100, 7
 # The clock stops in the first task after the frame that shows the new figure.
 STOPWATCH = """() => {
   window.lap = new Promise((done) => {
@@ -120,10 +120,12 @@ def main() -> None:
             page.goto(f"{site}/budgets/{made.json()['id']}/edit/")
             times = laps(page)
             bare = statistics.median(page.evaluate(BARE_REQUEST) for _ in range(20))
+            median = statistics.median(times)
             print(
-                f"Keystroke to result, {ROWS} rows, {name}: median {statistics.median(times):.0f} ms, "
+                f"Keystroke to result, {ROWS} rows, {name}: median {median:.0f} ms, "
                 f"95 % within {statistics.quantiles(times, n=20)[-1]:.0f} ms, best {min(times):.0f} ms "
-                f"(a bare request {bare:.0f} ms; target {TARGET_MS} ms)"
+                f"(target {TARGET_MS} ms); {median / bare:.1f} times a bare request of {bare:.1f} ms "
+                f"(target {TARGET_RATIO})"
             )
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from budgets.metrology.document.parsing import MAX_ROWS
 from budgets.metrology.document.rows import CATEGORIES, DISTRIBUTIONS
+from budgets.models import Setup
 from budgets.services.catalogue.current import current_catalogue, edition_choices, known_setups
 from budgets.services.linking.choices import LinkChoices
 from budgets.services.linking.completeness import fits_of
@@ -18,7 +19,7 @@ _DISTRIBUTION_NAMES = {
     "triangular": ["triangular", "triangle", "tri", "triang", "dreieck", "triangulaire"],
     "u-shaped": ["ushaped", "ushape", "u", "arcsine", "ufrmig", "enu"],
 }
-# The cells that editor/row.html places itself. It lists any other among the row's further fields.
+# The cells that editor/row.html and its panel place themselves. The panel lists any other as a further field.
 _PLACED = (
     *("symbol", "name", "group", "distribution", "k", "sensitivity", "rationale", "example_source"),
     *("estimate", "evaluation", "dof", "category", "scu_only"),
@@ -51,6 +52,14 @@ def script_inputs(register: LinkChoices, type_key: str) -> dict[str, object]:
         "value_cells": VALUE_CELLS,
         "most_rows": MAX_ROWS,
         "monte_carlo": {"monte_carlo_trials": "1000000", "monte_carlo_seed": "1"},
+    }
+
+
+def names_of_keys() -> dict[str, dict[str, str]]:
+    """Return the names of what a budget's details hold by key."""
+    return {
+        "setup": dict(Setup.objects.values_list("slug", "name")),
+        "measurement_type": {key: kind.name for key, kind in current_catalogue().types.items()},
     }
 
 

@@ -52,6 +52,8 @@ class Merge:
     """`choices` settles clashes: a change's key to "mine" or "theirs"."""
 
     choices: Mapping[str, str]
+    # For the cells that hold a key, such as the set-up: the name that each key is shown by.
+    names: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     changes: list[TheirEdit] = field(default_factory=list)
 
     @property
@@ -73,6 +75,9 @@ class Merge:
         self.changes.append(TheirEdit(key, label, before, theirs, mine, choice))
         return mine is None or choice == "theirs"
 
+    def _named(self, cells: Cells) -> Cells:
+        return {cell: self.names.get(cell, {}).get(text, text) for cell, text in cells.items()}
+
     def _cells(self, key: str, of: str, groups: Groups, base: Cells, mine: Cells, theirs: Cells) -> Cells:
         merged = dict(mine)
         for label, names in groups.items():
@@ -80,8 +85,10 @@ class Merge:
             if their == old:
                 continue
             clash = my not in (old, their) and names != _MARKS  # marks follow the values: see _row
-            my_text = _text(my) if clash else None
-            if self._takes_theirs(f"{key}.{names[0]}", label + of, _text(old), _text(their), my_text):
+            before, their_text, my_text = (_text(self._named(cells)) for cells in (old, their, my))
+            if self._takes_theirs(
+                f"{key}.{names[0]}", label + of, before, their_text, my_text if clash else None
+            ):
                 merged = {name: text for name, text in merged.items() if name not in names} | their
         return merged
 

@@ -46,19 +46,25 @@ def preview(
     figures = _row_figures(state, outcome)
     rows = {row["id"]: _shown(row, figures.get(row["id"]), row["id"] in opened) for row in state["rows"]}
     for problem, place in obstacles:
-        if place["row"] and (place["field"] == "source" or "." in place["field"]):
-            rows[place["row"]].setdefault("faults", []).append(f"{place['label']}: {problem.message}")
+        # An example has a mark of its own.
+        if place["row"] and place["field"] != "mark":
+            rows[place["row"]].setdefault("faults", []).append(_fault(place["label"], problem.message))
     # A model or another sensitivity may convert a unit, so the column heads cannot name one for every row.
     one_unit = "model" not in outcome.document and all(
         abs(row.get("sensitivity", 1)) == 1 for row in outcome.document["contributions"]
     )
     return {
         "errors": outcome.errors,
+        "obstacles": len(obstacles),
         "row_unit": state["details"]["unit"] if one_unit else "",
         "rows": rows,
         "figures": render_to_string("editor/figures.html", context),
         "findings": render_to_string("editor/findings.html", context),
     }
+
+
+def _fault(label: str, message: str) -> str:
+    return message if label in message else f"{label}: {message}"
 
 
 def _shown(row: Cells, figures: ContributionData | None, opened: bool) -> _RowPreview:

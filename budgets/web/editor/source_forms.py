@@ -26,7 +26,7 @@ def source_forms(register: LinkChoices) -> list[dict[str, object]]:
     return [
         {
             name: getattr(source, name)
-            for name in ("key", "title", "short", "group", "about", "fits", "computes")
+            for name in ("key", "title", "short", "icon", "group", "about", "fits", "computes")
         }
         | {"inputs": [_form_input(source, each, offered) for each in source.inputs]}
         for source in SOURCES.values()

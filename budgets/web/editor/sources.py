@@ -9,6 +9,13 @@ from budgets.metrology.document.links import LEVEL_PARTS
 from budgets.metrology.schema.inputs import Input
 
 _LIMITS = ("limits", "distribution", "k")
+_ICONS = {
+    "": "pencil",
+    "table": "file-text",
+    "readings": "target",
+    "calculator": "calculator",
+    "link": "link",
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,10 @@ class Source:
     fits: tuple[str, ...] = ()
     # The row's cells that show what the source gives, and cannot be typed in.
     computes: tuple[str, ...] = (*_LIMITS, "uncorrected")
+
+    @property
+    def icon(self) -> str:
+        return _ICONS[self.key.partition("-")[0]]
 
     def cell(self, name: str) -> str:
         return f"{self.key}.{name}"

@@ -24,7 +24,7 @@ from budgets.services.budgets import workflow
 from budgets.services.linking import link_choices
 from budgets.web.editor.analysis import analysis, simulation
 from budgets.web.editor.evaluating import evaluate_state
-from budgets.web.editor.inputs import page_inputs, script_inputs
+from budgets.web.editor.inputs import names_of_keys, page_inputs, script_inputs
 from budgets.web.editor.merge import Merge, aligned
 from budgets.web.editor.preview import preview
 from budgets.web.editor.state import EditorState, checked_state, to_state
@@ -67,10 +67,11 @@ def _script_view(view: Callable[..., Answer]) -> Callable[..., HttpResponse]:
 def _edit_in(request: HttpRequest) -> Edit:
     try:
         body = json.loads(request.body)
+        state = checked_state(body["sheet"])
         return Edit(
             user=cast(User, request.user),
-            state=checked_state(body["sheet"]),
-            base=checked_state(body.get("base", body["sheet"])),
+            state=state,
+            base=checked_state(body["base"]) if "base" in body else state,
             etag=str(body.get("etag", "")),
             submit=body.get("submit") is True,
             choices=dict(body.get("choices", {})),
@@ -193,7 +194,7 @@ def _merged(
     edit: Edit, current: Revision, choices: dict[str, str] | None = None
 ) -> tuple[Merge, EditorState, EditorState]:
     theirs = aligned(edit.base, to_state(current.document), prefix=current.etag)
-    merging = Merge(choices or {})
+    merging = Merge(choices or {}, names_of_keys())
     return merging, merging.states(edit.base, edit.state, theirs), theirs
 
 

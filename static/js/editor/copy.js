@@ -1,30 +1,34 @@
 // Selecting a block of cells, and copying it as a spreadsheet would.
 import { draft, rowAt } from "./draft.js";
-import { counted, say, table } from "./page.js";
-import { columns, inputFor } from "./table.js";
+import { inputFor } from "./focus.js";
+import { counted, editor, say } from "./page.js";
+import { columnOf, columns } from "./table.js";
 
 // The block reaches from the focused cell to this one. Each is [row, column].
 let corner = null;
 
 function placeOf(node) {
-  const column = node?.closest?.(".values, .reasons") ? columns().indexOf(node.dataset.field) : -1;
+  const column = columnOf(node);
   return column < 0 ? null : [draft.sheet.rows.indexOf(rowAt(node)), column];
 }
 
 function selected() {
   const start = corner && placeOf(document.activeElement);
   if (!start) return [];
-  const between = (list, axis) => list.slice(Math.min(start[axis], corner[axis]), Math.max(start[axis], corner[axis]) + 1);
+  const between = (list, axis) =>
+    list.slice(Math.min(start[axis], corner[axis]), Math.max(start[axis], corner[axis]) + 1);
   return between(draft.sheet.rows, 0).map((row) => between(columns(), 1).map((field) => inputFor(row.id, field)));
 }
 
 function reach(place) {
   if (!place && !corner) return;
   corner = place;
-  for (const input of table.querySelectorAll(".selected")) input.classList.remove("selected");
+  for (const input of editor.querySelectorAll(".selected")) input.classList.remove("selected");
   const block = selected();
   for (const input of block.flat()) input.classList.add("selected");
-  if (block.length) say(`${counted(block.length, "row")} by ${counted(block[0].length, "column")} selected`);
+  if (!block.length) return;
+  const rationale = block[0].at(-1).dataset.field === "rationale" ? ", with the rationale" : "";
+  say(`${counted(block.length, "row")} by ${counted(block[0].length, "column")} selected${rationale}`);
 }
 
 // Returns whether the key was taken. The arrows first select a cell's text, as in any field.
@@ -45,14 +49,14 @@ function asCell(input) {
   return /["\t\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
-table.addEventListener("mousedown", (event) => {
+editor.addEventListener("mousedown", (event) => {
   const place = event.shiftKey && event.target !== document.activeElement && placeOf(event.target);
   if (!place || !placeOf(document.activeElement)) return dropBlock();
   event.preventDefault();
   reach(place);
 });
-table.addEventListener("focusout", dropBlock);
-table.addEventListener("keydown", ({ key }) => key === "Escape" && dropBlock());
+editor.addEventListener("focusout", dropBlock);
+editor.addEventListener("keydown", ({ key }) => key === "Escape" && dropBlock());
 
 document.addEventListener("copy", (event) => {
   const block = selected();

@@ -8,11 +8,13 @@ export const draft = { sheet: null, base: null, etag: "" };
 // The texts are shared between copies, so a step costs little even with long tables.
 export const copy = ({ details, rows }) => ({ details: { ...details }, rows: rows.map((row) => ({ ...row })) });
 const sameCells = (a, b) => Object.keys({ ...a, ...b }).every((name) => (a[name] ?? "") === (b[name] ?? ""));
-export const same = (a, b) => sameCells(a.details, b.details) && a.rows.length === b.rows.length
-  && a.rows.every((row, index) => sameCells(row, b.rows[index]));
+export const same = (a, b) =>
+  sameCells(a.details, b.details) &&
+  a.rows.length === b.rows.length &&
+  a.rows.every((row, index) => sameCells(row, b.rows[index]));
 export const isUnsaved = () => !same(draft.sheet, draft.base);
 export const rowById = (id) => draft.sheet.rows.find((row) => row.id === id);
-export const rowAt = (node) => rowById(node.closest("#rows > tbody")?.dataset.id);
+export const rowAt = (node) => rowById(node.closest("[data-id]")?.dataset.id);
 
 export const steps = { undo: [], redo: [] };
 let typingIn = null;

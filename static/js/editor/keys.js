@@ -1,9 +1,10 @@
 // Moving about the table as in a spreadsheet, and dragging its rows.
 import { extendBlock } from "./copy.js";
 import { change, draft, rowAt, rowById } from "./draft.js";
-import { table } from "./page.js";
+import { enter, inputFor } from "./focus.js";
+import { editor, table } from "./page.js";
 import { moveRowTo } from "./rows.js";
-import { bodyOf, columns, enter, inputFor } from "./table.js";
+import { columns, views } from "./table.js";
 
 const ARROWS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 const isUsable = (input) => input && !input.hidden && !input.disabled;
@@ -24,7 +25,9 @@ function moveDown(row, field, step) {
 }
 
 function moveAcross(row, field, step) {
-  const inputs = columns().map((name) => inputFor(row.id, name)).filter(isUsable);
+  const inputs = columns()
+    .map((name) => inputFor(row.id, name))
+    .filter(isUsable);
   const next = inputs[inputs.findIndex((input) => input.dataset.field === field) + step];
   if (next) enter(next);
 }
@@ -40,7 +43,8 @@ function moveFor({ key, target, shiftKey }, row) {
   if (key === "Enter") return !(isText && shiftKey) && (() => moveDown(row, field, shiftKey ? -1 : 1));
   // Lists that are not cells of the table keep their arrows.
   if (shiftKey || (target.matches("select") && !columns().includes(field))) return null;
-  if (key === "F2" && "selectionStart" in target) return () => target.setSelectionRange(target.value.length, target.value.length);
+  if (key === "F2" && "selectionStart" in target)
+    return () => target.setSelectionRange(target.value.length, target.value.length);
   const down = { ArrowUp: -1, ArrowDown: 1 }[key];
   if (down) return (!isText || caretIsAtEdge(target, down)) && (() => moveDown(row, field, down));
   const across = { ArrowLeft: -1, ArrowRight: 1 }[key];
@@ -51,19 +55,28 @@ function moveFor({ key, target, shiftKey }, row) {
 function selects({ key, target, shiftKey, altKey, ctrlKey, metaKey }) {
   if (!shiftKey || altKey || ctrlKey || metaKey || !ARROWS[key]) return false;
   const [down, across] = ARROWS[key];
-  return extendBlock(target, ARROWS[key], (down && !target.matches("textarea")) || caretIsAtEdge(target, down + across));
+  return extendBlock(
+    target,
+    ARROWS[key],
+    (down && !target.matches("textarea")) || caretIsAtEdge(target, down + across),
+  );
+}
+
+function actionFor(event, actions) {
+  const { target, key, altKey, ctrlKey, metaKey } = event;
+  if (target.closest("#side") && (key === "Escape" || (altKey && key === "Enter"))) return actions.leave;
+  const row = rowAt(target);
+  // A source's form is no part of the table, and keeps the keys of a form.
+  if (!row || target.closest(".source")) return null;
+  if (commandFor(event)) return () => actions[commandFor(event)](row);
+  return target.dataset.field && !(altKey || ctrlKey || metaKey) && moveFor(event, row);
 }
 
 export function listenForKeys(actions) {
-  table.addEventListener("keydown", (event) => {
-    const { target } = event;
-    const row = rowAt(target);
-    if (!row || event.isComposing) return;
+  editor.addEventListener("keydown", (event) => {
+    if (event.isComposing) return;
     if (selects(event)) return event.preventDefault();
-    let act;
-    if (target.closest(".source")) act = event.key === "Escape" && (() => actions.source(row));
-    else if (commandFor(event)) act = () => actions[commandFor(event)](row);
-    else if (target.dataset.field && !(event.altKey || event.ctrlKey || event.metaKey)) act = moveFor(event, row);
+    const act = actionFor(event, actions);
     if (!act) return;
     event.preventDefault();
     act();
@@ -87,12 +100,12 @@ table.addEventListener("dragstart", (event) => {
   if (!event.target.matches?.(".number")) return;
   dragged = rowAt(event.target).id;
   event.dataTransfer.setData("application/x-emclab-row", dragged);
-  event.dataTransfer.setDragImage(bodyOf(dragged), 0, 0);
+  event.dataTransfer.setDragImage(views.get(dragged).body, 0, 0);
 });
 table.addEventListener("dragover", (event) => {
   if (!dragged || !rowAt(event.target)) return;
   event.preventDefault();
-  markTarget(bodyOf(rowAt(event.target).id));
+  markTarget(event.target.closest("tbody"));
 });
 table.addEventListener("drop", (event) => {
   if (!dragged) return;

@@ -1,34 +1,51 @@
 // The draft editor: what each control does.
 import { dropBlock } from "./copy.js";
-import { typedCorrelations } from "./correlations.js";
+import { drawCorrelations, typedCorrelations } from "./correlations.js";
+import { drawDetails } from "./details.js";
 import {
-  change, copy, draft, endStep, forgetSteps, isUnsaved, onChange, rowAt, rowById, steps, travel,
+  change,
+  copy,
+  draft,
+  endStep,
+  forgetSteps,
+  isUnsaved,
+  onChange,
+  rowAt,
+  rowById,
+  steps,
+  travel,
 } from "./draft.js";
+import { enter, goTo } from "./focus.js";
 import { listenForKeys } from "./keys.js";
-import { byId, editor, lines, loaded, say } from "./page.js";
+import { byId, editor, lines, loaded, say, setText } from "./page.js";
 import "./paste.js";
 import { dropWork, findWork, keepWork } from "./recovery.js";
 import { endRenaming, rename } from "./renaming.js";
-import { analyse, askAgain, outdate, showPreview, simulate } from "./results.js";
+import { analyse, askAgain, askForWorking, outdate, showPreview, simulate } from "./results.js";
 import { addRow, duplicateRow, moveRow, restoreExample, sectionFrom, setCell } from "./rows.js";
 import { adopt, send } from "./saving.js";
+import { drawSide, leavePanel, onChoice, raisePanel, showHelp, showTab } from "./side.js";
 import { listedIn } from "./sources.js";
-import { bodyOf, drawBudget, goTo, isOpen, unfold } from "./table.js";
+import { drawRows, views } from "./table.js";
 
 function draw() {
-  drawBudget();
+  drawDetails(draft.sheet.details);
+  drawCorrelations(draft.sheet);
+  drawRows();
+  drawSide();
   const count = draft.sheet.rows.filter((row) => row.mark === "example").length;
-  byId("examples").hidden = !count;
-  byId("example-count").textContent = count === 1 ? "1 value is an example." : `${count} values are examples.`;
+  byId("examples").toggleAttribute("hidden", !count);
+  setText(byId("example-count"), count === 1 ? "1 value is an example." : `${count} values are examples.`);
   for (const direction of ["undo", "redo"]) byId(direction).ariaDisabled = String(!steps[direction].length);
   say(isUnsaved() ? "Unsaved changes" : "");
 }
 
 function redraw({ changed = true } = {}) {
   if (changed) outdate();
+  // The server works while the page is drawn.
+  askAgain();
   dropBlock();
   draw();
-  askAgain();
   keepWork();
 }
 
@@ -44,7 +61,8 @@ function typedInRow(row, input) {
   const { field } = input.dataset;
   if (field === "group") for (const id of section) setCell(rowById(id) ?? row, field, input.value);
   else if (field === "symbol") rename(row, input.value);
-  else if (field === "covers") row.covers = [...new Set([...lines(row.covers), input.value])].filter(Boolean).join("\n");
+  else if (field === "covers")
+    row.covers = [...new Set([...lines(row.covers), input.value])].filter(Boolean).join("\n");
   else if (input.type === "checkbox") setCell(row, field, input.checked ? "yes" : "");
   else setCell(row, field, input.closest(".list") ? listedIn(input.closest(".list")) : input.value);
 }
@@ -54,18 +72,24 @@ editor.addEventListener("input", ({ target }) => {
   const field = target.closest("#correlations") ? "correlations" : target.dataset.field;
   if (!field) return;
   const row = rowAt(target);
-  change(({ details }) => {
-    if (row) typedInRow(row, target);
-    else details[field] = field === "correlations" ? typedCorrelations() : target.value;
-  }, { input: target.matches("select, [type=checkbox]") ? null : target, place: [row?.id, field] });
+  change(
+    ({ details }) => {
+      if (row) typedInRow(row, target);
+      else details[field] = field === "correlations" ? typedCorrelations() : target.value;
+    },
+    { input: target.matches("select, [type=checkbox]") ? null : target, place: [row?.id, field] },
+  );
 });
 
 // An edit made by a button: `field` is where the focus belongs afterwards, and after undoing it.
 function edit(row, field, act) {
   let focused = row;
-  change(() => {
-    focused = act() ?? row;
-  }, { place: [row?.id, field] });
+  change(
+    () => {
+      focused = act() ?? row;
+    },
+    { place: [row?.id, field] },
+  );
   goTo(focused?.id, field);
 }
 
@@ -75,7 +99,7 @@ function move(row, step) {
 
 function mark(row, value, nextButton) {
   change(() => setCell(row, "mark", value), { place: [row.id, "limits"] });
-  bodyOf(row.id).querySelector(`[data-action=${nextButton}]`).focus();
+  enter(views.get(row.id).panel.querySelector(`[data-action=${nextButton}]`));
 }
 
 function step(direction) {
@@ -128,13 +152,9 @@ const actions = {
     } else change((sheet) => Object.assign(sheet, copy(draft.base)));
   },
   go: (_, button) => goTo(button.dataset.row, button.dataset.input),
-  more: (row) => unfold(row.id, "more", !isOpen(row.id, "more")),
-  source(row) {
-    const open = !isOpen(row.id, "source");
-    unfold(row.id, "source", open);
-    goTo(row.id, open ? "source" : "limits");
-    if (open && row.source) askAgain();
-  },
+  source: (row) => goTo(row.id, "source"),
+  leave: leavePanel,
+  help: (_, button) => showHelp(byId(button.dataset.topic)),
   add: () => edit(draft.sheet.rows.at(-1), "symbol", () => addRow()),
   insert: (row) => edit(row, "symbol", () => addRow(draft.sheet.rows.indexOf(row) + 1)),
   duplicate: (row) => edit(row, "symbol", () => duplicateRow(row)),
@@ -149,31 +169,46 @@ const actions = {
     });
     say(`${row.symbol} deleted. Undo brings it back.`);
   },
-  section: (row) => edit(row, "group", () => sectionFrom(row).forEach((each) => setCell(each, "group", "New section"))),
+  section: (row) =>
+    edit(row, "group", () => {
+      for (const each of sectionFrom(row)) setCell(each, "group", "New section");
+    }),
   keep: (row) => mark(row, "example_kept", "unkeep"),
   unkeep: (row) => mark(row, "example", "keep"),
   "keep-all"() {
-    change(({ rows }) => rows.forEach((row) => row.mark === "example" && setCell(row, "mark", "example_kept")));
+    change(({ rows }) => {
+      for (const row of rows) if (row.mark === "example") setCell(row, "mark", "example_kept");
+    });
     editor.querySelector("[data-action=save]").focus();
   },
   restore: (row) => edit(row, "limits", () => restoreExample(row)),
-  uncover: (row, button) => edit(row, "covers", () => {
-    row.covers = lines(row.covers).filter((key) => key !== button.dataset.quantity).join("\n");
-  }),
+  uncover: (row, button) =>
+    edit(row, "covers", () => {
+      row.covers = lines(row.covers)
+        .filter((key) => key !== button.dataset.quantity)
+        .join("\n");
+    }),
   correlate() {
-    change(({ details }) => {
-      details.correlations = [...lines(details.correlations), "\t\t"].join("\n");
-    }, { place: ["", "correlations"] });
+    change(
+      ({ details }) => {
+        details.correlations = [...lines(details.correlations), "\t\t"].join("\n");
+      },
+      { place: ["", "correlations"] },
+    );
     byId("correlations").lastChild.querySelector("select").focus();
   },
-  uncorrelate: (_, button) => edit(null, "correlations", () => {
-    draft.sheet.details.correlations = typedCorrelations(button.closest("li"));
-  }),
+  uncorrelate: (_, button) =>
+    edit(null, "correlations", () => {
+      draft.sheet.details.correlations = typedCorrelations(button.closest("li"));
+    }),
   simulate(_, button) {
     if (button.ariaDisabled) return;
-    change(({ details }) => {
-      for (const [name, text] of Object.entries(loaded.monte_carlo)) details[name] = details[name].trim() || text;
-    }, { place: ["", "monte_carlo_trials"] });
+    change(
+      ({ details }) => {
+        for (const [name, text] of Object.entries(loaded.monte_carlo)) details[name] = details[name].trim() || text;
+      },
+      { place: ["", "monte_carlo_trials"] },
+    );
     simulate(button);
   },
 };
@@ -181,13 +216,15 @@ const actions = {
 editor.addEventListener("click", ({ target }) => {
   const button = target.closest("[data-action]");
   if (button) actions[button.dataset.action](rowAt(button), button);
-  else if (target.matches(".limits [readonly]") && !isOpen(rowAt(target).id, "source")) actions.source(rowAt(target));
+  else if (target.matches(".limits [readonly]")) raisePanel();
 });
 listenForKeys(actions);
 onChange(redraw);
+onChoice(askForWorking);
 
 adopt(loaded);
 draw();
+showTab("overview");
 showPreview(loaded.preview);
 // Work typed into an older state of the draft is only offered: it would hide what was stored since.
 if (work?.etag === loaded.etag) restoreWork();

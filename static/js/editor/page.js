@@ -28,10 +28,26 @@ export function show(input, text) {
 }
 
 export function say(text) {
-  if (byId("status").textContent !== text) byId("status").textContent = text;
+  setText(byId("status"), text);
 }
 
 export function warn(...content) {
   byId("alert").replaceChildren(...content);
   byId("alert").hidden = !content.length;
 }
+
+export function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+const markup = new WeakMap();
+
+// Markup that is unchanged stays in place, and with it the focus and the scroll position.
+export function drawMarkup(container, html) {
+  if (markup.get(container) === html && container.hasChildNodes() === Boolean(html)) return;
+  markup.set(container, html);
+  container.innerHTML = html;
+}
+
+// Call when the markup has been altered in place.
+export const forgetMarkup = (container) => markup.delete(container);

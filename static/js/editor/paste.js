@@ -1,9 +1,9 @@
 // Pasting a block of cells from a spreadsheet. The texts go in as they are; the server reads them.
 import { change, draft, rowAt } from "./draft.js";
-import { counted, element, editor, loaded, say, table, warn } from "./page.js";
+import { counted, editor, element, loaded, say, table, warn } from "./page.js";
 import { addRow, setCell } from "./rows.js";
 import { computedFields } from "./sources.js";
-import { columns } from "./table.js";
+import { columnOf, columns } from "./table.js";
 
 // Spreadsheets quote a cell that holds a tab, a line end or a quotation mark.
 function cellsIn(text) {
@@ -45,7 +45,7 @@ function fillRow(row, fields, cells) {
 table.addEventListener("paste", (event) => {
   const { field } = event.target.dataset;
   const text = event.clipboardData.getData("text/plain");
-  const start = event.target.closest(".values, .reasons") ? columns().indexOf(field) : -1;
+  const start = columnOf(event.target);
   // Lines pasted into a rationale are its paragraphs.
   if (start < 0 || field === "rationale" || !/[\t\n]/.test(text)) return;
   event.preventDefault();
@@ -60,12 +60,19 @@ table.addEventListener("paste", (event) => {
   }
   const added = Math.max(0, top + block.length - draft.sheet.rows.length);
   let skipped = 0;
-  change(({ rows }) => block.forEach((cells, index) => {
-    skipped += fillRow(rows[top + index] ?? addRow(), fields, cells);
-  }), { place: [first.id, field] });
-  say([
-    `Pasted ${counted(block.length, "row")}`,
-    added && `${added} new`,
-    skipped && `${counted(skipped, "computed cell")} left out`,
-  ].filter(Boolean).join(", "));
+  change(
+    ({ rows }) => {
+      for (const [index, cells] of block.entries()) skipped += fillRow(rows[top + index] ?? addRow(), fields, cells);
+    },
+    { place: [first.id, field] },
+  );
+  say(
+    [
+      `Pasted ${counted(block.length, "row")}`,
+      added && `${added} new`,
+      skipped && `${counted(skipped, "computed cell")} left out`,
+    ]
+      .filter(Boolean)
+      .join(", "),
+  );
 });

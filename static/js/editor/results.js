@@ -1,8 +1,9 @@
 // Keeps the figures in step with the typing. The server reads and evaluates the budget.
 import { post } from "../requests.js";
 import { draft, isUnsaved } from "./draft.js";
-import { byId, editor, element, say, warn } from "./page.js";
-import { drawMarkup, drawPreview, dropFigures, isOpen } from "./table.js";
+import { drawPreview, dropFigures } from "./figures.js";
+import { byId, drawMarkup, editor, element, say, warn } from "./page.js";
+import { openRows } from "./side.js";
 
 const PATIENCE_MS = 60000;
 const QUEUE_MS = 1000; // how long a keystroke waits for the answer to the one before
@@ -41,7 +42,11 @@ function later(act, delay) {
 const fading = new Map();
 
 function markOutdated(part, delay) {
-  if (!fading.has(part)) fading.set(part, setTimeout(() => part.classList.add("outdated"), delay));
+  if (!fading.has(part))
+    fading.set(
+      part,
+      setTimeout(() => part.classList.add("outdated"), delay),
+    );
 }
 
 function markFresh(part) {
@@ -72,12 +77,12 @@ export function showPreview(preview) {
 
 async function refresh() {
   clearTimeout(timer);
-  const askedAt = (waitingFor = edits);
-  const open = draft.sheet.rows.filter((row) => row.source && isOpen(row.id, "source")).map((row) => row.id);
+  const [askedAt, open] = [edits, openRows()];
+  waitingFor = edits;
   const answer = await ask(editor.dataset.preview, { sheet: draft.sheet, open }).catch((error) => error);
   if (waitingFor !== askedAt) return;
   waitingFor = null;
-  if (askedAt !== edits) return refresh();
+  if (askedAt !== edits || openRows().some((id) => !open.includes(id))) return refresh();
   if (answer instanceof Error) return reportFailure(answer);
   if (failed) {
     clearFailure();
@@ -95,6 +100,11 @@ export function askAgain() {
   else later(refresh, QUEUE_MS);
 }
 
+// A row's working is sent only while it is chosen. Choosing one changes no figure, so nothing fades.
+export function askForWorking() {
+  if (openRows().length && waitingFor === null) refresh();
+}
+
 // Call when the budget has changed: the slower results no longer belong to it.
 export function outdate() {
   analyses += 1;
@@ -104,8 +114,11 @@ export function outdate() {
 
 // The plots follow a moment after the figures, so that they never hold those up.
 export async function analyse() {
-  const askedAt = (analyses += 1);
-  const answer = await ask(editor.dataset.analyse, { sheet: draft.sheet, target: byId("target").value }).catch((error) => error);
+  analyses += 1;
+  const askedAt = analyses;
+  const answer = await ask(editor.dataset.analyse, { sheet: draft.sheet, target: byId("target").value }).catch(
+    (error) => error,
+  );
   if (askedAt !== analyses) return;
   if (answer instanceof Error) return reportFailure(answer);
   for (const part of editor.querySelectorAll("[data-analysis]")) {

@@ -1,10 +1,11 @@
 // Saving, submitting and merging.
 import { copy, draft, endStep, forgetSteps, isUnsaved } from "./draft.js";
+import { goTo } from "./focus.js";
 import { byId, say, warn } from "./page.js";
 import { dropWork, keepWork } from "./recovery.js";
 import { ask, askAgain, clearFailure, latestEdit, reportFailure, showPreview } from "./results.js";
 import { forgetExamples } from "./rows.js";
-import { goTo } from "./table.js";
+import { openRows, showTab } from "./side.js";
 
 const conflict = byId("conflict");
 let busy = false;
@@ -47,6 +48,7 @@ function receive(answer, current, redraw) {
     redraw({ changed: false });
     if (answer.not_submitted) {
       warn(`Saved, but not submitted. ${answer.not_submitted}`);
+      showTab("overview");
       byId("obstacles")?.querySelector("button")?.focus();
       return "Saved, not submitted";
     }
@@ -62,7 +64,7 @@ export async function send(url, more, redraw) {
   say("Working…");
   clearFailure();
   try {
-    const answer = await ask(url, { ...draft, ...more });
+    const answer = await ask(url, { ...draft, open: openRows(), ...more });
     say(receive(answer, askedAt === latestEdit(), redraw));
   } catch (error) {
     reportFailure(error, "Not saved. ");

@@ -1,229 +1,161 @@
-// Draws the budget as it is typed into the page. It knows no formula and reads no number.
-import { drawCorrelations } from "./correlations.js";
+// Draws each row as it is typed: its line in the table, and its panel beside it. It knows no formula.
 import { draft } from "./draft.js";
-import { byId, counted, editor, element, lines, show, table } from "./page.js";
+import { byId, element, lines, loaded, setText, show, table } from "./page.js";
 import { wasExample } from "./rows.js";
 import { computedFields, drawSource, sourceOf } from "./sources.js";
 
-const rowTemplate = byId("row-template").content.querySelector("tbody");
-const detailInputs = editor.querySelectorAll(":is(input, select, textarea)[data-field]");
-const bodies = new Map();
-const drawn = new WeakMap(); // a row's body → what it was last drawn from
+const template = byId("row-template").content;
+// An example's value comes from its template, however it is worked out.
+const MARKS = {
+  example: { short: "Example", icon: "book-open" },
+  example_kept: { short: "Example, kept", icon: "check" },
+};
 
-export const bodyOf = (id) => bodies.get(id);
+// Row id → its `body` in the table, its `panel`, and its `cells`, which are the inputs that every row has.
+export const views = new Map();
+
 const hasModel = () => Boolean(draft.sheet.details.model.trim());
-// A model is evaluated at the estimates, so with one they are a column of the table.
+// A model is evaluated at the estimates, so with one they are a column. The rationale stands in the panel.
 export const columns = () => [
-  "symbol", "name", ...(hasModel() ? ["estimate"] : []), "limits", "distribution", "k", "sensitivity", "rationale",
+  ...["symbol", "name", ...(hasModel() ? ["estimate"] : [])],
+  ...["limits", "distribution", "k", "sensitivity", "rationale"],
+];
+// The place of an input among the columns, or −1.
+export const columnOf = (node) => (node?.closest?.("[data-id]") ? columns().indexOf(node.dataset.field) : -1);
+
+export const partsOf = ({ body, panel }, selector) => [
+  ...body.querySelectorAll(selector),
+  ...panel.querySelectorAll(selector),
 ];
 
-function drawDetails(cells) {
-  for (const input of detailInputs) show(input, cells[input.dataset.field]);
-  const chosen = (field) => cells[field] && inputFor("", field).selectedOptions[0].text;
-  setText(byId("heading"), cells.title || "Untitled");
-  setText(byId("scope"), [
-    chosen("measurement_type"),
-    [cells.band_low, cells.band_high].filter(Boolean).join(" to "),
-    chosen("setup"),
-    cells.distance_m && `${cells.distance_m} m`,
-    cells.polarisation,
-    cells.reference_edition,
-  ].filter(Boolean).join(" · "));
-  const pairs = lines(cells.correlations).filter((pair) => pair.trim()).length;
-  setText(byId("model-summary"), [
-    cells.model.trim() || "Plain sum", pairs ? counted(pairs, "correlated pair") : "no correlations", cells.coverage,
-  ].filter(Boolean).join(" · "));
+function addView(id) {
+  const [body, panel] = ["tbody", ".row-panel"].map((part) => document.importNode(template.querySelector(part), true));
+  body.dataset.id = panel.dataset.id = id;
+  const view = { body, panel, heading: body.querySelector(".heading") };
+  const inputs = partsOf(view, "[data-field]:not([data-field=source])");
+  view.cells = new Map(inputs.map((input) => [input.dataset.field, input]));
+  byId("row-panels").append(panel);
+  views.set(id, view);
+  return view;
 }
 
-function drawCells(body, row) {
+function drawCells(view, row) {
   const computed = computedFields(row, draft.sheet.details);
-  for (const input of body.querySelectorAll(":scope > :not(.source) [data-field]")) {
-    const { field } = input.dataset;
+  for (const [field, input] of view.cells) {
     const isComputed = computed.includes(field);
     const flag = input.options ? "disabled" : "readOnly";
     if (!isComputed) show(input, field === "covers" ? "" : row[field]);
-    else if (!input[flag]) show(input, "");
-    if (!isComputed && input[flag]) input.title = "";
+    if (input[flag] === isComputed) continue;
+    if (isComputed) show(input, "");
+    input.title = "";
     input[flag] = isComputed;
   }
-  if (!computed.includes("k")) body.querySelector("[data-field=k]").hidden = row.distribution !== "normal";
-  const estimate = body.querySelector("[data-field=estimate]");
-  const home = body.querySelector(hasModel() ? "td.estimate" : "label.estimate");
-  if (estimate.parentElement !== home) home.append(estimate);
-  for (const place of body.querySelectorAll(".estimate")) place.hidden = place !== home;
-  for (const cell of body.querySelectorAll("[data-span]")) cell.colSpan = Number(cell.dataset.span) + hasModel();
+  if (!computed.includes("k")) view.cells.get("k").hidden = row.distribution !== "normal";
 }
 
-function drawCovers(body, row) {
-  const quantities = [...body.querySelector("[data-field=covers]").options];
-  body.querySelector(".covers").replaceChildren(...lines(row.covers).map((quantity) => {
+function placeEstimate(view) {
+  const [cell, field] = partsOf(view, ".estimate");
+  (hasModel() ? cell : field.querySelector("label")).append(view.cells.get("estimate"));
+  cell.hidden = !hasModel();
+  field.hidden = hasModel();
+  for (const wide of view.body.querySelectorAll("[colspan]")) wide.colSpan = 9 + hasModel();
+}
+
+function drawCovers({ panel, cells }, row) {
+  const quantities = [...cells.get("covers").options];
+  const buttons = lines(row.covers).map((quantity) => {
     const name = quantities.find((option) => option.value === quantity)?.text ?? quantity;
     const ariaLabel = `Remove ${name} from what ${row.symbol} covers`;
-    return element("button", { type: "button", ariaLabel, dataset: { action: "uncover", quantity } }, `${name} ×`);
-  }));
+    const dataset = { action: "uncover", quantity };
+    return element("button", { type: "button", className: "button small", ariaLabel, dataset }, `${name} ×`);
+  });
+  panel.querySelector(".covers").replaceChildren(...buttons);
+  const help = lines(row.covers).map((quantity) => loaded.row_help[quantity]);
+  setText(panel.querySelector(".where"), help.filter(Boolean).join(" "));
 }
 
-function drawRow(body, row) {
-  drawCells(body, row);
-  drawCovers(body, row);
-  body.dataset.mark = row.mark;
-  for (const part of body.querySelectorAll("[data-when]")) {
-    part.hidden = part.dataset.when !== (wasExample(row) ? "edited" : row.mark);
-    if (part.matches(".badge")) part.title = row.example_source;
-  }
-  const source = body.querySelector("[data-action=source]");
-  source.textContent = `${sourceOf(row).short} ▾`;
-  source.dataset.label = `${sourceOf(row).short}: source of`;
-  source.classList.toggle("chosen", Boolean(row.source));
-  for (const control of body.querySelectorAll("[data-label]")) {
+function drawLabels(view, row) {
+  const { short, icon } = MARKS[row.mark] ?? sourceOf(row);
+  const button = view.body.querySelector("[data-action=source]");
+  const picture = button.querySelector("use");
+  picture.setAttribute("href", picture.getAttribute("href").replace(/#.*/, `#${icon}`));
+  setText(button.querySelector("span"), short);
+  button.dataset.label = `${short}: source of`;
+  button.dataset.kind = row.mark || (row.source ? "worked-out" : "typed");
+  for (const control of partsOf(view, "[data-label]")) {
     control.ariaLabel = `${control.dataset.label} ${row.symbol || "the row with no symbol"}`;
   }
-  body.querySelector("[data-field=name]").title = row.name;
-  // What the folded fields hold shows here unless it is the default.
+  view.cells.get("name").title = row.name;
+  setText(view.panel.querySelector(".name"), row.name);
+}
+
+function drawMark({ panel }, mark, source) {
+  for (const part of panel.querySelectorAll("[data-when]")) part.hidden = part.dataset.when !== mark;
+  for (const credit of panel.querySelectorAll(".credit")) setText(credit, source && ` from ${source}`);
+}
+
+// What the further fields hold shows beside the name, unless it is the default.
+function tagsOf(row) {
   const typed = (field) => !sourceOf(row).computes.includes(field) && row[field];
-  body.querySelector(".tags").textContent = [
+  const tags = [
     row.scu_only && "SCU only",
+    row.mark && row.source && sourceOf(row).short,
     typed("evaluation") === "A" && "Type A",
     typed("estimate") && !hasModel() && `estimate ${row.estimate}`,
     typed("dof") && `ν = ${row.dof}`,
     typed("uncorrected") && `uncorrected ${row.uncorrected}`,
-  ].filter(Boolean).join(" · ");
-  if (isOpen(row.id, "source")) drawSource(body.querySelector(".source"), row, draft.sheet.details.setup);
+  ];
+  return tags.filter(Boolean).join(" · ");
 }
 
-function drawRows({ details, rows }) {
+// Whether a part of the row was last drawn from something else. Only such parts are drawn, to keep up with typing.
+export function differs(view, part, ...state) {
+  view.drawn ??= {};
+  const before = view.drawn[part];
+  view.drawn[part] = state;
+  return before?.length !== state.length || before.some((each, at) => each !== state[at]);
+}
+
+function drawRow(view, row, index) {
+  const { setup } = draft.sheet.details;
+  if (differs(view, "number", index)) view.body.querySelector(".number").textContent = index + 1;
+  const mark = wasExample(row) ? "edited" : row.mark;
+  if (!differs(view, "row", hasModel(), setup, mark, view.hasForm, ...Object.entries(row).flat())) return;
+  drawCells(view, row);
+  if (differs(view, "estimate", hasModel())) placeEstimate(view);
+  if (differs(view, "covers", row.covers, row.symbol)) drawCovers(view, row);
+  if (differs(view, "labels", row.source, row.mark, row.symbol, row.name)) drawLabels(view, row);
+  if (differs(view, "mark", mark, row.example_source)) drawMark(view, mark, row.example_source);
+  if (differs(view, "tags", tagsOf(row))) for (const tags of partsOf(view, ".tags")) tags.textContent = tagsOf(row);
+  if (view.hasForm) drawSource(view.panel.querySelector(".source"), row, setup);
+}
+
+export function drawRows() {
+  const { rows } = draft.sheet;
   const focused = document.activeElement;
   const ids = new Set(rows.map((row) => row.id));
-  for (const [id, body] of bodies) {
-    if (!ids.has(id) && bodies.delete(id)) body.remove();
+  for (const [id, { body, panel }] of views) {
+    if (ids.has(id)) continue;
+    views.delete(id);
+    body.remove();
+    panel.remove();
   }
   rows.forEach((row, index) => {
-    if (!bodies.has(row.id)) bodies.set(row.id, document.importNode(rowTemplate, true));
-    const body = bodyOf(row.id);
-    if (table.tBodies[index] !== body) table.insertBefore(body, table.tBodies[index] ?? null);
-    const heading = body.querySelector(".heading");
-    heading.hidden = row.group === (rows[index - 1]?.group ?? "") && !heading.contains(focused);
-    // Only the rows that changed are drawn, so that a long budget keeps up with typing.
-    const state = [index, hasModel(), details.setup, wasExample(row), ...Object.entries(row).flat()];
-    if (drawn.get(body)?.length === state.length && drawn.get(body).every((part, at) => part === state[at])) return;
-    drawn.set(body, state);
-    body.dataset.id = row.id;
-    body.querySelector(".number").textContent = index + 1;
-    drawRow(body, row);
+    const view = views.get(row.id) ?? addView(row.id);
+    if (table.tBodies[index] !== view.body) table.insertBefore(view.body, table.tBodies[index] ?? null);
+    const continues = row.group === (rows[index - 1]?.group ?? "") && !view.heading.contains(focused);
+    view.heading.toggleAttribute("hidden", continues);
+    drawRow(view, row, index);
   });
-  table.querySelector(".col-estimate").hidden = !hasModel();
+  table.tHead.querySelector(".estimate").toggleAttribute("hidden", !hasModel());
   table.classList.toggle("modelled", hasModel());
-  byId("no-rows").hidden = rows.length > 0;
+  byId("no-rows").toggleAttribute("hidden", rows.length > 0);
   if (focused !== document.activeElement && focused.isConnected) focused.focus();
 }
 
-export function drawBudget() {
-  drawDetails(draft.sheet.details);
-  drawCorrelations(draft.sheet);
-  drawRows(draft.sheet);
-}
-
-// A row's panels are "source" and "more".
-export const isOpen = (id, panel) => !bodyOf(id).querySelector(`tr.${panel}`).hidden;
-
-export function unfold(id, panel, open) {
-  const body = bodyOf(id);
-  body.querySelector(`tr.${panel}`).hidden = !open;
-  body.querySelector(`[data-action=${panel}]`).ariaExpanded = open;
-  drawn.delete(body);
-  drawRows(draft.sheet);
-}
-
-export function inputFor(rowId, field) {
-  const selector = `[data-field="${CSS.escape(field)}"]`;
-  if (rowId) return bodyOf(rowId)?.querySelector(field === "mark" ? "[data-action=keep]" : selector);
-  return field === "correlations" ? byId("add-correlation") : [...detailInputs].find((input) => input.matches(selector));
-}
-
-// The input, with whatever hid it opened.
-function revealed(rowId, field) {
-  const inSource = field === "source" || field.includes(".");
-  if (bodyOf(rowId) && inSource && !isOpen(rowId, "source")) unfold(rowId, "source", true);
-  const input = inputFor(rowId, field) ?? (inSource ? inputFor(rowId, "source") : null);
-  if (input?.closest("details")) input.closest("details").open = true;
-  if (input?.closest(".more") && !isOpen(rowId, "more")) unfold(rowId, "more", true);
-  if (input?.closest(".heading")) input.closest(".heading").hidden = false;
-  return input;
-}
-
-export function enter(input) {
-  const id = input.closest("#rows > tbody")?.dataset.id;
-  if (id) revealed(id, input.dataset.field ?? "");
-  input.focus();
-  if (input.matches("[type=text], .reasons textarea")) input.select();
-}
-
-// A problem of the whole table, such as a quantity that no row covers, leads to "Add row".
-export function goTo(rowId, field) {
-  const input = revealed(rowId, field) ?? inputFor(rowId, "symbol") ?? editor.querySelector("[data-action=add]");
-  input.focus();
-  if (input.type === "text") input.select();
-}
-
-function drawErrors(errors) {
-  for (const message of editor.querySelectorAll("[data-message]")) message.remove();
-  for (const input of editor.querySelectorAll("[aria-invalid]")) {
-    input.removeAttribute("aria-invalid");
-    input.removeAttribute("aria-describedby");
-  }
-  errors.forEach((error, index) => {
-    const input = revealed(error.row, error.field);
-    const field = input?.closest(".field:not([hidden])");
-    // Under a field's own label, the row and the label need no repeating.
-    const text = (field && error.reason) || error.message;
-    const message = element("p", { className: "error", id: `editor-error-${index}`, dataset: { message: "" } }, text);
-    (field ?? bodyOf(error.row)?.querySelector(".messages"))?.append(message);
-    input?.setAttribute("aria-invalid", "true");
-    input?.setAttribute("aria-describedby", message.id);
-  });
-}
-
-// Markup that is unchanged stays in place, and with it the focus and the scroll position.
-export function drawMarkup(container, html) {
-  if (drawn.get(container) === html && container.hasChildNodes()) return;
-  drawn.set(container, html);
-  container.innerHTML = html;
-}
-
-function setText(node, text) {
-  if (node.textContent !== text) node.textContent = text;
-}
-
-function drawRowFigures(body, { symbol, u, computed = {}, basis = "", faults = [], working = "" }) {
-  setText(body.querySelector("[data-u]"), u || "—");
-  if (symbol) {
-    setText(body.querySelector(".typeset i"), symbol[0]);
-    setText(body.querySelector(".typeset sub"), symbol[1]);
-  }
-  setText(body.querySelector(".basis"), basis);
-  setText(body.querySelector(".faults"), faults.length ? `Before approval: ${faults.join("; ")}` : "");
-  drawMarkup(body.querySelector(".working"), working);
-  for (const input of body.querySelectorAll("input[readonly], select:disabled")) {
-    const { field } = input.dataset;
-    show(input, computed[field] ?? "");
-    input.title = input.value;
-    if (field === "k") input.hidden = !computed.k;
-  }
-}
-
-export function drawPreview(preview) {
-  drawMarkup(byId("figures"), preview.figures);
-  drawMarkup(byId("findings"), preview.findings);
-  for (const [id, body] of bodies) drawRowFigures(body, preview.rows[id]);
-  for (const unit of table.querySelectorAll("[data-unit]")) setText(unit, preview.row_unit && `/ ${preview.row_unit}`);
-  drawErrors(preview.errors);
-}
-
-// Without an answer, the old figures would pass for those of the new entries.
-export function dropFigures() {
-  byId("u-lab").textContent = "—";
-  for (const body of bodies.values()) drawRowFigures(body, {});
-  for (const part of editor.querySelectorAll("[data-figure]:not(#u-lab), #obstacles")) part.remove();
-  for (const id of ["figures", "findings"]) drawn.delete(byId(id));
-  for (const part of editor.querySelectorAll("[data-analysis]")) part.replaceChildren();
+// A source's form may list the whole register, so it is built only once it is needed.
+export function buildForm(id) {
+  if (views.get(id).hasForm) return;
+  views.get(id).hasForm = true;
+  drawRows();
 }

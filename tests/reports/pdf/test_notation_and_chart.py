@@ -31,9 +31,20 @@ def test_the_chart_ranks_the_rows_of_its_scope(record, template):
     for scope, largest, ratio in (("miu", "NSA deviation", 2 / 3), ("scu", "Termination of cables", 6 / 10)):
         chart = ElementTree.fromstring(shown("{% contribution_chart r total=s %}", r=result, s=scope))
         lengths = [int(bar.get("width")) for bar in chart.findall(".//*[@class='bar']")]
-        assert chart.find(".//{*}title").text.startswith(largest)
+        assert chart.find("tbody/tr/th").text.startswith(largest)
         assert lengths == sorted(lengths, reverse=True)
         assert lengths[1] / lengths[0] == pytest.approx(ratio, abs=0.01)
+
+
+def test_the_chart_gives_each_name_whole(record, template):
+    document = template("cispr-16-4-2-a2")
+    rows = [
+        row | {"name": f"{row['name']}, {'at length ' * 20}to its end"} for row in document["contributions"]
+    ]
+    result = record(document | {"contributions": rows})["result"]
+    chart = ElementTree.fromstring(shown("{% contribution_chart r %}", r=result))
+    names = {name.text for name in chart.findall("tbody/tr/th")}
+    assert names == {row["name"] for row in rows if row["plus"] or row["minus"]}
 
 
 def test_there_is_no_chart_without_a_result():

@@ -1,4 +1,5 @@
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from django.urls import reverse
 from playwright.sync_api import expect
 
@@ -45,11 +46,38 @@ class Editor:
     def u(self, symbol):
         return self.row(symbol).locator("[data-u]")
 
+    def panel(self, symbol):
+        return self.page.locator(".row-panel").filter(has=self.field(f"Rationale of {symbol}"))
+
+    def choose(self, symbol):
+        """Go to the row, and return its panel."""
+        self.field(f"Name of {symbol}").click()
+        return self.panel(symbol)
+
+    def open_further_fields(self, symbol):
+        further = self.choose(symbol).locator(".more")
+        if further.get_attribute("open") is None:
+            further.locator("summary").click()
+        return further
+
+    def overview(self):
+        self.page.get_by_role("tab", name="Overview").click()
+        return self.page.locator("#findings")
+
+    def serious_faults(self):
+        expect(self.page.locator(".outdated")).to_have_count(0)
+        faults = Axe().run(self.page).response["violations"]
+        return [
+            (each["id"], each["nodes"][0]["html"])
+            for each in faults
+            if each["impact"] in ("serious", "critical")
+        ]
+
     def choose_source(self, symbol, title):
-        """Returns the row's panel."""
+        """Return the part of the row's panel that holds the source."""
         self.page.get_by_role("button", name=f"source of {symbol}").click()
         self.field(f"Value comes from, for {symbol}").select_option(label=title)
-        return self.row(symbol).locator(".source")
+        return self.panel(symbol).locator(".source")
 
     def paste(self, name, text):
         self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])

@@ -84,7 +84,7 @@ def test_rows_are_inserted_duplicated_and_dragged(editor, page, draft):
 
 
 def test_a_heading_names_the_rows_below_it(editor, page, draft):
-    editor.press("More about dV_sw")
+    editor.choose("dV_sw")
     editor.press("Start a section at dV_sw")
     page.keyboard.type("Receiver")
     editor.field("Limits of dV_sw").press("Alt+ArrowUp")
@@ -94,12 +94,14 @@ def test_a_heading_names_the_rows_below_it(editor, page, draft):
 
 
 def test_help_opens_where_the_doubt_arises(editor, page):
-    editor.press("More about V_r")
+    editor.open_further_fields("V_r")
+    page.get_by_text("Which distribution?").click()
     for button, words in [
         ("Help on distributions", "If all you know is the limits"),
         ("Help on k, c and u", "a certificate usually states"),
         ("Help on MIU and SCU", "Most rows belong here"),
     ]:
+        expect(page.get_by_text(words)).to_be_hidden()
         editor.press(button)
         expect(page.get_by_text(words)).to_be_visible()
         page.keyboard.press("Escape")

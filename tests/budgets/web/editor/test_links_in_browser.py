@@ -1,7 +1,6 @@
 """Without dV_sw, Table A.2 has u_c² = 2.9742 dB². Its band is 150 kHz to 30 MHz."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from budgets.services.equipment import instruments
@@ -26,8 +25,7 @@ def _register(editor, page, engineer, instrument, table):
 
 def cover_nothing(editor, symbol):
     """Any link fits a row that stands for no quantity."""
-    editor.press(f"More about {symbol}")
-    editor.row(symbol).locator(".covers button").click()
+    editor.open_further_fields(symbol).locator(".covers button").click()
 
 
 def test_a_certificate_fills_the_row_and_its_table_stays_on_the_server(editor, page, draft, stored_row):
@@ -48,7 +46,7 @@ def test_a_certificate_fills_the_row_and_its_table_stays_on_the_server(editor, p
     assert "by_frequency" not in answer.value.text() + answer.value.request.post_data
     expect(editor.u_lab).to_have_text("3.99")  # 2√(2.9742 + 1²)
     expect(editor.field("Limits of dV_sw")).to_have_value("±2")
-    expect(editor.row("dV_sw").locator(".basis")).to_contain_text("C-1")
+    expect(panel.locator(".basis")).to_contain_text("C-1")
     expect(page.locator(".traceability")).to_contain_text("Test Calibration Service")
     panel.get_by_label("Is its correction applied").select_option("no")
     panel.get_by_label("Value used instead").fill("10")
@@ -73,7 +71,7 @@ def test_tolerance_interpolation_and_drift_come_from_the_register(editor):
     expect(editor.field("Limits of L_c")).to_have_value("±0.35")
     panel = editor.choose_source("dV_sw", "Drift between certificates")
     panel.get_by_label("Certificate table").select_option(label="Cable: Loss")
-    expect(editor.row("dV_sw").locator(".faults")).to_contain_text("enter the drift to assume")
+    expect(editor.panel("dV_sw").locator(".faults")).to_contain_text("enter the drift to assume")
     expect(editor.u_lab).to_have_text("—")
     panel.get_by_label("Drift to assume").fill("0,3")
     expect(editor.u("dV_sw")).to_have_text("0.173")
@@ -85,7 +83,7 @@ def test_mismatch_is_taken_between_instruments(editor):
     panel.get_by_label("Receiver", exact=True).select_option(label="Receiver")
     expect(editor.field("Limits of dM")).to_have_value("+0.756/−0.828")  # 20 lg(1 ± 1/11)
     panel.get_by_label("Between them, in order 1").select_option(label="Cable")
-    expect(editor.row("dM").locator(".faults")).to_contain_text("Cable has no S11")
+    expect(editor.panel("dM").locator(".faults")).to_contain_text("Cable has no S11")
     expect(panel.get_by_label("Between them, in order 2")).to_have_value("")
 
 
@@ -93,17 +91,14 @@ def test_mismatch_is_taken_between_instruments(editor):
 def test_the_open_editor_is_accessible_and_fits_the_window(editor, page, width, scheme):
     page.set_viewport_size({"width": width, "height": 800})
     page.emulate_media(color_scheme=scheme)
-    for summary in page.locator("#editor summary").all():
+    for summary in page.locator(".sheet summary").all():
         summary.click()
-    editor.press("More about V_r")
     editor.choose_source("L_c", "A calibration certificate").get_by_label("Certificate table").select_option(
         index=1
     )
-    editor.row("L_c").get_by_label("Is its correction applied").select_option("yes")
+    editor.panel("L_c").get_by_label("Is its correction applied").select_option("yes")
+    for summary in page.locator("#row-pane details:not([open]) summary:visible").element_handles():
+        summary.click()
     expect(page.locator(".traceability")).to_be_visible()
-    expect(page.locator(".outdated")).to_have_count(0)
-    faults = Axe().run(page).response["violations"]
-    assert [
-        (each["id"], each["nodes"][0]["html"]) for each in faults if each["impact"] in ("serious", "critical")
-    ] == []
+    assert editor.serious_faults() == []
     assert page.evaluate("document.documentElement.scrollWidth") <= width

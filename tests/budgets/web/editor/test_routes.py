@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from budgets.models import Budget
 from budgets.services.budgets import workflow
+from budgets.services.equipment import instruments
 from budgets.web.editor.sources import SOURCES
 from budgets.web.editor.state import to_state
 from budgets.web.editor.urls import urlpatterns
@@ -159,3 +160,11 @@ def test_a_model_that_fails_in_some_trials_is_saved_but_not_submitted(post, draf
     answer = post("editor-save", request | {"submit": True}).json()
     assert answer["outcome"] == "saved"
     assert "trials" in answer["not_submitted"]
+
+
+def test_a_conflict_names_the_set_up_and_not_its_key(post, draft, engineer, antenna):
+    instruments.save_setup(user=engineer, name="Cabin 1", slug="first-cabin", chain=[(antenna, "")])
+    post("editor-save", body(draft, {"setup": "first-cabin"}))
+    html = post("editor-save", body(draft)).json()["html"]
+    assert "Cabin 1" in html
+    assert "first-cabin" not in html

@@ -54,7 +54,7 @@ def test_the_mismatch_row_is_offered_its_calculator_first(editor, stored_row):
     """IEC TR 61000-1-6 Table 3: +0.626/−0.675 dB, and u = 0.460 dB."""
     panel = editor.choose_source("dM", "Mismatch")
     expect(panel.locator("option").first).to_have_text("Mismatch")
-    expect(editor.row("dM").locator(".faults")).to_contain_text("match of the receiver")
+    expect(editor.panel("dM").locator(".faults")).to_contain_text("match of the receiver")
     panel.get_by_label("Source", exact=True).select_option("known")
     panel.get_by_label("Between them").select_option("magnitudes")
     for label, text in {
