@@ -110,6 +110,8 @@ def _unused_tables(plan: TypePlan, rows: list[Row], chain: list[Instrument]) -> 
     known = (*path.kinds, InstrumentKind.PREAMPLIFIER, InstrumentKind.SITE, InstrumentKind.RECEIVER)
     linked = {row.link.get("instrument") for row in rows if row.link}
     others = [each for each in chain if each.kind not in known and each.key not in linked]
+    if not others:
+        return []
     tables = CalibrationTable.objects.filter(
         certificate__instrument__in=others, quantity__in=("gain", "loss", "s21")
     )

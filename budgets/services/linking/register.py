@@ -98,14 +98,14 @@ class Register:
         cls, setups: set[str | None], rows: Sequence[tuple[Link | None, Mapping[str, object] | None]]
     ) -> "Register":
         """Each row is given by its link and its calculator."""
-        revisions = Revision.objects.in_force().filter(
-            budget__reference__in={source_budget(calculator) for _, calculator in rows} - {None}
-        )
+        references = {source_budget(calculator) for _, calculator in rows} - {None}
+        keys = {key for link, _ in rows for key in instrument_keys(link)}
         kinds = {link["kind"] for link, _ in rows if link}
+        # The editor comes here on each keystroke, and even a query for nothing takes time to build.
         return cls(
-            _instruments({key for link, _ in rows for key in instrument_keys(link)}),
-            {each.budget.reference: each for each in revisions.select_related("budget")},
-            _chains(setups),
+            _instruments(keys) if keys else {},
+            _budgets(references) if references else {},
+            _chains(setups) if any(setups) else {},
             _stated(setups) if "setup" in kinds else {},
             entries=_entries(setups) if "levels" in kinds else (),
         )
@@ -119,6 +119,11 @@ class Register:
             and document.parameter in each.parameters
         ]
         return sorted({abs(level) for levels in named for level in levels}) if all(named) else []
+
+
+def _budgets(references: set[str | None]) -> dict[str, Revision]:
+    revisions = Revision.objects.in_force().filter(budget__reference__in=references)
+    return {each.budget.reference: each for each in revisions.select_related("budget")}
 
 
 def _entries(setups: set[str | None]) -> list[ScopeEntry]:

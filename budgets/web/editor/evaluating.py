@@ -28,12 +28,14 @@ class EvaluatedState:
     errors: list[dict[str, str]]
 
 
-def evaluate_state(state: EditorState, *, monte_carlo: bool = False) -> EvaluatedState:
+def evaluate_state(state: EditorState, *, monte_carlo: bool = False, exact: bool = True) -> EvaluatedState:
     document, problems = to_document(state)
     catalogue, evaluated = current_catalogue(), None
     unreadable = {problem.row for problem in problems if "." in problem.field}
     try:
-        evaluated = evaluate_draft(document, catalogue=catalogue, monte_carlo=monte_carlo and not problems)
+        evaluated = evaluate_draft(
+            document, catalogue=catalogue, monte_carlo=monte_carlo and not problems, exact=exact
+        )
     except InputError as error:
         problems += [each for each in error.problems if each.row not in unreadable or each.field == "symbol"]
     # One message an input: unreadable text is left out of the document, and is not also "missing".

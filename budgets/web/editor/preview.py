@@ -26,10 +26,17 @@ class _RowPreview(TypedDict, total=False):
 
 
 def preview(
-    state: EditorState, outcome: EvaluatedState | None = None, opened: Collection[str] = ()
+    state: EditorState,
+    outcome: EvaluatedState | None = None,
+    opened: Collection[str] = (),
+    *,
+    overview: bool = True,
 ) -> dict[str, object]:
-    """The working is given for the rows whose ids are in `opened`. No table against frequency is sent."""
-    outcome = outcome or evaluate_state(state)
+    """Give only what the side panel shows: the working of the rows in `opened`, and the `overview`.
+
+    No table against frequency is sent.
+    """
+    outcome = outcome or evaluate_state(state, exact=overview)
     evaluated = outcome.evaluated
     result = evaluated.result_data if evaluated else None
     kind = outcome.catalogue.types.get(state["details"]["measurement_type"])
@@ -59,7 +66,7 @@ def preview(
         "row_unit": state["details"]["unit"] if one_unit else "",
         "rows": rows,
         "figures": render_to_string("editor/figures.html", context),
-        "findings": render_to_string("editor/findings.html", context),
+        "findings": render_to_string("editor/findings.html", context) if overview else "",
     }
 
 
@@ -119,6 +126,6 @@ def _without_faults(outcome: EvaluatedState, sound: list[int]) -> EvaluatedBudge
     document = {name: value for name, value in outcome.document.items() if name not in joining}
     rows = [document["contributions"][index] for index in sound]
     try:
-        return evaluate_draft(document | {"contributions": rows}, catalogue=outcome.catalogue)
+        return evaluate_draft(document | {"contributions": rows}, catalogue=outcome.catalogue, exact=False)
     except InputError:
         return None

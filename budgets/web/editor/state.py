@@ -73,6 +73,10 @@ _RESOLVED = (*row_fields(FieldRole.LIMITS), "by_frequency", "calculator")
 _MARKS = _JOINED["mark"]
 # A copy that a browser kept from an earlier release lacks these.
 _LATER_DETAILS, _LATER_CELLS = {"parameter": ""}, {"already_corrected": ""}
+_REQUIRED_CELLS, _OPTIONAL_CELLS = {*ROW_LABELS, "id"} - set(_LATER_CELLS), SOURCE_LABELS | _LATER_CELLS
+_FLAGS, _NUMBERS = (
+    {name for name, each in PLAIN_CELLS.items() if each.kind == kind} for kind in ("boolean", "number")
+)
 
 
 class EditorState(TypedDict):
@@ -88,19 +92,15 @@ def checked_state(data: Any) -> EditorState:
     def fits(cells: Any, names: set[str], optional: Mapping[str, str]) -> bool:
         return (
             isinstance(cells, dict)
-            and cells.keys() - optional.keys() == names
-            and all(isinstance(text, str) for text in cells.values())
+            and set(cells).difference(optional) == names
+            and set(map(type, cells.values())) == {str}
         )
 
     if not (
         isinstance(data, dict)
         and fits(data.get("details"), set(DETAIL_LABELS) - set(_LATER_DETAILS), _LATER_DETAILS)
         and isinstance(rows := data.get("rows"), list)
-        and all(
-            fits(row, {*ROW_LABELS, "id"} - set(_LATER_CELLS), SOURCE_LABELS | _LATER_CELLS)
-            and row["source"] in SOURCES
-            for row in rows
-        )
+        and all(fits(row, _REQUIRED_CELLS, _OPTIONAL_CELLS) and row["source"] in SOURCES for row in rows)
         and len({row["id"] for row in rows}) == len(rows)
     ):
         raise ValueError("not the editor’s state")
@@ -198,12 +198,18 @@ def _row(cells: Cells, details: Cells, index: int, problems: list[Problem]) -> R
     if cells["distribution"] not in ("normal", ""):
         unused.add("k")
 
-    def value(name: str, declared: RowField) -> object:
-        if declared.kind == "boolean":
-            return None if bool(cells[name]) == declared.default else bool(cells[name])
-        return read(name, parse_number) if declared.kind == "number" else cells[name]
-
-    row = _filled({name: value(name, each) for name, each in PLAIN_CELLS.items() if name not in unused})
+    row = RowData()
+    for name, declared in PLAIN_CELLS.items():
+        if name in unused:
+            continue
+        if name in _FLAGS:
+            if bool(cells[name]) != declared.default:
+                row[name] = bool(cells[name])
+        elif (
+            cells[name]
+            and (value := read(name, parse_number) if name in _NUMBERS else cells[name]) is not None
+        ):
+            row[name] = value
     unit = details["unit"].strip()
     if source.key:
 

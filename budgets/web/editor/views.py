@@ -47,6 +47,7 @@ class Edit:
     choices: dict[str, str]
     compared_with: str
     opened: frozenset[str]
+    overview: bool
     target: str
     split: str
 
@@ -77,6 +78,7 @@ def _edit_in(request: HttpRequest) -> Edit:
             choices=dict(body.get("choices", {})),
             compared_with=str(body.get("compared_with", "")),
             opened=frozenset(body.get("open", ())),
+            overview=body.get("overview") is not False,
             target=str(body.get("target", "")),
             split=str(body.get("split", "")),
         )
@@ -104,7 +106,7 @@ def edit_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 @_script_view
 def preview_state(request: HttpRequest, edit: Edit) -> Answer:
-    return {"preview": preview(edit.state, opened=edit.opened)}
+    return {"preview": preview(edit.state, opened=edit.opened, overview=edit.overview)}
 
 
 @_script_view
@@ -145,7 +147,10 @@ def save(request: HttpRequest, edit: Edit, pk: int) -> Answer:
     try:
         workflow.submit(user=edit.user, budget=budget, expected=workflow.Expected(etag=saved.etag))
     except Refusal as refusal:
-        return answer | {"not_submitted": refusal.message}
+        return answer | {
+            "not_submitted": refusal.message,
+            "preview": preview(edit.state, outcome, edit.opened),
+        }
     messages.success(request, f"{saved} is saved and submitted for approval.")
     return {"outcome": "left", "url": budget.get_absolute_url()}
 

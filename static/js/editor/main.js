@@ -21,10 +21,10 @@ import { byId, editor, lines, loaded, say, setText } from "./page.js";
 import "./paste.js";
 import { dropWork, findWork, keepWork } from "./recovery.js";
 import { endRenaming, rename } from "./renaming.js";
-import { analyse, askAgain, askForWorking, outdate, showPreview, simulate } from "./results.js";
+import { analyse, askAgain, fillPanel, outdate, showPreview, simulate } from "./results.js";
 import { addRow, duplicateRow, moveRow, restoreExample, sectionFrom, setCell } from "./rows.js";
 import { adopt, send } from "./saving.js";
-import { drawSide, leavePanel, onChoice, raisePanel, showHelp, showTab } from "./side.js";
+import { drawSide, leavePanel, raisePanel, onViewChange, showHelp, showTab } from "./side.js";
 import { listedIn } from "./sources.js";
 import { drawRows, views } from "./table.js";
 
@@ -220,7 +220,7 @@ editor.addEventListener("click", ({ target }) => {
 });
 listenForKeys(actions);
 onChange(redraw);
-onChoice(askForWorking);
+onViewChange(fillPanel);
 
 adopt(loaded);
 draw();

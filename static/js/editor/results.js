@@ -3,7 +3,7 @@ import { post } from "../requests.js";
 import { draft, isUnsaved } from "./draft.js";
 import { drawPreview, dropFigures } from "./figures.js";
 import { byId, drawMarkup, editor, element, say, warn } from "./page.js";
-import { openRows } from "./side.js";
+import { inView } from "./side.js";
 
 const PATIENCE_MS = 60000;
 const QUEUE_MS = 1000; // how long a keystroke waits for the answer to the one before
@@ -30,6 +30,7 @@ let waitingFor = null; // the edit whose answer is on its way
 let timer;
 let failed = false;
 let analyses = 0;
+let answered = { edit: 0, open: [], overview: true }; // what the latest answer was asked for
 
 export const latestEdit = () => edits;
 
@@ -75,20 +76,27 @@ export function showPreview(preview) {
   later(analyse, ANALYSIS_MS);
 }
 
+function lacksWhatIsInView(asked) {
+  const { open, overview } = inView();
+  return (overview && !asked.overview) || open.some((id) => !asked.open.includes(id));
+}
+
 async function refresh() {
   clearTimeout(timer);
-  const [askedAt, open] = [edits, openRows()];
+  const [askedAt, view] = [edits, inView()];
   waitingFor = edits;
-  const answer = await ask(editor.dataset.preview, { sheet: draft.sheet, open }).catch((error) => error);
+  const answer = await ask(editor.dataset.preview, { sheet: draft.sheet, ...view }).catch((error) => error);
   if (waitingFor !== askedAt) return;
   waitingFor = null;
-  if (askedAt !== edits || openRows().some((id) => !open.includes(id))) return refresh();
+  if (askedAt !== edits || lacksWhatIsInView(view)) return refresh();
   if (answer instanceof Error) return reportFailure(answer);
   if (failed) {
     clearFailure();
     say(isUnsaved() ? "Unsaved changes" : "");
   }
-  if (answer.preview.errors.length) later(() => showPreview(answer.preview), FORBEARANCE_MS);
+  const isTyping = answered.edit !== askedAt;
+  answered = { edit: askedAt, ...view };
+  if (isTyping && answer.preview.errors.length) later(() => showPreview(answer.preview), FORBEARANCE_MS);
   else showPreview(answer.preview);
 }
 
@@ -100,9 +108,9 @@ export function askAgain() {
   else later(refresh, QUEUE_MS);
 }
 
-// A row's working is sent only while it is chosen. Choosing one changes no figure, so nothing fades.
-export function askForWorking() {
-  if (openRows().length && waitingFor === null) refresh();
+// The server sends only what the side panel shows. Showing something else changes no figure, so nothing fades.
+export function fillPanel() {
+  if (waitingFor === null && lacksWhatIsInView(answered)) refresh();
 }
 
 // Call when the budget has changed: the slower results no longer belong to it.

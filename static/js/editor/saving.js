@@ -1,11 +1,12 @@
 // Saving, submitting and merging.
 import { copy, draft, endStep, forgetSteps, isUnsaved } from "./draft.js";
+import { drawPreview } from "./figures.js";
 import { goTo } from "./focus.js";
 import { byId, say, warn } from "./page.js";
 import { dropWork, keepWork } from "./recovery.js";
 import { ask, askAgain, clearFailure, latestEdit, reportFailure, showPreview } from "./results.js";
 import { forgetExamples } from "./rows.js";
-import { openRows, showTab } from "./side.js";
+import { inView, showTab } from "./side.js";
 
 const conflict = byId("conflict");
 let busy = false;
@@ -45,10 +46,11 @@ function receive(answer, current, redraw) {
     if (byId("recovered").querySelector("[data-state=offered]").hidden) byId("recovered").hidden = true;
     if (current) adopt(answer);
     else Object.assign(draft, { base: answer.sheet, etag: answer.etag });
+    if (answer.not_submitted) showTab("overview");
+    if (answer.not_submitted && current) drawPreview(answer.preview);
     redraw({ changed: false });
     if (answer.not_submitted) {
       warn(`Saved, but not submitted. ${answer.not_submitted}`);
-      showTab("overview");
       byId("obstacles")?.querySelector("button")?.focus();
       return "Saved, not submitted";
     }
@@ -64,7 +66,7 @@ export async function send(url, more, redraw) {
   say("Working…");
   clearFailure();
   try {
-    const answer = await ask(url, { ...draft, open: openRows(), ...more });
+    const answer = await ask(url, { ...draft, ...inView(), ...more });
     say(receive(answer, askedAt === latestEdit(), redraw));
   } catch (error) {
     reportFailure(error, "Not saved. ");

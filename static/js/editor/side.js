@@ -11,11 +11,16 @@ let lastCell = null;
 let listener;
 
 export const chosenRow = () => rowById(chosen);
-// The rows whose working the server is to send.
-export const openRows = () => (chosenRow()?.source ? [chosen] : []);
+// What the server is to send for the panel: the working of the `open` rows, and the `overview`.
+export const inView = () => ({
+  open: chosenRow()?.source ? [chosen] : [],
+  overview: byId("findings").checkVisibility(),
+});
 
-export function onChoice(callback) {
+// The window's width, too, can bring the overview into view.
+export function onViewChange(callback) {
   listener = callback;
+  new ResizeObserver(callback).observe(byId("findings"));
 }
 
 export function showTab(name) {

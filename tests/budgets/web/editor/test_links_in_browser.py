@@ -40,7 +40,8 @@ def test_a_certificate_fills_the_row_and_its_table_stays_on_the_server(editor, p
     )
     tables.select_option(label="Network: Division factor")
     expect(panel.locator(".error")).to_have_text(["still to be chosen"])
-    expect(editor.page.locator("#obstacles")).to_contain_text("applied to the readings")
+    expect(editor.overview()).to_contain_text("applied to the readings")
+    page.get_by_role("tab", name="Row 4").click()
     with page.expect_response("**/preview/") as answer:
         panel.get_by_label("Is its correction applied").select_option("yes")
     assert "by_frequency" not in answer.value.text() + answer.value.request.post_data
