@@ -1,7 +1,9 @@
-from django.http import HttpResponse
 from django.urls import path
 
+from emclab.manual import views
+
 urlpatterns = [
-    path("manual/", lambda request: HttpResponse(), name="manual"),
-    path("manual/<slug:name>/", lambda request, name: HttpResponse(), name="manual-page"),
+    path("manual/", views.show_page, name="manual"),
+    path("manual/<slug:name>/", views.show_page, name="manual-page"),
+    path("manual/<slug:folder>/<str:name>", views.send_file, name="manual-file"),
 ]
