@@ -7,6 +7,7 @@ from django import template
 from budgets.metrology.calculators.calculator import Working
 from budgets.metrology.engine.result_data import ContributionData, ResultData, TotalName
 from budgets.presentation import charts, formatting
+from budgets.presentation.changes import changed_parts
 from budgets.presentation.charts import results
 from budgets.presentation.charts.fishbone import fishbone
 from budgets.presentation.charts.lines import LineChart
@@ -30,6 +31,7 @@ for _filter in (
     formatting.percent,
     formatting.category,
     formatting.unhyphenated,
+    changed_parts,
 ):
     register.filter(_filter)
 

@@ -8,6 +8,7 @@ from budgets.web.equipment import urls as equipment
 from budgets.web.imports import urls as imports
 from budgets.web.recalibration import urls as recalibration
 from budgets.web.scope import urls as scope
+from budgets.web.search import urls as search
 from budgets.web.toolbox import urls as toolbox
 
 urlpatterns = [
@@ -19,6 +20,7 @@ urlpatterns = [
     *imports.urlpatterns,
     *recalibration.urlpatterns,
     *scope.urlpatterns,
+    *search.urlpatterns,
     *toolbox.urlpatterns,
 ]
 api_urlpatterns = [
@@ -29,5 +31,6 @@ api_urlpatterns = [
     *imports.api_urlpatterns,
     *recalibration.api_urlpatterns,
     *scope.api_urlpatterns,
+    *search.api_urlpatterns,
     *toolbox.api_urlpatterns,
 ]

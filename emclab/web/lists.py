@@ -6,14 +6,13 @@ import django_filters
 from django import forms
 from django.conf import settings
 from django.core.paginator import Page, Paginator
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django_filters.rest_framework import DjangoFilterBackend
 from rest_framework.request import Request
 
 from emclab.web.api import check_names
-
-_MOST_WORDS = 10
+from emclab.web.searching import containing, words_of
 
 
 class SearchFilter(django_filters.CharFilter):
@@ -26,13 +25,11 @@ class SearchFilter(django_filters.CharFilter):
         self.searched, self.each_word = searched, each_word
 
     def filter(self, records: QuerySet, text: str) -> QuerySet:
-        if not text:
-            return records
-        for part in text.split()[:_MOST_WORDS] if self.each_word else [text]:
-            records = records.filter(
-                Q(*((f"{name}__icontains", part) for name in self.searched), _connector=Q.OR)
-            )
-        return records
+        return (
+            containing(records, self.searched, words_of(text) if self.each_word else [text])
+            if text
+            else records
+        )
 
 
 class StrictFilterBackend(DjangoFilterBackend):

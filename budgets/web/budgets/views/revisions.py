@@ -2,6 +2,7 @@
 
 from typing import Any, cast
 
+from django.conf import settings
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -24,6 +25,8 @@ from budgets.web.common.revisions import requested_revision
 from emclab.accounts.access import editor_required, reader_required
 from emclab.accounts.models import User
 from emclab.errors import NotFound, Refusal
+from emclab.history.models import Change
+from emclab.history.wording import log_line
 
 DONE = {
     "submit": "Submitted for approval.",
@@ -101,7 +104,11 @@ def _page(
     used: Any = (
         (each.instrument, each.certificate) for each in reliances.select_related("instrument", "certificate")
     )
+    shows_log = request.GET.get("tab") == "history"
+    log = Change.objects.filter(subject__startswith=f"budget/{revision.budget_id}/")[: settings.PAGE_SIZE]
     context = {
+        "shows_log": shows_log,
+        "lines": list(map(log_line, log)) if shows_log else [],
         "stale": stale,
         "ceiling": ceiling_for(next(each for each in history if each.pk == revision.pk)),
         "improvements": improvements(contents.parsed)

@@ -1,0 +1,28 @@
+"""Showing a set-up by its name, and a standard's number in one piece."""
+
+import re
+
+from django import template
+from django.utils.html import conditional_escape
+from django.utils.safestring import mark_safe
+
+from budgets.models import Setup
+
+register = template.Library()
+# Such as 61000-4-2, 16-4-2:2011 or +A1:2014. A line may break before an amendment, and nowhere else.
+_NUMBER = re.compile(r"(?:[+/][A-Z]+|\b(?:CISPR|IEC|EN|ISO)(?: TR)? )[0-9][0-9:.-]*")
+
+
+@register.simple_tag(takes_context=True)
+def setup_name(context: template.Context, slug: str) -> str:
+    """A budget may name a set-up that the register lacks. Then that is all there is to show."""
+    # The outermost layer lasts for the whole page, so that a list makes one query.
+    page = context.render_context.dicts[0]
+    if "setup_names" not in page:
+        page["setup_names"] = dict(Setup.objects.values_list("slug", "name"))
+    return page["setup_names"].get(slug, slug)
+
+
+@register.filter
+def standards(text: str) -> str:
+    return mark_safe(_NUMBER.sub(r'<wbr><span class="unbroken">\g<0></span>', conditional_escape(text)))
