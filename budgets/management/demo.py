@@ -1,6 +1,7 @@
 """The example lab. Every value in it is made up."""
 
 import json
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
@@ -12,7 +13,7 @@ from django.utils import timezone
 from budgets.management.demo_scope import CALIBRATION_LAB, add_scope, made_up_table
 from budgets.metrology.document.budget import DocumentData
 from budgets.metrology.document.rows import RowData
-from budgets.models import Instrument
+from budgets.models import Instrument, Revision
 from budgets.readers import ReadOptions, read_traces
 from budgets.services.budgets import workflow
 from budgets.services.budgets.examples import EXAMPLE_MARKS
@@ -36,10 +37,15 @@ def create_demo_lab() -> None:
     )
     with timezone.override(lab.time_zone):
         register = _add_equipment(demo, engineer)
-        _add_budgets(demo, manager, engineer)
+        plans = [(plan, _add_draft(plan, demo["rows"], engineer)) for plan in demo["budgets"]]
+        for plan, draft in plans:
+            _take_steps(plan["steps"], plan, draft, manager, engineer)
         add_scope(manager, engineer)
+        for statement in demo["statements"]:
+            _add_statement(demo["conditions"], manager, engineer, **statement)
         _add_certificates(demo, register, engineer, after_approval=True)
-        _add_statement(demo["assessment"], manager, engineer)
+        for plan, draft in plans:
+            _take_steps(plan.get("later_steps", ()), plan, draft, manager, engineer)
 
 
 def _add_equipment(demo: dict[str, Any], user: User) -> dict[str, Instrument]:
@@ -78,46 +84,49 @@ def _add_certificates(
                 )
 
 
-def _add_statement(plan: dict[str, Any], manager: User, engineer: User) -> None:
+def _add_statement(
+    given: dict[str, Any], manager: User, engineer: User, *, customer: str, item: str, harmonics_db: float
+) -> None:
     """From the harmonics of a switching supply over a noise floor."""
     hertz = np.arange(150e3, 30e6 + 1, 5e3)
     harmonics = np.exp(-((((hertz + 100e3) % 200e3 - 100e3) / 8e3) ** 2))
     peak = (
         14
         + np.random.default_rng(1).normal(0, 0.7, hertz.size)
-        + harmonics * (31 - 9 * np.log10(hertz / 150e3))
+        + harmonics * (harmonics_db - 9 * np.log10(hertz / 150e3))
     )
     lines = (f"{each:.0f},{level:.2f},{level - 8:.2f}" for each, level in zip(hertz, peak, strict=True))
     content = "\n".join(["Frequency (Hz),Quasi-peak (dBuV),Average (dBuV)", *lines]).encode()
     scan = Scan("made-up-scan.csv", content, ReadOptions(), read_traces("scan", content))
-    conditions = assessments.Conditions(test_date=timezone.localdate(), **plan["conditions"])
+    conditions = assessments.Conditions(test_date=timezone.localdate(), item=item, **given)
     assessment = assessments.create_assessment(user=engineer, conditions=conditions, files=[scan])
-    statements.issue_statement(
-        user=manager, assessment=assessment, particulars=statements.Particulars(**plan["particulars"])
+    particulars = statements.Particulars(
+        customer=customer, item=item, remarks="A demonstration with a made-up scan."
     )
+    statements.issue_statement(user=manager, assessment=assessment, particulars=particulars)
 
 
-def _add_budgets(demo: dict[str, Any], manager: User, engineer: User) -> None:
-    for plan in demo["budgets"]:
-        review_by = timezone.localdate() + timedelta(days=plan.get("review_in_days", 365))
-        document = templates()[plan["template"]].document | {
-            "setup": plan["setup"],
-            "review_by": str(review_by),
-        }
-        document = _with_values(
-            document, demo["rows"] | plan.get("rows", {}), keep_examples=bool(plan["steps"])
+def _add_draft(plan: dict[str, Any], values: dict[str, tuple[float, str]], engineer: User) -> Revision:
+    review_by = timezone.localdate() + timedelta(days=plan.get("review_in_days", 365))
+    document = templates()[plan["template"]].document | {"setup": plan["setup"], "review_by": str(review_by)}
+    document = _with_values(document, values | plan.get("rows", {}), keep_examples=bool(plan["steps"]))
+    document["contributions"] = [
+        _from_source(row, plan.get("sources", {})) for row in document["contributions"]
+    ]
+    return workflow.create_budget(user=engineer, document=document)
+
+
+def _take_steps(
+    steps: Sequence[str], plan: dict[str, Any], first: Revision, manager: User, engineer: User
+) -> None:
+    for step in steps:
+        user = manager if step in ("approve", "send-back") else engineer
+        workflow.act(
+            step, user=user, budget=first.budget, reason=plan.get("reason", ""), expected=workflow.ANY
         )
-        document["contributions"] = [
-            _from_source(row, plan.get("sources", {})) for row in document["contributions"]
-        ]
-        budget = workflow.create_budget(user=engineer, document=document).budget
-        for step in plan["steps"]:
-            user = manager if step in ("approve", "send-back") else engineer
-            workflow.act(step, user=user, budget=budget, reason=plan.get("reason", ""), expected=workflow.ANY)
-            if step == "revise":
-                workflow.save_draft(
-                    user=engineer, budget=budget, document=_with_values(document, plan["revised"])
-                )
+        if step == "revise":
+            revised = _with_values(first.document, plan["revised"])
+            workflow.save_draft(user=engineer, budget=first.budget, document=revised)
 
 
 def _with_values(

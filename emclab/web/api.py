@@ -10,7 +10,10 @@ from rest_framework.views import APIView
 
 
 class CanRead(BasePermission):
-    message = "A client may use U_lab and approved reports only."
+    message = (
+        "This is not open to a client. A client may look up U_lab and its table, download approved reports, "
+        "decide levels, evaluate documents, read limit lines, use the toolbox and search."
+    )
 
     def has_permission(self, request: Request, view: APIView) -> bool:
         return getattr(request.user, "can_read", False)

@@ -27,8 +27,8 @@ TOOLS: Mapping[str, Tool] = {
         reverberation.CHAMBER_FIELD,
         reverberation.CHAMBER_MEAN,
         reverberation.CHAMBER_DEVIATION,
-        tolerance.TOLERANCE,
         production.SERIES_PRODUCTION,
+        tolerance.TOLERANCE,
         interlaboratory.SPREAD,
         interlaboratory.NORMALISED_ERROR,
     )

@@ -24,6 +24,7 @@ from budgets.services.common.validation import bad_field
 from emclab.accounts.models import User
 from emclab.canonical import canonical_json, sha256
 from emclab.errors import NotFound, WrongState
+from emclab.web.searching import folded
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ def matching_limits(
 
 def _has_words(name: str, search: str) -> bool:
     """Each word begins one of the name's, so that “class b” finds no class A limit above 1 GHz."""
-    return all(re.search(rf"(?<!\w){re.escape(word)}", name, re.IGNORECASE) for word in search.split())
+    return all(re.search(rf"(?<!\w){re.escape(word)}", folded(name)) for word in folded(search).split())
 
 
 def find_limit(key: str) -> LimitEntry:

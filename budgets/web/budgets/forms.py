@@ -34,7 +34,7 @@ class NewBudgetForm(CatalogueForm):
         label="Set-up",
         required=False,
         widget=forms.TextInput({"list": "setups"}),
-        help_text="A short name such as chamber-1. Empty means any set-up.",
+        help_text="Choose one from the list, or leave it empty for any set-up.",
         error_messages={
             "invalid": "Use the set-up’s short name: letters, digits and hyphens, with no spaces."
         },

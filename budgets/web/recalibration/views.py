@@ -142,5 +142,5 @@ def withdraw_statement(request: HttpRequest, pk: int) -> HttpResponse:
     if submit_form(request, form, cases.rule_on, statement=statement, certificate=None, action="withdraw"):
         messages.success(request, f"{statement} is withdrawn.")
         return redirect(statement)
-    context = {"form": form, "heading": f"Withdraw {statement}", "back": statement}
+    context = {"form": form, "heading": f"Withdraw {statement}", "back": statement, "button": "Withdraw"}
     return render(request, "equipment/form.html", context, status=400 if form.is_bound else 200)

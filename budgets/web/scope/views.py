@@ -1,5 +1,6 @@
 """The scope's page, ticking tests, and an entry's page."""
 
+from collections.abc import Sequence
 from typing import Any, TypedDict, cast
 
 from django.contrib import messages
@@ -57,6 +58,7 @@ def _edition(catalogue: Catalogue) -> dict[str, object]:
 
 class _Tick(TypedDict):
     kind: MeasurementType
+    standards: Sequence[str]
     is_ticked: bool
     form: EntryForm
 
@@ -66,6 +68,7 @@ def _ticks(request: HttpRequest, catalogue: Catalogue) -> list[_Tick]:
     return [
         {
             "kind": kind,
+            "standards": catalogue.plan(key).standards,
             "is_ticked": key in ticked,
             "form": EntryForm(
                 request.POST if key in ticked else None,

@@ -48,8 +48,13 @@ def home(request: HttpRequest) -> HttpResponse:
     page = requested_page(request, in_force, SCOPE_PAGE_SIZE)
     note_ceilings(page)
     edition = catalogue.editions.get(lab.default_edition)
+    entries = scope_coverage(catalogue)
+    changed = open_rechecks().filter(state=RecheckState.CHANGED)
     context = {
-        "entries": scope_coverage(catalogue),
+        "entries": entries,
+        "covered": sum(each.state == "covered" for each in entries),
+        "in_doubt": changed.order_by().values("statement").distinct().count(),
+        "due_by": today + NOTICE,
         "page": page,
         "above_ceiling": [each for each in page if each.ceiling and each.ceiling["is_exceeded"]],
         "scope": [
@@ -81,7 +86,8 @@ def _tasks(today: date, most: int | None) -> dict[str, object]:
         "drafts": unfinished.filter(status=Status.DRAFT),
     }
     tasks = {name: list(records[:most]) for name, records in kinds.items()}
-    more = sum(records.count() - len(tasks[name]) for name, records in kinds.items())
+    counts = {name: records.count() for name, records in kinds.items()}
+    more = sum(counts.values()) - sum(map(len, tasks.values()))
     flags = [
         {
             "revision": each,
@@ -95,7 +101,13 @@ def _tasks(today: date, most: int | None) -> dict[str, object]:
     doubts = [(each, describe_recheck(each)) for each in tasks["doubts"]]
     pending = open_rechecks().filter(state=RecheckState.PENDING).values("certificate")
     waiting = list(Certificate.objects.filter(pk__in=pending).select_related("instrument"))
-    return tasks | {"stale": flags, "doubts": doubts, "waiting": waiting, "more_tasks": more}
+    return tasks | {
+        "stale": flags,
+        "doubts": doubts,
+        "waiting": waiting,
+        "counts": counts,
+        "more_tasks": more,
+    }
 
 
 @reader_required
