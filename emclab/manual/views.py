@@ -23,6 +23,7 @@ def show_page(request: HttpRequest, name: str = INDEX) -> HttpResponse:
         "page": page,
         "is_index": name == INDEX,
         "contents": contents(),
+        "headings": [each for each in page.sections if each.level == 2],
         "previous": next((before for before, after in neighbours if after is page), None),
         "next": next((after for before, after in neighbours if before is page), None),
     }

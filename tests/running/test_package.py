@@ -19,6 +19,14 @@ def test_every_static_file_is_served_with_its_type_and_a_validator(install):
     assert client.get("/static/drf_spectacular_sidecar/swagger-ui-dist/swagger-ui-bundle.js").ok
 
 
+def test_the_manual_is_served_with_its_pictures_and_samples(install):
+    client, folder = install().serve().client(), ROOT / "docs"
+    assert "Build the scope" in client.get("/manual/").text
+    assert 'src="/manual/pictures/scope.png"' in client.get("/manual/scope/").text
+    for file in folder.glob("*/*"):
+        assert client.get(f"/manual/{file.relative_to(folder).as_posix()}").content == file.read_bytes()
+
+
 def test_an_approved_budget_gives_its_u_lab_its_pdf_and_a_workbook_that_reads_back(install, published):
     installation = install()
     token = installation.token()
