@@ -82,7 +82,7 @@ def approval(page: Page) -> Image.Image:
 def recalibration(page: Page) -> Image.Image:
     certificates = (each["id"] for each in ask(page, "certificates/")["results"])
     doubting = next(pk for pk in certificates if ask(page, f"certificates/{pk}/impact/")["statements"])
-    return screenshot(page, f"/certificates/{doubting}/impact/", 900)
+    return screenshot(page, f"/certificates/{doubting}/impact/", 660)
 
 
 def assessment(page: Page) -> Image.Image:

@@ -30,8 +30,8 @@ class Passage:
     text: str = ""
 
 
-def set_symbols(text: str) -> str:
-    return _SYMBOL.sub(r"<i>\1</i><sub>\2\3</sub>", escape(text))
+def _set_symbols(text: str) -> str:
+    return _SYMBOL.sub(r"<i>\1</i><sub>\2\3</sub>", escape(text)).replace("<i>Σ</i>", "Σ")
 
 
 def _plain(inline: Token) -> str:
@@ -65,7 +65,7 @@ class _SiteRenderer(RendererHTML):
     """Each method writes the kind of token that it is named after."""
 
     def text(self, tokens: Sequence[Token], idx: int, options: OptionsDict, env: EnvType) -> str:
-        return set_symbols(tokens[idx].content)
+        return _set_symbols(tokens[idx].content)
 
     def link_open(self, tokens: Sequence[Token], idx: int, options: OptionsDict, env: EnvType) -> str:
         url = _site_url(str(tokens[idx].attrs["href"]))

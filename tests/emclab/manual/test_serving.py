@@ -50,7 +50,7 @@ def test_a_passage_holds_the_plain_words_under_its_heading():
     ("source", "html"),
     [
         ("U_lab and u_c²", "<i>U</i><sub>lab</sub> and <i>u</i><sub>c</sub>²"),
-        ("Σ_{i<j}", "<i>Σ</i><sub>i&lt;j</sub>"),
+        ("Σ_{i<j}", "Σ<sub>i&lt;j</sub>"),
         ("`u_lab` and check_report", "<code>u_lab</code> and check_report"),
         ("<script>", "&lt;script&gt;"),
         ("[a](api.md#errors)", '<a href="/manual/api/#errors">a</a>'),
