@@ -1,6 +1,7 @@
 """Showing a set-up by its name, and a standard's number in one piece."""
 
 import re
+from typing import Any
 
 from django import template
 from django.utils.html import conditional_escape
@@ -17,7 +18,7 @@ _NUMBER = re.compile(r"(?:[+/][A-Z]+|\b(?:CISPR|IEC|EN|ISO)(?: TR)? )[0-9][0-9:.
 def setup_name(context: template.Context, slug: str) -> str:
     """A budget may name a set-up that the register lacks. Then that is all there is to show."""
     # The outermost layer lasts for the whole page, so that a list makes one query.
-    page = context.render_context.dicts[0]
+    page: Any = context.render_context.dicts[0]
     if "setup_names" not in page:
         page["setup_names"] = dict(Setup.objects.values_list("slug", "name"))
     return page["setup_names"].get(slug, slug)

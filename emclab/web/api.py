@@ -12,7 +12,7 @@ from rest_framework.views import APIView
 class CanRead(BasePermission):
     message = (
         "This is not open to a client. A client may look up U_lab and its table, download approved reports, "
-        "decide levels, evaluate documents, read limit lines, use the toolbox and search."
+        "decide levels against a limit, read limit lines and measurement types, and search."
     )
 
     def has_permission(self, request: Request, view: APIView) -> bool:

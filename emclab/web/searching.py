@@ -11,9 +11,11 @@ from functools import cache
 from itertools import chain
 from typing import TypeVar
 
-from django.db.models import QuerySet, TextField, Value
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.models import Expression, QuerySet, TextField, Value
 from django.db.models.functions import Concat
 from django.db.models.lookups import Regex
+from django.db.models.sql.compiler import SQLCompiler
 
 Records = TypeVar("Records", bound=QuerySet)
 MOST_WORDS, LONGEST_WORD = 10, 200
@@ -25,7 +27,7 @@ _SPELT = (range(0x20, 0x530), range(0x1E00, 0x2213))
 
 
 def folded(text: str) -> str:
-    bare = re.sub(_ACCENT, "", unicodedata.normalize("NFKD", text).casefold())
+    bare = re.sub(_ACCENT, "", unicodedata.normalize("NFD", text).casefold())
     return unicodedata.normalize("NFC", bare).translate(_PLAIN)
 
 
@@ -36,12 +38,28 @@ def words_of(text: str) -> list[str]:
 def containing(records: Records, fields: Iterable[str], words: Iterable[str]) -> Records:
     """Keep the records that have each of the words in one of the fields."""
     text = Concat(*(part for name in fields for part in (name, Value("\n"))), output_field=TextField())
-    return records.filter(*(Regex(text, _pattern(word)) for word in words))
+    return records.filter(*(_HasWord(text, word[:LONGEST_WORD]) for word in words))
+
+
+class _HasWord(Regex):
+    def __init__(self, text: Expression, word: str) -> None:
+        super().__init__(text, _pattern(word))
+        self.plain = folded(word)
+
+    def as_sqlite(self, compiler: SQLCompiler, connection: BaseDatabaseWrapper) -> tuple[str, list[object]]:
+        """SQLite calls Python for each pattern, which text in plain ASCII can do without."""
+        text, given = self.process_lhs(compiler, connection)
+        matches, with_pattern = self.as_sql(compiler, connection)
+        is_ascii = f"length({text}) = length(CAST({text} AS BLOB))"
+        sql = f"CASE WHEN {is_ascii} THEN instr(lower({text}), %s) > 0 ELSE {matches} END"
+        return sql, [*given, *given, *given, self.plain, *with_pattern]
 
 
 def _pattern(word: str) -> str:
-    parts = re.findall("ss|.", folded(word[:LONGEST_WORD]))
-    return "".join(f"(?:{_letter('s') * 2}|[ßẞ])" if part == "ss" else _letter(part) for part in parts)
+    parts = re.findall("ss|.", folded(word), re.DOTALL)
+    pattern = "".join(f"(?:{_letter('s') * 2}|[ßẞ])" if part == "ss" else _letter(part) for part in parts)
+    # A rare letter, such as a ligature, folds to several. It is then found as it was typed, too.
+    return pattern if re.search(pattern, word) else f"{pattern}|{re.escape(word)}"
 
 
 def _letter(plain: str) -> str:

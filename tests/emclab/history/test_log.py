@@ -93,7 +93,7 @@ def test_the_export_follows_the_filters_and_text_stays_text(client, auditor, ins
     assert {line["Topic"] for line in lines} == {"instruments"}
     assert next(line["After"] for line in lines if line["Field"] == "location") == "'=1+1"
     tomorrow = timezone.localdate() + timedelta(days=1)
-    assert not client.get("/history/", {"since": tomorrow}).context["entries"]
+    assert not client.get("/history/", {"since": tomorrow}).context["lines"]
 
 
 @pytest.mark.parametrize("url", ["/history/", "/history.csv", "/api/v1/history/"])
