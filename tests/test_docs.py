@@ -53,7 +53,13 @@ def test_the_manual_has_no_html_which_the_site_would_show_as_text():
 
 
 def test_every_name_in_bold_is_one_that_the_application_has():
-    patterns = ("templates/**/*.html", "static/js/**/*.js", "budgets/**/*.py", "emclab/**/*.py", "reports/**/*.py")
+    patterns = (
+        "templates/**/*.html",
+        "static/js/**/*.js",
+        "budgets/**/*.py",
+        "emclab/**/*.py",
+        "reports/**/*.py",
+    )
     source = " ".join(read(path) for pattern in patterns for path in ROOT.glob(pattern))
     # Django makes a label from a field's name, and the review page joins its button from two parts.
     source = source.replace("_", " ").replace(',Submit and approve" }}', "").lower()

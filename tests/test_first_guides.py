@@ -65,11 +65,12 @@ def test_the_first_two_guides_lead_to_a_covered_scope(install, page, password):
     for source in page.get_by_label(named("Source of these values")).all():
         source.fill("Made up")
     for question, answer in re.findall(r"^\| (.*) \| `(.*)` \|$", GUIDES, re.MULTILINE):
-        fields = page.get_by_role("textbox", name=question).all()
+        fields = page.get_by_label(question).and_(page.locator("textarea")).all()
         assert fields, question
         for field in fields:
             field.fill(answer)
     press("Save the answers")
+    expect(page.get_by_role("main")).to_contain_text(re.search(r"The samples give (\S+)", GUIDES)[1])
     press("Submit and approve the selected")
     expect(page.get_by_text("1 of 1 done.")).to_be_visible(timeout=120_000)
     press("Scope", "link")
