@@ -8,12 +8,12 @@ from itertools import islice
 from textwrap import shorten
 
 from django.urls import reverse
-from emclab.manual.pages import manual_pages
 
 from budgets.models import Certificate, Instrument, IssuedRecord, Revision, Setup
 from budgets.models.compliance import Statement
 from budgets.presentation.formatting import unit
 from emclab.accounts.models import User
+from emclab.manual.pages import manual_pages
 from emclab.web.searching import containing, folded, words_of
 
 MOST_OF_A_KIND = 8
@@ -54,8 +54,11 @@ def _revisions(words: list[str], *, in_force: bool) -> Iterator[Revision]:
     if len(words) == 1 and (number := _REPORT_NUMBER.fullmatch(words[0])):
         revisions = revisions.filter(budget__reference=number[1].upper(), number=number[2])
     else:
-        revisions = containing(revisions, ("budget__reference", "title", "setup"), words)
-        revisions = revisions if in_force else revisions.newest()
+        # Chosen by their keys from the index alone, since the rows of revisions are large.
+        newest = Revision.objects.filter(pk__in=Revision.objects.newest().values("pk"))
+        revisions = containing(
+            revisions if in_force else newest, ("budget__reference", "title", "setup"), words
+        )
     return iter(revisions.summaries()[_FETCHED])
 
 
