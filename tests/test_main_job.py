@@ -81,6 +81,8 @@ def test_the_demo_opens_a_filled_lab_in_a_folder_of_its_own(install, page):
     page.get_by_label("User name").fill("auditor")
     page.get_by_label("Password").fill(re.search(r"password (\S+)", printed)[1])
     page.get_by_role("button", name="Sign in").click()
+    expect(page.get_by_text("Awaits approval")).to_have_count(2)
+    expect(page.get_by_text("SC-0002 is in doubt")).to_be_visible()
+    page.locator(".tabs").get_by_role("link", name="in force").click()
     expect(page.get_by_role("link", name=".pdf")).to_have_count(13)
-    expect(page.get_by_text("Awaits approval")).to_be_visible()
     assert [path.name for path in installation.data.iterdir()] == ["demo"]

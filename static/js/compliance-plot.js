@@ -74,7 +74,7 @@ function drawLegend(all) {
 function markTraces(drawn, all) {
   const { ctx } = drawn;
   ctx.save();
-  Object.assign(ctx, { font: `bold ${12 * devicePixelRatio}px system-ui`, textAlign: "center", textBaseline: "bottom" });
+  Object.assign(ctx, { font: `bold ${12 * devicePixelRatio}px "Source Sans 3"`, textAlign: "center", textBaseline: "bottom" });
   for (const { x, y, mark, stroke } of all.filter(({ mark }) => mark)) {
     const inside = y.map((level, place) => (level !== null && x[place] >= shown.band_hz[0] && x[place] <= shown.band_hz[1] ? level : -Infinity));
     const top = inside.indexOf(Math.max(...inside));

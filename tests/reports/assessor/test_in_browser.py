@@ -43,6 +43,7 @@ def test_an_auditor_follows_u_lab_to_its_certificate_and_the_dossiers_checksums_
     assert_usable(page)
     # The certificate's largest U is 1.4 dB with k = 2, and it is the budget's only row.
     page.get_by_role("row").filter(has_text="1.40 dB").get_by_role("link", name=str(revision)).click()
+    page.get_by_role("link", name="Evidence").click()
     page.get_by_role("link", name="K 7/26").first.click()
     assert downloaded(page, page.get_by_role("link", name="Download the original")).read_bytes() == original
 

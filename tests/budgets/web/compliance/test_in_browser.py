@@ -69,7 +69,8 @@ def test_a_budget_above_u_cispr_turns_a_marginal_pass_into_a_fail(
     peak.get_by_role("button").click()
     expect(plot).to_contain_text("Showing 952.381 kHz to 1.05 MHz")
     area = plot.locator(".u-over")
-    area.drag_to(area, source_position={"x": 300, "y": 50}, target_position={"x": 900, "y": 50})
+    quarter = area.bounding_box()["width"] / 4
+    area.drag_to(area, source_position={"x": quarter, "y": 50}, target_position={"x": 900, "y": 50})
     expect(plot).to_contain_text("Showing 97")
 
     assessment_url = page.url

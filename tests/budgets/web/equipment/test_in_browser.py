@@ -70,7 +70,9 @@ def test_a_worse_certificate_flags_the_budget_and_leaves_its_report_as_it_was(
     expect(page.locator("#u-lab")).to_contain_text("5.32")
 
     page.goto(instrument)
+    page.get_by_role("link", name="Calibration curves").click()
     expect(page.get_by_role("heading", name="Antenna factor: change between certificates")).to_be_visible()
+    page.get_by_role("link", name="What relied on it").click()
     page.get_by_role("link", name=f"{budget}-R1").click()
-    expect(page.locator(".stale")).to_contain_text("has a newer certificate, 2026-0988")
+    expect(page.locator(".notice.with-action")).to_contain_text("has a newer certificate, 2026-0988")
     assert report(page).read_bytes() == first.read_bytes()
