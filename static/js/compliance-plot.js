@@ -86,7 +86,8 @@ function markTraces(drawn, all) {
 
 function draw() {
   const all = curves(shown).filter(({ group, x }) => !hidden.has(group) && x.length);
-  const axis = { stroke: colour("muted"), grid: { stroke: colour("line"), width: 1 }, ticks: { show: false } };
+  const font = '13px "Source Sans 3", system-ui';
+  const axis = { font, labelFont: font, stroke: colour("muted"), grid: { stroke: colour("line"), width: 1 }, ticks: { show: false } };
   const options = {
     width: frame.clientWidth,
     height: HEIGHT,
