@@ -120,7 +120,7 @@ function drawRow(view, row, index) {
   const { setup } = draft.sheet.details;
   if (differs(view, "number", index)) view.body.querySelector(".number").textContent = index + 1;
   const mark = wasExample(row) ? "edited" : row.mark;
-  if (!differs(view, "row", hasModel(), setup, mark, view.hasForm, ...Object.entries(row).flat())) return;
+  if (!differs(view, "row", hasModel(), setup, mark, view.hasForm, ...Object.keys(row), ...Object.values(row))) return;
   drawCells(view, row);
   if (differs(view, "estimate", hasModel())) placeEstimate(view);
   if (differs(view, "covers", row.covers, row.symbol)) drawCovers(view, row);
