@@ -5,6 +5,21 @@ import { differs, partsOf, views } from "./table.js";
 
 let shownErrors = [];
 
+new ResizeObserver(([{ target, contentRect }]) => {
+  target.parentElement.style.height = `${contentRect.height}px`;
+}).observe(byId("figures"));
+
+// Only what differs is replaced, which the browser paints sooner than new markup.
+function patch(shown, fresh) {
+  const [before, after] = [[...shown.childNodes], [...fresh.childNodes]];
+  if (before.length !== after.length) return shown.replaceChildren(...after);
+  before.forEach((node, index) => {
+    if (node.isEqualNode(after[index])) return;
+    if (node.hasChildNodes() && node.cloneNode().isEqualNode(after[index].cloneNode())) patch(node, after[index]);
+    else node.replaceWith(after[index]);
+  });
+}
+
 function flagRow({ body }, message) {
   body.querySelector(".mistake").hidden = false;
   body.querySelector(".messages").hidden = false;
@@ -70,7 +85,7 @@ function drawReadiness(tone, text) {
 }
 
 export function drawPreview({ figures, findings, rows, row_unit: unit, errors, obstacles }) {
-  drawMarkup(byId("figures"), figures);
+  patch(byId("figures"), element("div", { innerHTML: figures }));
   drawMarkup(byId("findings"), findings);
   if (errors.length) drawReadiness("bad", `${errors.length} to correct`);
   else if (obstacles) drawReadiness("warn", `${obstacles} to settle`);
@@ -86,6 +101,6 @@ export function dropFigures() {
   drawReadiness("", "");
   for (const view of views.values()) drawRowFigures(view, {});
   for (const part of editor.querySelectorAll("[data-figure]:not(#u-lab), #obstacles")) part.remove();
-  for (const id of ["figures", "findings"]) forgetMarkup(byId(id));
+  forgetMarkup(byId("findings"));
   for (const part of editor.querySelectorAll("[data-analysis]")) part.replaceChildren();
 }

@@ -24,7 +24,7 @@ import { endRenaming, rename } from "./renaming.js";
 import { analyse, askAgain, fillPanel, outdate, showPreview, simulate } from "./results.js";
 import { addRow, duplicateRow, moveRow, restoreExample, sectionFrom, setCell } from "./rows.js";
 import { adopt, send } from "./saving.js";
-import { drawSide, leavePanel, raisePanel, onViewChange, showHelp, showTab } from "./side.js";
+import { drawSide, leavePanel, onViewChange, raisePanel, showHelp, showTab } from "./side.js";
 import { listedIn } from "./sources.js";
 import { drawRows, views } from "./table.js";
 

@@ -173,3 +173,12 @@ def test_each_state_of_the_panel_is_accessible(editor, page, scheme):
     expect(panel.locator(".error")).to_be_visible()
     editor.overview()
     assert editor.serious_faults() == []
+
+
+def test_a_refused_submission_leads_to_what_must_be_settled(editor, page):
+    editor.choose("V_r")
+    editor.press("Save and submit")
+    expect(page.locator("#status")).to_have_text("Saved, not submitted")
+    expect(page.locator("#obstacles button").first).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("button", name="Keep the example value of V_r")).to_be_focused()

@@ -168,3 +168,13 @@ def test_a_conflict_names_the_set_up_and_not_its_key(post, draft, engineer, ante
     html = post("editor-save", body(draft)).json()["html"]
     assert "Cabin 1" in html
     assert "first-cabin" not in html
+
+
+def test_leaving_out_the_overview_changes_no_figure(post, draft):
+    request = body(draft, limits="0,5")
+    whole, brief = (
+        post("editor-preview", request | more).json()["preview"] for more in ({}, {"overview": False})
+    )
+    assert "3.49" in brief["figures"]  # 2√(2.9742 + 0.25²)
+    assert "Largest contributions" in whole["findings"]
+    assert brief == whole | {"findings": ""}
