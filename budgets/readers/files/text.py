@@ -6,6 +6,9 @@ import io
 import re
 from collections.abc import Iterator
 
+import numpy as np
+from numpy.typing import NDArray
+
 from budgets.readers.errors import ReadError
 from budgets.readers.files.cells import plain
 
@@ -26,6 +29,7 @@ ENCODINGS = {
 }
 MAX_LINE_BYTES = 1_000_000
 
+_PIECE_BYTES = 1 << 18
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -65,10 +69,30 @@ def normalised(content: bytes) -> bytes:
     if b"\0" in content:
         content = content.replace(b"\0", b"")
     if b"\r" in content:
-        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        content = _with_line_feeds(content)
     if not re.search(rb"[^\s\x1a]", content):
         raise ReadError("The file is empty.")
     return content.removesuffix(b"\x1a")
+
+
+def _with_line_feeds(content: bytes) -> bytes:
+    # Deleting one byte is several times faster than replacing two.
+    is_crlf = not content.endswith(b"\r") and not any(
+        ((piece[:-1] == ord("\r")) & (piece[1:] != ord("\n"))).any() for piece in _pieces(content, overlap=1)
+    )
+    if is_crlf:
+        return content.replace(b"\r", b"")
+    return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def count_lines(content: bytes) -> int:
+    return sum(int(np.count_nonzero(piece == ord("\n"))) for piece in _pieces(content))
+
+
+def _pieces(content: bytes, overlap: int = 0) -> Iterator[NDArray[np.uint8]]:
+    """Yield the bytes in arrays that are small enough to stay in the processor's cache."""
+    whole = np.frombuffer(content, np.uint8)
+    return (whole[start : start + _PIECE_BYTES + overlap] for start in range(0, len(whole), _PIECE_BYTES))
 
 
 def transcoded(content: bytes, encoding: str) -> bytes:
@@ -194,7 +218,7 @@ def _sample(text: bytes) -> list[bytes]:
 
 
 def _fit(line: str, separator: str) -> float:
-    cells = split(line, separator)
+    cells = split(line, separator) if separator in line or separator == SPACES else []
     if len(cells) < 2:
         return 0
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)

@@ -213,12 +213,13 @@ class Assembly:
                 [uncertainties.column_values(layout, each, kept)[rows] for each in spreads], axis=0
             )
         elif column and (in_cells := layout.table.spreads.get(column.index)):
-            for row in rows.tolist():
+            indices = np.arange(len(kept))[rows].tolist()
+            for row in indices:
                 if row not in in_cells or not uncertainties.fits(in_cells[row][1] or None, trace.unit):
                     raise ReadError(
                         f"{layout.table.place(row)}: {column} has no ± in {trace.unit}, as other rows have."
                     )
-            amounts = np.abs([in_cells[row][0] for row in rows.tolist()])
+            amounts = np.abs([in_cells[row][0] for row in indices])
         else:
             return trace
         k = uncertainties.point_k(layout, spreads[0] if spreads else column, rows, kept, self.notes)

@@ -98,7 +98,7 @@ def column_hertz(layout: TableLayout, column: TraceColumn) -> Floats:
             raise ReadError(
                 f"{table.place(int(bare.argmax()))}: this frequency has no unit, and the others' differ."
             )
-        scale = scales[tags]
+        scale = scales[tags] if len(in_cells) > 1 or bare.any() else float(scales[next(iter(in_cells))])
     hertz = in_hertz(values, scale)
     if (wrong := (hertz < 0) | (hertz > HIGHEST_HZ)).any():
         row = int(wrong.argmax())

@@ -8,64 +8,82 @@ from budgets.readers.files.text import SPACES
 from budgets.readers.traces.rows import NumberRow
 from budgets.readers.traces.trace_file import Floats
 
+# What a number's first byte becomes in a frame. The text itself has been cleared of NUL.
+_NUMBER_STARTS = b"\0"
+
 
 def read_like(
     model: bytes, row: NumberRow, chunk: bytes, separator: str, mark: str, free: set[int]
 ) -> tuple[Floats, int] | None:
     """The numbers of the chunk's first lines that are like `model`, and those lines' length in bytes.
 
-    Lines are alike if they are the same without their numbers, so a changed unit or a stray letter ends
-    the run. The model, which was read cell by cell as `row`, is read again here and must agree.
+    Lines are alike if they differ only in their numbers, so a changed unit or a stray letter ends the run.
+    The model, which was read cell by cell as `row`, is read again here and must agree.
     """
     if any(number.to or number.plus_minus for number in row.numbers.values()) or "−" in row.text:
         return None
     if mark == separator:
         return None
-    numerals = b"0123456789+-eE " + mark.encode() + (b"\t" if separator == SPACES else b"")
-    frame = model.translate(None, numerals)
+    numerals = b"0123456789+-eE" + mark.encode()
+    padding = b" \t" if separator == SPACES else b" "
+    frame = _frame(model, _numerals_only(model, numerals), numerals + padding)
     if b"." in frame or (b"," in frame and separator != ","):
         return None
-    count, chunk = _like_lines(chunk, frame, numerals)
-    if not count:
-        return None
     text = model + chunk
-    letters = bytes(set(frame) - {ord("\n"), ord(separator)})
-    if letters or mark == ",":
-        comma = b"," if mark == "," else b""
-        text = text.translate(bytes.maketrans(letters + comma, b" " * len(letters) + b"." * len(comma)))
+    bare = _numerals_only(text, numerals)
+    count, length = _like_lines(text, _frame(text, bare, numerals + padding), frame)
+    if count < 2:
+        return None
     try:
-        numbers = _load(text, row, separator, free)
+        if frame.count(_NUMBER_STARTS) == len(row.numbers):
+            # The frames have shown where each number stands, and NumPy is fastest on one long line.
+            numbers = np.loadtxt([bare[:length].decode()], comments=None).reshape(count, -1)
+        else:
+            numbers = _load_by_cell(text[:length], numerals, row, separator, free)
     except ValueError:
         return None
-    expected = [number.value for number in row.numbers.values()]
-    if len(numbers) != count + 1 or numbers[0].tolist() != expected or not np.isfinite(numbers).all():
+    if numbers[0].tolist() != [each.value for each in row.numbers.values()] or not np.isfinite(numbers).all():
         return None
-    return numbers[1:], len(chunk)
+    return numbers[1:], length - len(model)
 
 
-def _like_lines(chunk: bytes, frame: bytes, numerals: bytes) -> tuple[int, bytes]:
-    frames = chunk.translate(None, numerals)
+def _numerals_only(text: bytes, numerals: bytes, kept: bytes = b"") -> bytes:
+    """Return the text with decimal points, and with spaces in place of all other bytes but those kept."""
+    table = bytearray(b" " * 256)
+    for byte, plain in zip(numerals + kept, numerals.replace(b",", b".") + kept, strict=True):
+        table[byte] = plain
+    return text.translate(table)
+
+
+def _frame(text: bytes, bare: bytes, dropped: bytes) -> bytes:
+    """Return what stands around the numbers, with one mark in the place of each."""
+    is_kept = np.frombuffer(bare, np.uint8) == ord(" ")
+    is_kept[1:] |= ~is_kept[:-1]
+    return (np.frombuffer(text, np.uint8) * is_kept).tobytes().translate(None, dropped)
+
+
+def _like_lines(text: bytes, frames: bytes, frame: bytes) -> tuple[int, int]:
+    """Count the first lines that have this frame, and their bytes."""
     count = len(frames) // len(frame)
     if frames == frame * count:
-        return count, chunk
+        return count, len(text)
     same = np.frombuffer(frames, np.uint8, count * len(frame)) == np.frombuffer(frame * count, np.uint8)
     count = count if same.all() else int(same.argmin()) // len(frame)
-    return count, chunk[: len(chunk) - len(chunk.split(b"\n", count)[-1])]
+    return count, len(text) - len(text.split(b"\n", count)[-1])
 
 
-def _load(text: bytes, row: NumberRow, separator: str, free: set[int]) -> Floats:
+def _load_by_cell(text: bytes, numerals: bytes, row: NumberRow, separator: str, free: set[int]) -> Floats:
+    """Read lines whose text cells hold numerals too, as “L1”, “Peak” and a time of day do."""
+    if separator == SPACES:
+        raise ValueError("spaces do not show which numerals are text")
+    text = _numerals_only(text, numerals, kept=f"{separator}\n".encode())
     cells = text[: text.index(b"\n")].split(separator.encode())
-    delimiter = None if separator == SPACES else separator
-    if separator == SPACES or len(cells) == len(row.numbers):
-        if not text.strip():
-            raise ValueError("no numbers")
-        return np.loadtxt(io.BytesIO(text), delimiter=delimiter, comments=None, ndmin=2, encoding="ascii")
     # One byte more than the model's cell shows a number in a place where the model has none.
     layout = [
         (str(index), "f8" if index in row.numbers else f"S{len(cell) + 1}")
         for index, cell in enumerate(cells)
     ]
-    records = np.loadtxt(io.BytesIO(text), layout, delimiter=delimiter, comments=None, encoding="ascii")
+    records = np.loadtxt(io.BytesIO(text), layout, delimiter=separator, comments=None, encoding="ascii")
     for name, kind in layout:
         if kind != "f8" and int(name) not in free and (records[name] != records[name][0]).any():
             raise ValueError("a cell that holds no number differs")

@@ -114,6 +114,8 @@ def find_bookkeeping(layout: TableLayout, kind: Kind) -> None:
 
 def _find_key(layout: TableLayout, frequency: TraceColumn) -> None:
     table, hertz = layout.table, _cells(layout, frequency)
+    if evidence.is_in_order(hertz):
+        return
     rows = ~np.isnan(hertz)
     for index in range(table.values.shape[1]):
         tags = table.tags[:, index]

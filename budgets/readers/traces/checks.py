@@ -18,7 +18,7 @@ def check_shape(layout: TableLayout, kind: Kind, separator: str, warnings: list[
     for index, heading in layout.headings.items():
         if index not in table.numeric and unit_in(heading)[0]:
             is_within = index < table.values.shape[1]
-            texts = list(table.texts(index, np.ones(len(table.lines), bool)).values()) if is_within else []
+            texts = list(table.texts(index).values()) if is_within else []
             if UNSTORED in texts:
                 raise unstored(f"Column {column_letters(index)}")
             example = f", but text such as “{texts[0]}”" if texts else ""

@@ -80,7 +80,7 @@ def _doubt_levels(layout: TableLayout) -> None:
             and index < table.tags.shape[1]
             and units.is_level(units.unit_in(heading)[0])
         ):
-            texts = table.texts(index, np.ones(len(table.lines), bool)).values()
+            texts = table.texts(index).values()
             if text := next((each for each in texts if re.search(r"\d", each)), None):
                 raise ReadError(f"“{text}” in column {column_letters(index)} is not a number. Correct it.")
 

@@ -27,6 +27,11 @@ def is_counter(numbers: Floats) -> bool:
     return bool(((np.diff(numbers) == 1) | (numbers[1:] == numbers[0])).all())
 
 
+def is_in_order(numbers: Floats) -> bool:
+    """Tell whether they rise at every step, or fall at every step."""
+    return bool((numbers[1:] > numbers[:-1]).all() or (numbers[1:] < numbers[:-1]).all())
+
+
 def is_axis(numbers: Floats) -> bool:
     """Tell whether they can be frequencies: none negative, and in order, perhaps starting again."""
     if len(numbers) < 2 or numbers.min() < 0 or numbers.min() == numbers.max():
@@ -81,11 +86,7 @@ def is_summary(number: float, above: Floats) -> bool:
 
 def parts_axis(labels: Floats, frequencies: Floats) -> bool:
     """Tell whether the frequencies are in order within each label, though not as a whole."""
-
-    def in_order(numbers: Floats) -> bool:
-        return bool((numbers[1:] > numbers[:-1]).all() or (numbers[1:] < numbers[:-1]).all())
-
-    if in_order(frequencies):
+    if is_in_order(frequencies):
         return False
     names, counts = np.unique(labels, return_counts=True)
     if not 1 < len(names) <= 20 or counts.min() < 2 or counts.max() < FEWEST:
@@ -93,4 +94,4 @@ def parts_axis(labels: Floats, frequencies: Floats) -> bool:
     # Bands that only meet or follow each other are one sweep.
     parts = sorted((frequencies[labels == name] for name in names), key=np.min)
     overlaps = any(later.min() < earlier.max() for earlier, later in pairwise(parts))
-    return overlaps and all(map(in_order, parts))
+    return overlaps and all(map(is_in_order, parts))

@@ -60,8 +60,7 @@ class TableLayout:
 
     def numbers(self, column: TraceColumn) -> Floats:
         values = self.table.values[:, column.index]
-        missing = np.isnan(values)
-        return values[~missing] if missing.any() else values
+        return values if column.index in self.table.complete else values[~np.isnan(values)]
 
     def described(self) -> list[dict[str, Any]]:
         return [

@@ -44,7 +44,6 @@ def check_points(layout: TableLayout, column: TraceColumn, hertz: Floats) -> Non
 
 
 def _matching(layout: TableLayout, index: int, pattern: re.Pattern[str]) -> Mask:
-    table, tags = layout.table, layout.table.tags[:, index]
-    present = np.flatnonzero(np.bincount(tags)) if tags.any() else ()
-    found = [tag for tag in present if pattern.fullmatch(table.vocabulary[tag])]
+    tags = layout.table.tags[:, index]
+    found = [tag for tag, text in layout.table.texts(index).items() if pattern.fullmatch(text)]
     return np.isin(tags, found) if found else np.zeros(len(tags), bool)

@@ -15,7 +15,8 @@ from budgets.readers.traces.tables import MAX_LABELS
 from budgets.readers.traces.trace_file import Floats, Kind
 
 Mask = NDArray[np.bool_]
-Rows = NDArray[np.intp]
+# All rows as they stand are a slice, so that a long scan is not copied.
+Rows = NDArray[np.intp] | slice
 
 _NO_VALUE = re.compile(r"(?i)[-–—−_/.*x]+|n\.?[/ ]?a\.?|#n/a|nan|none|null|[+-]?inf(inity)?|k\.a\.")
 # SCPI writes 9.91E37 for “not a number”.
@@ -42,7 +43,7 @@ def cell_values(layout: TableLayout, column: TraceColumn, rows: Mask) -> Floats:
                 raise ReadError(
                     f"{where}: {column} is in {column.unit or 'no unit'}, but this cell is in {unit}."
                 )
-    absurd = np.abs(values) >= NOT_A_NUMBER
+    absurd = (values >= NOT_A_NUMBER) | (values <= -NOT_A_NUMBER)
     return np.where(absurd, np.nan, values) if absurd.any() else values
 
 
@@ -97,8 +98,10 @@ def categories(layout: TableLayout, rows: Mask) -> Iterator[tuple[list[str], Mas
 
 def in_order(layout: TableLayout, hertz: Floats, kept: Mask, kind: Kind, warnings: list[str]) -> list[Rows]:
     """The rows by rising frequency: several lists if the frequencies start again, as stacked traces do."""
+    if kept.all() and (hertz[1:] >= hertz[:-1]).all():
+        return [slice(None)]
     rows = np.flatnonzero(kept)
-    own = hertz if len(rows) == len(hertz) else hertz[rows]
+    own = hertz[rows]
     rises, falls = own[1:] > own[:-1], own[1:] < own[:-1]
     if falls.sum() > rises.sum():
         turns, ordered = np.flatnonzero(rises) + 1, lambda part: part[::-1]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from budgets.metrology import Problem
 from budgets.readers.errors import ReadError, too_large, unstored
+from budgets.readers.files import text
 from budgets.readers.files.grids import is_workbook, read_grids
 from budgets.readers.traces import (
     axis,
@@ -56,7 +57,7 @@ def read_traces(kind: Kind, content: bytes, *, name: str = "", options: ReadOpti
     content = sources.decoded_text(content, options)
     if (
         len(content) > 2 * _MAX_LINES
-        and (lines := content.count(b"\n")) > _MAX_LINES
+        and (lines := text.count_lines(content)) > _MAX_LINES
         and lines - content.count(b"\n\n") > _MAX_LINES
     ):
         raise too_large(f"The file has over {MAX_POINTS[kind]:,} points.")

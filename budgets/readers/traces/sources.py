@@ -16,7 +16,7 @@ from budgets.readers.traces.rows import NumberRow, joined_for_spaces, parse_row
 from budgets.readers.traces.trace_file import ReadOptions
 
 _ROWS_BEFORE_BULK = 40
-_FIRST_CHUNK, _LARGEST_CHUNK = 1 << 13, 1 << 20
+_FIRST_CHUNK, _LARGEST_CHUNK = 1 << 13, 1 << 17
 _BLANK_LINES = re.compile(rb"(?:[ \t,;]*+\n)++")
 _PAIR = re.compile(rb"\[ *([-+.\deE]+), +([-+.\deE]+) *\]")
 _SAMPLE_BYTES = 1 << 16

@@ -1,6 +1,7 @@
 """A run of rows of numbers, gathered into arrays."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,10 +35,14 @@ class NumberTable:
     ends: dict[int, dict[int, tuple[float, str]]]
     spreads: dict[int, dict[int, tuple[float, str]]]
     signed: set[int]
+    # The columns that have some number, and those that have one in every row.
     numeric: list[int] = field(init=False)
+    complete: set[int] = field(init=False)
 
     def __post_init__(self) -> None:
-        self.numeric = [index for index, column in enumerate(self.values.T) if not np.isnan(column).all()]
+        missing = [np.count_nonzero(np.isnan(column)) for column in self.values.T]
+        self.numeric = [index for index, count in enumerate(missing) if count < len(self.lines)]
+        self.complete = {index for index in self.numeric if not missing[index]}
 
     def upright(self) -> "NumberTable":
         """Of one row of levels, as an analyser answers a query."""
@@ -50,13 +55,25 @@ class NumberTable:
     def place(self, row: int) -> str:
         return place(self.sheet, int(self.lines[row]))
 
-    def texts(self, column: int, rows: NDArray[np.bool_]) -> dict[int, str]:
-        tags = self.tags[:, column]
-        return {int(tag): self.vocabulary[tag] for tag in np.unique(tags[rows & (tags > 0)])}
+    def texts(self, column: int, rows: NDArray[np.bool_] | None = None) -> dict[int, str]:
+        """Return the units and texts in these rows of a column, by their tags."""
+        tags = self.tags[:, column] if rows is None or rows.all() else self.tags[:, column][rows]
+        # A long column usually has one tag throughout, or none.
+        present = tags[:1] if (tags == tags[:1]).all() else np.unique(tags)
+        return {int(tag): self.vocabulary[tag] for tag in present if tag}
 
 
 def place(sheet: str, line: int) -> str:
     return f"Row {line} of “{sheet}”" if sheet else f"Line {line}"
+
+
+class _Part(NamedTuple):
+    """Rows that follow each other. `values` has only the `columns` named, and `tags` may be one for all."""
+
+    columns: list[int]
+    values: Floats
+    tags: NDArray[np.uint16]
+    lines: NDArray[np.int32]
 
 
 class TableBuilder:
@@ -75,7 +92,7 @@ class TableBuilder:
         self.count = self.width = 0
         self.columns: set[int] = set()
         self._pending: list[NumberRow] = []
-        self._parts: list[tuple[Floats, NDArray[np.uint16], NDArray[np.int32]]] = []
+        self._parts: list[_Part] = []
         self._codes = {"": 0, "text": 1}
         self._marks: dict[int, set[str]] = {}
         self._doubtful: dict[tuple[int, str], list[int]] = {}
@@ -109,18 +126,14 @@ class TableBuilder:
     def add_like_last(self, numbers: Floats) -> None:
         """The lines after the last row, which differ from it in their numbers alone."""
         self._flush()
-        last_values, last_tags, last_lines = (part[-1] for part in self._parts[-1])
+        last = self._parts[-1]
         self._grow(len(numbers))
-        values = numbers
-        if numbers.shape[1] != len(last_values):
-            values = np.full((len(numbers), len(last_values)), np.nan)
-            values[:, list(self.last_row.numbers)] = numbers
-        lines = np.arange(last_lines + 1, last_lines + 1 + len(numbers), dtype=np.int32)
-        self._parts.append((values, np.broadcast_to(last_tags, values.shape), lines))
+        lines = np.arange(last.lines[-1] + 1, last.lines[-1] + 1 + len(numbers), dtype=np.int32)
+        self._parts.append(_Part(list(self.last_row.numbers), numbers, last.tags[-1:], lines))
 
     def last_value(self) -> float:
-        if not self._pending:
-            return float(self._parts[-1][0][-1, self.key])
+        if not self._pending and self.key in (last := self._parts[-1]).columns:
+            return float(last.values[-1, last.columns.index(self.key)])
         return self.last_row.numbers[self.key].value if self.key in self.last_row.numbers else np.nan
 
     def free_columns(self) -> set[int]:
@@ -158,7 +171,8 @@ class TableBuilder:
                     values[index, column] = number.value
                 if tag := number.unit if number else cell[:60]:
                     tags[index, column] = self._code(tag)
-        self._parts.append((values, tags, np.array([row.line for row in self._pending], np.int32)))
+        lines = np.array([row.line for row in self._pending], np.int32)
+        self._parts.append(_Part(list(range(self.width)), values, tags, lines))
         self._pending = []
 
     def _is_decimal(self, column: int, mark: str) -> bool | None:
@@ -192,17 +206,24 @@ class TableBuilder:
             )
         return not decimal
 
-    def build(self, warnings: list[str]) -> NumberTable:
+    def _gathered(self) -> tuple[Floats, NDArray[np.uint16], NDArray[np.int32]]:
         self._flush()
-        values = np.full((self.count, self.width), np.nan, order="F")
+        values = np.empty((self.count, self.width), order="F")
         tags = np.zeros(values.shape, np.uint16, order="F")
-        lines = np.concatenate([part[2] for part in self._parts])
+        lines = np.concatenate([part.lines for part in self._parts])
         end = self.count
         while self._parts:
-            part, part_tags, _ = self._parts.pop()
-            area = np.s_[end - len(part) : end, : part.shape[1]]
-            values[area], tags[area] = part, part_tags
-            end -= len(part)
+            part = self._parts.pop()
+            rows, end = slice(end - len(part.lines), end), end - len(part.lines)
+            filled = dict(zip(part.columns, part.values.T, strict=True))
+            for column in range(self.width):
+                values[rows, column] = filled.get(column, np.nan)
+            if part.tags.any():
+                tags[rows, : part.tags.shape[1]] = part.tags
+        return values, tags, lines
+
+    def build(self, warnings: list[str]) -> NumberTable:
+        values, tags, lines = self._gathered()
         for (column, mark), rows in self._doubtful.items():
             example = self._examples[column, mark]
             if self._groups_thousands(column, mark, example):

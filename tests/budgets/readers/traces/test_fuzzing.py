@@ -186,3 +186,14 @@ def test_a_long_table_takes_the_fast_path(line):
     with mock.patch("budgets.readers.traces.sources.parse_row", wraps=parse_row) as careful:
         assert len(outcome(content)["traces"][0]["values"]) == 2000
     assert careful.call_count < 100
+
+
+@pytest.mark.parametrize(
+    "moved", ["1070,Hz,,0.5dBm", "1070,Hz0.5,,dBm", "1070 0.5,Hz,,dBm", ",Hz,1070,dBm0.5"]
+)
+def test_a_number_in_the_wrong_cell_of_a_long_table_is_not_taken_for_a_level(moved):
+    lines = [moved if each == 70 else f"{1000 + each},Hz,0.5,dBm" for each in range(100)]
+    content = "\n".join(lines).encode()
+    with mock.patch.object(bulk, "read_like", return_value=None):
+        careful = outcome(content)
+    assert outcome(content) == careful
