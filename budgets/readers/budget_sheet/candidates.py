@@ -68,6 +68,7 @@ def span_around(rows: Sequence[SheetLine], column: int) -> range:
 
 def find_readings(lines: Sequence[SheetLine]) -> list[CandidateReading]:
     """Return every reading that some figure confirms, the best confirmed first."""
+    lines = [line for line in lines if line.kind != "subtotal"]
     figures = {line.number: [figure_of(cell) for cell in line.cells] for line in lines}
     found = list[CandidateReading]()
     for rows in list(_row_sets(lines, figures))[: _MOST_RUNS * _MOST_TOTALS]:

@@ -13,11 +13,8 @@ from budgets.readers.budget_sheet.cells import coverage_factor_in, shape_in, tex
 from budgets.readers.budget_sheet.columns import BudgetColumn, read_columns
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.layout import correct_columns
-from budgets.readers.budget_sheet.summing import (
-    mark_totals,
-    reproduces_total,
-    take_as_total,
-)
+from budgets.readers.budget_sheet.subtotals import mark_likely_subtotals, mark_proven_subtotals
+from budgets.readers.budget_sheet.summing import mark_totals, reproduces_total, take_as_total
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
 from budgets.readers.budget_sheet.vocabulary import ROLES, VALUE_ROLES
 
@@ -49,14 +46,22 @@ def choose_reading(table: BudgetTable, corrections: Corrections, catalogue: Cata
     """Return the table as its headings have it, or the tables that its numbers show it to hold."""
     if table.panel.exported:
         return [table]
+    mark_proven_subtotals(table)
+    parts = [part for each in _best_tables(table, corrections, catalogue) for part in _split_by_key(each)]
+    for part in parts:
+        mark_likely_subtotals(part, catalogue)
+    return parts
+
+
+def _best_tables(table: BudgetTable, corrections: Corrections, catalogue: Catalogue) -> list[BudgetTable]:
     as_headed = [replace(line) for line in table.lines]
     mark_totals(table, catalogue)
     explicit = _is_explicit(table)
     spare = _spare_columns(table)
     if explicit and (not spare or reproduces_total(table) or any(c.variant for c in table.columns)):
-        return _split_by_key(table)
+        return [table]
     if is_budget(table) and not spare and reproduces_total(table):
-        return _split_by_key(table)
+        return [table]
     readings = find_readings(table.lines)
     winners: list[CandidateReading] = []
     for reading in readings:
@@ -65,7 +70,7 @@ def choose_reading(table: BudgetTable, corrections: Corrections, catalogue: Cata
     if not winners:
         if not reproduces_total(table):
             _ask_about_guesses(table, spare)
-        return _split_by_key(table)
+        return [table]
     winners.sort(key=lambda reading: reading.rows[0].number)
     tables, lines = list[BudgetTable](), as_headed
     runs_on = len(winners) > 1 and all(_runs_on(*pair) for pair in pairwise(winners))
@@ -82,7 +87,7 @@ def choose_reading(table: BudgetTable, corrections: Corrections, catalogue: Cata
                 f"Is this a budget, or a part of one? If line {max(reading.numbers)} is a subtotal, "
                 "mark it and the others as notes."
             )
-    return [part for each in tables for part in _split_by_key(each)]
+    return tables
 
 
 def _runs_on(reading: CandidateReading, following: CandidateReading) -> bool:
@@ -172,7 +177,7 @@ def _build(
     reading = _heeding_expanded(reading, headings)
     built = BudgetTable(table.panel, key, _columns(reading, headings), lines, confirmed=True)
     for line in lines:
-        if line.chosen:
+        if line.chosen or line.kind == "subtotal":
             continue
         if match := reading.totals.get(line.number):
             take_as_total(built, line, match)
@@ -260,12 +265,17 @@ def _rows_left_out(table: BudgetTable, reading: CandidateReading) -> list[SheetL
     """Return the unused lines that look like its rows. A total may be only that of a section."""
     values = [at for at, role in reading.roles.items() if role in VALUE_ROLES]
     first = reading.rows[0].number
+
+    def is_filled_alike(line: SheetLine) -> bool:
+        filled = [[cell is None for cell in each.cells] for each in (line, reading.rows[0])]
+        return "limits" in reading.roles.values() and filled[0] == filled[1]
+
     return [
         line
         for line in table.of_kind("note")
         if any(figure_of(line.cells[at]) for at in values)
         and not (line.chosen or is_coverage_factor(line))
-        and (line.number >= first - 1 or not reading.totals)
+        and (line.number >= first - 1 or not reading.totals or is_filled_alike(line))
     ]
 
 

@@ -117,7 +117,7 @@ def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -
         if role is None and candidates and candidates[0] in _NUMERIC:
             unreadable[index] = candidates[0]
         heading = " ".join(" ".join(parts).split())
-        if "%" in heading and role in ("contribution", "variance", "u") and _are_shares(contents[index]):
+        if "%" in heading and role in ("contribution", "variance", "u") and are_shares(contents[index]):
             role = "ignore"
         variant = "" if role in _DESCRIPTIVE else variant
         columns.append(BudgetColumn(index, heading, role or "ignore", variant, role is not None))
@@ -175,7 +175,7 @@ def _share(test: Callable[[Cell], object], cells: Cells) -> float:
     return sum(bool(test(cell)) for cell in cells) / len(cells) if cells else 0
 
 
-def _are_shares(cells: Cells) -> bool:
+def are_shares(cells: Cells) -> bool:
     total = sum(figure.value for cell in cells if (figure := figure_in(cell)))
     return abs(total - 100) < 3 or abs(total - 1) < 1e-6
 

@@ -60,7 +60,7 @@ def drafts_of(table: BudgetTable, catalogue: Catalogue, file_name: str) -> list[
         if not table.panel.exported:
             _describe(draft, table, variant, unit, file_name, catalogue)
         draft.notes += _left_out(table, columns)
-        draft.questions += table.questions
+        draft.questions += [*(line.question for line in table.lines if line.question), *table.questions]
         drafts.append(draft)
     return drafts
 
@@ -278,6 +278,10 @@ def _left_out(table: BudgetTable, columns: Sequence[BudgetColumn]) -> list[str]:
         f"Line {line.number} was taken as a total, as it follows from the rows above: “{line.text[:120]}”."
         for line in table.of_kind(*TOTALS)
         if line.total_column is not None
+    ]
+    notes += [
+        f"Line {line.number} was left out as a subtotal: “{line.text[:120]}”."
+        for line in table.of_kind("subtotal")
     ]
     rows = table.of_kind("row")
     alike: dict[str, list[int]] = {}

@@ -21,7 +21,7 @@ from budgets.readers.budget_sheet.rows import divisor_of, read_row
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
 from budgets.readers.budget_sheet.vocabulary import VALUE_ROLES
 
-_MOST_LINES = 300
+MOST_LINES = 300
 
 
 def _variants(table: BudgetTable) -> list[str]:
@@ -52,7 +52,7 @@ def reproduces_total(table: BudgetTable) -> bool:
 
 def mark_totals(table: BudgetTable, catalogue: Catalogue) -> None:
     """Make a total of each line that sums up the rows above it, unless a stated total counts that line."""
-    if len(table.lines) > _MOST_LINES or reproduces_total(table):
+    if len(table.lines) > MOST_LINES or reproduces_total(table):
         return
     rows, sizes, start = list[SheetLine](), list[float | None](), 0
     valued = [line for line in table.of_kind("row") if table.cells(line, *VALUE_ROLES)]

@@ -2,17 +2,14 @@
 
 from dataclasses import dataclass, field
 
-from budgets.readers.budget_sheet.cells import (
-    Cell,
-    text_of,
-    words,
-)
+from budgets.readers.budget_sheet.cells import Cell, divisor_in, shape_in, text_of, words
 from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.files.cells import column_letters
 
 KINDS = {
     "row": "Row",
     "section": "Section",
+    "subtotal": "Subtotal",
     "combined": "Total: u_c",
     "expanded": "Total: U",
     "total": "Total: other",
@@ -39,6 +36,8 @@ class SheetLine:
     merged: dict[int, Cell] = field(default_factory=dict)
     # Where its total stands, if that was found by its value.
     total_column: int | None = None
+    # What is asked if its kind rests on figures that may fit by chance.
+    question: str = ""
 
     @property
     def filled(self) -> int:
@@ -81,6 +80,11 @@ class BudgetTable:
 
     def cells(self, line: SheetLine, *roles: str) -> list[Cell]:
         return [cell for c in self.columns if c.role in roles and text_of(cell := line.cells[c.index])]
+
+    def has_shape(self, line: SheetLine) -> bool:
+        """Tell whether the line gives a distribution or a divisor, as a row does."""
+        cells = self.cells(line, "distribution", "divisor", "k", "multiplier")
+        return any(shape_in(cell) or divisor_in(cell) for cell in cells)
 
     def name(self, line: SheetLine) -> str:
         return words(next(iter(self.cells(line, "name") or self.cells(line, "symbol")), None))

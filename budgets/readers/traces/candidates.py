@@ -4,20 +4,17 @@ A reading wins if it alone accounts for the columns. Otherwise they get a `doubt
 """
 
 from dataclasses import replace
-from itertools import permutations, product
 
 import numpy as np
 
-from budgets.readers.traces import evidence, settings, words
-from budgets.readers.traces.layout import NAMED_OTHERWISE, NO_HEADING, NO_UNIT, TableLayout, TraceColumn
+from budgets.readers.traces import evidence, settings, unused_columns, words
+from budgets.readers.traces.layout import NO_HEADING, TableLayout, TraceColumn
 from budgets.readers.traces.tables import NumberTable
-from budgets.readers.traces.trace_file import Floats, Kind, ReadOptions
+from budgets.readers.traces.trace_file import Kind, ReadOptions
 from budgets.readers.traces.units import RATIO, unit_in
 
 _HIGHEST_DB = 300
 _HIGHEST_OTHER = 1000
-# A value, two bounds and an angle for each. More columns than that are not explained by trying.
-_MOST_TRIED = 6
 
 
 def without_total(table: NumberTable, warnings: list[str]) -> NumberTable:
@@ -57,10 +54,6 @@ def _open_values(layout: TableLayout) -> list[TraceColumn]:
     return [column for column in layout.having("value") if _is_open(layout, column)]
 
 
-def _cells(layout: TableLayout, column: TraceColumn) -> Floats:
-    return layout.table.values[:, column.index]
-
-
 def _highest_value(layout: TableLayout, options: ReadOptions) -> int:
     stated = [options.unit, *settings.stated_units(layout.lines), *(each.unit for each in layout.columns)]
     return _HIGHEST_DB if any((unit or "").startswith("dB") for unit in stated) else _HIGHEST_OTHER
@@ -81,7 +74,7 @@ def find_axes(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:
         before = first
         for column in (each for each in columns if each.index > first.index and each.role == "value"):
             is_like_headed = column.heading == first.heading and column is not layout.columns[-1]
-            is_alike = np.array_equal(_cells(layout, column), _cells(layout, first)) or (
+            is_alike = np.array_equal(layout.cells(column), layout.cells(first)) or (
                 is_like_headed and (column.heading or column in beyond or _follows_gap(layout, column))
             )
             if is_alike and column.index > before.index + 1 and evidence.is_axis(layout.numbers(column)):
@@ -113,7 +106,7 @@ def find_bookkeeping(layout: TableLayout, kind: Kind) -> None:
 
 
 def _find_key(layout: TableLayout, frequency: TraceColumn) -> None:
-    table, hertz = layout.table, _cells(layout, frequency)
+    table, hertz = layout.table, layout.cells(frequency)
     if evidence.is_in_order(hertz):
         return
     rows = ~np.isnan(hertz)
@@ -127,7 +120,7 @@ def _find_key(layout: TableLayout, frequency: TraceColumn) -> None:
             layout.keys.add(index)
             return
     for column in _open_values(layout) if len(layout.having("value")) > 1 else ():
-        keys = _cells(layout, column)[rows]
+        keys = layout.cells(column)[rows]
         is_small = evidence.is_whole(keys) and 0 <= keys.min() <= 1 and keys.max() <= 20
         if is_small and evidence.parts_axis(keys, hertz[rows]):
             table.tags[rows, column.index] = len(table.vocabulary) + keys
@@ -143,12 +136,10 @@ def weigh(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:
         return  # which column holds the frequencies is asked first
     _weigh_axis(layout, kind, options)
     if kind == "calibration":
-        _weigh_unheaded(layout)
+        unused_columns.weigh_unheaded(layout)
         _weigh_unitless(layout, options)
-        return
-    for column in layout.having("skip"):
-        if column.why_skipped in (NO_HEADING, NO_UNIT) and not _is_no_level(layout, column, kind):
-            column.doubt = f"The numbers in {column} would go unused, and may be levels."
+    else:
+        unused_columns.doubt_levels(layout, kind)
 
 
 def _weigh_axis(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:
@@ -190,61 +181,6 @@ def _follows_gap(layout: TableLayout, column: TraceColumn) -> bool:
     return before > 0 and before not in layout.table.numeric and not layout.table.tags[:, before].any()
 
 
-def _weigh_unheaded(layout: TableLayout) -> None:
-    """Try each column without a heading as the value. It stands if it accounts for all the others."""
-    for group in _unheaded_groups(layout):
-        if len(group) < 2 or any(each.chosen.role for each in group):
-            continue
-        readings = [(each, _account(layout, each, group)) for each in group[:_MOST_TRIED]]
-        standing = [(value, account) for value, account in readings if account is not None]
-        if len(standing) == 1:
-            value, account = standing[0]
-            value.role, value.why_skipped = "value", ""
-            for column in group:
-                if column is not value:
-                    column.skip(account[column.id])
-        else:
-            for column in group[1:]:
-                column.doubt = f"The numbers in {column} would go unused, and may be the values."
-
-
-def _unheaded_groups(layout: TableLayout) -> list[list[TraceColumn]]:
-    if any(each.heading for each in layout.having("value")):
-        return []
-    groups: list[list[TraceColumn]] = [[]]
-    for column in layout.columns:
-        if column.role == "frequency" and len(layout.having("frequency")) > 1:
-            groups.append([])
-        elif column.why_skipped == NO_HEADING or (column.role == "value" and not groups[-1]):
-            groups[-1].append(column)
-    return groups
-
-
-def _account(layout: TableLayout, value: TraceColumn, group: list[TraceColumn]) -> dict[str, str] | None:
-    """Return what each other column is if `value` holds the values, or None if one is left over."""
-    account: dict[str, str] = {}
-    for before, column in zip([None, *group], group, strict=False):
-        numbers = layout.numbers(column)
-        if column is value:
-            continue
-        if before and evidence.is_angle(numbers, layout.numbers(before)):
-            account[column.id] = "it is an angle"
-        elif before and evidence.is_constant(numbers):
-            account[column.id] = f"it is {numbers[0]:g} throughout"
-        elif before and np.array_equal(_cells(layout, column), _cells(layout, value)) and value is group[0]:
-            account[column.id] = f"it repeats {value}"
-    rest = [each for each in group if each is not value and each.id not in account]
-    for lower, upper in permutations(rest) if len(rest) == 2 else ():
-        # Three curves may also lie above each other, so only even bounds overrule the first column.
-        cells = (_cells(layout, each) for each in (lower, value, upper))
-        if evidence.are_bounds(*cells, even=value is not group[0]):
-            return account | {
-                lower.id: f"it is the lower bound of {value}",
-                upper.id: f"it is the upper bound of {value}",
-            }
-    return None if rest else account
-
-
 def _weigh_unitless(layout: TableLayout, options: ReadOptions) -> None:
     """Keep a unit that was meant for the values from a column of angles, and know a plain ratio."""
     values = layout.having("value")
@@ -266,28 +202,3 @@ def _weigh_unitless(layout: TableLayout, options: ReadOptions) -> None:
             layout.warnings.append(
                 f"The factor in {column} has no unit and is near 1, so it is read as a ratio."
             )
-
-
-def _is_no_level(layout: TableLayout, column: TraceColumn, kind: Kind) -> bool:
-    numbers, cells = layout.numbers(column), _cells(layout, column)
-    levels = [_cells(layout, each) for each in layout.having("value")]
-    if _is_list_of_settings(layout, column):
-        return True
-    if evidence.is_counter(numbers) or any(np.array_equal(cells, each) for each in levels):
-        return True
-    limits = [_cells(layout, each) for each in layout.having("skip") if each.why_skipped == NAMED_OTHERWISE]
-    return kind == "scan" and (
-        (evidence.is_constant(numbers) and evidence.is_whole(numbers))
-        or any(evidence.is_difference(cells, *pair) for pair in product(levels[:8], limits[:8]))
-    )
-
-
-def _is_list_of_settings(layout: TableLayout, column: TraceColumn) -> bool:
-    """Tell whether each number has its own name before it, and an empty column parts it from the table."""
-    table = layout.table
-    if column.index == 0 or column.index - 1 in table.numeric:
-        return False
-    names = table.tags[~np.isnan(_cells(layout, column)), column.index - 1]
-    low, high = sorted([column.index, next((each.index for each in layout.having("frequency")), 0)])
-    is_apart = any(at not in table.numeric and not table.tags[:, at].any() for at in range(low, high))
-    return bool(is_apart and names.all() and len(np.unique(names)) == len(names))

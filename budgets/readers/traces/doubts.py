@@ -10,7 +10,7 @@ from budgets.metrology import Problem
 from budgets.readers.errors import ReadError
 from budgets.readers.files.cells import column_letters
 from budgets.readers.traces import evidence, settings, units, words
-from budgets.readers.traces.layout import FREQUENCY_ROLES, NAMED_OTHERWISE, TableLayout
+from budgets.readers.traces.layout import FREQUENCY_ROLES, TableLayout
 from budgets.readers.traces.rows import NumberRow
 from budgets.readers.traces.tables import place
 from budgets.readers.traces.trace_file import Kind, Trace
@@ -59,21 +59,15 @@ def check_units(layout: TableLayout) -> None:
 
 def check_columns(layouts: list[TableLayout], kind: Kind) -> None:
     for layout in layouts if kind == "scan" else ():
-        _doubt_levels(layout)
+        _check_unread_levels(layout)
     doubts = [column.doubt for layout in layouts for column in layout.columns if column.doubt]
     if doubts:
         raise ReadError(*(Problem("columns", f"{doubt} Say what the column holds.") for doubt in doubts[:5]))
 
 
-def _doubt_levels(layout: TableLayout) -> None:
-    """Let no single word in a heading, and no odd spelling of its cells, lose a column in a level's unit."""
+def _check_unread_levels(layout: TableLayout) -> None:
+    """Let no odd spelling of its cells lose a column in a level's unit."""
     table = layout.table
-    for column in layout.having("skip"):
-        is_derived = words.says(
-            r"\b(lim\w*|grenzwert|spec\w*|mask|margin|delta|diff\w*|toleran\w*)\b", column.name
-        )
-        if column.why_skipped == NAMED_OTHERWISE and units.is_level(column.unit) and not is_derived:
-            column.doubt = f"The numbers in {column} would go unused, and may be levels."
     for index, heading in layout.headings.items():
         if (
             index not in table.numeric

@@ -73,6 +73,11 @@ def is_difference(numbers: Floats, first: Floats, second: Floats) -> bool:
     return len(numbers) >= FEWEST and bool((np.abs(np.abs(first - second) - np.abs(numbers)) < 0.11).all())
 
 
+def is_offset(numbers: Floats, others: Floats) -> bool:
+    """Tell whether they are the others plus one constant, as a level in another unit is."""
+    return len(numbers) >= FEWEST and bool(np.ptp(numbers - others) < 1e-6)
+
+
 def is_total(number: float, above: Floats) -> bool:
     total = above.sum()
     return bool(np.isclose(number, np.nansum(above) if np.isnan(total) else total, rtol=1e-3, atol=0.0))

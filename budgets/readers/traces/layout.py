@@ -58,8 +58,12 @@ class TableLayout:
     def having(self, *roles: str) -> list[TraceColumn]:
         return [column for column in self.columns if column.role in roles]
 
+    def cells(self, column: TraceColumn) -> Floats:
+        """Return a number for each row, which is NaN where the cell holds none."""
+        return self.table.values[:, column.index]
+
     def numbers(self, column: TraceColumn) -> Floats:
-        values = self.table.values[:, column.index]
+        values = self.cells(column)
         return values if column.index in self.table.complete else values[~np.isnan(values)]
 
     def described(self) -> list[dict[str, Any]]:

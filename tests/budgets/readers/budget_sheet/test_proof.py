@@ -94,3 +94,60 @@ def test_a_bound_is_taken_in_full_with_a_note(read, table):
     preview = read(table)
     assert u_c(preview) == [pytest.approx(0.002)]
     assert any("“<0,002” is only a bound" in warning for warning in preview["warnings"])
+
+
+LIMITS = "Source|Limit|Distribution|u\nAlpha|4.8|k=2|2.40\nBeta|1.0|k=2|0.50\nGamma|2.4|k=2|1.20\n"
+PLAIN = "Source|u\nAlpha|2.40\nBeta|0.50\nGamma|1.20\n"
+# Beta and Gamma give 1.30, or 1.70 as a plain sum. With Alpha and a Delta of 0.70 they give this.
+WHOLE = math.hypot(2.4, 0.5, 1.2, 0.7)
+
+
+@pytest.mark.parametrize("subtotal", ["1.30", "1.70"])
+@pytest.mark.parametrize("label", ["Grupa", "Antenna factor"])
+@pytest.mark.parametrize("total", ["Combined uncertainty", "Razem"])
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        LIMITS + "{}|||{}\nDelta|1.4|k=2|0.70\n{}|||2.818",
+        LIMITS.replace("Source|Limit|Distribution|u", "Bron|Grens|Vorm|Waarde")
+        + "{}|||{}\nDelta|1.4|k=2|0.70\n{}|||2.818",
+        PLAIN + "{}|{}\nDelta|0.70\n{}|2.818",
+    ],
+)
+def test_a_subtotal_of_the_last_few_rows_is_no_row(read, sheet, label, subtotal, total):
+    preview = read(sheet.format(label, subtotal, total))
+    assert (u_c(preview), preview["proven"]) == ([pytest.approx(WHOLE)], True)
+    assert any("Line 5 was left out as a subtotal" in each for each in preview["warnings"])
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        LIMITS + "Grupa|||1.30\nDelta|1.4|k=2|0.70",
+        PLAIN + "Grupa|1.70\nDelta|0.70",
+        LIMITS + "Grupa|2.6|k=2|1.30\nDelta|1.4|k=2|0.70\nCombined uncertainty|||2.818",
+    ],
+)
+def test_a_subtotal_that_may_be_a_row_is_asked_about(read, sheet):
+    assert "Is line 5 a subtotal or a row?" in read(sheet)["questions"][0]
+    assert u_c(read(sheet, {"1:5.kind": "subtotal"})) == [pytest.approx(WHOLE)]
+    assert u_c(read(sheet, {"1:1/all.confirmed": "yes"})) == [pytest.approx(WHOLE)]
+    assert u_c(read(sheet, {"1:5.kind": "row"}))[0] > WHOLE + 0.2
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        LIMITS + "Epsilon|2.6|k=2|1.30\nDelta|1.4|k=2|0.70",
+        LIMITS + "Epsilon|||1.30\nDelta|1.4|k=2|0.70\nCombined uncertainty|||3.103",
+        PLAIN + "Epsilon|1.30\nDelta|0.70\nRazem|3.103",
+    ],
+)
+def test_a_row_that_fits_by_chance_is_counted(read, sheet):
+    assert u_c(read(sheet)) == [pytest.approx(math.hypot(WHOLE, 1.3))]
+
+
+def test_a_last_section_with_its_subtotal_is_not_passed_off_as_the_budget(read):
+    sheet = "Bron|Grens|Deler|Waarde\nDeel A\nAlfa|4.8|2|2.40\nBeta|0.7|1|0.70\nDeel B\n"
+    preview = read(sheet + "Gamma|1.0|2|0.50\nDelta|1.2|1|1.20\nGroep B|||1.300")
+    assert u_c(preview) in ([None], [pytest.approx(WHOLE)])

@@ -136,3 +136,49 @@ def test_the_uncertainty_of_a_reference_standard_is_not_that_of_the_table():
     read = read_traces("calibration", text.encode())
     assert read.traces[0].uncertainty is None
     assert any("other equipment" in each for each in read.warnings)
+
+
+def beside_a_loss(*extras, heading="f (MHz);Loss (dB)"):
+    rows = zip([10, 25, 70, 110], [1.2, 2.1, 2.6, 3.4], *extras, strict=True)
+    return "\n".join([heading, *(";".join(map(str, row)) for row in rows)])
+
+
+@pytest.mark.parametrize(
+    ("extras", "why"),
+    [
+        ([[1, 2, 3, 4]], "counts the rows"),
+        ([[0.5] * 4], "0.5 throughout"),
+        ([[1.2, 2.1, 2.6, 3.4]], "repeats column B"),
+        ([[7.22, 8.12, 8.62, 9.42]], "only by a constant"),
+        ([[-20, -170, 95, 12]], "angle"),
+        ([[1.0, 1.9, 2.3, 3.1], [1.4, 2.3, 2.9, 3.7]], "upper bound of column B"),
+        ([[""] * 4, ["Temp", "RH", "", ""], [23, 41, "", ""]], "column E"),
+    ],
+)
+def test_a_column_without_a_heading_is_skipped_if_its_numbers_explain_it(read, extras, why):
+    reading = read("calibration", beside_a_loss(*extras))
+    assert values_of(reading) == [[1.2, 2.1, 2.6, 3.4]]
+    assert any(why in each for each in reading.warnings)
+
+
+@pytest.mark.parametrize(
+    "extra", [[0.3, 0.3, 0.4, 0.6], [1.9, 2.0, 3.3, 4.1], ["", "", 2.8, ""], [1.9, "-", 3.3, 4.1]]
+)
+def test_any_other_column_without_a_heading_is_asked_about(read, extra):
+    text = beside_a_loss(extra)
+    with pytest.raises(ReadError, match="column C would go unused"):
+        read("calibration", text)
+    assert values_of(read("calibration", text, columns={"C": {"role": "skip"}})) == [[1.2, 2.1, 2.6, 3.4]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "f (MHz);;Loss (dB)\n10;7.5;1.2\n25;6.1;2.1\n70;8.8;2.6\n",
+        "f (MHz);Loss (dB);U (dB)\n10;1.2;0.1;7.5\n25;2.1;0.1;6.1\n70;2.6;0.2;8.8\n",
+        "f (MHz);Re S21;Im S21\n10;0.5;0.1;7.5\n25;0.4;0.1;6.1\n70;0.3;0.2;8.8\n",
+    ],
+)
+def test_it_is_asked_about_wherever_it_stands(read, text):
+    with pytest.raises(ReadError, match=r"column [BD]"):
+        read("calibration", text)

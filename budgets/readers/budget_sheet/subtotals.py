@@ -1,0 +1,148 @@
+"""Lines that sum up the last few rows above them, whatever their labels.
+
+Rows such as 0.3, 0.4 and 0.5 do so by chance. The budget's total decides, and failing that the user.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from budgets.metrology import Catalogue
+from budgets.readers.budget_sheet.arithmetic import CONVINCING, digits_agreeing, match_total
+from budgets.readers.budget_sheet.cells import figure_in, limits_in
+from budgets.readers.budget_sheet.columns import are_shares
+from budgets.readers.budget_sheet.quantities import names_a_quantity
+from budgets.readers.budget_sheet.summing import MOST_LINES, contribution_of, reproduces_total
+from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
+
+# These bound the search.
+_MOST_SUMMED, _MOST_WAYS = 20, 16
+# A line has several runs of rows above it to fit, so it takes more digits than a total to rule out chance.
+_SUSPICIOUS, _CERTAIN = 1.5 * CONVINCING, 3 * CONVINCING
+# Where a complete line has its result, the likeliest first.
+_RESULTS = ("contribution", "u", "variance", "limits", "plus")
+
+
+class _Row(NamedTuple):
+    line: SheetLine
+    # Its c·u, or None if it is incomplete as a row.
+    size: float | None
+
+
+class _Way(NamedTuple):
+    """One way to take the lines so far. Each subtotal comes with the digits that speak for it."""
+
+    rows: list[_Row]
+    subtotals: list[tuple[SheetLine, float]]
+
+
+def mark_proven_subtotals(table: BudgetTable) -> None:
+    """Mark the lines that must be subtotals for the rows to give the total below them."""
+    if len(table.lines) > MOST_LINES:
+        return
+    are_rows_proven = reproduces_total(table)
+    lines, ways = _figured_lines(table), [_Way([], [])]
+    for at, line in enumerate(lines):
+        # u_c, k and U may lack their labels, and then pass for the last rows.
+        is_closing = at >= len(lines) - 3 and not any(map(table.has_shape, lines[at:]))
+        is_open = line.kind != "row" or not are_rows_proven
+        if is_closing and is_open and _take_if_proven(table, ways, [line], 2 * CONVINCING):
+            return
+        row, continued = _Row(line, contribution_of(table, line)), []
+        for way in ways:
+            evidence = _evidence(table, row, way.rows) if is_open else 0
+            if evidence:
+                continued.append(_Way(way.rows, [*way.subtotals, (line, evidence)]))
+            if line.kind == "row" and row.size is not None:
+                continued.append(_Way([*way.rows, row], way.subtotals))
+            elif line.kind != "row" and not evidence:
+                continued.append(way)
+        ways = continued[:_MOST_WAYS]
+    _take_if_proven(table, ways, table.of_kind(*TOTALS), CONVINCING)
+
+
+def mark_likely_subtotals(table: BudgetTable, catalogue: Catalogue) -> None:
+    """Where no total decides, mark the lines that fit too well to be counted in silence, and ask."""
+    if len(table.lines) > MOST_LINES or reproduces_total(table) or _has_shares(table):
+        return
+    above = list[_Row]()
+    for line in table.of_kind("row", "section"):
+        if line.kind == "section":
+            above = []
+            continue
+        row, stands_out = _Row(line, contribution_of(table, line)), _stands_out(table, line)
+        needed = (0 if stands_out else _SUSPICIOUS) + names_a_quantity(table.name(line), catalogue)
+        if table.has_shape(line) or (evidence := _evidence(table, row, above)) <= needed:
+            above.append(row)
+        else:
+            _take(line, is_certain=stands_out and evidence >= _CERTAIN)
+
+
+def _figured_lines(table: BudgetTable) -> list[SheetLine]:
+    """Return the rows, and lines that passed for notes or titles as their figures' column is not known."""
+    end = max((line.number for line in table.of_kind(*TOTALS)), default=math.inf)
+    return [
+        line
+        for line in table.of_kind("row", "section", "note")
+        if any(map(limits_in, line.cells)) and (line.kind == "row" or line.number < end)
+    ]
+
+
+def _has_shares(table: BudgetTable) -> bool:
+    """Tell whether a column gives each row its share of the whole, and so shows that all count."""
+    columns = zip(*(line.cells for line in table.of_kind("row")), strict=True)
+    return any(
+        column.role == "ignore" and all(map(figure_in, cells)) and are_shares(cells)
+        for column, cells in zip(table.columns, columns, strict=False)
+    )
+
+
+def _take_if_proven(table: BudgetTable, ways: list[_Way], totals: list[SheetLine], needed: float) -> bool:
+    def proof(way: _Way) -> float:
+        sizes = [row.size or 0 for row in way.rows]
+        matches = (match_total(sizes, line, range(len(table.columns))) for line in totals if len(sizes) > 1)
+        return max((match.evidence for match in matches if match), default=0)
+
+    best = max(ways, key=lambda way: (round(proof(way), 1), -len(way.subtotals)), default=None)
+    if best is None or proof(best) < needed:
+        return False
+    for line, evidence in best.subtotals:
+        # A line that is filled in like a row may be one, which the sheet's total leaves out by mistake.
+        is_unlike_row = line.kind != "row" or _stands_out(table, line)
+        _take(line, is_certain=is_unlike_row or (evidence >= _SUSPICIOUS and not table.has_shape(line)))
+    return True
+
+
+def _take(line: SheetLine, *, is_certain: bool) -> None:
+    line.kind = "subtotal"
+    if not is_certain:
+        line.question = (
+            f"Is line {line.number} a subtotal or a row? It was left out because it follows from the rows "
+            "just above it, which may be chance."
+        )
+
+
+def _stands_out(table: BudgetTable, line: SheetLine) -> bool:
+    """Tell whether the line lacks a distribution, in a table whose rows mostly have one."""
+    rows = table.of_kind("row")
+    return not table.has_shape(line) and 2 * sum(map(table.has_shape, rows)) > len(rows)
+
+
+def _evidence(table: BudgetTable, row: _Row, above: Sequence[_Row]) -> float:
+    """Return how many digits agree between the line and the best-fitting sum of the last rows above it."""
+    if row.line.chosen:
+        return 0
+    filled = {c.index: figure for c in table.columns if (figure := figure_in(row.line.cells[c.index]))}
+    results = [at for role in _RESULTS for at in filled if table.columns[at].role == role]
+    summed = [each for each in reversed(above) if each.size][:_MOST_SUMMED]
+    best = 0.0
+    for at in filled if row.size is None else results[:1]:
+        stated = filled[at]
+        sizes = [each.size or 0 for each in summed]
+        figures = [figure.value if (figure := figure_in(each.line.cells[at])) else 0 for each in summed]
+        for count in range(2, len(summed) + 1):
+            for value in (math.hypot(*sizes[:count]), math.hypot(*figures[:count]), sum(figures[:count])):
+                # The sheet may have summed its rows before rounding them.
+                leeway = min(stated.step * math.sqrt(count) / 2, 0.01 * value)
+                best = max(best, digits_agreeing(stated, value) or digits_agreeing(stated, value, leeway))
+    return best

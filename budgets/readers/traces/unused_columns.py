@@ -1,0 +1,110 @@
+"""Numbers go unused only if they show that they are no values. Otherwise their column is in doubt."""
+
+from itertools import pairwise, permutations, product
+
+import numpy as np
+
+from budgets.readers.traces import evidence, units, words
+from budgets.readers.traces.layout import NAMED_OTHERWISE, NO_HEADING, NO_UNIT, TableLayout, TraceColumn
+from budgets.readers.traces.trace_file import Kind
+
+# A value, two bounds and an angle for each. More columns than that are not explained by trying.
+_MOST_TRIED = 6
+_DERIVED_FROM_LEVEL = r"\b(lim\w*|grenzwert|spec\w*|mask|margin|delta|diff\w*|toleran\w*)\b"
+
+
+def weigh_unheaded(layout: TableLayout) -> None:
+    """In a calibration table, let a column stand as the value if it accounts for those without a heading."""
+    for group in _unheaded_groups(layout):
+        if len(group) < 2 or any(each.chosen.role for each in group):
+            continue
+        tried = group[: 1 if group[0].heading else _MOST_TRIED]
+        standing = [(each, account) for each in tried if (account := _account(layout, each, group))]
+        if len(standing) == 1:
+            value, account = standing[0]
+            value.role, value.why_skipped = "value", ""
+            for column in group:
+                if column is not value:
+                    column.skip(account[column.id])
+        else:
+            for column in group[1:]:
+                column.doubt = f"The numbers in {column} would go unused, and may be the values."
+
+
+def _unheaded_groups(layout: TableLayout) -> list[list[TraceColumn]]:
+    """Return each column that was taken for a value, and after it the unheaded ones that stand nearest."""
+    values = layout.having("value", "real")
+    groups = {each.id: [each] for each in values}
+    for column in layout.having("skip") if values else ():
+        is_unheaded = column.why_skipped in (NO_HEADING, NO_UNIT) and not column.heading
+        if is_unheaded and not _is_list_of_settings(layout, column):
+            value = next((each for each in reversed(values) if each.index < column.index), values[0])
+            groups[value.id].append(column)
+    return list(groups.values())
+
+
+def _account(layout: TableLayout, value: TraceColumn, group: list[TraceColumn]) -> dict[str, str] | None:
+    """Return what each other column is if `value` holds the values, or None if one is left over."""
+    account: dict[str, str] = {}
+    for before, column in pairwise(group):
+        numbers = layout.numbers(column)
+        if column is value:
+            continue
+        if evidence.is_angle(numbers, layout.numbers(before)):
+            account[column.id] = "it is an angle"
+        elif evidence.is_constant(numbers):
+            account[column.id] = f"it is {numbers[0]:g} throughout"
+        elif value is group[0] and np.array_equal(layout.cells(column), layout.cells(value)):
+            account[column.id] = f"it repeats {value}"
+        elif value.heading and evidence.is_offset(layout.cells(column), layout.cells(value)):
+            account[column.id] = f"it differs from {value} only by a constant"
+        elif value.heading and evidence.is_counter(numbers):
+            account[column.id] = "it counts the rows"
+    rest = [each for each in group if each is not value and each.id not in account]
+    for lower, upper in permutations(rest) if len(rest) == 2 else ():
+        # Three curves may also lie above each other, so only even bounds overrule the first column.
+        if evidence.are_bounds(*map(layout.cells, (lower, value, upper)), even=value is not group[0]):
+            return account | {
+                lower.id: f"it is the lower bound of {value}",
+                upper.id: f"it is the upper bound of {value}",
+            }
+    return None if rest else account
+
+
+def doubt_levels(layout: TableLayout, kind: Kind) -> None:
+    """In a scan or a limit, doubt each skipped column that may hold levels."""
+    for column in layout.having("skip"):
+        if column.why_skipped == NAMED_OTHERWISE:
+            # No single word in a heading may lose a column that is in a level's unit.
+            is_derived = words.says(_DERIVED_FROM_LEVEL, column.name)
+            may_be_levels = kind == "scan" and units.is_level(column.unit) and not is_derived
+        else:
+            is_unexplained = column.why_skipped in (NO_HEADING, NO_UNIT)
+            may_be_levels = is_unexplained and not _is_no_level(layout, column, kind)
+        if may_be_levels:
+            column.doubt = f"The numbers in {column} would go unused, and may be levels."
+
+
+def _is_no_level(layout: TableLayout, column: TraceColumn, kind: Kind) -> bool:
+    numbers, cells = layout.numbers(column), layout.cells(column)
+    levels = [layout.cells(each) for each in layout.having("value")]
+    if _is_list_of_settings(layout, column):
+        return True
+    if evidence.is_counter(numbers) or any(np.array_equal(cells, each) for each in levels):
+        return True
+    limits = [layout.cells(each) for each in layout.having("skip") if each.why_skipped == NAMED_OTHERWISE]
+    return kind == "scan" and (
+        (evidence.is_constant(numbers) and evidence.is_whole(numbers))
+        or any(evidence.is_difference(cells, *pair) for pair in product(levels[:8], limits[:8]))
+    )
+
+
+def _is_list_of_settings(layout: TableLayout, column: TraceColumn) -> bool:
+    """Tell whether each number has its own name before it, and an empty column parts it from the table."""
+    table = layout.table
+    if column.index == 0 or column.index - 1 in table.numeric:
+        return False
+    names = table.tags[~np.isnan(layout.cells(column)), column.index - 1]
+    low, high = sorted([column.index, next((each.index for each in layout.having("frequency")), 0)])
+    is_apart = any(at not in table.numeric and not table.tags[:, at].any() for at in range(low, high))
+    return bool(is_apart and names.all() and len(np.unique(names)) == len(names))
