@@ -7,7 +7,7 @@ from itertools import pairwise
 from budgets.readers.certificate_pdf.blocks import RowBlock, Span, overlaps
 from budgets.readers.certificate_pdf.lines import RANGE, PdfLine, amount_in
 from budgets.readers.files.cells import cell_number, readings
-from budgets.readers.traces import units, words
+from budgets.readers.traces import notation, units, words
 
 CellRows = list[list[str]]
 _CONTINUED = r"\b(continu\w*|cont d|contd|fortsetzung|fortgesetzt|suite)\b"
@@ -56,7 +56,7 @@ def join_blocks(blocks: list[RowBlock], warnings: list[str]) -> list[PrintedTabl
             if not _differ(table.title, title) and not (fresh and block.headings and page == last_page)
         ]
         current = []
-        for names, rows in _panels(headings, block.rows(spans), decimal):
+        for names, rows in _panels(headings, _with_plain_powers(block.rows(spans)), decimal):
             hertz = _frequencies(names, rows, decimal) or [0.0]
             fitting = (
                 each
@@ -123,6 +123,15 @@ def _title(above: list[PdfLine]) -> list[PdfLine]:
 def _differ(first: list[PdfLine], second: list[PdfLine]) -> bool:
     one, other = (" ".join(line.text for line in title) for title in (first, second))
     return any(named(other) not in (None, named(one)) for named in (words.polarisation, words.conductor))
+
+
+def _with_plain_powers(rows: CellRows) -> CellRows:
+    """A lone 10² may be 10 with a footnote's mark, so it is a power only among others in its column."""
+    columns = []
+    for cells in zip(*rows, strict=True):
+        powers = {cell for cell in cells if notation.LONE_POWER.match(cell) or re.search(r"\de-?\d", cell)}
+        columns.append(map(notation.with_plain_lone_power, cells) if len(powers) > 1 else iter(cells))
+    return [list(row) for row in zip(*columns, strict=True)]
 
 
 def _panels(headings: list[str], rows: CellRows, decimal: str) -> list[tuple[list[str], CellRows]]:

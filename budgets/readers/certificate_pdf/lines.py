@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from budgets.readers.files.cells import plain
+from budgets.readers.traces import notation
 from budgets.readers.traces.units import any_unit
 
 _DIGITS = r"[+-]?(?:\d[\d.,']*(?: \d{3}(?!\d)[\d.,]*)*|[.,]\d+)(?:[eE][+-]?\d+)?"
@@ -38,7 +39,7 @@ class Phrase:
 
     @cached_property
     def is_numeric(self) -> bool:
-        value, _, spread = self.text.partition(" ±")
+        value, _, spread = notation.with_plain_lone_power(self.text).partition(" ±")
         is_amount = amount_in(value) and (not spread or amount_in(spread.strip()))
         return bool(is_amount or RANGE.fullmatch(self.text))
 
@@ -108,15 +109,39 @@ def _phrases(words: list[Phrase], rules: list[float]) -> list[Phrase]:
         last = phrases[-1]
         is_ruled = bisect_left(rules, last.right - 0.5) < bisect_left(rules, word.left + 0.5)
         if _belongs(last, word, is_ruled, widest):
-            top, bottom = min(last.top, word.top), max(last.bottom, word.bottom)
-            # A change of font parts a sign from its digits, with no space between them.
-            space = "" if last.text in ("-", "+") and word.text[:1].isdigit() else " "
-            phrases[-1] = replace(
-                last, text=last.text + space + word.text, right=word.right, top=top, bottom=bottom
-            )
+            phrases[-1] = _joined(last, word)
         else:
             phrases.append(word)
-    return phrases
+    return [
+        replace(each, text=notation.with_plain_ranges(notation.with_plain_powers(each.text)))
+        for each in _with_whole_ranges(phrases)
+    ]
+
+
+def _joined(last: Phrase, word: Phrase) -> Phrase:
+    joint = " "
+    if last.text in ("-", "+") and word.text[:1].isdigit():
+        joint = ""  # A change of font parts a sign from its digits.
+    elif _is_raised(last, word) and re.search(r"(?<![\d.,])10$", last.text):
+        joint = "^"
+    top, bottom = min(last.top, word.top), max(last.bottom, word.bottom)
+    return Phrase(last.text + joint + word.text, last.left, word.right, top, bottom)
+
+
+def _with_whole_ranges(phrases: list[Phrase]) -> list[Phrase]:
+    """Join the ends of a range that stand in columns of their own, either side of “≤ f <”."""
+    whole = list[Phrase]()
+    for phrase in phrases:
+        if len(whole) > 1 and notation.BETWEEN.fullmatch(whole[-1].text):
+            whole[-2:] = [_joined(_joined(*whole[-2:]), phrase)]
+        else:
+            whole.append(phrase)
+    return whole
+
+
+def _is_raised(last: Phrase, word: Phrase) -> bool:
+    is_higher = word.bottom < last.bottom - 0.2 * last.size
+    return is_higher and word.size < last.size and _gap(last, word) < _WIDEST_GROUPING
 
 
 def _gap(last: Phrase, word: Phrase) -> float:
@@ -129,8 +154,10 @@ def _belongs(last: Phrase, word: Phrase, is_ruled: bool, widest_space: float) ->
         return True
     if is_ruled:
         return False
+    if _is_raised(last, word):
+        return True
     if before and amount_in(word.text):
-        is_raised = word.size < 0.9 * last.size and gap < _WIDEST_GROUPING
+        is_small = word.size < 0.9 * last.size and gap < _WIDEST_GROUPING
         is_group = re.fullmatch(r"[+-]?\d{1,3}( \d{3})+([.,]\d+)?", f"{last.text} {word.text}")
-        return is_raised or bool(is_group and gap < _WIDEST_GROUPING)
+        return is_small or bool(is_group and gap < _WIDEST_GROUPING)
     return gap < widest_space

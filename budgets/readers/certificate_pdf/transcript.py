@@ -6,10 +6,12 @@ from itertools import groupby
 from budgets.readers.certificate_pdf.blocks import find_blocks
 from budgets.readers.certificate_pdf.joining import PrintedTable, join_blocks
 from budgets.readers.certificate_pdf.lines import RANGE, PdfLine, PdfPage
+from budgets.readers.certificate_pdf.titles import stray_lines
 from budgets.readers.traces import units, words
 
 _UNCERTAINTY = re.compile(r"(?i:uncert|unsicher|incert|onzeker)|\bU\s*=")
 _DECIBELS = re.compile(r"\d ?dB")
+_OPEN_RANGE = re.compile(r"\bf ?[>≥]=? ?\d")
 _LINES_ANNOUNCED = 3
 
 
@@ -31,14 +33,23 @@ def transcribe(pages: list[PdfPage], warnings: list[str]) -> tuple[str, list[int
     warnings += _unused(rest, {page + step for page in table_pages for step in (0, 1)})
     if not tables:
         return "", []
-    parts = [*map(_written, tables), "\n".join(dict.fromkeys(notes.values()))]
+    stray = stray_lines(pages)
+    parts = [*(_written(table, stray) for table in tables), "\n".join(dict.fromkeys(notes.values()))]
     return "\n\n".join(parts).strip("\n") + "\n", table_pages
 
 
-def _written(table: PrintedTable) -> str:
+def _written(table: PrintedTable, stray: set[PdfLine]) -> str:
     columns = [part for column in zip(table.headings, *table.rows, strict=True) for part in _parted(*column)]
     rows = ["\t".join(row) for row in zip(*columns, strict=True)]
-    return "\n".join([*(line.text for line in table.title), *rows])
+    return "\n".join([*(_written_above(line, line in stray) for line in table.title), *rows])
+
+
+def _written_above(line: PdfLine, is_stray: bool) -> str:
+    if is_stray:
+        # As a setting it names no table, but can still give a unit or k.
+        return f"Text:\t{line.text}"
+    # “Port 1” would pass for a row whose cells spaces part.
+    return f"# {line.text}" if re.search(r"(^| )\d[\d.,]*( |$)", line.text) else line.text
 
 
 def _parted(heading: str, *cells: str) -> list[list[str]]:
@@ -82,6 +93,7 @@ def _unused(lines: list[PdfLine], near_tables: set[int]) -> list[str]:
         and (
             line.numbers > 1
             or _DECIBELS.search(line.text)
+            or _OPEN_RANGE.search(line.text)
             or (line.page in near_tables and _is_stray_row(line))
         )
     )

@@ -9,6 +9,7 @@ from budgets.metrology.notation import format_frequency
 from budgets.readers.errors import ReadError
 from budgets.readers.traces import words
 from budgets.readers.traces.layout import TableLayout, TraceColumn
+from budgets.readers.traces.notation import with_plain_ranges
 from budgets.readers.traces.points import Mask, Rows, cell_values, listed
 from budgets.readers.traces.rows import NumberRow, parse_cell
 from budgets.readers.traces.trace_file import Floats, Trace
@@ -139,7 +140,7 @@ def in_notes(notes: list[NumberRow], warnings: list[str]) -> list[Stated]:
     """“Uncertainty: ±0.8 dB (k = 2)”, or a line such as “30 MHz to 200 MHz: ±1.2 dB” for each range."""
     ranges, once, announced = [], [], False
     for row in notes:
-        text = _SIDES.sub(_wider_side, row.text.replace("\t", " "))
+        text = _SIDES.sub(_wider_side, with_plain_ranges(row.text.replace("\t", " ")))
         mentions = words.says(r"uncert|unsicher|incert", text) or bool(re.search(r"\bU\s*=", text))
         if mentions and _AMOUNT.search(text) and words.says(_OF_OTHER_EQUIPMENT, text):
             warnings.append(

@@ -242,3 +242,83 @@ def test_headings_that_stand_close_together_are_told_apart():
     )
     [trace] = read(typeset(table, "td, th { padding: 1px 3px }")).traces
     assert (points(trace), trace.uncertainty.tolist()) == ([(30, 18.2), (50, 13.1)], [0.8, 0.9])
+
+
+FACTORS = html_table(PAIR, [(30, 14.2), (100, 11.5), (500, 17.5)])
+BAND_HEADINGS = ["Frequency range", "U (dB), k = 2"]
+
+
+@pytest.mark.parametrize(
+    ("stated", "lowest"),
+    [
+        ("<p>Uncertainty (k = 2):<br>30 MHz ≤ f &lt; 200 MHz: ±1.2 dB<br>200 MHz ≤ f ≤ 1 GHz: ±0.8 dB", 30e6),
+        (
+            html_table(
+                BAND_HEADINGS, [("30 MHz ≤ <i>f</i> &lt; 200 MHz", 1.2), ("1 GHz ≥ f ≥ 200 MHz", 0.8)]
+            ),
+            30e6,
+        ),
+        (
+            html_table(["f (MHz)", "U (dB), k = 2"], [("30 ≤ f &lt; 200", 1.2), ("200&lt;=f&lt;=1000", 0.8)]),
+            30e6,
+        ),
+        (html_table(BAND_HEADINGS, [("f &lt; 200 MHz", 1.2), ("200 MHz ≤ f ≤ 1 GHz", 0.8)]), 0),
+        (
+            "<p>Uncertainty (k = 2)<table><tr><td>30 MHz<td>≤ f &lt;<td>200 MHz<td>1.2 dB"
+            "<tr><td>200 MHz<td>≤ f ≤<td>1 GHz<td>0.8 dB</table>",
+            30e6,
+        ),
+    ],
+)
+def test_ranges_of_uncertainty_written_as_inequalities(stated, lowest):
+    (trace,) = read(typeset(f"{FACTORS}<h2>Annex</h2>{stated}")).traces
+    assert trace.uncertainty_ranges == [(lowest, 200e6, 1.2), (200e6, 1e9, 0.8)]
+    assert (trace.uncertainty.tolist(), trace.k) == ([1.2, 1.2, 0.8], 2)
+
+
+def test_a_range_without_an_upper_end_is_not_lost_in_silence():
+    ranges = html_table(BAND_HEADINGS, [("f &lt; 200 MHz", 1.2), ("f ≥ 200 MHz", 0.8)])
+    parsed = read(typeset(f"{FACTORS}<h2>Annex</h2>{ranges}"))
+    assert parsed.traces[0].uncertainty is None
+    assert any("f ≥ 200 MHz" in each for each in parsed.warnings)
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        ("1×10<sup>6</sup>", "2.5×10<sup>7</sup>", "1×10<sup>10</sup>"),
+        ("1 × 10<sup>6</sup>", "2.5 x 10<sup>7</sup>", "1·10^10"),
+        ("1×10⁶", "2.5×10⁷", "1×10¹⁰"),
+        ("10<sup>6</sup>", "2.5×10<sup>7</sup>", "10<sup>10</sup>"),
+    ],
+)
+def test_frequencies_written_as_powers_of_ten(written):
+    rows = zip(written, ["5×10<sup>−2</sup>", 0.7, 0.9], strict=True)
+    parsed = read(typeset(html_table(["Frequency (Hz)", "Loss (dB)"], rows)))
+    assert ([points(each) for each in parsed.traces], parsed.warnings) == (
+        [[(1, 0.05), (25, 0.7), (10_000, 0.9)]],
+        [],
+    )
+
+
+@pytest.mark.parametrize("row", [("10<sup>2</sup>", 0.7), (20, "10<sup>2</sup>")])
+def test_a_footnote_on_a_ten_is_no_power(row):
+    with pytest.raises(ReadError, match="not a number"):
+        read(typeset(html_table(PAIR, [(5, 0.5), row, (300, 0.9)])))
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        "",
+        "<p>The values hold for the item as received.",
+        "<p>Certificate C-26/118",
+        "<p>The antenna was set up in accordance with the procedure, and measured at the distance that the "
+        "customer had asked for",
+    ],
+)
+def test_other_text_on_the_page_names_no_table(above):
+    head = '@page { @top-center { content: "Made-up Metrology Ltd" } } div { break-before: page }'
+    table = html_table(["Frequency (MHz)", "dB"], [(30, 1.5), (40, 1.6)])
+    traces = read(typeset(f"<div><h3>Port 1</h3>{table}</div><div>{above}{table}</div>", head)).traces
+    assert [each.name for each in traces] == ["Port 1", "Column 2:B"]

@@ -75,3 +75,8 @@ def test_u_in_per_cent_is_not_taken_for_decibels(read):
 def test_an_empty_u_is_refused(read):
     with pytest.raises(ReadError, match=r"Line 3: column C .* is empty"):
         read("calibration", "f/MHz;Loss/dB;U/dB\n1;1;0.1\n2;1;\n")
+
+
+def test_pasted_ranges_may_be_inequalities(read):
+    ranges = "Uncertainty (k = 2):\n30 MHz ≤ f < 150 MHz: ±1.2 dB\n150 MHz ≤ f ≤ 1 GHz: ±0.8 dB\n"
+    assert read("calibration", POINTS + ranges).traces[0].uncertainty.tolist() == [1.2, 1.2, 0.8]
