@@ -73,7 +73,7 @@ def _best_tables(table: BudgetTable, corrections: Corrections, catalogue: Catalo
         return [table]
     winners.sort(key=lambda reading: reading.rows[0].number)
     tables, lines = list[BudgetTable](), as_headed
-    runs_on = len(winners) > 1 and all(_runs_on(*pair) for pair in pairwise(winners))
+    runs_on = any(_runs_on(*pair) for pair in pairwise(winners))
     if runs_on and (whole := _as_one_budget(winners, lines)):
         winners, readings, runs_on = [whole], [whole], False
     for reading, following in zip(winners, [*winners[1:], None], strict=True):
@@ -85,7 +85,7 @@ def _best_tables(table: BudgetTable, corrections: Corrections, catalogue: Catalo
         if runs_on:
             built.questions.append(
                 f"Is this a budget, or a part of one? If line {max(reading.numbers)} is a subtotal, "
-                "mark it and the others as notes."
+                "mark it and the others as such."
             )
     return tables
 
@@ -93,17 +93,17 @@ def _best_tables(table: BudgetTable, corrections: Corrections, catalogue: Catalo
 def _runs_on(reading: CandidateReading, following: CandidateReading) -> bool:
     """Tell whether no heading and no empty line parts two readings, so that the totals may be subtotals."""
     first = following.rows[0]
-    return reading.roles == following.roles and first.number == max(reading.numbers) + 1
+    return first.is_filled_like(reading.rows[0]) and first.number == max(reading.numbers) + 1
 
 
 def _as_one_budget(parts: Sequence[CandidateReading], lines: list[SheetLine]) -> CandidateReading | None:
-    """Return the reading in which all their rows give one total, and make notes of the subtotals."""
+    """Return the reading in which all their rows give one total, and mark the subtotals."""
     subtotals = {min(each.totals) for each in parts if each.totals}
     rows = [line.number for each in parts for line in each.rows]
     readings = find_readings([line for line in lines if line.number not in subtotals])
     whole = next((each for each in readings if each.totals and [r.number for r in each.rows] == rows), None)
     for line in (line for line in lines if whole and line.number in subtotals):
-        line.kind = line.chosen = "note"
+        line.kind = "subtotal"
     return whole
 
 
@@ -265,17 +265,17 @@ def _rows_left_out(table: BudgetTable, reading: CandidateReading) -> list[SheetL
     """Return the unused lines that look like its rows. A total may be only that of a section."""
     values = [at for at, role in reading.roles.items() if role in VALUE_ROLES]
     first = reading.rows[0].number
-
-    def is_filled_alike(line: SheetLine) -> bool:
-        filled = [[cell is None for cell in each.cells] for each in (line, reading.rows[0])]
-        return "limits" in reading.roles.values() and filled[0] == filled[1]
-
+    has_limits = "limits" in reading.roles.values()
     return [
         line
         for line in table.of_kind("note")
         if any(figure_of(line.cells[at]) for at in values)
         and not (line.chosen or is_coverage_factor(line))
-        and (line.number >= first - 1 or not reading.totals or is_filled_alike(line))
+        and (
+            line.number >= first - 1
+            or not reading.totals
+            or (has_limits and line.is_filled_like(reading.rows[0]))
+        )
     ]
 
 

@@ -135,13 +135,14 @@ def _evidence(table: BudgetTable, row: _Row, above: Sequence[_Row]) -> float:
     filled = {c.index: figure for c in table.columns if (figure := figure_in(row.line.cells[c.index]))}
     results = [at for role in _RESULTS for at in filled if table.columns[at].role == role]
     summed = [each for each in reversed(above) if each.size][:_MOST_SUMMED]
-    best = 0.0
+    best, is_like_row = 0.0, table.has_shape(row.line)
     for at in filled if row.size is None else results[:1]:
         stated = filled[at]
         sizes = [each.size or 0 for each in summed]
         figures = [figure.value if (figure := figure_in(each.line.cells[at])) else 0 for each in summed]
         for count in range(2, len(summed) + 1):
-            for value in (math.hypot(*sizes[:count]), math.hypot(*figures[:count]), sum(figures[:count])):
+            of_column = [] if is_like_row else [math.hypot(*figures[:count]), sum(figures[:count])]
+            for value in (math.hypot(*sizes[:count]), *of_column):
                 # The sheet may have summed its rows before rounding them.
                 leeway = min(stated.step * math.sqrt(count) / 2, 0.01 * value)
                 best = max(best, digits_agreeing(stated, value) or digits_agreeing(stated, value, leeway))

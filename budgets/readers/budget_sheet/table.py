@@ -47,6 +47,9 @@ class SheetLine:
     def text(self) -> str:
         return " | ".join(text for cell in self.cells if (text := text_of(cell)))
 
+    def is_filled_like(self, other: "SheetLine") -> bool:
+        return [cell is None for cell in self.cells] == [cell is None for cell in other.cells]
+
 
 @dataclass
 class Panel:

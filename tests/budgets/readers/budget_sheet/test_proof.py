@@ -151,3 +151,14 @@ def test_a_last_section_with_its_subtotal_is_not_passed_off_as_the_budget(read):
     sheet = "Bron|Grens|Deler|Waarde\nDeel A\nAlfa|4.8|2|2.40\nBeta|0.7|1|0.70\nDeel B\n"
     preview = read(sheet + "Gamma|1.0|2|0.50\nDelta|1.2|1|1.20\nGroep B|||1.300")
     assert u_c(preview) in ([None], [pytest.approx(WHOLE)])
+
+
+WEIGHTED = (
+    "Bron|Grens|Deler|Gevoel|Bijdrage\nAlfa|0.6|2|1|0.300\nBeta|0.693|1.732|1|0.400\nGroep A||||0.500\n"
+    "Gamma|0.72|2|2|0.720\nDelta|3.326|1.732|0.5|0.960\nGroep B||||1.200"
+)
+
+
+def test_sections_of_which_one_has_sensitivities_are_one_budget(read):
+    assert u_c(read(f"{WEIGHTED}\nTotaal||||1.300")) == [pytest.approx(1.3, rel=1e-3)]
+    assert not any(u_c(read(WEIGHTED)))
