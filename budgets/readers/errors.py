@@ -1,11 +1,24 @@
 """Why a file is not read."""
 
-from typing import Any
+from typing import NotRequired, TypedDict
 
 from budgets.metrology import InputError, LimitError, Problem
 
 # Stands in a cell whose formula was saved without its value.
 UNSTORED = "=formula"
+
+
+class ColumnSummary(TypedDict):
+    """How a column was taken, with its `first` numbers. The role of a `fixed` one is set by its format."""
+
+    id: str
+    heading: str
+    role: str
+    unit: str | None
+    sign: int
+    first: list[float]
+    in_doubt: NotRequired[bool]
+    fixed: NotRequired[bool]
 
 
 class ReadError(InputError):
@@ -14,7 +27,7 @@ class ReadError(InputError):
     def __init__(self, message: str | Problem, *more: Problem, field: str = "file") -> None:
         super().__init__(Problem(field, message) if isinstance(message, str) else message, *more)
         # What was found before the refusal, so that a preview can offer it for correction.
-        self.columns: list[dict[str, Any]] = []
+        self.columns: list[ColumnSummary] = []
 
 
 def too_large(message: str) -> LimitError:

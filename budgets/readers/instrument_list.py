@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from budgets.readers.files.cells import text_of
 from budgets.readers.files.grids import Cell, Grid, ReadError, read_grids
 
 HEADINGS = {
@@ -140,13 +141,8 @@ def _folded(text: str) -> str:
     return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFKD", text.casefold()))
 
 
-def _text(cell: Cell) -> str:
-    # A workbook keeps the serial number 100123 as a number.
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell or "").strip()
-
-
 def _columns(row: list[Cell], chosen: Mapping[str, str]) -> dict[int, str]:
-    texts = [_text(cell) for cell in row]
+    texts = [text_of(cell) for cell in row]
     columns = {index: chosen[text] for index, text in enumerate(texts) if chosen.get(text) in HEADINGS}
     if twice := [name for name in HEADINGS if list(columns.values()).count(name) > 1]:
         raise ReadError(f"Two columns are marked as “{COLUMN_NAMES[twice[0]]}”.")
@@ -174,7 +170,7 @@ def _read_sheet(grid: Grid, chosen: Mapping[str, str], found: ListContents) -> N
         )
     heading, columns, group, unused = list[str](), dict[int, str](), grid.name, list[str]()
     for number, row in enumerate(grid.rows, 1):
-        cells, place = [_text(cell) for cell in row], f"{sheet}row {number}"
+        cells, place = [text_of(cell) for cell in row], f"{sheet}row {number}"
         filled = {index: cell for index, cell in enumerate(cells) if cell}
         left_out = f"Left out, as it names no model: {place}, “{' '.join(filled.values())[:80]}”."
         if _is_heading(row):

@@ -8,6 +8,7 @@ from budgets.metrology.calibration.levels import LevelPoint, expressed
 from budgets.metrology.errors import InputError
 from budgets.metrology.notation import parse_limits
 from budgets.readers.budget_sheet.cells import words
+from budgets.readers.files.cells import text_of
 from budgets.readers.files.grids import Cell, ReadError, cell_number, read_grids
 
 _PARTS = {
@@ -70,19 +71,19 @@ def read_level_file(content: bytes) -> LevelFile:
         (number, row)
         for grid in read_grids(content)
         for number, row in enumerate(grid.rows, 1)
-        if any(map(_text, row))
+        if any(map(text_of, row))
     ]
     stated = {
-        float(each.replace(",", ".")) for _, row in rows for each in _K.findall(" ".join(map(_text, row)))
+        float(each.replace(",", ".")) for _, row in rows for each in _K.findall(" ".join(map(text_of, row)))
     }
     k, columns = stated.pop() if len(stated) == 1 else None, list[_Column]()
     section = _Section()
     for number, row in rows:
-        heading = [_column(index, _text(cell)) for index, cell in enumerate(row) if _text(cell)]
+        heading = [_column(index, text_of(cell)) for index, cell in enumerate(row) if text_of(cell)]
         if columns and any(_number(cell) is not None for cell in row):
             found.warnings += _read_line(row, f"line {number}", columns, k, section, tables)
             continue
-        found.titles.append(text := " ".join(filter(None, map(_text, row))))
+        found.titles.append(text := " ".join(filter(None, map(text_of, row))))
         if polarity := _POLARITY.fullmatch(words(text)):
             section.polarity = polarity[1]
         elif not _is_table(heading):
@@ -102,10 +103,6 @@ def _is_table(heading: list[_Column]) -> bool:
     """A title may speak of uncertainties too, but no value's column stands before that word."""
     parts = [each.part for each in heading]
     return "uncertainty" in parts and "value" in parts[: parts.index("uncertainty")]
-
-
-def _text(cell: Cell) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else (cell or "").strip()
 
 
 def _number(cell: Cell) -> float | None:
@@ -131,7 +128,7 @@ def _read_line(
     """Add the line's points to `tables`, and return the warnings."""
 
     def cell(part: str) -> str:
-        return next((_text(row[each.index]) for each in columns if each.part == part), "")
+        return next((text_of(row[each.index]) for each in columns if each.part == part), "")
 
     groups: list[dict[str, _Column]] = []
     for column in columns:
@@ -177,9 +174,9 @@ def _read_line(
 
 
 def _figure(row: list[Cell], column: _Column, place: str) -> float | None:
-    if (value := _number(row[column.index])) is None and _text(row[column.index]).strip("-–—"):
+    if (value := _number(row[column.index])) is None and text_of(row[column.index]).strip("-–—"):
         raise ReadError(
-            f"“{_text(row[column.index])[:40]}” in {place}, under “{column.name}”, is not one plain number."
+            f"“{text_of(row[column.index])[:40]}” in {place}, under “{column.name}”, is not one plain number."
         )
     return value
 
@@ -188,7 +185,7 @@ def _point(
     row: list[Cell], place: str, group: dict[str, _Column], level: float | None, value: float, unit: str
 ) -> LevelPoint:
     def absolute(size: float, column: _Column, reference: float) -> float:
-        own = "%" if _text(row[column.index]).endswith("%") else column.unit or unit
+        own = "%" if text_of(row[column.index]).endswith("%") else column.unit or unit
         if own == "%" and unit != "%":
             return float(f"{size * abs(reference) / 100:.12g}")
         try:
@@ -202,7 +199,7 @@ def _point(
             absolute(abs(nominal), group["nominal"], value), nominal if nominal < 0 else value
         )
     plus = minus = None
-    if "tolerance" in group and (text := _text(row[group["tolerance"].index]).strip("–—")) not in ("", "-"):
+    if "tolerance" in group and (text := text_of(row[group["tolerance"].index]).strip("–—")) not in ("", "-"):
         if nominal is None:
             raise ReadError(f"The tolerance in {place} has no nominal value.")
         try:

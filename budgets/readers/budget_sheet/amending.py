@@ -1,8 +1,7 @@
 """Applying the user's corrections to a budget as read, and proposing what the sheet does not say."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from budgets.metrology import Catalogue, format_number, parse_limits, parse_number
 from budgets.metrology.document.rows import FieldRole, row_fields
@@ -11,7 +10,7 @@ from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.draft import NO_UNIT, Draft, DraftRow
 from budgets.readers.budget_sheet.quantities import propose_type
 
-Readers = dict[str, Callable[[str], Any]]
+Readers = dict[str, Callable[[str], object]]
 # What gives a row its limits, other than the limits themselves.
 DERIVATIONS = row_fields(FieldRole.SOURCE, FieldRole.BASIS)
 HEAD_FIELDS: Readers = {
@@ -35,7 +34,7 @@ def yes_or_no(text: str) -> bool:
 
 
 @contextmanager
-def faults_to(draft: Draft, key: str, field: str) -> Any:
+def faults_to(draft: Draft, key: str, field: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
@@ -88,7 +87,7 @@ def amend(draft: Draft, corrections: Corrections, catalogue: Catalogue, edition:
 
 
 def _set(
-    draft: Draft, key: str, target: dict[str, Any], fields: Readers, corrections: Corrections
+    draft: Draft, key: str, target: dict[str, object], fields: Readers, corrections: Corrections
 ) -> set[str]:
     changed = set()
     for name, read in fields.items():
@@ -99,7 +98,7 @@ def _set(
     return changed
 
 
-def put(target: dict[str, Any], name: str, value: Any) -> None:
+def put(target: dict[str, object], name: str, value: object) -> None:
     if value is None:
         target.pop(name, None)
     else:

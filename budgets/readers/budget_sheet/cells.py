@@ -2,16 +2,16 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache
 
 from budgets.metrology.document.rows import SQUARED_DIVISORS
 from budgets.metrology.schema.fields import LARGEST, SMALLEST
 from budgets.readers.files.cells import Cell as Cell
 from budgets.readers.files.cells import plain
+from budgets.readers.files.cells import text_of as text_of
+from budgets.readers.traces.words import folded
 
 _SIGNS = str.maketrans("−–—‐‑＋", "-----+", "\u200b\ufeff\u00ad")
 _DIGITS = r"(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
@@ -56,21 +56,9 @@ class StatedDistribution:
     probability: float | None = None
 
 
-def text_of(cell: Cell) -> str:
-    if cell is None:
-        return ""
-    return cell.strip() if isinstance(cell, str) else f"{cell:.15g}"
-
-
 def words(cell: Cell) -> str:
     """Lower case with no accents or punctuation, for matching against a vocabulary."""
-    return _words(text_of(cell)[:300])
-
-
-@lru_cache(maxsize=4096)
-def _words(text: str) -> str:
-    parted = unicodedata.normalize("NFKD", text.translate(_SIGNS).casefold())
-    return " ".join(re.findall(r"[^\W_]+", "".join(c for c in parted if not unicodedata.combining(c))))
+    return folded(text_of(cell)[:300].translate(_SIGNS))
 
 
 def _tidy(cell: Cell) -> str:

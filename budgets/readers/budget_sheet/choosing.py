@@ -8,19 +8,17 @@ from itertools import pairwise
 
 from budgets.metrology import Catalogue
 from budgets.readers.budget_sheet.arithmetic import CONVINCING, is_counter, is_coverage_factor
+from budgets.readers.budget_sheet.building import build_table, is_label
 from budgets.readers.budget_sheet.candidates import CandidateReading, figure_of, find_readings, span_around
-from budgets.readers.budget_sheet.cells import coverage_factor_in, shape_in, text_of, words
-from budgets.readers.budget_sheet.columns import BudgetColumn, read_columns
+from budgets.readers.budget_sheet.cells import text_of
+from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.layout import correct_columns
+from budgets.readers.budget_sheet.questions import ask_about_guesses, ask_about_rivals
 from budgets.readers.budget_sheet.subtotals import mark_likely_subtotals, mark_proven_subtotals
-from budgets.readers.budget_sheet.summing import mark_totals, reproduces_total, take_as_total
+from budgets.readers.budget_sheet.summing import mark_totals, reproduces_total
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
-from budgets.readers.budget_sheet.vocabulary import ROLES, VALUE_ROLES
-
-_SHAPING = {"distribution", "divisor", "k", "multiplier"}
-_EXPANDED = r"expan|espans|erweitert|elargie|\b95\b"
-_ARITHMETIC = {*VALUE_ROLES, *_SHAPING, "sensitivity", "variance"}
+from budgets.readers.budget_sheet.vocabulary import SHAPE_ROLES, VALUE_ROLES
 
 
 def is_budget(table: BudgetTable) -> bool:
@@ -29,7 +27,7 @@ def is_budget(table: BudgetTable) -> bool:
     roles = {column.role for column in table.columns}
     if not roles & {"name", "symbol"}:
         return bool(valued) and ("distribution" in roles or any(column.chosen for column in valued))
-    if roles & _SHAPING or any(column.chosen for column in valued):
+    if roles.intersection(SHAPE_ROLES) or any(column.chosen for column in valued):
         return True
     return not _lists_data(table) and (table.confirmed or any(column.recognised for column in valued))
 
@@ -56,11 +54,10 @@ def choose_reading(table: BudgetTable, corrections: Corrections, catalogue: Cata
 def _best_tables(table: BudgetTable, corrections: Corrections, catalogue: Catalogue) -> list[BudgetTable]:
     as_headed = [replace(line) for line in table.lines]
     mark_totals(table, catalogue)
-    explicit = _is_explicit(table)
-    spare = _spare_columns(table)
-    if explicit and (not spare or reproduces_total(table) or any(c.variant for c in table.columns)):
+    explicit, spare, is_proven = _is_explicit(table), _spare_columns(table), reproduces_total(table)
+    if explicit and (not spare or is_proven or any(column.variant for column in table.columns)):
         return [table]
-    if is_budget(table) and not spare and reproduces_total(table):
+    if is_proven and not spare and is_budget(table):
         return [table]
     readings = find_readings(table.lines)
     winners: list[CandidateReading] = []
@@ -68,8 +65,8 @@ def _best_tables(table: BudgetTable, corrections: Corrections, catalogue: Catalo
         if not any(reading.numbers & each.numbers for each in winners) and _beats(reading, table, explicit):
             winners.append(reading)
     if not winners:
-        if not reproduces_total(table):
-            _ask_about_guesses(table, spare)
+        if not is_proven:
+            ask_about_guesses(table, spare)
         return [table]
     winners.sort(key=lambda reading: reading.rows[0].number)
     tables, lines = list[BudgetTable](), as_headed
@@ -79,8 +76,8 @@ def _best_tables(table: BudgetTable, corrections: Corrections, catalogue: Catalo
     for reading, following in zip(winners, [*winners[1:], None], strict=True):
         end = max(reading.numbers) if following else math.inf
         own, lines = [each for each in lines if each.number <= end], [e for e in lines if e.number > end]
-        tables.append(built := _build(table, reading, own, first=not tables))
-        _ask_about_rivals(built, reading, readings)
+        tables.append(built := build_table(table, reading, own, first=not tables))
+        ask_about_rivals(built, reading, readings)
         correct_columns(built, corrections)
         if runs_on:
             built.questions.append(
@@ -110,7 +107,7 @@ def _as_one_budget(parts: Sequence[CandidateReading], lines: list[SheetLine]) ->
 def _is_explicit(table: BudgetTable) -> bool:
     """Tell whether the headings say enough. Figures that then disagree are the sheet's mistakes."""
     headed = {column.role for column in table.columns if column.recognised}
-    shaped = any(column.role in _SHAPING for column in table.columns)
+    shaped = any(column.role in SHAPE_ROLES for column in table.columns)
     if any(column.chosen and column.role in VALUE_ROLES for column in table.columns) and shaped:
         return True
     return bool(
@@ -135,7 +132,7 @@ def _spare_columns(table: BudgetTable) -> list[BudgetColumn]:
 
 
 def _beats(reading: CandidateReading, table: BudgetTable, explicit: bool) -> bool:
-    if not any(_is_label(reading.rows[0], at) for at in range(len(table.columns))):
+    if not any(is_label(reading.rows[0], at) for at in range(len(table.columns))):
         return False
     lost = [
         line
@@ -154,162 +151,6 @@ def _beats(reading: CandidateReading, table: BudgetTable, explicit: bool) -> boo
         return reading.evidence >= CONVINCING or not (is_budget(table) and reproduces_total(table))
     telling = {"limits", "share", "contribution", "variance"}.intersection(reading.roles.values())
     return bool(telling) and reading.evidence >= 2 * CONVINCING and not (lost and is_budget(table))
-
-
-def _is_label(line: SheetLine, at: int) -> bool:
-    cell = line.cells[at]
-    return isinstance(cell, str) and bool(re.search(r"[^\W\d]", cell)) and not figure_of(cell)
-
-
-def _build(
-    table: BudgetTable, reading: CandidateReading, lines: list[SheetLine], *, first: bool
-) -> BudgetTable:
-    """Make the table of a reading, with the words above its rows for headings."""
-    top, headings = reading.rows[0].number, list[SheetLine]()
-    for line in reversed([line for line in lines if line.number < top]):
-        if headings or line.filled > 1:
-            if len(headings) == 3 or not any(_is_label(line, at) for at in reading.roles):
-                break
-            headings.insert(0, line)
-        if line.after_gap:
-            break
-    key = table.key if first else f"{table.panel.key}:{(headings or reading.rows)[0].number}"
-    reading = _heeding_expanded(reading, headings)
-    built = BudgetTable(table.panel, key, _columns(reading, headings), lines, confirmed=True)
-    for line in lines:
-        if line.chosen or line.kind == "subtotal":
-            continue
-        if match := reading.totals.get(line.number):
-            take_as_total(built, line, match)
-        elif line.number in reading.numbers:
-            line.kind = "row"
-        elif line in headings:
-            line.kind = "heading" if line is headings[0] else "subheading"
-        elif line.number < (headings[0].number if headings else top):
-            line.kind = "note" if line.kind in ("row", *TOTALS) and line.filled > 1 else "about"
-        elif line.number < reading.rows[-1].number:
-            line.kind = "section"
-        elif line.kind not in TOTALS:
-            line.kind = "note"
-    return built
-
-
-def _heeding_expanded(reading: CandidateReading, headings: Sequence[SheetLine]) -> CandidateReading:
-    """A root sum of squares fits U as well as u, so it cannot overrule a heading that says “expanded”."""
-    at = next((at for at, role in reading.roles.items() if role == "u"), None)
-    if at is None or "limits" in reading.roles.values():
-        return reading
-    heading = " ".join(text_of(line.cells[at]) for line in headings)
-    if (coverage_factor_in(heading) or 1) == 1 and not re.search(_EXPANDED, words(heading)):
-        return reading
-    totals = {
-        number: replace(match, kind="expanded") if match.kind == "combined" else match
-        for number, match in reading.totals.items()
-    }
-    return replace(reading, roles=reading.roles | {at: "limits"}, totals=totals)
-
-
-def _columns(reading: CandidateReading, headings: Sequence[SheetLine]) -> list[BudgetColumn]:
-    width = len(reading.rows[0].cells)
-    named_within = any(_is_label(reading.rows[0], at) and at not in reading.roles for at in reading.span)
-    own = {*(reading.span if named_within else range(width)), *reading.roles}
-    columns = read_columns(
-        [[line.cells[at] if _is_label(line, at) else None for at in range(width)] for line in headings],
-        [[line.cells[at] if at in own else None for at in range(width)] for line in reading.rows],
-        width,
-    )
-    for column in columns:
-        role, column.variant = reading.roles.get(column.index), ""
-        if role:
-            column.recognised = role == "share" or (column.recognised and column.role == role)
-            column.role = role if role in ROLES else "ignore"
-        elif column.role in _ARITHMETIC or column.index not in own or column.role == "uncorrected":
-            column.role, column.recognised = "ignore", False
-    if not any(column.role in ("name", "symbol") for column in columns):
-        labels = [
-            c
-            for c in columns
-            if c.index in own and c.role == "ignore" and _is_label(reading.rows[0], c.index)
-        ]
-        if labels := [c for c in labels if not all(shape_in(row.cells[c.index]) for row in reading.rows)]:
-            labels[0].role = "name"
-    return columns
-
-
-def _ask_about_rivals(
-    table: BudgetTable, reading: CandidateReading, readings: Sequence[CandidateReading]
-) -> None:
-    rival = next(
-        (
-            each
-            for each in readings
-            if each.numbers & reading.numbers
-            and each.evidence > reading.evidence - CONVINCING
-            and not math.isclose(each.u_c, reading.u_c, rel_tol=0.02)
-        ),
-        None,
-    )
-    if rival:
-        table.questions.append(
-            f"Which reading is right? The figures fit {_in_words(table, reading)}, which is shown, but "
-            f"also {_in_words(table, rival)}."
-        )
-    elif not reading.totals and "share" not in reading.roles.values():
-        spare = [table.columns[at] for at in reading.unexplained if not table.columns[at].recognised]
-        _ask_about_columns(table, spare)
-    if left_out := _rows_left_out(table, reading):
-        table.questions.append(f"Is line {left_out[0].number} a row? It has figures, and was left out.")
-
-
-def _rows_left_out(table: BudgetTable, reading: CandidateReading) -> list[SheetLine]:
-    """Return the unused lines that look like its rows. A total may be only that of a section."""
-    values = [at for at, role in reading.roles.items() if role in VALUE_ROLES]
-    first = reading.rows[0].number
-    has_limits = "limits" in reading.roles.values()
-    return [
-        line
-        for line in table.of_kind("note")
-        if any(figure_of(line.cells[at]) for at in values)
-        and not (line.chosen or is_coverage_factor(line))
-        and (
-            line.number >= first - 1
-            or not reading.totals
-            or (has_limits and line.is_filled_like(reading.rows[0]))
-        )
-    ]
-
-
-def _in_words(table: BudgetTable, reading: CandidateReading) -> str:
-    roles = [f"{table.panel.letter(at)} as {role}" for at, role in sorted(reading.roles.items())]
-    return f"lines {reading.rows[0].number} to {reading.rows[-1].number} with column {', '.join(roles)}"
-
-
-def _ask_about_guesses(table: BudgetTable, spare: Sequence[BudgetColumn]) -> None:
-    guessed = [column for column in table.columns if column.role in VALUE_ROLES and not column.recognised]
-    if len(guessed) > 1:
-        # The budgets of one table have some rows in common, and limits are not mostly 1 as sensitivities are.
-        rows = [[text_of(line.cells[c.index]) for c in guessed] for line in table.of_kind("row")]
-        factors = any(2 * column.count("1") > len(rows) for column in zip(*rows, strict=True))
-        spare = [*spare, *guessed] if factors or all(len({*row}) > 1 for row in rows) else spare
-    if not guessed:
-        # Beside values whose heading is known, only sensitivities would change the result.
-        weighted = any(column.role == "sensitivity" for column in table.columns)
-        spare = [column for column in spare if not weighted and _may_be_sensitivities(table, column)]
-    _ask_about_columns(table, spare)
-
-
-def _may_be_sensitivities(table: BudgetTable, column: BudgetColumn) -> bool:
-    figures = [figure_of(line.cells[column.index]) for line in table.of_kind("row")]
-    values = [figure.value for figure in figures if figure]
-    return 1 in values or {*values} <= {0.5, 2}
-
-
-def _ask_about_columns(table: BudgetTable, columns: Sequence[BudgetColumn]) -> None:
-    table.questions += [
-        f"What does column {table.panel.letter(column.index)} hold? Its heading is not known, and no total "
-        "shows whether its figures count."
-        for column in columns
-    ]
 
 
 def _split_by_key(table: BudgetTable) -> list[BudgetTable]:

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TypedDict, TypeVar
 
 from budgets.metrology import parse_frequency
 from budgets.readers.budget_sheet.cells import Cell, text_of, words
 
+_Value = TypeVar("_Value")
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _BAND = re.compile(
     rf"(?<![\d.,]){_NUMBER}\s*([kMG]?Hz)?\s*(?:[-–—−…~]|\.{{2,3}}|to|bis|à|a)\s*{_NUMBER}\s*([kMG]?Hz)",
@@ -94,19 +95,29 @@ def without_conditions(text: str, fields: Iterable[str] = tuple(_PATTERNS)) -> s
     return " ".join(re.sub(r"\([\s,]*\)", "", text).split()).strip(" ,;:")
 
 
-def conditions_in(texts: Sequence[str]) -> dict[str, Any]:
-    """Find the band, distance and polarisation, each in the first text that names just one."""
-    conditions: dict[str, Any] = {}
-    for text in (text[:500] for text in texts):
-        found: dict[str, set[Any]] = {
-            "band_hz": _bands(text),
-            "distance_m": {float(each.replace(",", ".")) for each in _DISTANCE.findall(text)} - {0},
-            "polarisation": {"horizontal" if h else "vertical" for h, _ in _POLARISATION.findall(text)},
-        }
-        for name, values in found.items():
-            if values:
-                conditions.setdefault(name, values.pop() if len(values) == 1 else None)
-    return {name: list(value) if name == "band_hz" else value for name, value in conditions.items() if value}
+class Conditions(TypedDict, total=False):
+    band_hz: list[float]
+    distance_m: float
+    polarisation: str
+
+
+def conditions_in(texts: Sequence[str]) -> Conditions:
+    """Find the band, distance and polarisation, each in the first text that names any, if it names one."""
+    texts, conditions = [text[:500] for text in texts], Conditions()
+    if band := _first_named(map(_bands, texts)):
+        conditions["band_hz"] = list(band)
+    distances = ({float(each.replace(",", ".")) for each in _DISTANCE.findall(text)} - {0} for text in texts)
+    if distance := _first_named(distances):
+        conditions["distance_m"] = distance
+    sides = ({"horizontal" if h else "vertical" for h, _ in _POLARISATION.findall(text)} for text in texts)
+    if polarisation := _first_named(sides):
+        conditions["polarisation"] = polarisation
+    return conditions
+
+
+def _first_named(by_text: Iterable[set[_Value]]) -> _Value | None:
+    values = next((each for each in by_text if each), set())
+    return values.pop() if len(values) == 1 else None
 
 
 def _bands(text: str) -> set[tuple[float, float] | None]:

@@ -42,9 +42,8 @@ def drafts_of(table: BudgetTable, catalogue: Catalogue, file_name: str) -> list[
     rows = table.of_kind("row")
     if not rows:
         return []
-    variants = list(dict.fromkeys(c.variant for c in table.columns if c.variant and c.role in VALUE_ROLES))
     drafts = []
-    for variant in variants or [""]:
+    for variant in table.variants:
         columns = [column for column in table.columns if column.variant in ("", variant)]
         first = next((table.panel.letter(c.index) for c in columns if variant and c.variant), "")
         opening = next(line for line in table.lines if line.kind in ("heading", "about", "title", "row"))

@@ -76,6 +76,7 @@ def _kind_within(table: BudgetTable, line: SheetLine, *, closed: bool) -> str:
         return _kind_in_export(table, line, closed=closed)
     values = table.cells(line, *VALUE_ROLES)
     limits = any(limits_in(cell) for cell in table.cells(line, "limits", "plus", "minus"))
+    # A total may have its k in the column of distributions, so a number there makes no row.
     shaped = any(shape_in(cell) for cell in table.cells(line, "distribution")) or any(
         divisor_in(cell) for cell in table.cells(line, "divisor", "k", "multiplier")
     )

@@ -13,7 +13,7 @@ from budgets.readers.budget_sheet.arithmetic import (
     is_labelled_as_total,
     match_total,
 )
-from budgets.readers.budget_sheet.cells import divisor_in, figure_in, shape_in
+from budgets.readers.budget_sheet.cells import figure_in
 from budgets.readers.budget_sheet.draft import DraftRow
 from budgets.readers.budget_sheet.from_table import cells_by_role
 from budgets.readers.budget_sheet.quantities import names_a_quantity
@@ -24,13 +24,9 @@ from budgets.readers.budget_sheet.vocabulary import VALUE_ROLES
 MOST_LINES = 300
 
 
-def _variants(table: BudgetTable) -> list[str]:
-    return [*dict.fromkeys(c.variant for c in table.columns if c.variant and c.role in VALUE_ROLES)] or [""]
-
-
 def contribution_of(table: BudgetTable, line: SheetLine, variant: str = "") -> float | None:
     """Return the line's c·u, by default in the table's first budget, or None if it is incomplete as a row."""
-    variant = variant or _variants(table)[0]
+    variant = variant or table.variants[0]
     entry = DraftRow("", line.number, {"plus": None, "minus": None})
     read_row(entry, cells_by_role(line, [c for c in table.columns if c.variant in ("", variant)]), "")
     row = entry.row
@@ -42,7 +38,7 @@ def contribution_of(table: BudgetTable, line: SheetLine, variant: str = "") -> f
 
 def reproduces_total(table: BudgetTable) -> bool:
     """Tell whether each budget of the table has a total that its rows give."""
-    for variant in _variants(table):
+    for variant in table.variants:
         sizes = [contribution_of(table, line, variant) for line in table.of_kind("row")]
         known, columns = [size for size in sizes if size is not None], range(len(table.columns))
         if None in sizes or not any(match_total(known, line, columns) for line in table.of_kind(*TOTALS)):
@@ -68,7 +64,11 @@ def mark_totals(table: BudgetTable, catalogue: Catalogue) -> None:
                 start = len(rows)
             elif line.kind == "row" and _sums_columns(table, rows, line, is_last=line in valued[-1:]):
                 line.kind = "note"
-            elif start == len(rows) and is_coverage_factor(line) and not _is_shaped(table, line):
+            elif (
+                start == len(rows)
+                and is_coverage_factor(line)
+                and not (table.has_shape(line) and line in valued)
+            ):
                 line.kind = "coverage" if line is not table.lines[-1] else line.kind
         if line.kind == "row":
             rows.append(line)
@@ -103,11 +103,6 @@ def _sums_columns(table: BudgetTable, rows: Sequence[SheetLine], line: SheetLine
     return doubtful
 
 
-def _is_shaped(table: BudgetTable, line: SheetLine) -> bool:
-    cells = table.cells(line, "distribution", "divisor", "k", "multiplier")
-    return bool(table.cells(line, *VALUE_ROLES)) and any(shape_in(c) or divisor_in(c) for c in cells)
-
-
 def _sums_up(
     table: BudgetTable,
     line: SheetLine,
@@ -116,7 +111,7 @@ def _sums_up(
     catalogue: Catalogue,
 ) -> TotalMatch | None:
     complete = line.kind == "row" and contribution_of(table, line) is not None
-    if complete and (_is_shaped(table, line) or names_a_quantity(table.name(line), catalogue)):
+    if complete and (table.has_shape(line) or names_a_quantity(table.name(line), catalogue)):
         return None
     columns = [c.index for c in table.columns if c.role in VALUE_ROLES or not complete]
     for group in groups:

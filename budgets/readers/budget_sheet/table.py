@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from budgets.readers.budget_sheet.cells import Cell, divisor_in, shape_in, text_of, words
 from budgets.readers.budget_sheet.columns import BudgetColumn
+from budgets.readers.budget_sheet.vocabulary import SHAPE_ROLES, VALUE_ROLES
 from budgets.readers.files.cells import column_letters
 
 KINDS = {
@@ -78,6 +79,13 @@ class BudgetTable:
     label: str = ""
     questions: list[str] = field(default_factory=list)
 
+    @property
+    def variants(self) -> list[str]:
+        """Return the band, distance or polarisation of each of its budgets, which is empty for a lone one."""
+        return [*dict.fromkeys(c.variant for c in self.columns if c.variant and c.role in VALUE_ROLES)] or [
+            ""
+        ]
+
     def of_kind(self, *kinds: str) -> list[SheetLine]:
         return [line for line in self.lines if line.kind in kinds]
 
@@ -86,8 +94,7 @@ class BudgetTable:
 
     def has_shape(self, line: SheetLine) -> bool:
         """Tell whether the line gives a distribution or a divisor, as a row does."""
-        cells = self.cells(line, "distribution", "divisor", "k", "multiplier")
-        return any(shape_in(cell) or divisor_in(cell) for cell in cells)
+        return any(shape_in(cell) or divisor_in(cell) for cell in self.cells(line, *SHAPE_ROLES))
 
     def name(self, line: SheetLine) -> str:
         return words(next(iter(self.cells(line, "name") or self.cells(line, "symbol")), None))

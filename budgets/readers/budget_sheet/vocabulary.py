@@ -33,6 +33,7 @@ ROLES = {
     "data_key": "Data key of an export",
 }
 VALUE_ROLES = ("limits", "plus", "minus", "u", "contribution")
+SHAPE_ROLES = ("distribution", "divisor", "k", "multiplier")
 # A bare "value" may be the limits or the best estimate; the figures beside it decide.
 VALUE = "value"
 

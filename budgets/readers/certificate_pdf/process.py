@@ -17,20 +17,21 @@ MAX_WORDS_ON_PAGE = 10_000
 PICTURE_PIXELS = 1600
 
 
-def _is_level(character: dict[str, Any]) -> bool:
-    along, across = character["matrix"][:2]
-    return bool(character["upright"] and abs(across) <= 0.05 * along)
+def _is_level(upright: bool, matrix: list[float]) -> bool:
+    along, across = matrix[:2]
+    return bool(upright and abs(across) <= 0.05 * along)
 
 
 def _page(page: Any) -> dict[str, object]:
     from pdfplumber.utils import extract_words
 
     # Bold type is sometimes made by printing a character twice, which would turn 1.2 into 11..22.
-    level: list[dict[str, Any]] = []
-    printed = set[tuple[str, int, int]]()
-    for each in filter(_is_level, page.chars):
+    level, printed, turned_digits = [], set[tuple[str, int, int]](), 0
+    for each in page.chars:
         text, x, y = each["text"], round(2 * each["x0"]), round(2 * each["top"])
-        if not any((text, x + dx, y + dy) in printed for dx in (-1, 0, 1) for dy in (-1, 0, 1)):
+        if not _is_level(each["upright"], each["matrix"]):
+            turned_digits += text.isdigit()
+        elif not any((text, x + dx, y + dy) in printed for dx in (-1, 0, 1) for dy in (-1, 0, 1)):
             printed.add((text, x, y))
             level.append(each | {"size": round(each["size"], 1)})
     # Parting words by size keeps a footnote's raised digit out of the number before it.
@@ -40,7 +41,7 @@ def _page(page: Any) -> dict[str, object]:
     answer = {
         "words": [[each["text"], each["x0"], each["x1"], each["top"], each["bottom"]] for each in words],
         "rules": [[each["x0"], each["top"], each["bottom"]] for each in page.vertical_edges[:20_000]],
-        "turned_digits": sum(each["text"].isdigit() for each in page.chars if not _is_level(each)),
+        "turned_digits": turned_digits,
         "pictured": sum(each["width"] * each["height"] for each in page.images) / (page.width * page.height),
     }
     page.close()

@@ -53,7 +53,7 @@ def _written_above(line: PdfLine, is_stray: bool) -> str:
 
 
 def _parted(heading: str, *cells: str) -> list[list[str]]:
-    """Give the uncertainties of cells such as “14.2 ± 0.5” a column of their own."""
+    """Give the U in cells such as “14.2 ± 0.5” a column, or their spaces would pass for the separator."""
     parts = [cell.partition("±") for cell in cells]
     if not all(value and spread for value, _, spread in parts):
         return [[heading, *cells]]

@@ -19,6 +19,13 @@ def column_index(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
 
+def text_of(cell: Cell) -> str:
+    """Return the cell as it is shown. A workbook keeps even the serial number 100123 as a number."""
+    if cell is None:
+        return ""
+    return cell.strip() if isinstance(cell, str) else f"{cell:.15g}"
+
+
 def plain(text: str) -> str:
     """With typographic minus signs and spaces, and full-width digits, as their ASCII forms."""
     if text.isascii():

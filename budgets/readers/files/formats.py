@@ -1,9 +1,18 @@
-"""Formats that name themselves and are not read. Their numbers would pass for a plain table."""
+"""The formats that are not read, and are refused by name."""
 
 import re
 
 from budgets.readers.errors import ReadError
 
+_OTHER_FORMATS = (
+    (rb"%PDF", "a PDF. Copy the table from it and paste it, or ask for the data as a spreadsheet"),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8", "a picture, not a table"),
+    (rb"\x1f\x8b|BZh[1-9]1AY|7z\xbc\xaf|Rar!|\xfd7zXZ", "a compressed archive. Unpack it first"),
+    (rb"(?i)\s*<(\?xml|!doctype|html|table)", "XML or HTML. Save the table as CSV or xlsx"),
+    (rb"\s*(\{\s*\"|\[\s*[\[{])", "JSON. Save the table as CSV or xlsx"),
+)
+_CONTROLS = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
+# The numbers of these would pass for a plain table.
 _SIGNATURES = {
     "an MDIF file": rb"(?ims)^begin[ \t]+\w+(?:\([^\n]*)?[ \t\r]*\n(?:[!#][^\n]*\n)*%",
     "a SPICE raw file": rb"(?ms)\ATitle:.*^Plotname:",
@@ -19,6 +28,15 @@ _SIGNATURES = {
     "an SQLite database": rb"\ASQLite format 3",
     "an RTF document": rb"\A\{\\rtf",
 }
+
+
+def refuse_other_than_text(content: bytes) -> None:
+    head = content[:4096]
+    for signature, what in _OTHER_FORMATS:
+        if re.match(signature, head):
+            raise ReadError(f"This is {what}.")
+    if len(head.translate(None, _CONTROLS)) < 0.98 * len(head):
+        raise ReadError("This is neither text nor a workbook (xlsx, xls or ods). Export the table as CSV.")
 
 
 def refuse_by_name(content: bytes) -> None:

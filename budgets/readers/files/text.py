@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from budgets.readers.errors import ReadError
+from budgets.readers.files import formats
 from budgets.readers.files.cells import plain
 
 SPACES = " "
@@ -36,14 +37,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_FORMATS = (
-    (rb"%PDF", "a PDF. Copy the table from it and paste it, or ask for the data as a spreadsheet"),
-    (rb"\x89PNG|\xff\xd8\xff|GIF8", "a picture, not a table"),
-    (rb"\x1f\x8b|BZh[1-9]1AY|7z\xbc\xaf|Rar!|\xfd7zXZ", "a compressed archive. Unpack it first"),
-    (rb"(?i)\s*<(\?xml|!doctype|html|table)", "XML or HTML. Save the table as CSV or xlsx"),
-    (rb"\s*(\{\s*\"|\[\s*[\[{])", "JSON. Save the table as CSV or xlsx"),
-)
-_CONTROLS = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
 _DECLARED = re.compile(rb'"?sep=([\t;,|])"?\n', re.IGNORECASE)
 _NUMBER = re.compile(
     r"[±+-]? ?[.,]?\d[\d.,']*(?: \d{3}(?!\d)[\d.,]*)*(?:[eE][+-]?\d+)?(?: ?[^\d\s,;|]{1,9})?"
@@ -60,12 +53,7 @@ def normalised(content: bytes) -> bytes:
             raise ReadError(f"The file starts as {encoding.upper()} text but is damaged.") from None
     while content.startswith(codecs.BOM_UTF8):
         content = content[3:]
-    head = content[:4096]
-    for signature, what in _OTHER_FORMATS:
-        if re.match(signature, head):
-            raise ReadError(f"This is {what}.")
-    if len(head.translate(None, _CONTROLS)) < 0.98 * len(head):
-        raise ReadError("This is neither text nor a workbook (xlsx, xls or ods). Export the table as CSV.")
+    formats.refuse_other_than_text(content)
     if b"\0" in content:
         content = content.replace(b"\0", b"")
     if b"\r" in content:

@@ -2,16 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
 from budgets.readers.errors import ReadError
 from budgets.readers.traces import axis, overloads, points, settings, uncertainties, words
 from budgets.readers.traces.layout import TableLayout, TraceColumn
+from budgets.readers.traces.network import decibels
 from budgets.readers.traces.points import Mask
 from budgets.readers.traces.rows import NumberRow
-from budgets.readers.traces.touchstone import decibels
 from budgets.readers.traces.trace_file import Floats, Kind, ReadOptions, Trace
 
 # Analysers mark a gap in a limit line with this level.
@@ -262,23 +261,29 @@ def _continued(traces: list[Trace], headed: set[str]) -> list[Trace]:
                 and same_u
                 and earlier.frequency_hz[-1] < trace.frequency_hz[0]
             ):
-                names = ["frequency_hz", "values"] + ["uncertainty"] * (trace.uncertainty is not None)
-                arrays: dict[str, Any] = {
-                    name: np.append(getattr(earlier, name), getattr(trace, name)) for name in names
-                }
-                lost = [each.left_out_hz for each in (earlier, trace) if each.left_out_hz is not None]
-                arrays["left_out_hz"] = np.unique(np.concatenate(lost)) if lost else None
-                joined[position] = replace(earlier, **arrays)
+                joined[position] = _appended(earlier, trace)
                 break
         else:
             joined.append(trace)
     return joined
 
 
+def _appended(earlier: Trace, later: Trace) -> Trace:
+    spreads = [each.uncertainty for each in (earlier, later) if each.uncertainty is not None]
+    lost = [each.left_out_hz for each in (earlier, later) if each.left_out_hz is not None]
+    return replace(
+        earlier,
+        frequency_hz=np.append(earlier.frequency_hz, later.frequency_hz),
+        values=np.append(earlier.values, later.values),
+        uncertainty=np.concatenate(spreads) if spreads else None,
+        left_out_hz=np.unique(np.concatenate(lost)) if lost else None,
+    )
+
+
 def _filled(layout: TableLayout, columns: list[TraceColumn]) -> Mask:
     rows = np.zeros(len(layout.table.lines), bool)
     for column in columns:
-        rows |= ~np.isnan(layout.table.values[:, column.index])
+        rows |= ~np.isnan(layout.cells(column))
     return rows
 
 

@@ -79,7 +79,7 @@ def in_hertz(values: Floats, scale: float | Floats) -> Floats:
 
 def column_hertz(layout: TableLayout, column: TraceColumn) -> Floats:
     """NaN where the cell holds no number."""
-    table, values = layout.table, layout.table.values[:, column.index]
+    table, values = layout.table, layout.cells(column)
     if column.unit is None:
         raise missing_frequency_unit()
     scale: float | Floats = HERTZ[column.unit]

@@ -8,7 +8,7 @@ import numpy as np
 from budgets.readers.errors import ReadError, too_large
 from budgets.readers.files import text
 from budgets.readers.traces.axis import HIGHEST_HZ
-from budgets.readers.traces.touchstone import decibels, line_numbers, network_traces
+from budgets.readers.traces.network import decibels, line_numbers, network_traces
 from budgets.readers.traces.trace_file import Floats, ReadOptions, TraceFile
 
 _NUMBERS_IN_FORM = {"RI": 2, "MAGANGLE": 2, "DBANGLE": 2, "MAG": 1, "DB": 1}
@@ -54,11 +54,7 @@ def read_citifile(content: bytes, options: ReadOptions, max_points: int) -> Trac
             magnitudes[label] = _magnitude(name, form, array)[order]
     if not magnitudes:
         raise ReadError("The CITIfile has no array named as an S-parameter, such as S[2,1].")
-    if options.frequency_unit not in (None, "Hz"):
-        warnings.append(f"The file gives its frequencies in Hz, so {options.frequency_unit} was not used.")
-    first = [label for label in ("S21", "S11", "S22", "S12") if label in magnitudes]
-    ordered = {label: magnitudes[label] for label in [*first, *magnitudes]}
-    return network_traces(hertz[order], "Hz", ordered, {}, options, warnings)
+    return network_traces(hertz[order], "Hz", magnitudes, {}, options, warnings)
 
 
 def _magnitude(name: str, form: str, array: list[list[float]]) -> Floats:

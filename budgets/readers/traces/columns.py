@@ -6,19 +6,17 @@ from typing import Any
 import numpy as np
 
 from budgets.readers.files.cells import column_letters, plain
-from budgets.readers.traces import candidates, legends, settings, words
+from budgets.readers.traces import candidates, legends, settings, unused_columns, words
 from budgets.readers.traces.frequency_columns import find_corner_pairs, find_frequency, find_range_ends
 from budgets.readers.traces.headings import find_headings
 from budgets.readers.traces.layout import (
     NAMED_OTHERWISE,
-    NO_HEADING,
-    NO_UNIT,
     TableLayout,
     TraceColumn,
 )
 from budgets.readers.traces.tables import NumberTable
 from budgets.readers.traces.trace_file import Kind, ReadOptions
-from budgets.readers.traces.units import HERTZ, RATIO, any_unit, is_level, unit_in, with_plain_hertz
+from budgets.readers.traces.units import HERTZ, RATIO, any_unit, unit_in, with_plain_hertz
 
 _COUNTER = (
     r"^(no|nr|n|num|number|index|idx|pos|point|pt|item|row|step|sample|bin|id|marker|signal)( no| nr|"
@@ -33,10 +31,29 @@ _LIMIT = r"\b(lim|limite?|limits|grenzwert|specification|mask)\b|\bspec$"
 _BESIDE_A_SCAN = rf"{_LIMIT}|\b(delta|diff\w*|over|overload|ovld)\b"
 # With a level's unit, these words tell what was done to the level, or on which conductor it was measured.
 _CORRECTIONS = r"\b(angle|phase|factor|loss|gain|corr|transd\w*)\b"
-_RAW = r"\b(raw|read|reading|rdg|uncorr\w*|ablesung)\b"
 
 
 def lay_out(table: NumberTable, kind: Kind, options: ReadOptions, earlier: list[TableLayout]) -> TableLayout:
+    """Give each column a role. The first version of the reader lacks the steps that test the numbers."""
+    layout = _as_headed(table, kind, options, earlier)
+    if options.proves:
+        candidates.find_axes(layout, kind, options)
+    find_frequency(layout, kind)
+    find_range_ends(layout, kind)
+    if kind == "limit":
+        find_corner_pairs(layout)
+    if options.proves:
+        candidates.find_bookkeeping(layout, kind)
+    _apply_settings(layout)
+    unused_columns.skip_extras(layout, kind)
+    if options.proves:
+        candidates.weigh(layout, kind, options)
+    return layout
+
+
+def _as_headed(
+    table: NumberTable, kind: Kind, options: ReadOptions, earlier: list[TableLayout]
+) -> TableLayout:
     headings, own = find_headings(table)
     if options.proves:
         headings, own = legends.from_legend(table) or legends.from_title(table) or (headings, own)
@@ -60,18 +77,6 @@ def lay_out(table: NumberTable, kind: Kind, options: ReadOptions, earlier: list[
         )
         column.role = column.chosen.role or _role(column, kind, table)
         layout.columns.append(column)
-    if options.proves:
-        candidates.find_axes(layout, kind, options)
-    find_frequency(layout, kind)
-    find_range_ends(layout, kind)
-    if kind == "limit":
-        find_corner_pairs(layout)
-    if options.proves:
-        candidates.find_bookkeeping(layout, kind)
-    _apply_settings(layout)
-    _skip_extras(layout, kind)
-    if options.proves:
-        candidates.weigh(layout, kind, options)
     return layout
 
 
@@ -84,10 +89,6 @@ def _with_new_units(before: dict[int, str], headings: dict[int, str]) -> dict[in
         for index, text in headings.items()
         if text
     }
-
-
-def _is_level(column: TraceColumn) -> bool:
-    return is_level(column.unit)
 
 
 def _heading_within(table: NumberTable, index: int) -> str:
@@ -185,60 +186,3 @@ def _apply_settings(layout: TableLayout) -> None:
             column.detector, column.lowering_mode = None, mode
         by_letter = has_both or (column.unit in ("dB/m", "dBµV/m") and not words.says("field", column.name))
         column.polarisation = words.polarisation(column.name, letters=by_letter) or polarisation
-
-
-def _skip_extras(layout: TableLayout, kind: Kind) -> None:
-    values = layout.having("value")
-    for column in values:
-        numbers = layout.numbers(column)
-        is_repeat = any(other.name == column.name for other in values[: values.index(column)])
-        is_filler = abs(numbers[0]) >= 200 and column.unit != "Ω" if kind != "limit" else False
-        may_be_blank = {"scan": len(values) > 1 or len(numbers) > 10, "calibration": is_repeat}.get(kind)
-        is_zero = numbers[0] == 0 and may_be_blank
-        if (is_filler or is_zero) and len(numbers) > 1 and (numbers == numbers[0]).all():
-            column.skip(f"it is a placeholder, {numbers[0]:g} throughout")
-    seen = is_headed = any(column.heading for column in layout.having("value"))
-    for column in layout.columns:
-        if column.role == "frequency":
-            seen = is_headed
-        elif column.role == "value":
-            if (
-                seen
-                and not column.name
-                and not column.heading
-                and not layout.table.tags[:, column.index].any()
-            ):
-                column.skip(NO_HEADING)
-            seen = True
-    values = layout.having("value")
-    with_unit = [each for each in values if each.unit is not None]
-    for column in values:
-        if column.unit is None:
-            is_unnamed = not (column.quantity or column.detector)
-            if any(is_unnamed or each.name == column.name for each in with_unit):
-                column.skip(NO_UNIT)
-        elif kind != "calibration" and any(map(_is_level, values)) and not _is_level(column):
-            column.skip("it is not a level")
-        elif kind == "scan" and (result := _corrected_beside(column, values)):
-            column.skip(f"it is the raw reading, and {result} has the level")
-        elif (
-            kind == "calibration"
-            and words.says(r"\b(nominal|soll\w*|nenn\w*)\b", column.name)
-            and any(each.unit == column.unit for each in layout.having("value") if each is not column)
-        ):
-            column.skip("it is the nominal value")
-
-
-def _corrected_beside(column: TraceColumn, values: list[TraceColumn]) -> TraceColumn | None:
-    def what(each: TraceColumn) -> tuple[str | None, ...]:
-        return each.detector, each.polarisation, words.conductor(each.name)
-
-    results = (
-        each
-        for each in values
-        if _is_level(each)
-        and what(each) == what(column)
-        and words.says(r"\b(corr\w*|result|level|emission|measurement|pegel|ergebnis)\b", each.name)
-        and not words.says(_RAW, each.name)
-    )
-    return next(results, None) if words.says(_RAW, column.name) else None

@@ -1,19 +1,20 @@
 """What is asked before a reading is used: numbers left over, and units not understood."""
 
+import math
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
-
-import numpy as np
 
 from budgets.metrology import Problem
 from budgets.readers.errors import ReadError
 from budgets.readers.files.cells import column_letters
 from budgets.readers.traces import evidence, settings, units, words
+from budgets.readers.traces.finding import Found
 from budgets.readers.traces.layout import FREQUENCY_ROLES, TableLayout
+from budgets.readers.traces.region import MarkedRegion
 from budgets.readers.traces.rows import NumberRow
 from budgets.readers.traces.tables import place
-from budgets.readers.traces.trace_file import Kind, Trace
+from budgets.readers.traces.trace_file import Kind
 
 _OTHER_AXES = {
     "a wavelength": r"wavelength|wellenlange|longueur d onde|^(lambda|λ)\b|\bnm$",
@@ -26,8 +27,6 @@ _SETTING = (
     r"version|span|start|stop|offset|serial|trace|scan)\b"
 )
 _MULTIPLIER = re.compile(r"(?i)(?:multiplier|scal(?:e|ing) factor)\W*(?!1(?:[.,]0*)?(?![\d.,e]))\d")
-# A marker is read off the trace, so it may be above it by rounding only.
-_MARKER_DB = 0.5
 
 
 def check_units(layout: TableLayout) -> None:
@@ -79,15 +78,13 @@ def _check_unread_levels(layout: TableLayout) -> None:
                 raise ReadError(f"“{text}” in column {column_letters(index)} is not a number. Correct it.")
 
 
-def check_rows(
-    layout: TableLayout, notes: list[NumberRow], kind: Kind, *, is_last: bool, first_line: int
-) -> None:
-    """Refuse a row that has a value and would not be read. `notes` are the sheet's."""
+def check_rows(layout: TableLayout, found: Found, kind: Kind, region: MarkedRegion | None) -> None:
+    """Refuse a row that has a value and would not be read."""
     frequencies = layout.having("frequency")
     if not frequencies:
         return
     key = frequencies[0].index
-    for row, is_certain in _rows_nearby(layout, notes, is_last, first_line):
+    for row, is_certain in _rows_nearby(layout, found, region.first_line if region else 1):
         levels = [each for each in layout.having("value") if each.index in row.numbers]
         if not levels or not set(row.numbers) <= set(layout.table.numeric) or settings.is_setting(row):
             continue
@@ -121,11 +118,15 @@ def check_rows(
             )
 
 
-def _rows_nearby(
-    layout: TableLayout, notes: list[NumberRow], is_last: bool, first_line: int
-) -> Iterator[tuple[NumberRow, bool]]:
+def _rows_nearby(layout: TableLayout, found: Found, first_line: int) -> Iterator[tuple[NumberRow, bool]]:
     """Yield the rows at and inside a table's edges, and whether they cannot be settings of a table."""
     table = layout.table
+    starts = [each.first_row.line for each in found.tables if each.sheet == table.sheet]
+    end = min((line for line in starts if line > table.first_row.line), default=math.inf)
+    notes, is_last = (
+        [row for row in found.notes_by_sheet.get(table.sheet, []) if row.line < end],
+        end == math.inf,
+    )
     own = {row.line for row in layout.own}
     headed = min((row.line for row in table.above if row.line not in own), default=None)
     start = bisect_right(notes, table.first_row.line, key=lambda row: row.line)
@@ -142,41 +143,3 @@ def _rows_nearby(
         is_bare = len(row.numbers) == sum(map(bool, row.cells))
         if is_adjacent or is_bare or (is_last and len(row.numbers) == len(table.numeric) > 1):
             yield row, is_last
-
-
-def check_aside(aside: TableLayout, read: list[TableLayout], traces: list[Trace]) -> None:
-    """Ask about a table beside a scan, unless the scan itself shows the levels that it lists."""
-    table = aside.table
-    continues = any(
-        each.table.sheet == table.sheet
-        and set(table.numeric) <= set(each.table.numeric)
-        and each.table.lines[0] < table.lines[0]
-        for each in read
-    )
-    frequency = next((each for each in aside.columns if each.proposed == "frequency"), None)
-    is_listed = bool(frequency and frequency.heading)
-    if not continues and not is_listed:
-        return
-    for column in (each for each in aside.columns if each.proposed == "value"):
-        levels = table.values[:, column.index]
-        if not is_listed or (levels > _envelope(aside, traces) + _MARKER_DB).any():
-            column.doubt = "Its levels would go unused."
-            raise ReadError(
-                f"{table.place(0)} starts a table whose levels in {column} are not in the scan, and "
-                "would go unused. Say what the column holds, or mark the region to read.",
-                field="columns",
-            )
-
-
-def _envelope(aside: TableLayout, traces: list[Trace]) -> np.ndarray:
-    """Return the scan's highest level next to each listed frequency, or anywhere if those are not known."""
-    column = next((each for each in aside.columns if each.proposed == "frequency"), None)
-    if column is None or column.unit not in units.HERTZ:
-        return np.array(max(trace.values.max() for trace in traces))
-    hertz = aside.table.values[:, column.index] * units.HERTZ[column.unit]
-    highest = np.full(len(hertz), -np.inf)
-    for trace in traces:
-        after = np.searchsorted(trace.frequency_hz, hertz)
-        for near in (after - 1, after):
-            highest = np.maximum(highest, trace.values[near.clip(0, len(trace.values) - 1)])
-    return highest

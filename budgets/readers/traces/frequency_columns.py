@@ -87,7 +87,7 @@ def find_range_ends(layout: TableLayout, kind: Kind) -> None:
 def _ends_ranges(layout: TableLayout, start: TraceColumn, column: TraceColumn, kind: Kind) -> bool:
     if (column.heading and column.role == "value") or len(layout.columns) < 3 or kind == "scan":
         return False
-    low, high = (layout.table.values[:, each.index] for each in (start, column))
+    low, high = (layout.cells(each) for each in (start, column))
     rows = ~np.isnan(low)
     joins = (
         column.role == "frequency"
@@ -107,6 +107,6 @@ def find_corner_pairs(layout: TableLayout) -> None:
         each.heading or each.chosen.role for each in columns
     ):
         return
-    low, high = (layout.table.values[:, columns[position].index] for position in (0, 2))
+    low, high = (layout.cells(columns[position]) for position in (0, 2))
     if len(low) > 1 and (high > low).all() and (high[:-1] <= low[1:]).all():
         columns[2].role, columns[3].role = "frequency-to", "value-to"

@@ -1,10 +1,10 @@
 """A table with its columns, as far as they are known."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
+from budgets.readers.errors import ColumnSummary
 from budgets.readers.traces.rows import NumberRow
 from budgets.readers.traces.tables import NumberTable
 from budgets.readers.traces.trace_file import ColumnOptions, Floats
@@ -66,16 +66,18 @@ class TableLayout:
         values = self.cells(column)
         return values if column.index in self.table.complete else values[~np.isnan(values)]
 
-    def described(self) -> list[dict[str, Any]]:
-        return [
-            {
-                "id": column.id,
-                "heading": column.heading,
-                "role": column.role,
-                "unit": column.unit,
-                "sign": column.chosen.sign or 1,
-                "first": self.numbers(column)[:3].tolist(),
-            }
-            | ({"in_doubt": True} if column.doubt else {})
-            for column in self.columns
-        ]
+    def described(self) -> list[ColumnSummary]:
+        return [self._summary(column) for column in self.columns]
+
+    def _summary(self, column: TraceColumn) -> ColumnSummary:
+        summary = ColumnSummary(
+            id=column.id,
+            heading=column.heading,
+            role=column.role,
+            unit=column.unit,
+            sign=column.chosen.sign or 1,
+            first=self.numbers(column)[:3].tolist(),
+        )
+        if column.doubt:
+            summary["in_doubt"] = True
+        return summary

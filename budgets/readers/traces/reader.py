@@ -8,6 +8,7 @@ from budgets.readers.errors import ReadError, too_large, unstored
 from budgets.readers.files import text
 from budgets.readers.files.grids import is_workbook, read_grids
 from budgets.readers.traces import (
+    asides,
     axis,
     candidates,
     checks,
@@ -18,13 +19,12 @@ from budgets.readers.traces import (
     sources,
     touchstone,
     uncertainties,
-    words,
 )
 from budgets.readers.traces.assembly import Assembly
 from budgets.readers.traces.columns import lay_out
 from budgets.readers.traces.headings import find_headings
 from budgets.readers.traces.layout import FREQUENCY_ROLES, TableLayout
-from budgets.readers.traces.tables import place
+from budgets.readers.traces.tables import NumberTable, place
 from budgets.readers.traces.trace_file import Kind, ReadOptions, Trace, TraceFile
 
 MAX_BYTES = {"calibration": 50_000_000, "scan": 200_000_000, "limit": 50_000_000}
@@ -87,28 +87,15 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
     warnings = found.warnings
     if options.region:
         warnings.append(f"Only the region {options.region.upper()} was read.")
-    layouts: list[TableLayout] = []
-    for table in found.tables:
-        is_sweep = settings.has_sweep(table.above)
-        if (
-            len(found.tables) == len(table.lines) == 1
-            and len(table.numeric) > 2
-            and is_sweep
-            and not find_headings(table)[0]
-        ):
-            table = table.upright()
-        if options.proves:
-            table = candidates.without_total(table, warnings)
-        if len(table.numeric) + sum(len(layout.columns) for layout in layouts) > finding.MAX_COLUMNS:
-            raise finding.too_many_columns()
-        layouts.append(lay_out(table, kind, options, layouts))
+    layouts = _laid_out(found.tables, kind, options, warnings)
     assembly = Assembly(kind, options, found.notes, warnings)
     try:
-        tables = _without_asides(layouts, kind, warnings)
+        tables = asides.without_asides(layouts, kind, warnings)
         for layout in tables:
             checks.check_shape(layout, kind, separator, warnings)
             if options.proves:
-                _check_understood(layout, found, kind, options)
+                doubts.check_units(layout)
+                doubts.check_rows(layout, found, kind, options.marked)
         _settle_units(tables, options, warnings)
         if options.proves:
             doubts.check_columns(tables, kind)
@@ -125,7 +112,7 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
             )
         for layout in layouts if options.proves and kind == "scan" else ():
             if layout not in tables:
-                doubts.check_aside(layout, tables, assembly.traces)
+                asides.check_aside(layout, tables, assembly.traces)
     except ReadError as error:
         error.columns = [column for layout in layouts for column in layout.described()]
         raise
@@ -136,39 +123,25 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
     return TraceFile(traces, warnings, [column for layout in layouts for column in layout.described()])
 
 
-def _check_understood(layout: TableLayout, found: finding.Found, kind: Kind, options: ReadOptions) -> None:
-    doubts.check_units(layout)
-    sheet, region = layout.table.sheet, options.marked
-    following = [each.first_row.line for each in found.tables if each.sheet == sheet]
-    end = min((line for line in following if line > layout.table.first_row.line), default=None)
-    notes = [row for row in found.notes_by_sheet.get(sheet, []) if end is None or row.line < end]
-    doubts.check_rows(layout, notes, kind, is_last=end is None, first_line=region.first_line if region else 1)
-
-
-def _without_asides(layouts: list[TableLayout], kind: Kind, warnings: list[str]) -> list[TableLayout]:
-    """Sets aside lists of markers, and stray numbers among the settings, where there is a real table."""
-    longest = max(len(layout.table.lines) for layout in layouts)
-    headed = [each for each in layouts if any(column.heading for column in each.having("frequency"))]
-    kept = []
-    for layout in layouts:
-        rows = len(layout.table.lines)
-        labels = [settings.title(layout.own), *layout.headings.values()]
-        listing = r"marker|peak (list|table)" + (r"|\b(delta|margin)\b" if kind == "scan" else "")
-        is_markers = rows < longest and any(words.says(listing, each) for each in labels)
-        is_stray = (rows == 1 and rows < longest and layout not in headed) or (
-            not layout.having("frequency") and any(each.having("frequency") for each in layouts)
-        )
-        if (is_markers or is_stray) and not any(column.chosen.role for column in layout.columns):
-            what = "a list of markers or peaks" if is_markers else "no table against frequency"
-            warnings.append(
-                f"{layout.table.place(0)}: {layout.table.first_row.quoted} starts {what}, and was skipped."
-            )
-            for column in layout.columns:
-                column.doubt = ""
-                column.skip()
-        else:
-            kept.append(layout)
-    return kept
+def _laid_out(
+    tables: list[NumberTable], kind: Kind, options: ReadOptions, warnings: list[str]
+) -> list[TableLayout]:
+    layouts: list[TableLayout] = []
+    for table in tables:
+        is_sweep = settings.has_sweep(table.above)
+        if (
+            len(tables) == len(table.lines) == 1
+            and len(table.numeric) > 2
+            and is_sweep
+            and not find_headings(table)[0]
+        ):
+            table = table.upright()
+        if options.proves:
+            table = candidates.without_total(table, warnings)
+        if len(table.numeric) + sum(len(layout.columns) for layout in layouts) > finding.MAX_COLUMNS:
+            raise finding.too_many_columns()
+        layouts.append(lay_out(table, kind, options, layouts))
+    return layouts
 
 
 def _settle_units(layouts: list[TableLayout], options: ReadOptions, warnings: list[str]) -> None:

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from budgets.readers.errors import ReadError, too_large
 from budgets.readers.files import text
 from budgets.readers.traces.axis import HIGHEST_HZ, in_hertz
-from budgets.readers.traces.trace_file import ColumnOptions, Floats, ReadOptions, Trace, TraceFile
+from budgets.readers.traces.network import line_numbers, network_traces
+from budgets.readers.traces.trace_file import ColumnOptions, Floats, ReadOptions, TraceFile
 from budgets.readers.traces.units import HERTZ, frequency_unit
 
 Matrices = NDArray[Any]
 
 MAX_PORTS = 8
-FLOOR_DB = -300.0
 _SYSTEM_OHMS = 50.0
 _COMMENTS = re.compile(rb"(?:\s*+![^\n]*+)*+\s*+")
 _OPTION_LINE = re.compile(
@@ -42,10 +42,6 @@ class _File:
     rows: list[tuple[int, list[float]]] = field(default_factory=list)
 
 
-def decibels(magnitude: Floats) -> Floats:
-    return 20 * np.log10(np.maximum(magnitude, 10 ** (FLOOR_DB / 20)))
-
-
 def is_touchstone(content: bytes, name: str) -> bool:
     """“# MHz dB” may as well head two plain columns, so only there does the file's extension count."""
     start = _COMMENTS.match(content).end()  # type: ignore[union-attr]
@@ -67,10 +63,6 @@ def read_touchstone(content: bytes, options: ReadOptions, max_points: int) -> Tr
     unit = options.columns.get("frequency", ColumnOptions()).unit or file.unit
     if unit not in HERTZ:
         raise ReadError(f"{unit} is not a unit of frequency.", field="columns")
-    if options.frequency_unit not in (None, unit):
-        warnings.append(
-            f"The file gives its frequencies in {unit}, so {options.frequency_unit} was not used."
-        )
     records = records[np.argsort(records[:, 0], kind="stable")]
     hertz = in_hertz(records[:, 0], HERTZ[unit])
     if hertz[0] < 0 or hertz[-1] > HIGHEST_HZ:
@@ -96,56 +88,13 @@ def read_touchstone(content: bytes, options: ReadOptions, max_points: int) -> Tr
         warnings.append(
             f"The file refers to {listed}, not 50 Ω. It is shown as saved, and renormalised before use."
         )
-    first = [(1, 0), (0, 0), (1, 1), (0, 1)] if ports > 1 else []
-    places = {f"S{to + 1}{source + 1}": (to, source) for to, source in [*first, *np.ndindex(ports, ports)]}
+    places = {f"S{to + 1}{source + 1}": (to, source) for to, source in np.ndindex(ports, ports)}
 
     def magnitudes(matrices: Matrices) -> dict[str, Floats]:
         return {label: np.abs(matrices[:, to, source]) for label, (to, source) in places.items()}
 
     renormalised = {} if at_50 is None else magnitudes(at_50)
     return network_traces(records[:, 0], unit, magnitudes(saved), renormalised, options, warnings)
-
-
-def network_traces(
-    frequencies: Floats,
-    unit: str,
-    magnitudes: dict[str, Floats],
-    at_50: dict[str, Floats],
-    options: ReadOptions,
-    warnings: list[str],
-) -> TraceFile:
-    """Return a trace in dB for each S-parameter's magnitudes, which are given by its label."""
-    hertz = in_hertz(frequencies, HERTZ[unit])
-    columns = [_column("frequency", "Frequency", "frequency", unit, 1, frequencies)]
-    traces = []
-    for label, magnitude in magnitudes.items():
-        chosen = options.columns.get(label, ColumnOptions())
-        sign, values = chosen.sign or options.sign, np.round(decibels(magnitude), 12)
-        is_blank = len(magnitudes) > 1 and not magnitude.any() and not chosen.role
-        role = "skip" if chosen.role == "skip" or is_blank else "value"
-        columns.append(_column(label, f"|{label}|", role, "dB", sign, values))
-        if is_blank:
-            warnings.append(f"{label} is zero throughout, so it was not measured, and was skipped.")
-        if role == "skip":
-            continue
-        if not magnitude.all():
-            warnings.append(f"|{label}| is zero at some points, which are given as {FLOOR_DB:g} dB.")
-        quantity = label.lower() if label in ("S11", "S21", "S22") else None
-        renormalised = sign * decibels(at_50[label]) if at_50 else None
-        if sign < 0:
-            quantity = {"s21": "loss", "s11": "return-loss", "s22": "return-loss"}.get(quantity or "")
-        traces.append(
-            Trace(
-                f"|{label}|",
-                "dB",
-                hertz,
-                sign * values,
-                quantity=quantity,
-                renormalised=renormalised,
-                column=label,
-            )
-        )
-    return TraceFile(traces, warnings, columns)
 
 
 def _heed_comments(file: _File, content: bytes, ports: int, warnings: list[str]) -> None:
@@ -170,32 +119,6 @@ def _heed_comments(file: _File, content: bytes, ports: int, warnings: list[str])
             "The file's comments give other port impedances than its option line, and were not used. If the "
             "data refer to those, the values do not hold at 50 Ω: export them renormalised."
         )
-
-
-def _column(key: str, heading: str, role: str, unit: str, sign: int, values: Floats) -> dict[str, object]:
-    return {
-        "id": key,
-        "heading": heading,
-        "role": role,
-        "unit": unit,
-        "sign": sign,
-        "first": values[:3].tolist(),
-        "fixed": True,
-    }
-
-
-def line_numbers(line: str, number: int) -> list[float]:
-    values = []
-    for word in line.split():
-        try:
-            # Some analysers write the decimal comma of their Windows locale.
-            value = float(word.replace(",", ".")) if "_" not in word and not word.endswith(",") else math.nan
-        except ValueError:
-            value = math.nan
-        if not math.isfinite(value):
-            raise ReadError(f"Line {number}: “{word[:40]}” is not a number.")
-        values.append(value)
-    return values
 
 
 def _parse(content: bytes, max_points: int) -> _File:

@@ -1,20 +1,21 @@
 """What a reader is told, and what it returns."""
 
 import codecs
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from budgets.readers.errors import ReadError
+from budgets.readers.errors import ColumnSummary, ReadError
 from budgets.readers.files.text import ENCODINGS, SEPARATORS
 from budgets.readers.traces import units
 from budgets.readers.traces.region import MarkedRegion
 
 Kind = Literal["calibration", "scan", "limit"]
 Floats = NDArray[np.float64]
+_Options = TypeVar("_Options")
 
 # Version 1 went by headings and positions alone. Assessments stored with it are read again with it.
 READER_VERSION = 2
@@ -75,7 +76,7 @@ class TraceFile:
 
     traces: list[Trace]
     warnings: list[str]
-    columns: list[dict[str, Any]] = field(default_factory=list)
+    columns: list[ColumnSummary] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, object]:
         traces = [trace.as_dict() for trace in self.traces]
@@ -150,7 +151,7 @@ class ReadOptions:
         return options
 
     @classmethod
-    def from_stored(cls, data: Mapping[str, Any]) -> "ReadOptions":
+    def from_stored(cls, data: Mapping[str, object]) -> "ReadOptions":
         """Read the options kept beside a stored file. Those of the first version do not name it."""
         return cls._parsed({"reader": 1, **data})
 
@@ -160,8 +161,10 @@ class ReadOptions:
         columns = given.pop("columns", {})
         if not isinstance(columns, Mapping):
             raise ReadError("Give an object with one entry for each corrected column.", field="columns")
-        corrected = {name: ColumnOptions(**_given(each, ColumnOptions)) for name, each in columns.items()}
-        return cls(**given, columns=corrected)
+        corrected = {
+            name: _made(ColumnOptions, _given(each, ColumnOptions)) for name, each in columns.items()
+        }
+        return _made(cls, given | {"columns": corrected})
 
     def as_dict(self) -> dict[str, object]:
         """Return what `from_stored` takes, for keeping beside a stored file."""
@@ -181,7 +184,7 @@ def _spelt(options: ReadOptions | ColumnOptions) -> dict[str, object]:
     return given | ({"unit": "ratio"} if options.unit == units.RATIO else {})
 
 
-def _given(data: Any, options: type) -> dict[str, Any]:
+def _given(data: Any, options: type) -> dict[str, object]:
     known = [each.name for each in fields(options)]
     if not isinstance(data, Mapping):
         raise ReadError(f"Give an object with any of {', '.join(known)}.", field="read_options")
@@ -191,6 +194,11 @@ def _given(data: Any, options: type) -> dict[str, Any]:
                 f"“{name!s:.40}” is unknown. Known here: {', '.join(known)}.", field="read_options"
             )
     return {name: value for name, value in data.items() if value not in (None, "")}
+
+
+def _made(options: Callable[..., _Options], given: dict[str, object]) -> _Options:
+    """Pass on values of any type, since the options check their own."""
+    return options(**given)
 
 
 def _check_choice(value: Any, choices: Collection[Any], name: str, what: str) -> None:

@@ -1,4 +1,4 @@
-"""Numbers go unused only if they show that they are no values. Otherwise their column is in doubt."""
+"""The columns that give no trace. Unless its numbers or its words explain it, such a column is in doubt."""
 
 from itertools import pairwise, permutations, product
 
@@ -11,6 +11,79 @@ from budgets.readers.traces.trace_file import Kind
 # A value, two bounds and an angle for each. More columns than that are not explained by trying.
 _MOST_TRIED = 6
 _DERIVED_FROM_LEVEL = r"\b(lim\w*|grenzwert|spec\w*|mask|margin|delta|diff\w*|toleran\w*)\b"
+_RAW = r"\b(raw|read|reading|rdg|uncorr\w*|ablesung)\b"
+
+
+def skip_extras(layout: TableLayout, kind: Kind) -> None:
+    """Skip the columns that are not traces by their words or their place. The numbers are heard later."""
+    _skip_placeholders(layout, kind)
+    _skip_unheaded(layout)
+    _skip_lesser(layout, kind)
+
+
+def _skip_placeholders(layout: TableLayout, kind: Kind) -> None:
+    values = layout.having("value")
+    for column in values:
+        numbers = layout.numbers(column)
+        is_repeat = any(other.name == column.name for other in values[: values.index(column)])
+        is_filler = abs(numbers[0]) >= 200 and column.unit != "Ω" if kind != "limit" else False
+        may_be_blank = {"scan": len(values) > 1 or len(numbers) > 10, "calibration": is_repeat}.get(kind)
+        is_zero = numbers[0] == 0 and may_be_blank
+        if (is_filler or is_zero) and len(numbers) > 1 and (numbers == numbers[0]).all():
+            column.skip(f"it is a placeholder, {numbers[0]:g} throughout")
+
+
+def _skip_unheaded(layout: TableLayout) -> None:
+    seen = is_headed = any(column.heading for column in layout.having("value"))
+    for column in layout.columns:
+        if column.role == "frequency":
+            seen = is_headed
+        elif column.role == "value":
+            if (
+                seen
+                and not column.name
+                and not column.heading
+                and not layout.table.tags[:, column.index].any()
+            ):
+                column.skip(NO_HEADING)
+            seen = True
+
+
+def _skip_lesser(layout: TableLayout, kind: Kind) -> None:
+    """Skip a column beside which another has the unit, the level or the measured value."""
+    values = layout.having("value")
+    with_unit = [each for each in values if each.unit is not None]
+    has_levels = any(units.is_level(each.unit) for each in values)
+    for column in values:
+        if column.unit is None:
+            is_unnamed = not (column.quantity or column.detector)
+            if any(is_unnamed or each.name == column.name for each in with_unit):
+                column.skip(NO_UNIT)
+        elif kind != "calibration" and has_levels and not units.is_level(column.unit):
+            column.skip("it is not a level")
+        elif kind == "scan" and (result := _corrected_beside(column, values)):
+            column.skip(f"it is the raw reading, and {result} has the level")
+        elif (
+            kind == "calibration"
+            and words.says(r"\b(nominal|soll\w*|nenn\w*)\b", column.name)
+            and any(each.unit == column.unit for each in layout.having("value") if each is not column)
+        ):
+            column.skip("it is the nominal value")
+
+
+def _corrected_beside(column: TraceColumn, values: list[TraceColumn]) -> TraceColumn | None:
+    def what(each: TraceColumn) -> tuple[str | None, ...]:
+        return each.detector, each.polarisation, words.conductor(each.name)
+
+    results = (
+        each
+        for each in values
+        if units.is_level(each.unit)
+        and what(each) == what(column)
+        and words.says(r"\b(corr\w*|result|level|emission|measurement|pegel|ergebnis)\b", each.name)
+        and not words.says(_RAW, each.name)
+    )
+    return next(results, None) if words.says(_RAW, column.name) else None
 
 
 def weigh_unheaded(layout: TableLayout) -> None:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from budgets.readers.traces.units import HERTZ, unit_in
 
@@ -37,12 +38,15 @@ FROM = r"\b(from|start|low(er)?|min|von|begin|f ?(min|low|start|1))\b"
 TO = r"\b(to|stop|high(er)?|upper|max|bis|end|f ?(max|high|stop|2))\b"
 
 
+@lru_cache(maxsize=4096)
+def _folded(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return " ".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
+
+
 def folded(text: str) -> str:
     """Lower-case words without accents or punctuation."""
-    letters = unicodedata.normalize("NFKD", text[:300].casefold())
-    return " ".join(
-        re.findall(r"[^\W_]+", "".join(each for each in letters if not unicodedata.combining(each)))
-    )
+    return _folded(text[:300])
 
 
 def says(pattern: str, text: str) -> bool:

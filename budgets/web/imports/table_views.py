@@ -14,6 +14,7 @@ from budgets.metrology import InputError, LimitError
 from budgets.metrology.notation import format_band, format_number
 from budgets.readers import ReadOptions, Trace
 from budgets.readers.certificate_pdf.opening import is_pdf
+from budgets.readers.errors import ColumnSummary
 from budgets.readers.files.cells import column_letters
 from budgets.readers.files.text import ENCODINGS, SEPARATORS
 from budgets.readers.traces.file_view import FileView, view_file
@@ -105,7 +106,7 @@ def keep(request: HttpRequest) -> HttpResponse:
 
 
 def _own_cells(
-    request: HttpRequest, files: Mapping[str, Any], kind: Kind, columns: list[dict[str, Any]]
+    request: HttpRequest, files: Mapping[str, Any], kind: Kind, columns: list[ColumnSummary]
 ) -> dict[str, Any]:
     """Return the file's grid, and the layouts kept for its shape."""
     if any(column.get("fixed") for column in columns):
