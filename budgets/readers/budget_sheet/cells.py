@@ -9,9 +9,8 @@ from decimal import Decimal
 from budgets.metrology.document.rows import SQUARED_DIVISORS
 from budgets.metrology.schema.fields import LARGEST, SMALLEST
 from budgets.readers.files.cells import Cell as Cell
-from budgets.readers.files.cells import plain
+from budgets.readers.files.cells import folded, plain
 from budgets.readers.files.cells import text_of as text_of
-from budgets.readers.traces.words import folded
 
 _SIGNS = str.maketrans("−–—‐‑＋", "-----+", "\u200b\ufeff\u00ad")
 _DIGITS = r"(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,2})?"

@@ -95,15 +95,15 @@ def without_conditions(text: str, fields: Iterable[str] = tuple(_PATTERNS)) -> s
     return " ".join(re.sub(r"\([\s,]*\)", "", text).split()).strip(" ,;:")
 
 
-class Conditions(TypedDict, total=False):
+class SheetConditions(TypedDict, total=False):
     band_hz: list[float]
     distance_m: float
     polarisation: str
 
 
-def conditions_in(texts: Sequence[str]) -> Conditions:
+def conditions_in(texts: Sequence[str]) -> SheetConditions:
     """Find the band, distance and polarisation, each in the first text that names any, if it names one."""
-    texts, conditions = [text[:500] for text in texts], Conditions()
+    texts, conditions = [text[:500] for text in texts], SheetConditions()
     if band := _first_named(map(_bands, texts)):
         conditions["band_hz"] = list(band)
     distances = ({float(each.replace(",", ".")) for each in _DISTANCE.findall(text)} - {0} for text in texts)

@@ -13,6 +13,7 @@ from budgets.readers.budget_sheet.layout import panels_of, tables_of
 from budgets.readers.budget_sheet.marking import MarkedSheet, mark_sheet
 from budgets.readers.budget_sheet.table import BudgetTable
 from budgets.readers.errors import too_large
+from budgets.readers.files import text
 from budgets.readers.files.grids import is_workbook, is_xls, read_grids
 from budgets.readers.files.json_document import load_document_json
 
@@ -21,6 +22,7 @@ _PERCENTAGES_IN_XLS = (
     "Every limit is below 1. If the sheet shows them as percentages, they were read 100 times too small, "
     "since an xls file’s formats are not read: save it as xlsx."
 )
+_GARBLED = "The file is not in UTF-8, so its names may be garbled. Save it as “CSV UTF-8” or as xlsx."
 
 
 @dataclass
@@ -41,6 +43,8 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
         split_export(read_grids(content, ragged=True), is_text=not is_workbook(content)),
         BudgetFile(),
     )
+    if not is_workbook(content) and text.seems_garbled(content):
+        found.notes.append(_GARBLED)
     cells = 0
     for at, grid in enumerate(export.grids):
         sheet = f"The sheet “{grid.name}”" if grid.name else "The table"

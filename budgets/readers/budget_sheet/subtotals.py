@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from budgets.metrology import Catalogue
 from budgets.readers.budget_sheet.arithmetic import CONVINCING, digits_agreeing, match_total
-from budgets.readers.budget_sheet.cells import figure_in, limits_in
+from budgets.readers.budget_sheet.cells import StatedFigure, figure_in, limits_in
 from budgets.readers.budget_sheet.columns import are_shares
 from budgets.readers.budget_sheet.quantities import names_a_quantity
 from budgets.readers.budget_sheet.summing import MOST_LINES, contribution_of, reproduces_total
@@ -27,6 +27,14 @@ class _Row(NamedTuple):
     line: SheetLine
     # Its c·u, or None if it is incomplete as a row.
     size: float | None
+    # By column.
+    figures: dict[int, StatedFigure]
+    has_shape: bool
+
+    @classmethod
+    def of(cls, table: BudgetTable, line: SheetLine) -> "_Row":
+        figures = {at: figure for at, cell in enumerate(line.cells) if (figure := figure_in(cell))}
+        return cls(line, contribution_of(table, line), figures, table.has_shape(line))
 
 
 class _Way(NamedTuple):
@@ -48,7 +56,7 @@ def mark_proven_subtotals(table: BudgetTable) -> None:
         is_open = line.kind != "row" or not are_rows_proven
         if is_closing and is_open and _take_if_proven(table, ways, [line], 2 * CONVINCING):
             return
-        row, continued = _Row(line, contribution_of(table, line)), []
+        row, continued = _Row.of(table, line), []
         for way in ways:
             evidence = _evidence(table, row, way.rows) if is_open else 0
             if evidence:
@@ -65,14 +73,14 @@ def mark_likely_subtotals(table: BudgetTable, catalogue: Catalogue) -> None:
     """Where no total decides, mark the lines that fit too well to be counted in silence, and ask."""
     if len(table.lines) > MOST_LINES or reproduces_total(table) or _has_shares(table):
         return
-    above = list[_Row]()
+    above, unlike = list[_Row](), _unlike_the_rows(table)
     for line in table.of_kind("row", "section"):
         if line.kind == "section":
             above = []
             continue
-        row, stands_out = _Row(line, contribution_of(table, line)), _stands_out(table, line)
+        row, stands_out = _Row.of(table, line), line.number in unlike
         needed = (0 if stands_out else _SUSPICIOUS) + names_a_quantity(table.name(line), catalogue)
-        if table.has_shape(line) or (evidence := _evidence(table, row, above)) <= needed:
+        if row.has_shape or (evidence := _evidence(table, row, above)) <= needed:
             above.append(row)
         else:
             _take(line, is_certain=stands_out and evidence >= _CERTAIN)
@@ -106,9 +114,10 @@ def _take_if_proven(table: BudgetTable, ways: list[_Way], totals: list[SheetLine
     best = max(ways, key=lambda way: (round(proof(way), 1), -len(way.subtotals)), default=None)
     if best is None or proof(best) < needed:
         return False
+    unlike = _unlike_the_rows(table)
     for line, evidence in best.subtotals:
         # A line that is filled in like a row may be one, which the sheet's total leaves out by mistake.
-        is_unlike_row = line.kind != "row" or _stands_out(table, line)
+        is_unlike_row = line.kind != "row" or line.number in unlike
         _take(line, is_certain=is_unlike_row or (evidence >= _SUSPICIOUS and not table.has_shape(line)))
     return True
 
@@ -122,28 +131,28 @@ def _take(line: SheetLine, *, is_certain: bool) -> None:
         )
 
 
-def _stands_out(table: BudgetTable, line: SheetLine) -> bool:
-    """Tell whether the line lacks a distribution, in a table whose rows mostly have one."""
+def _unlike_the_rows(table: BudgetTable) -> set[int]:
+    """Return the numbers of the rows that lack a distribution, in a table whose rows mostly have one."""
     rows = table.of_kind("row")
-    return not table.has_shape(line) and 2 * sum(map(table.has_shape, rows)) > len(rows)
+    bare = {line.number for line in rows if not table.has_shape(line)}
+    return bare if 2 * len(bare) < len(rows) else set()
 
 
 def _evidence(table: BudgetTable, row: _Row, above: Sequence[_Row]) -> float:
     """Return how many digits agree between the line and the best-fitting sum of the last rows above it."""
     if row.line.chosen:
         return 0
-    filled = {c.index: figure for c in table.columns if (figure := figure_in(row.line.cells[c.index]))}
-    results = [at for role in _RESULTS for at in filled if table.columns[at].role == role]
-    summed = [each for each in reversed(above) if each.size][:_MOST_SUMMED]
-    best, is_like_row = 0.0, table.has_shape(row.line)
-    for at in filled if row.size is None else results[:1]:
-        stated = filled[at]
-        sizes = [each.size or 0 for each in summed]
-        figures = [figure.value if (figure := figure_in(each.line.cells[at])) else 0 for each in summed]
+    results = [at for role in _RESULTS for at in row.figures if table.columns[at].role == role]
+    summed = [each for each in above[: -_MOST_SUMMED - 1 : -1] if each.size]
+    sizes, best = [each.size or 0 for each in summed], 0.0
+    for at in row.figures if row.size is None else results[:1]:
+        stated = row.figures[at]
+        figures = [each.figures[at].value if at in each.figures else 0 for each in summed]
         for count in range(2, len(summed) + 1):
-            of_column = [] if is_like_row else [math.hypot(*figures[:count]), sum(figures[:count])]
+            of_column = [] if row.has_shape else [math.hypot(*figures[:count]), sum(figures[:count])]
             for value in (math.hypot(*sizes[:count]), *of_column):
                 # The sheet may have summed its rows before rounding them.
                 leeway = min(stated.step * math.sqrt(count) / 2, 0.01 * value)
-                best = max(best, digits_agreeing(stated, value) or digits_agreeing(stated, value, leeway))
+                if digits := digits_agreeing(stated, value, leeway):
+                    best = max(best, digits_agreeing(stated, value) or digits)
     return best

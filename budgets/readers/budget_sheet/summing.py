@@ -48,7 +48,13 @@ def reproduces_total(table: BudgetTable) -> bool:
 
 def mark_totals(table: BudgetTable, catalogue: Catalogue) -> None:
     """Make a total of each line that sums up the rows above it, unless a stated total counts that line."""
-    if len(table.lines) > MOST_LINES or reproduces_total(table):
+    if len(table.lines) > MOST_LINES:
+        return
+    if reproduces_total(table):
+        # Beside the true total, a “Total” that adds up several columns is no mistake.
+        for line in table.of_kind("total"):
+            if not line.chosen and _count_sums(table, table.of_kind("row"), line) > 1:
+                line.kind = "note"
         return
     rows, sizes, start = list[SheetLine](), list[float | None](), 0
     valued = [line for line in table.of_kind("row") if table.cells(line, *VALUE_ROLES)]
@@ -86,15 +92,22 @@ def take_as_total(table: BudgetTable, line: SheetLine, match: TotalMatch) -> Non
             )
 
 
-def _sums_columns(table: BudgetTable, rows: Sequence[SheetLine], line: SheetLine, *, is_last: bool) -> bool:
-    """Tell whether the line holds plain sums of its columns, and ask where that may be chance."""
-    used = [column.index for column in table.columns if column.role not in ("ignore", "dof")]
+def _used(table: BudgetTable) -> list[int]:
+    return [column.index for column in table.columns if column.role not in ("ignore", "dof")]
+
+
+def _count_sums(table: BudgetTable, rows: Sequence[SheetLine], line: SheetLine) -> int:
     # A sum over the whole column takes in any total above it.
     above = [each for each in table.of_kind("row", *TOTALS) if each.number < line.number]
-    sums = max(count_column_sums(rows, line, used), count_column_sums(above, line, used))
+    return max(count_column_sums(summed, line, _used(table)) for summed in (rows, above))
+
+
+def _sums_columns(table: BudgetTable, rows: Sequence[SheetLine], line: SheetLine, *, is_last: bool) -> bool:
+    """Tell whether the line holds plain sums of its columns, and ask where that may be chance."""
+    sums = _count_sums(table, rows, line)
     if not sums or table.cells(line, "distribution"):
         return False
-    figures = [figure for at in used if (figure := figure_in(line.cells[at]))]
+    figures = [figure for at in _used(table) if (figure := figure_in(line.cells[at]))]
     precise = all(figure.value >= 300 * figure.step for figure in figures)
     if sums > 2 or not table.name(line) or (is_last and precise):
         return True

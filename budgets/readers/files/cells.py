@@ -1,7 +1,9 @@
-"""Numbers as they stand in cells, with either decimal mark."""
+"""Words and numbers as they stand in cells, with either decimal mark."""
 
 import math
 import re
+import unicodedata
+from functools import lru_cache
 
 Cell = str | float | None
 
@@ -31,6 +33,17 @@ def plain(text: str) -> str:
     if text.isascii():
         return text.strip()
     return re.sub("[！-～]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text.translate(_PLAIN_SIGNS)).strip()
+
+
+def folded(text: str) -> str:
+    """Lower-case words without accents or punctuation."""
+    return _folded(text[:300])
+
+
+@lru_cache(maxsize=4096)
+def _folded(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return " ".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
 
 
 def readings(text: str) -> tuple[float | None, float | None]:

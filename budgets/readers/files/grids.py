@@ -1,6 +1,7 @@
 """Any table file as rows of cells: one grid for each sheet, or one for a text file."""
 
 import json
+import re
 import subprocess
 import sys
 from dataclasses import dataclass, field
@@ -15,6 +16,8 @@ __all__ = ["Cell", "Grid", "ReadError", "cell_number", "is_workbook", "is_xls", 
 MAX_BYTES = 50_000_000
 MAX_TEXT_CELLS = 2_000_000
 WORKBOOK_SECONDS = 60
+# Excel's line that names the separator, and the fence around pasted Markdown, are no part of a table.
+_WRAPPING = re.compile(r'(?i)"?sep=[\t;,|]"?|```\w*')
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,8 @@ def _text_grid(content: bytes, ragged: bool) -> Grid:
     position = width = cells = 0
     while position < len(content):
         line, position = text.next_row(content, position, separator)
-        row: list[Cell] = [cell or None for cell in text.split(line, separator)]
+        cells_of_line = [] if _WRAPPING.fullmatch(line) else text.split(line, separator)
+        row: list[Cell] = [cell or None for cell in cells_of_line]
         while ragged and row and row[-1] is None:
             row.pop()
         rows.append(row)

@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -108,6 +109,12 @@ def mended(content: bytes) -> bytes:
                 "[\udc80-\udcff]", lambda stray: decoded(bytes([ord(stray[0]) & 255])), escaped
             ).encode()
     return content
+
+
+def seems_garbled(content: bytes) -> bool:
+    """Tell whether a text that is taken as Windows-1252 has runs of accents, as other alphabets give."""
+    runs = re.finditer(rb"[\x80-\xff]{4,}", mended(normalised(content)))
+    return any(run[0].decode(errors="ignore").encode() != run[0] for run in islice(runs, 100))
 
 
 def lines(content: bytes) -> Iterator[str]:

@@ -1,9 +1,8 @@
 """What headings and settings say, in the languages in which labs get their certificates."""
 
 import re
-import unicodedata
-from functools import lru_cache
 
+from budgets.readers.files.cells import folded as folded
 from budgets.readers.traces.units import HERTZ, unit_in
 
 _QUANTITIES = {
@@ -36,17 +35,6 @@ _POLARISATIONS = {
 _FREQUENCY = r"fre[qck]\w*|frq|stimulus|czestotl\w*|частота|频率|周波数"
 FROM = r"\b(from|start|low(er)?|min|von|begin|f ?(min|low|start|1))\b"
 TO = r"\b(to|stop|high(er)?|upper|max|bis|end|f ?(max|high|stop|2))\b"
-
-
-@lru_cache(maxsize=4096)
-def _folded(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    return " ".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
-
-
-def folded(text: str) -> str:
-    """Lower-case words without accents or punctuation."""
-    return _folded(text[:300])
 
 
 def says(pattern: str, text: str) -> bool:

@@ -162,3 +162,29 @@ WEIGHTED = (
 def test_sections_of_which_one_has_sensitivities_are_one_budget(read):
     assert u_c(read(f"{WEIGHTED}\nTotaal||||1.300")) == [pytest.approx(1.3, rel=1e-3)]
     assert not any(u_c(read(WEIGHTED)))
+
+
+def test_a_line_of_column_sums_beside_the_true_total_is_no_mistake(read):
+    preview = read(f"{LIMITS}Combined uncertainty|||2.73\nTotal|8.2||6.83")
+    assert (u_c(preview), preview["proven"]) == ([pytest.approx(math.hypot(2.4, 0.5, 1.2))], True)
+
+
+@pytest.mark.parametrize("wrapped", ["sep=;\n{}", "```csv\n{}\n```"])
+def test_a_line_that_wraps_the_table_is_not_its_title(read, wrapped):
+    preview = read(wrapped.format(ROWS.replace("|", ";")))
+    assert (preview["document"]["title"], u_c(preview)) == ("Imported budget", [pytest.approx(1.3)])
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "is_garbled"),
+    [
+        ("Кабель", "cp1251", True),
+        ("电缆损耗", "gbk", True),
+        ("Кабель", "utf-8", False),
+        ("Größe", "cp1252", False),
+    ],
+)
+def test_names_in_another_code_page_are_warned_of(read, name, encoding, is_garbled):
+    preview = read(ROWS.replace("Alpha", name).encode(encoding))
+    assert u_c(preview) == [pytest.approx(1.3)]
+    assert any("garbled" in each for each in preview["warnings"]) == is_garbled
