@@ -1,8 +1,8 @@
 """What headings and settings say, in the languages in which labs get their certificates."""
 
 import re
-import unicodedata
 
+from budgets.readers.files.cells import folded as folded
 from budgets.readers.traces.units import HERTZ, unit_in
 
 _QUANTITIES = {
@@ -13,6 +13,7 @@ _QUANTITIES = {
     "s22": r"s ?22",
     "s21": r"s ?21|transmission",
     "site-deviation": r"\bnsa\b.*dev|(site|nsa) ?dev|dev.*\bnsa\b|(δ|delta) ?(nsa|a ?s)\b",
+    "deviation": r"error of indication|indication error|anzeigeabweichung",
     "antenna-factor": r"ant\w* ?fa[ck]t|\bafe?\b|\bacf\b|fact\w* d\w? ?antenn?|wandlungsma",
     "division-factor": r"division|\bvdf\b|teilung",
     "transfer-admittance": r"admittan|leitwert",
@@ -35,14 +36,6 @@ _POLARISATIONS = {
 _FREQUENCY = r"fre[qck]\w*|frq|stimulus|czestotl\w*|частота|频率|周波数"
 FROM = r"\b(from|start|low(er)?|min|von|begin|f ?(min|low|start|1))\b"
 TO = r"\b(to|stop|high(er)?|upper|max|bis|end|f ?(max|high|stop|2))\b"
-
-
-def folded(text: str) -> str:
-    """Lower-case words without accents or punctuation."""
-    letters = unicodedata.normalize("NFKD", text[:300].casefold())
-    return " ".join(
-        re.findall(r"[^\W_]+", "".join(each for each in letters if not unicodedata.combining(each)))
-    )
 
 
 def says(pattern: str, text: str) -> bool:

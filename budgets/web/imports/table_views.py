@@ -16,6 +16,7 @@ from budgets.metrology.notation import format_band, format_number
 from budgets.presentation.charts.lines import ChartSeries
 from budgets.readers import ReadOptions, Trace
 from budgets.readers.certificate_pdf.opening import is_pdf
+from budgets.readers.errors import ColumnSummary
 from budgets.readers.files.cells import column_letters
 from budgets.readers.files.text import ENCODINGS, SEPARATORS
 from budgets.readers.traces.file_view import FileView, view_file
@@ -107,7 +108,7 @@ def keep(request: HttpRequest) -> HttpResponse:
 
 
 def _own_cells(
-    request: HttpRequest, files: Mapping[str, UploadedFile], kind: Kind, columns: list[dict[str, Any]]
+    request: HttpRequest, files: Mapping[str, UploadedFile], kind: Kind, columns: list[ColumnSummary]
 ) -> dict[str, object]:
     """Return the file's grid, and the layouts kept for its shape."""
     if any(column.get("fixed") for column in columns):
