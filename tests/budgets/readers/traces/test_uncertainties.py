@@ -1,6 +1,6 @@
 import pytest
 
-from budgets.readers import ReadError
+from budgets.readers import ReadError, read_traces
 
 POINTS = "f (MHz);AF (dB/m)\n30;10\n100;11\n200;12\n"
 
