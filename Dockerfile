@@ -1,9 +1,11 @@
 FROM python:3.11-slim-bookworm
 
+# The fonts are for Chinese, Japanese, Korean and Thai names. All other text is set in the shipped typeface.
 # Debian replaces a package's version at each security update, so pinned ones would soon stop building.
 # hadolint ignore=DL3008
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core \
+    && apt-get install -y --no-install-recommends libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 \
+        fonts-noto-cjk fonts-tlwg-loma-otf \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --create-home --uid 1000 emclab \
     && install -d -m 700 -o emclab -g emclab /data

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 
-from budgets.metrology.stating import denoised
+from budgets.metrology.stating import denoised, state
 
 POLARISATIONS = ("horizontal", "vertical")
 
@@ -102,6 +102,16 @@ def format_limits(plus: float, minus: float) -> str:
     if plus == minus:
         return f"±{format_number(plus)}" if plus else "0"
     return f"+{format_number(plus)}/−{format_number(minus)}"
+
+
+def format_limit(value: float) -> str:
+    """Write a limit, or a figure on the way to one, to at most the three digits of Clause 7."""
+    return format_number(math.copysign(float(state(abs(value))), value)) if value else "0"
+
+
+def format_stated_limits(plus: float, minus: float) -> str:
+    """Write both limits to at most three digits."""
+    return format_limits(*(float(state(limit)) if limit else 0.0 for limit in (plus, minus)))
 
 
 def format_frequency(hz: float) -> str:

@@ -97,6 +97,7 @@ class BudgetRecord(Issued):
     report: ReportParticulars | None
     edition_confirmation: Confirmation | None
     edition_confirmed: NotRequired[bool]
+    setup_name: NotRequired[str | None]
     # Key, number and hash of each certificate that was used.
     certificate_hashes: NotRequired[list[tuple[int, str, str]]]
     changes: NotRequired[RevisionChanges | None]

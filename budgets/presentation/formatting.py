@@ -2,22 +2,22 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime
 
 from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import mark_safe
 
-from budgets.metrology import state
-from budgets.metrology.document.rows import RowData
+from budgets.metrology.calculators.logarithmic import RAYLEIGH
+from budgets.metrology.document.rows import CATEGORY_NAMES, RowData
 from budgets.metrology.engine.result_data import ContributionData, ResultData, TotalName
 from budgets.metrology.notation import (
     format_band,
     format_figure,
     format_frequency,
-    format_limits,
     format_number,
+    format_stated_limits,
     symbol_parts,
 )
-from budgets.presentation.charts.fishbone import CATEGORY_NAMES
 
 NO_VALUE = "–"
 # One letter before the underscore: a longer word is a key or a file's name, and stays as it is.
@@ -39,8 +39,24 @@ def subscripts(text: str) -> str:
     return mark_safe(re.sub(r"\bU(?=<sub>(lab|cispr|max)<)", "<i>U</i>", html))
 
 
+def formula(text: str) -> str:
+    """A row's formula for u, with its symbols in italics."""
+    return mark_safe(re.sub(r"\b[abk](?![a-z])", r"<i>\g<0></i>", conditional_escape(text)))
+
+
 def distribution(key: str | None) -> str:
     return "U-shaped" if key == "u-shaped" else key or ""
+
+
+def true_distribution(row: ContributionData | RowData) -> str | None:
+    """Name a result's row by its own shape, where the engine takes a normal one in its place."""
+    working = row.get("working")
+    return "Rayleigh" if working and working.get("title") == RAYLEIGH.title else row.get("distribution")
+
+
+def stated_k(k: float) -> float:
+    """An entered k is shown as entered; a Student factor has no natural end."""
+    return round(k, 3)
 
 
 def band(band_hz: Sequence[float] | None) -> str:
@@ -104,7 +120,7 @@ def limits(row: ContributionData | RowData) -> str:
         return "blank"
     if plus == minus == 0:
         return "0" if row.get("uncorrected") else "negligible"
-    return format_limits(*(float(state(limit)) if limit else 0.0 for limit in (plus, minus)))
+    return format_stated_limits(plus, minus)
 
 
 def percent(share: float | None) -> str:
@@ -121,3 +137,11 @@ def unhyphenated(key: str) -> str:
 
 def category(key: str | None) -> str:
     return CATEGORY_NAMES[key or "instrumentation"]
+
+
+def moment(text: str | None) -> str | None:
+    """In the offset that was recorded, whatever the reader's time zone."""
+    if not text:
+        return None
+    recorded = datetime.fromisoformat(text)
+    return f"{recorded:%Y-%m-%d %H:%M} {recorded.tzname()}"

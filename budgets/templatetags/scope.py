@@ -2,8 +2,9 @@
 
 from django import template
 
-from budgets.metrology import format_limits, format_number, state
+from budgets.metrology import format_number, state
 from budgets.metrology.calibration.levels import deviation, place_of
+from budgets.metrology.notation import format_stated_limits
 from budgets.models import Tolerance
 from budgets.models.records import JudgedPoint
 from budgets.presentation.charts.strip import StripPart, strip_parts
@@ -41,7 +42,7 @@ def point_cells(point: JudgedPoint, level_unit: str) -> dict[str, str]:
         "value": format_number(point["value"]),
         "nominal": "–" if nominal is None else format_number(nominal),
         "deviation": "–" if share is None else f"{share:+.1f} %".replace("-", "−"),
-        "tolerance": "–" if plus is None or minus is None else format_limits(plus, minus),
+        "tolerance": "–" if plus is None or minus is None else format_stated_limits(plus, minus),
         "uncertainty": state(point["uncertainty"]),
         "tone": verdict_tone,
         "verdict": verdict,

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from django.template.loader import render_to_string
 from django.utils import timezone
 
-from budgets.models import Revision
+from budgets.models import Revision, Setup
 from budgets.services.budgets.staleness import flags_on
 from budgets.services.catalogue.current import current_catalogue
 from budgets.services.common.validation import bad_field
@@ -99,12 +99,20 @@ def scope_on(on: date | None = None) -> ScopeSummary:
 
 def render_scope(scope: ScopeSummary) -> bytes:
     context = {"scope": scope, "laboratory": scope.laboratory.identity()}
+    setups = Setup.objects.filter(slug__in={each.revision.setup for each in scope.entries})
+    # Only to say where a character stands that cannot be printed.
+    printed = {
+        "laboratory": context["laboratory"],
+        "budgets": [{"title": each.revision.title} for each in scope.entries],
+        "setup": list(setups.values_list("name", flat=True)),
+    }
     return typeset(
         render_to_string("assessor/scope_report.html", context),
         [],
         "assessor-report.css",
         "record-report.css",
-    )
+        source=printed,
+    ).pdf
 
 
 def scope_csv(scope: ScopeSummary) -> bytes:

@@ -9,6 +9,7 @@ from budgets.metrology.notation import POLARISATIONS
 from budgets.models import LabMeasurementType, LabUCispr, Revision
 from budgets.presentation.charts.strip import StripPart, strip_parts
 from budgets.services.catalogue.shipped import shipped_catalogue
+from budgets.services.common.names import name_of_setup
 from emclab.history.models import Change
 
 Span = tuple[float, float]
@@ -83,7 +84,9 @@ def coverage_of(revisions: Sequence[Revision], ranges: Sequence[Range]) -> Itera
             gaps = {None: gaps.popitem()[1]}
         for polarisation, spans in gaps.items():
             parts = (
-                setup or ("any other set-up" if any(way[0] for way in ways) else ""),
+                name_of_setup(setup)
+                if setup
+                else ("any other set-up" if any(way[0] for way in ways) else ""),
                 f"{format_number(distance)} m"
                 if distance
                 else ("any other distance" if any(way[1] for way in ways) else ""),

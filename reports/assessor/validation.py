@@ -13,6 +13,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 from budgets import metrology
+from budgets.presentation.formatting import moment
 from budgets.services.integrity.reference_cases import (
     CASE_TRIALS,
     Check,
@@ -82,12 +83,20 @@ def run_validation() -> Validation:
 
 
 def render_validation(validation: Validation, laboratory: LaboratoryIdentity | None = None) -> bytes:
-    context = {"validation": validation, "laboratory": laboratory, "trials": f"{CASE_TRIALS:,}"}
+    context = {
+        "validation": validation,
+        "laboratory": laboratory,
+        "trials": f"{CASE_TRIALS:,}",
+        "run_at": moment(validation["run_at"]),
+    }
     text = json.dumps(validation, ensure_ascii=False, indent=2)
     attached = Attached("validation.json", "The figures at full precision", "Data", text)
     return typeset(
-        render_to_string("assessor/validation_report.html", context), [attached], "assessor-report.css"
-    )
+        render_to_string("assessor/validation_report.html", context),
+        [attached],
+        "assessor-report.css",
+        source=context,
+    ).pdf
 
 
 def _run(case: ReferenceCase) -> CaseOutcome:

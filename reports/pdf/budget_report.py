@@ -6,12 +6,16 @@ from django.template.loader import render_to_string
 
 from budgets.models.records import BudgetRecord
 from reports.pdf.documentation import documentation_set
-from reports.pdf.typesetting import Attached, hashed_record, typeset
+from reports.pdf.typesetting import Attached, TypesetReport, hashed_record, typeset
 
 _MOST_INDENTED = 200_000
 
 
 def render_pdf(record: BudgetRecord) -> bytes:
+    return typeset_report(record).pdf
+
+
+def typeset_report(record: BudgetRecord) -> TypesetReport:
     """Typeset the report of a record. This needs no database."""
     files = [Attached("budget.json", "The budget document", "Source", _readable(record["document"]))]
     if record["result"]:
@@ -20,7 +24,7 @@ def render_pdf(record: BudgetRecord) -> bytes:
         )
     if record.get("content_hash"):
         files.append(hashed_record(record))
-    return typeset(render_to_string("pdf/budget.html", documentation_set(record)), files)
+    return typeset(render_to_string("pdf/budget.html", documentation_set(record)), files, source=record)
 
 
 def _readable(value: object) -> str:

@@ -1,22 +1,30 @@
 """Arranges a record as the documentation set of IEC TR 61000-1-6 Clause 7. Evaluates nothing itself."""
 
 import re
-from datetime import datetime
 
 import numpy as np
 from django.utils.html import format_html_join
 
-from budgets.metrology import Rounding, evaluate_rows, format_frequency, parse_document, state
+from budgets.metrology import Rounding, evaluate_rows, format_frequency, parse_document
 from budgets.metrology.document.budget import DocumentData
 from budgets.metrology.document.rows import ROW_DEFAULTS, RowData
-from budgets.metrology.engine.result_data import TOTAL_NAMES, ResultData
+from budgets.metrology.engine.result_data import TOTAL_NAMES, ResultData, TotalName
 from budgets.metrology.stating import NEGLIGIBLE, state_beside
 from budgets.models.records import BudgetRecord
-from budgets.presentation.charts import ranked_chart
-from budgets.presentation.formatting import NO_VALUE, limits, number, symbol, worked_figure
+from budgets.presentation.formatting import (
+    NO_VALUE,
+    limits,
+    moment,
+    number,
+    stated_k,
+    symbol,
+    true_distribution,
+    worked_figure,
+)
+from reports.pdf import rationales
 
 WATERMARKS = {"approved": "", "submitted": "NOT APPROVED"}
-MOST_PRINTED_POINTS = 80
+MOST_PRINTED_POINTS, MOST_BARS = 80, 12
 
 
 def documentation_set(record: BudgetRecord) -> dict[str, object]:
@@ -38,17 +46,16 @@ def documentation_set(record: BudgetRecord) -> dict[str, object]:
         "rows": rows,
         "watermark": WATERMARKS.get(status, str(status).upper()) if status else "NOT APPROVED",
         "number": report["number"] if report else "Stand-alone evaluation",
-        "prepared_at": _moment(report["prepared_at"]) if report else None,
-        "approved_at": _moment(report["approved_at"]) if report else None,
+        "prepared_at": moment(report["prepared_at"]) if report else None,
+        "approved_at": moment(report["approved_at"]) if report else None,
         "edition_verified": bool(record.get("edition_confirmed") or record["edition_confirmation"]),
         "warnings": list(dict.fromkeys([*record["notes"], *(result["warnings"] if result else ())])),
         "model": _typeset(result["model"] if result else document.get("model", ""), document),
         "totals": _totals(result, bool(worked)),
-        "rankings": {
-            total: ranked_chart(result, total=total, wide=True)
-            for total in TOTAL_NAMES
-            if result and result[total]
-        },
+        "rankings": {total: _ranking(rows, total) for total in TOTAL_NAMES if result and result[total]},
+        "rationales": rationales.rationales(rows),
+        "bases": rationales.bases(rows),
+        "template_values": rationales.template_values(rows),
         "long_figures": any(map(_has_long_figures, rows)),
         "rounding": document.get("rounding") or Rounding(),
         "probability": document.get("coverage", {}).get("probability", 0) * 100,
@@ -85,15 +92,34 @@ def _rows(document: DocumentData, result: ResultData | None) -> list[RowData]:
             row["stated_sensitivity"] = number(row["sensitivity"])
         row["stated_dof"] = row["dof"] and round(row["dof"], 1)
         row["points"] = _points(row["by_frequency"])
-        row["stated_offset"] = float(state(row["offset"])) if row.get("offset") else None
         row["limits"] = limits(row).split("/")
+        if (shape := true_distribution(row)) != row["distribution"]:
+            # It has no limits, and 4.34 is 10 lg e.
+            row |= {"distribution": shape, "limits": [NO_VALUE], "formula": "4.34 π/√6"}
         rows.append(row)
     return rows
 
 
+def _ranking(rows: list[RowData], total: TotalName) -> dict[str, object]:
+    """Return the largest contributions to the MIU or the SCU, and what is left."""
+    if total == "scu":
+        rows = [row | (row.get("at_scu_worst") or {}) | {"share": row["share_scu"]} for row in rows]
+    ranked = [row for row in rows if row["contribution"] and (total == "scu" or not row["scu_only"])]
+    ranked.sort(key=lambda row: -row["contribution"])
+    # A line that sums up a single row would take the room of that row's own bar.
+    count = MOST_BARS + (len(ranked) == MOST_BARS + 1)
+    return {
+        "bars": [
+            (row, round(100 * row["contribution"] / ranked[0]["contribution"])) for row in ranked[:count]
+        ],
+        "rest": len(ranked[count:]),
+        "rest_share": sum(row["share"] or 0 for row in ranked[count:]),
+    }
+
+
 def _has_long_figures(row: RowData) -> bool:
     """Whether the budget table's columns must be fitted to their content, which is slow."""
-    room = {"stated_estimate": 3, "stated_sensitivity": 3, "formula": 5}
+    room = {"stated_estimate": 4, "stated_sensitivity": 4, "formula": 5}
     stated = (row.get(name) or "" for name in ("reported_u", "reported_contribution"))
     return any(len(row.get(name) or "") > most for name, most in room.items()) or any(
         len(text) > 7 and text != NEGLIGIBLE for text in (*stated, *row["limits"])
@@ -123,8 +149,7 @@ def _totals(result: ResultData | None, worked_out: bool) -> list[dict[str, objec
             "stated_estimate": (
                 state_beside(total["estimate"], total["u_c"]) if worked_out else number(total["estimate"])
             ),
-            # An entered k is shown as entered; a Student factor has no natural end.
-            "stated_k": round(total["k"], 3),
+            "stated_k": stated_k(total["k"]),
             "stated_dof": round(total["dof"], 1) if total["dof"] else None,
         }
         for key in TOTAL_NAMES
@@ -138,11 +163,3 @@ def _typeset(equation: str, document: DocumentData) -> str:
     return format_html_join(
         "", "{}", ((symbol(word) if word in symbols else word,) for word in re.split(r"(\w+)", equation))
     )
-
-
-def _moment(text: str | None) -> str | None:
-    """In the offset that was recorded, whatever the reader's time zone."""
-    if not text:
-        return None
-    moment = datetime.fromisoformat(text)
-    return f"{moment:%Y-%m-%d %H:%M} {moment.tzname()}"

@@ -27,7 +27,8 @@ class Lane:
         self._process: subprocess.Popen[bytes] | None = None
         self._timer: threading.Timer | None = None
 
-    def run(self, job: tuple[object, ...]) -> bytes:
+    def run(self, job: tuple[object, ...]) -> tuple[bytes, str]:
+        """Return the PDF, and the characters in it that no font has."""
         # Each job that waits takes up one of the server's threads.
         if not self._places.acquire(blocking=False):
             raise Unavailable("Too many PDFs are being made. Try again shortly.")
@@ -40,7 +41,7 @@ class Lane:
             raise answer
         return answer
 
-    def _ask(self, job: tuple[object, ...]) -> bytes | OSError:
+    def _ask(self, job: tuple[object, ...]) -> tuple[bytes, str] | OSError:
         if self._timer:
             self._timer.cancel()
         if self._process is None or self._process.poll() is not None:
@@ -58,7 +59,7 @@ class Lane:
         try:
             pickle.dump(job, requests)
             requests.flush()
-            answer: bytes | OSError = pickle.load(answers)
+            answer: tuple[bytes, str] | OSError = pickle.load(answers)
         except BaseException as error:
             self._stop()  # or its late answer would be taken for that of the next job
             if isinstance(error, EOFError | OSError | pickle.UnpicklingError):

@@ -9,6 +9,7 @@ from budgets.metrology.conformity.result_data import ScanPlot, VerdictPart
 from budgets.models.records import StatementRecord
 from budgets.presentation.charts import line_chart
 from budgets.presentation.charts.lines import ChartSeries, LineChart
+from budgets.presentation.formatting import stated_k
 from reports.pdf.typesetting import hashed_record, typeset
 
 # Colour and dashes. A dashed trace would hide its own peaks, so traces differ in lightness instead.
@@ -25,16 +26,17 @@ def render_pdf(record: StatementRecord) -> bytes:
     """Needs no database."""
     assessment = record["assessment"]
     result = assessment["result"]
+    used = (assessment["budgets"][index] for index in result["budgets_used"])
     context = {
         **record,
         "record": assessment,
         "result": result,
         "unit": record["plot"]["unit"],
-        "budgets": [assessment["budgets"][index] for index in result["budgets_used"]],
+        "budgets": [each | {"k": stated_k(each["k"])} for each in used],
         "charts": [chart for part in result["parts"] if (chart := _chart(record["plot"], part))],
     }
     html = render_to_string("pdf/statement.html", context)
-    return typeset(html, [hashed_record(record)], "compliance-statement.css")
+    return typeset(html, [hashed_record(record)], "compliance-statement.css", source=record).pdf
 
 
 def _chart(plot: ScanPlot, part: VerdictPart) -> LineChart | None:

@@ -16,10 +16,10 @@ from budgets.metrology.calculators import (
 )
 from budgets.metrology.calculators.calculator import Band, Calculated, Calculator, Working
 from budgets.metrology.errors import InputError
-from budgets.metrology.notation import format_figure
+from budgets.metrology.notation import format_number, format_stated_limits
 from budgets.metrology.schema.fields import LARGEST
 from budgets.metrology.schema.inputs import InputDescription, printed_inputs, read_inputs, refuse
-from budgets.metrology.stating import NEGLIGIBLE
+from budgets.metrology.stating import DEFAULT_ROUNDING, NEGLIGIBLE, Rounding, state, state_beside
 
 __all__ = ["CALCULATORS", "Calculated", "Calculator", "calculate", "describe"]
 
@@ -74,13 +74,19 @@ def describe() -> list[CalculatorDescription]:
     ]
 
 
-def calculate(spec: Mapping[str, object], *, band_hz: Band = None, unit: str | None = None) -> Calculated:
+def calculate(
+    spec: Mapping[str, object],
+    *,
+    band_hz: Band = None,
+    unit: str | None = None,
+    rounding: Rounding = DEFAULT_ROUNDING,
+) -> Calculated:
     """The limits for a row's `calculator`. Given the `unit` that the row must be in, it warns of another.
 
     Problems name `calculator.<input>`. BlankError means that only an input is missing.
     """
     try:
-        calculated = _calculate(spec, band_hz)
+        calculated = _calculate(spec, band_hz, rounding)
     except InputError as error:
         named = (replace(each, field=f"calculator.{each.field}".rstrip(".")) for each in error.problems)
         raise type(error)(*named) from None
@@ -93,7 +99,7 @@ def calculate(spec: Mapping[str, object], *, band_hz: Band = None, unit: str | N
     return calculated
 
 
-def _calculate(spec: Mapping[str, object], band_hz: Band) -> Calculated:
+def _calculate(spec: Mapping[str, object], band_hz: Band, rounding: Rounding) -> Calculated:
     if not isinstance(spec, Mapping):
         raise refuse("", "must be a JSON object")
     given = dict(spec)
@@ -102,7 +108,11 @@ def _calculate(spec: Mapping[str, object], band_hz: Band) -> Calculated:
         raise refuse("name", f"must be one of: {', '.join(CALCULATORS)}")
     calculator = CALCULATORS[name]
     values = read_inputs((*calculator.inputs, *calculator.resolved), given)
-    found = calculator.run(**values, **({"band_hz": band_hz} if calculator.uses_band else {}))
+    found = calculator.run(
+        **values,
+        **({"band_hz": band_hz} if calculator.uses_band else {}),
+        **({"rounding": rounding} if calculator.states_u else {}),
+    )
     if not all(math.isfinite(limit) and limit <= LARGEST for limit in (found.plus, found.minus)):
         raise refuse("", "gives limits too large to use; check its inputs")
     working: Working = {
@@ -111,19 +121,17 @@ def _calculate(spec: Mapping[str, object], band_hz: Band) -> Calculated:
         "source": calculator.source,
         "inputs": printed_inputs(calculator.inputs, values),
         **found.working,
-        "steps": [*found.working.get("steps", []), *_outcome(found)],
+        "steps": [*found.working.get("steps", []), *_outcome(found, rounding)],
     }
     return replace(found, working=working)
 
 
-def _outcome(found: Calculated) -> list[list[str]]:
-    unit = found.unit or ""
-    if found.plus != found.minus:
-        limits = f"+{format_figure(found.plus)}/−{format_figure(found.minus, unit)}"
-    else:
-        limits = f"±{format_figure(found.plus, unit)}" if found.plus else NEGLIGIBLE
-    shape = found.distribution + (f", k = {format_figure(found.k)}" if found.k else "")
-    shift = (
-        [["Added to the estimate", format_figure(found.estimate_shift, unit)]] if found.estimate_shift else []
-    )
-    return [*shift, ["Limits", f"{limits}, {shape}"]]
+def _outcome(found: Calculated, rounding: Rounding) -> list[list[str]]:
+    unit, lines = f" {found.unit}" if found.unit else "", []
+    if shift := found.estimate_shift:
+        lines.append(["Added to the estimate", state_beside(shift, min(abs(shift), found.plus)) + unit])
+    if found.shape and found.shape.name == "rayleigh":
+        return [*lines, ["Standard uncertainty u", state(found.plus, rounding) + unit]]
+    limits = format_stated_limits(found.plus, found.minus) + unit if found.plus or found.minus else NEGLIGIBLE
+    shape = found.distribution + (f", k = {format_number(found.k)}" if found.k else "")
+    return [*lines, ["Limits", f"{limits}, {shape}"]]

@@ -19,7 +19,7 @@ from budgets.metrology.calculators.calculator import (
     steps,
 )
 from budgets.metrology.errors import BlankError, Problem
-from budgets.metrology.notation import format_band, format_figure, format_frequency
+from budgets.metrology.notation import format_band, format_frequency, format_limit, format_number
 from budgets.metrology.schema.inputs import Input, refuse
 
 _PORT_OHMS = 50
@@ -60,7 +60,7 @@ def _from_tolerance(tolerance: float, resistance: float, henry: float, band_hz: 
     working = steps(
         ("Band", format_band(band_hz)),
         ("Worst frequency", format_frequency(float(f"{worst_hz:.4g}"))),
-        ("Z_n there", f"{format_figure(abs(nominal), 'Ω')} at {format_figure(np.angle(nominal, deg=True))}°"),
+        ("Z_n there", f"{format_limit(abs(nominal))} Ω at {format_limit(np.angle(nominal, deg=True))}°"),
     )
     return Calculated("triangular", float(plus.max()), float(minus.max()), working=working)
 
@@ -73,8 +73,7 @@ def _from_measurement(table: list[list[float]], resistance: float, henry: float,
         *(
             (
                 f"{side} limit set by",
-                f"{format_frequency(hz[at])}: {format_figure(ohms[at], 'Ω')} "
-                f"at {format_figure(degrees[at])}°",
+                f"{format_frequency(hz[at])}: {format_number(ohms[at])} Ω at {format_number(degrees[at])}°",
             )
             for side, at in (("Upper", plus.argmax()), ("Lower", minus.argmax()))
         ),

@@ -57,7 +57,7 @@ class Calculated:
 
 @dataclass(frozen=True)
 class Calculator:
-    """`run` takes the inputs by name, and `band_hz` too if it `uses_band`."""
+    """`run` takes the inputs by name, with `band_hz` if it `uses_band` and `rounding` if it `states_u`."""
 
     key: str
     title: str
@@ -67,6 +67,7 @@ class Calculator:
     run: Callable[..., Calculated]
     fits: tuple[str, ...] = ()
     uses_band: bool = False
+    states_u: bool = False
     # Inputs that the application fills in, so no form asks for them.
     resolved: tuple[Input, ...] = ()
 

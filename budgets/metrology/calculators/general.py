@@ -4,8 +4,9 @@ import math
 
 from budgets.metrology.calculators.calculator import CAROBBI, TR, Calculated, Calculator, TrueShape, steps
 from budgets.metrology.errors import BlankError, Problem
-from budgets.metrology.notation import format_figure
+from budgets.metrology.notation import format_limit
 from budgets.metrology.schema.inputs import Input, refuse
+from budgets.metrology.stating import Rounding, state
 
 DECIBELS_PER_DECADE = {"power": 10, "field": 20}
 QUANTITY = Input(
@@ -115,6 +116,7 @@ LINEAR_TO_DB = Calculator(
 def _another_budget(
     *,
     budget: str,
+    rounding: Rounding,
     revision: int | None = None,
     u_c: float | None = None,
     unit: str | None = None,
@@ -124,8 +126,8 @@ def _another_budget(
         raise BlankError(Problem("budget", f"no approved revision of {budget} has been taken over"))
     working = steps(
         ("Revision", f"{budget}-R{revision}"),
-        ("Its u_c", format_figure(u_c, unit or "")),
-        ("Its degrees of freedom", "infinite" if dof is None else format_figure(dof)),
+        ("Its u_c", f"{state(u_c, rounding)} {unit or ''}".strip() if u_c else state(u_c)),
+        ("Its degrees of freedom", "infinite" if dof is None else format_limit(dof)),
     )
     return Calculated("normal", u_c, u_c, k=1, dof=dof, working=working, unit=unit)
 
@@ -137,6 +139,7 @@ ANOTHER_BUDGET = Calculator(
     "u = u_c of the revision in force",
     (Input("budget", "Budget", kind="budget"),),
     _another_budget,
+    states_u=True,
     resolved=(
         Input("revision", "Revision", optional=True, minimum=1, whole=True),
         Input("u_c", "Combined standard uncertainty", optional=True, minimum=0),

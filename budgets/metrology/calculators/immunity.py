@@ -8,15 +8,16 @@ import numpy as np
 from budgets.metrology.calculators import type_a
 from budgets.metrology.calculators.calculator import TR, Band, Calculated, Calculator, lines_in_band, steps
 from budgets.metrology.calculators.normality import normality_findings
-from budgets.metrology.notation import format_band, format_figure, format_frequency
+from budgets.metrology.notation import format_band, format_figure, format_frequency, format_limit
 from budgets.metrology.schema.inputs import Input, listed_text, refuse
+from budgets.metrology.stating import state_beside
 
 _GRID_POINTS = 16
 
 
 def _harmonics(*, suppression: float) -> Calculated:
     excess = 10 * math.log10(1 + 10 ** (-suppression / 10))
-    working = steps(("Largest excess e", format_figure(excess, "dB")))
+    working = steps(("Largest excess e", f"{format_limit(excess)} dB"))
     return Calculated("rectangular", excess / 2, excess / 2, estimate_shift=-excess / 2, working=working)
 
 
@@ -58,11 +59,11 @@ def _uniformity(*, frequencies: str, scale: str, spread: str, band_hz: Band, **g
     normality, doubts = normality_findings(levels)
     working = steps(
         *lines,
-        ("Mean level", f"{type_a.mean_text(mean, s)} dB"),
-        ("Standard deviation s", format_figure(s, "dB")),
+        ("Mean level", f"{state_beside(mean, s)} dB"),
+        ("Standard deviation s", f"{format_limit(s)} dB"),
         *normality,
         ("Degrees of freedom ν", str(dof)),
-        *([("η(ν), after which ν counts as infinite", format_figure(type_a.eta(dof)))] if expanded else []),
+        *([("η(ν), after which ν counts as infinite", format_limit(type_a.eta(dof)))] if expanded else []),
         formula=f"u = {'η(ν) s' if expanded else 's'}, with s the standard deviation of 20 lg E over the "
         "points, at the worst frequency",
         source=f"{TR}, {'5.3.2' if expanded else 'B.5'}",

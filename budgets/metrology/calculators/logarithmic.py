@@ -6,8 +6,9 @@ import numpy as np
 
 from budgets.metrology.calculators.calculator import CAROBBI, TR, Calculated, Calculator, TrueShape, steps
 from budgets.metrology.calculators.general import DECIBELS_PER_DECADE, QUANTITY
-from budgets.metrology.notation import format_figure
+from budgets.metrology.notation import format_limit
 from budgets.metrology.schema.inputs import Input
+from budgets.metrology.stating import state_beside
 
 COVERAGE_FACTOR = Input("k", "Coverage factor k of the interval", default=2, above=0, maximum=10)
 DB_PER_LN = 10 / math.log(10)
@@ -26,8 +27,11 @@ def _log_normal(
     deviation = 10 ** (u / per_decade)
     low, high = geometric_interval(median, deviation, k)
     working = steps(
-        ("Geometric standard deviation u_g", format_figure(deviation)),
-        ("Coverage interval of the quantity", f"{format_figure(low)} to {format_figure(high)}"),
+        ("Geometric standard deviation u_g", state_beside(deviation, deviation - 1)),
+        (
+            "Coverage interval of the quantity",
+            " to ".join(state_beside(end, min(end, high - low)) for end in (low, high)),
+        ),
     )
     return Calculated("normal", u, u, k=1, working=working)
 
@@ -65,10 +69,10 @@ LOG_NORMAL = Calculator(
 
 def _rayleigh() -> Calculated:
     u = DB_PER_LN * math.pi / math.sqrt(6)
-    low, high = (format_figure(10 * math.log10(-math.log(above)), "dB") for above in (0.975, 0.025))
+    low, high = (format_limit(10 * math.log10(-math.log(above))) for above in (0.975, 0.025))
     working = steps(
-        ("95 % interval about the mean power", f"{low} to +{high}"),
-        ("Enters u_c as", "the normal distribution with the same mean and u"),
+        ("95 % interval about the mean power", f"{low} dB to +{high} dB"),
+        ("Enters u_c", "with its mean and u"),
         ("Enters the exact interval and Monte Carlo", "with its true shape"),
     )
     shift = -DB_PER_LN * float(np.euler_gamma)

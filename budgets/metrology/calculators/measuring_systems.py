@@ -4,7 +4,7 @@ import math
 from itertools import combinations
 
 from budgets.metrology.calculators.calculator import TR, Calculated, Calculator, steps
-from budgets.metrology.notation import format_figure
+from budgets.metrology.notation import format_figure, format_limit
 from budgets.metrology.schema.inputs import Input, refuse
 
 _MOST_PARTS = 30
@@ -21,7 +21,7 @@ def _chain(*, source: float, load: float, between: list[list[float]] | None = No
         for first, second in combinations(range(len(chain)), 2)
     ]
     u = 20 / math.log(10) * math.hypot(*terms) / math.sqrt(2)
-    working = steps(("Pairs of ports", str(len(terms))), ("Largest product", format_figure(max(terms))))
+    working = steps(("Pairs of ports", str(len(terms))), ("Largest product", format_limit(max(terms))))
     return Calculated("normal", u, u, k=1, working=working)
 
 

@@ -131,7 +131,9 @@ def _noise_floor(*, preamplifier: str, deviation: float | None = None, **given: 
     if preamplifier == "yes":
         first, second = 10 ** (given["preamplifier_noise_figure"] / 10), 10 ** (noise_figure / 10)
         noise_figure = 10 * log10(first + (second - 1) / 10 ** (given["preamplifier_gain"] / 10))
-        lines.append(("System noise figure, from F = F₁ + (F₂ − 1)/g₁", format_figure(noise_figure, "dB")))
+        lines.append(
+            ("System noise figure, from F = F₁ + (F₂ − 1)/g₁", format_figure(round(noise_figure, 2), "dB"))
+        )
     at_input = -67 + noise_figure + 10 * log10(given["bandwidth"]) + given["weighting"]
     floor = at_input + given["antenna_factor"] + given["cable_loss"]
     ratio = round(given["limit"] - floor, 2)

@@ -5,7 +5,7 @@ from typing import Any
 
 from budgets.metrology.calculators.calculator import CISPR_16_4_2, TR, Calculated, Calculator, steps
 from budgets.metrology.calibration import mismatch
-from budgets.metrology.notation import format_figure
+from budgets.metrology.notation import format_figure, format_limit, format_stated_limits
 from budgets.metrology.schema.inputs import Input, refuse
 from budgets.metrology.schema.objects import Values
 
@@ -101,9 +101,9 @@ def _magnitudes(given: Values) -> tuple[list[float], list[tuple[str, str]]]:
         network = [10 ** (given[f"{name}_db"] / 20) for name in _S_PARAMETERS]
     gamma_r = _reflection(given, "receiver")
     lines = [
-        (label, format_figure(gamma_e)),
-        ("Γr", format_figure(gamma_r)),
-        ("|S11|; |S22|; |S21|", "; ".join(map(format_figure, network))),
+        (label, format_limit(gamma_e)),
+        ("Γr", format_limit(gamma_r)),
+        ("|S11|; |S22|; |S21|", "; ".join(map(format_limit, network))),
     ]
     return [gamma_e, gamma_r, *network], lines
 
@@ -120,12 +120,12 @@ def _linear(*, half_width: str, **given: Any) -> Calculated:
     magnitudes, lines = _magnitudes(given)
     x = float(mismatch.mismatch_product(*magnitudes))
     plus, minus = _limits(x)
-    lines.append(("x", format_figure(x)))
+    lines.append(("x", format_limit(x)))
     if half_width == "larger":
         lines.append(
             (
                 "δM±, of which the larger holds on both sides",
-                f"+{format_figure(plus)}/−{format_figure(minus, 'dB')}",
+                f"{format_stated_limits(plus, minus)} dB",
             )
         )
         plus = minus = max(plus, minus)

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from budgets.metrology.calculators.calculator import TR, Calculated, steps
 from budgets.metrology.calculators.normality import normality_findings
 from budgets.metrology.errors import BlankError, LimitError, Problem
-from budgets.metrology.notation import format_figure, format_number
+from budgets.metrology.notation import format_limit, format_number
 from budgets.metrology.schema.fields import LARGEST, shown
 from budgets.metrology.schema.inputs import MAX_VALUES, listed_text, refuse
+from budgets.metrology.stating import DEFAULT_ROUNDING, Rounding, state, state_beside
 
 OF = {"single": "A single reading", "mean": "The mean of the readings"}
 SMALL_SAMPLE = {"eta": "Multiply s by η(ν)", "dof": "Plain s, with its degrees of freedom"}
@@ -45,7 +46,12 @@ def mean_text(mean: float, deviation: float) -> str:
 
 
 def type_a(
-    readings: ArrayLike, *, of: str, small_sample: str = "eta", reference_value: float | None = None
+    readings: ArrayLike,
+    *,
+    of: str,
+    small_sample: str = "eta",
+    reference_value: float | None = None,
+    rounding: Rounding = DEFAULT_ROUNDING,
 ) -> Calculated:
     """A normal row with k = 1, whose `estimate_shift` is the mean of the readings."""
     for name, value, options in (("of", of, OF), ("small_sample", small_sample, SMALL_SAMPLE)):
@@ -65,12 +71,12 @@ def type_a(
     normality, doubts = normality_findings(values)
     working = steps(
         ("Number of readings N", str(count)),
-        ("Mean q̄", mean_text(mean, s)),
-        ("Standard deviation s", format_figure(s, digits=5)),
+        ("Mean q̄", state_beside(mean, s)),
+        ("Standard deviation s", format_limit(s)),
         *normality,
         ("Degrees of freedom ν", str(dof)),
-        *([("η(ν), after which ν counts as infinite", format_figure(eta(dof)))] if expanded else []),
-        ("Standard uncertainty u", format_figure(u, digits=5) if u else "negligible"),
+        *([("η(ν), after which ν counts as infinite", format_limit(eta(dof)))] if expanded else []),
+        ("Standard uncertainty u", state(u, rounding)),
         title="Type A evaluation",
         formula=f"{spread}; u = {'η(ν) ' if expanded else ''}s{'/√N' if of == 'mean' else ''}",
         source=f"{TR}, 5.3.2" if expanded else "JCGM 100:2008, 4.2",

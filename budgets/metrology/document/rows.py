@@ -13,7 +13,14 @@ from budgets.metrology.document.row_sources import CALCULATOR, READINGS, TABLE
 from budgets.metrology.schema.fields import FLAG, KEY, Field, choice, listed, number, text
 from budgets.metrology.schema.objects import Values
 
-CATEGORIES = ("eut", "setup", "procedure", "environment", "instrumentation")
+CATEGORY_NAMES = {
+    "eut": "EUT",
+    "setup": "Set-up",
+    "procedure": "Procedure",
+    "environment": "Environment",
+    "instrumentation": "Instrumentation",
+}
+CATEGORIES = tuple(CATEGORY_NAMES)
 # The square of each divisor (IEC TR 61000-1-6 5.1). That of a normal row is its own k.
 SQUARED_DIVISORS = {"rectangular": 3, "triangular": 6, "u-shaped": 2}
 DISTRIBUTIONS = ("normal", *SQUARED_DIVISORS)

@@ -11,7 +11,7 @@ from budgets.metrology.document.budget import Document
 from budgets.metrology.document.rows import SQUARED_DIVISORS, Row
 from budgets.metrology.errors import BlankError, InputError, Problem
 from budgets.metrology.notation import format_band, format_frequency
-from budgets.metrology.stating import denoised
+from budgets.metrology.stating import DEFAULT_ROUNDING, denoised
 
 DIVISORS = {name: math.sqrt(squared) for name, squared in SQUARED_DIVISORS.items()}
 
@@ -116,17 +116,22 @@ def _check_span(table: Any, band_hz: tuple[float, float] | None) -> None:
 
 
 def _worked_out(row: Row, document: Document) -> Term:
+    rounding = document.rounding or DEFAULT_ROUNDING
     if row.calculator is not None:
         # A model or a sensitivity may convert the row's unit; otherwise it must be the budget's.
         unit = None if document.model or abs(row.sensitivity) != 1 else document.unit
-        found = calculate(row.calculator, band_hz=document.band_hz, unit=unit)
+        found = calculate(row.calculator, band_hz=document.band_hz, unit=unit, rounding=rounding)
     elif not row.readings:
         raise BlankError(Problem("readings", "is blank, and a blank is not zero"))
     elif row.of is None:
         raise BlankError(Problem("of", "is blank: say whether a test takes a single reading or the mean"))
     else:
         found = type_a(
-            row.readings, of=row.of, small_sample=row.small_sample, reference_value=row.reference_value
+            row.readings,
+            of=row.of,
+            small_sample=row.small_sample,
+            reference_value=row.reference_value,
+            rounding=rounding,
         )
     filled = replace(
         row,

@@ -7,7 +7,7 @@ from typing import Any
 
 from budgets.metrology.calculators.calculator import CISPR_16_4_1
 from budgets.metrology.calculators.type_a import mean_and_deviation, mean_text
-from budgets.metrology.notation import format_figure, format_frequency, format_number
+from budgets.metrology.notation import format_figure, format_frequency, format_limit, format_number
 from budgets.metrology.schema.inputs import Input, refuse
 from budgets.metrology.statistics.tool import SLACK, Findings, Tool, ToolFigure, Verdict, gamma_interval
 
@@ -32,12 +32,23 @@ def _at(hz: float, label: str = "Frequency") -> ToolFigure:
     return ToolFigure("frequency_hz", label, hz, text=format_frequency(hz))
 
 
+def _stated(name: str, label: str, value: float, unit: str = "") -> ToolFigure:
+    return ToolFigure(name, label, value, unit, text=format_limit(value))
+
+
+def _against(value: float, bound: float) -> str:
+    """Write three digits, or more where three would put the value on the wrong side of its bound."""
+    texts = (format_limit(value), *(format_figure(value, digits=digits) for digits in range(4, 13)))
+    is_above = value > bound * (1 + SLACK)
+    return next((text for text in texts if (float(text) > bound) == is_above), format_number(bound))
+
+
 def _spread_figures(results: list[float], unit: str) -> list[ToolFigure]:
     mean, s = mean_and_deviation(results, "results")
     return [
         ToolFigure("count", "Laboratories", len(results)),
         ToolFigure("mean", "Mean", mean, text=mean_text(mean, s)),
-        ToolFigure("two_s", "2s", 2 * s, unit),
+        _stated("two_s", "2s", 2 * s, unit),
     ]
 
 
@@ -58,10 +69,10 @@ def _spread(*, artefact: str, frequencies: str, claimed: float, unit: str, **giv
     count, two_s = figures[-3].value, figures[-1].value
     low, high = (two_s / math.sqrt(end) for end in reversed(gamma_interval((count - 1) / 2, 95)))
     figures += [
-        ToolFigure("two_sigma_low", "With 95 % confidence, 2σ is above", low, unit),
-        ToolFigure("two_sigma_high", "With 95 % confidence, 2σ is below", high, unit),
+        _stated("two_sigma_low", "With 95 % confidence, 2σ is above", low, unit),
+        _stated("two_sigma_high", "With 95 % confidence, 2σ is below", high, unit),
     ]
-    spread = f"2s across the laboratories, {format_figure(two_s, unit)},"
+    spread = f"2s across the laboratories, {_against(two_s, claimed)} {unit},"
     claim = f"the claimed {CLAIM_FOR_ARTEFACT[artefact]} of {format_number(claimed)} {unit}"
     warnings = []
     if two_s <= claimed * (1 + SLACK):
@@ -115,7 +126,7 @@ def _normalised_error(*, frequencies: str, claimed: float, unit: str, **given: A
         difference = result - reference
         return [
             ToolFigure("difference", "x − x_ref", difference, unit),
-            ToolFigure("e_n", "E_n", difference / math.hypot(claimed, reference_uncertainty)),
+            _stated("e_n", "E_n", difference / math.hypot(claimed, reference_uncertainty)),
         ]
 
     if frequencies == "one":
@@ -125,10 +136,7 @@ def _normalised_error(*, frequencies: str, claimed: float, unit: str, **given: A
         at, *figures = max(points, key=lambda line: abs(line[-1].value))
         figures.insert(0, _at(at.value, "Worst frequency"))
     size = abs(figures[-1].value)
-    # Just above 1, four digits would print "|E_n| is 1, above 1".
-    stated = (
-        f"|E_n| is {'at worst ' if points else ''}{format_figure(size, digits=10 if 1 < size < 1.001 else 4)}"
-    )
+    stated = f"|E_n| is {'at worst ' if points else ''}{_against(size, 1)}"
     if size <= 1 + SLACK:
         verdict = Verdict("satisfactory", True, f"Satisfactory: {stated}, within 1.")
     else:

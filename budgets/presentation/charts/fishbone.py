@@ -1,75 +1,112 @@
-"""The cause-and-effect diagram of a budget: a bone for each category of rows."""
+"""The cause-and-effect diagram of a budget: a bone for each cause, and a rib for each row."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple, TypedDict
 
-from budgets.metrology.engine.result_data import ContributionData, ResultData
-from budgets.presentation.charts.labels import shorten
+from budgets.metrology.notation import symbol_parts
+from budgets.presentation.causes import OTHER, Cause, ranked_rows
+from budgets.presentation.charts.labels import wrap
 
-SPINE_END, RIB, SLANT = 594, 15, 26
-MOST_BONES, MOST_RIBS = 6, 14
-# The ribs' font size against the one that labels are measured in.
-_SCALE = 10 / 12
-CATEGORY_NAMES = {
-    "eut": "EUT",
-    "setup": "Set-up",
-    "procedure": "Procedure",
-    "environment": "Environment",
-    "instrumentation": "Instrumentation",
-}
+SPINE_END, SLANT, LINE, RIB_GAP = 594, 20, 12, 3
+# So many lines on each side keep the drawing on one page.
+MOST_BONES, MOST_LINES = 8, 24
+_NAME_SIZE, _RIB_SIZE, _EFFECT_SIZE, _EFFECT_ROOM = 11.5, 10, 12, 56
 
 
-def fishbone(result: ResultData, measurand: str) -> dict[str, object]:
+class Label(NamedTuple):
+    """One line of text, with the start of its baseline."""
+
+    x: int
+    y: int
+    text: str
+
+
+class Bone(TypedDict):
+    cause: Cause
+    path: str
+    name: list[Label]
+    ribs: list[Label]
+
+
+class Fishbone(TypedDict):
     """Context for presentation/charts/fishbone.svg."""
-    bones = _bones(result["contributions"])
-    columns = math.ceil(len(bones) / 2)
+
+    bones: list[Bone]
+    spine: int
+    height: int
+    effect: list[Label]
+    subscript: str
+    box_top: int
+    box_height: int
+
+
+class _Wrapped(NamedTuple):
+    cause: Cause
+    name: list[str]
+    ribs: list[list[str]]
+
+    @property
+    def height(self) -> int:
+        return LINE * len(self.name) + sum(LINE * len(lines) + RIB_GAP for lines in self.ribs) + 16
+
+
+def fishbone(causes: Sequence[Cause], measurand: str) -> Fishbone | None:
+    """Lay the causes out above and below the spine. A single cause is worth no drawing."""
+    if len(causes) < 2:
+        return None
+    if len(causes) > MOST_BONES:
+        rest = [row for cause in causes[MOST_BONES - 1 :] for row in cause.rows]
+        causes = [*causes[: MOST_BONES - 1], Cause(OTHER, ranked_rows(rest))]
+    columns = math.ceil(len(causes) / 2)
     room = SPINE_END // columns
-    above, below = (
-        max((min(len(rows), MOST_RIBS) for _, rows in bones[side::2]), default=0) for side in (0, 1)
-    )
-    spine = 30 + RIB * above
-    height = spine + (30 + RIB * below if below else 20)
-    drawn = []
-    for place, (name, rows) in enumerate(bones):
-        left, down = 4 + room * (place // 2), place % 2
-        tip = height - 18 if down else 18
-        ribs = []
-        for step, text in enumerate(_ribs(rows, (room - SLANT - 10) / _SCALE)):
-            y = spine + 14 + RIB * step if down else tip + 10 + RIB * step
-            x = round(left + 4 + SLANT * (y - tip) / (spine - tip))
-            ribs.append({"x": x, "y": y, "text": text})
-        drawn.append(
-            {
-                "name": name,
-                "x": left,
-                "label_y": height - 4 if down else 12,
-                "path": f"M{left + 4} {tip}L{left + 4 + SLANT} {spine}",
-                "ribs": ribs,
-            }
-        )
-    return {"bones": drawn, "spine": spine, "height": height, "effect": shorten(measurand, 56)}
-
-
-def _bones(rows: list[ContributionData]) -> list[tuple[str, list[ContributionData]]]:
-    ranked = sorted(rows, key=lambda row: -row["contribution"])
-    members = {
-        key: own for key in CATEGORY_NAMES if (own := [row for row in ranked if row["category"] == key])
+    # With the long bones on one side, the drawing is lowest.
+    wrapped = sorted((_wrapped(cause, room) for cause in causes), key=lambda each: -each.height)
+    base, subscript = symbol_parts(measurand)
+    if len(wrap(base + subscript, _EFFECT_ROOM, _EFFECT_SIZE)) > 1:
+        base, subscript = measurand, ""
+    effect = wrap(base, _EFFECT_ROOM, _EFFECT_SIZE)
+    half_box = 8 + LINE * len(effect) // 2
+    spine, below = (max(half_box + 1, wrapped[first].height) for first in (0, columns))
+    return {
+        "bones": [
+            _bone(each, 4 + room * (place % columns), spine, is_below=place >= columns)
+            for place, each in enumerate(wrapped)
+        ],
+        "spine": spine,
+        "height": spine + below,
+        "effect": [Label(634, spine - half_box + 18 + LINE * at, text) for at, text in enumerate(effect)],
+        "subscript": subscript,
+        "box_top": spine - half_box,
+        "box_height": 2 * half_box,
     }
-    counts = dict.fromkeys(members, 1)
-    # A long category spreads over more bones: to balance the drawing, or so that no row is left off.
-    while (total := sum(counts.values())) < MOST_BONES:
-        longest = max(members, key=lambda key: len(members[key]) / counts[key])
-        if len(members[longest]) / counts[longest] <= (3 if total % 2 else 6 if total < 4 else MOST_RIBS):
+
+
+def _wrapped(cause: Cause, room: int) -> _Wrapped:
+    ribs, lines = list[list[str]](), 0
+    for place, row in enumerate(cause.rows):
+        own = wrap(row["name"] + "*" * row["scu_only"], room - SLANT - 14, _RIB_SIZE)
+        lines += len(own)
+        if ribs and lines > MOST_LINES:
+            left = len(cause.rows) - place
+            ribs.append([f"{left} smaller row{'s' * (left > 1)}"])
             break
-        counts[longest] += 1
-    bones = []
-    for key, own in members.items():
-        each = math.ceil(len(own) / counts[key])
-        for start in range(0, len(own), each):
-            bones.append((CATEGORY_NAMES[key] + (", continued" if start else ""), own[start : start + each]))
-    return bones
+        ribs.append(own)
+    return _Wrapped(cause, wrap(cause.name, room - 8, _NAME_SIZE), ribs)
 
 
-def _ribs(rows: list[ContributionData], room: float) -> list[str]:
-    shown = rows if len(rows) <= MOST_RIBS else rows[: MOST_RIBS - 1]
-    ribs = [shorten(row["name"], room) + "*" * row["scu_only"] for row in shown]
-    return ribs + [f"{len(rows) - len(shown)} smaller rows"] * (len(shown) < len(rows))
+def _bone(wrapped: _Wrapped, left: int, spine: int, *, is_below: bool) -> Bone:
+    name_height = LINE * len(wrapped.name) + 4
+    length = wrapped.height - name_height
+    tip = spine + length if is_below else spine - length
+    path, ribs, y = f"M{left + 2} {tip}L{left + 2 + SLANT} {spine}", [], min(tip, spine) + 13
+    for lines in wrapped.ribs:
+        x = round(left + 2 + SLANT * (y - tip) / (spine - tip))
+        path += f"M{x} {y}h6"
+        # Above the spine the bone leans towards the later lines of a label.
+        indent = 0 if is_below else round(SLANT * LINE * (len(lines) - 1) / length)
+        ribs += [Label(x + 9 + indent, y + 3 + LINE * at, text) for at, text in enumerate(lines)]
+        y += LINE * len(lines) + RIB_GAP
+    top = tip + LINE if is_below else tip - name_height + LINE
+    name = [Label(left, top + LINE * at, text) for at, text in enumerate(wrapped.name)]
+    return {"cause": wrapped.cause, "path": path, "name": name, "ribs": ribs}

@@ -11,6 +11,8 @@ from budgets.models import Budget, Certificate, Instrument, Revision, Status
 from budgets.models.records import RevisionChanges
 from budgets.services.budgets.evaluating import EvaluatedBudget, evaluate_draft
 from budgets.services.budgets.revision_changes import ComparedRevision, revision_changes
+from budgets.services.catalogue.current import current_catalogue
+from budgets.services.common.names import name_of_setup
 from budgets.services.linking import Register
 from emclab.errors import NotFound
 
@@ -91,7 +93,19 @@ def changes_since(earlier: Revision | None, contents: RevisionContents) -> Revis
     before = ComparedRevision(
         str(earlier), parse_document(earlier.frozen["document"]), earlier.approved_result
     )
-    return revision_changes(before, ComparedRevision("", contents.parsed, contents.result))
+    return revision_changes(before, ComparedRevision("", contents.parsed, contents.result), _name_of)
+
+
+def _name_of(field: str, key: str, document: Document) -> str:
+    if field == "setup":
+        return name_of_setup(key)
+    catalogue = current_catalogue()
+    if field == "measurement_type":
+        return catalogue.name_of(key)
+    plan = catalogue.plan(document.measurement_type)
+    if field == "parameter":
+        return known.name if (known := plan.parameter(key)) else key
+    return catalogue.quantities.get(key) or next((row.name for row in plan.rows if row.key == key), key)
 
 
 def changes_of(

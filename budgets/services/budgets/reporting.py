@@ -13,6 +13,7 @@ from budgets.services.budgets.evaluating import EvaluatedBudget
 from budgets.services.budgets.evidence import comparisons_for
 from budgets.services.budgets.records import build_record
 from budgets.services.catalogue.current import current_catalogue
+from budgets.services.common.names import name_of_setup
 from budgets.services.integrity.fingerprints import certificate_hash
 from budgets.services.integrity.issuing import issue, render
 from budgets.services.scope.ceilings import ceiling_for
@@ -84,6 +85,7 @@ def _record(
         edition_confirmation=confirmation,
     ) | {
         "notes": contents.notes,
+        "setup_name": name_of_setup(revision.setup) if revision.setup else None,
         "ceiling": ceiling_for(revision),
         "certificate_hashes": [(each.pk, each.number, certificate_hash(each)) for each in certificates],
         "changes": changes_since(earlier, contents),

@@ -1,6 +1,6 @@
 """What changed from one revision to another, row by row, and what each change does to U_lab."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
@@ -9,16 +9,18 @@ from typing import Any
 from budgets.metrology import (
     Document,
     InputError,
+    Rounding,
     evaluate,
     format_band,
-    format_limits,
     format_number,
     state,
 )
+from budgets.metrology.calculators.type_a import OF, SMALL_SAMPLE
 from budgets.metrology.document.budget import DocumentData
 from budgets.metrology.document.parsing import check_relations
-from budgets.metrology.document.rows import ROW_FIELDS, FieldRole, RowData
-from budgets.metrology.engine.result_data import ResultData
+from budgets.metrology.document.rows import CATEGORY_NAMES, ROW_FIELDS, FieldRole, RowData
+from budgets.metrology.engine.result_data import ContributionData, ResultData
+from budgets.metrology.notation import format_limit, format_stated_limits
 from budgets.models.records import GeneralChange, RevisionChanges, RowChange
 
 DOCUMENT_FIELDS = {
@@ -50,6 +52,10 @@ _COMPARED = {
     if name not in ("symbol", "link", *_LIMITS) and declared.role is not FieldRole.MARK
 }
 LONGEST_TEXT = 300
+_CHOICES = {"category": CATEGORY_NAMES, "of": OF, "small_sample": SMALL_SAMPLE}
+# These hold keys, which a Naming turns into names from the field, the key and its document.
+_KEYED = ("measurement_type", "parameter", "setup", "covers")
+Naming = Callable[[str, str, Document], str]
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,25 @@ class ComparedRevision:
         return self.document.as_dict()
 
 
-def revision_changes(before: ComparedRevision, after: ComparedRevision) -> RevisionChanges:
+@dataclass(frozen=True)
+class _ComparedRow:
+    entered: RowData
+    figures: ContributionData
+    document: Document
+
+    def text(self, name: str, value: object, naming: Naming) -> str:
+        if name == "uncorrected" and value:
+            return format_limit(self.entered[name])
+        if name == "calculator" and value and (working := self.figures.get("working")):
+            # A row from another budget has no inputs but that budget, whose figures follow as steps.
+            lines = working["steps"][:2] if "u_c" in self.entered[name] else working["inputs"]
+            value = "; ".join([working["title"], *(f"{label}: {text}" for label, text in lines)])
+        return _named(name, value, self.document, naming)
+
+
+def revision_changes(
+    before: ComparedRevision, after: ComparedRevision, naming: Naming = lambda field, key, document: key
+) -> RevisionChanges:
     """An effect is U_lab as it is, less U_lab with that one change undone, so effects need not add up."""
     earlier, later = before.document, after.document
     comparable = earlier.unit == later.unit
@@ -74,15 +98,15 @@ def revision_changes(before: ComparedRevision, after: ComparedRevision) -> Revis
     general: list[GeneralChange] = [
         {
             "what": label,
-            "before": _text(name, before.data.get(name)),
-            "after": _text(name, after.data.get(name)),
+            "before": _named(name, before.data.get(name), earlier, naming),
+            "after": _named(name, after.data.get(name), later, naming),
             "effect": effect(**{name: getattr(earlier, name)}) if name in MOVES_U else "none",
         }
         for name, label in DOCUMENT_FIELDS.items()
         if before.data.get(name) != after.data.get(name)
     ]
     old_rows, rows = {row.symbol: row for row in earlier.contributions}, []
-    for entry in _row_entries(before, after):
+    for entry in _row_entries(before, after, naming):
         symbol = entry["symbol"]
         undone = [row for row in later.contributions if row.symbol != symbol] + (
             [old_rows[symbol]] if symbol in old_rows else []
@@ -97,13 +121,18 @@ def revision_changes(before: ComparedRevision, after: ComparedRevision) -> Revis
         "against": before.name,
         "before": f"{stated[0]} {earlier.unit}",
         "after": f"{stated[1]} {later.unit}",
-        "difference": f"{Decimal(stated[1]) - Decimal(stated[0]):+f} {later.unit}".replace("-", "−")
-        if has_difference
-        else None,
+        "difference": f"{_difference(*stated)} {later.unit}" if has_difference else None,
         "unit": later.unit,
         "general": general,
         "rows": rows,
     }
+
+
+def _difference(before: str, after: str) -> str:
+    """Of two stated values, which is exact unless they lie decades apart."""
+    exact = Decimal(after) - Decimal(before)
+    size = state(float(abs(exact))) if len(exact.as_tuple().digits) > 3 else f"{abs(exact):f}"
+    return f"{'−' if exact < 0 else '+'}{size}"
 
 
 def _effect(undone: Document, expanded: float) -> str | None:
@@ -116,53 +145,63 @@ def _effect(undone: Document, expanded: float) -> str | None:
         return None
     if abs(difference) <= 1e-9 * expanded:
         return "none"
-    return f"{'+' if difference > 0 else '−'}{state(abs(difference))}"
+    digits = (undone.rounding or Rounding()).digits
+    return f"{'+' if difference > 0 else '−'}{state(abs(difference), Rounding(digits))}"
 
 
-def _row_entries(before: ComparedRevision, after: ComparedRevision) -> Iterator[RowChange]:
+def _row_entries(before: ComparedRevision, after: ComparedRevision, naming: Naming) -> Iterator[RowChange]:
     old, new = (
         {
-            row["symbol"]: (row, figures)
+            row["symbol"]: _ComparedRow(row, figures, side.document)
             for row, figures in zip(side.data["contributions"], side.result["contributions"], strict=True)
         }
         for side in (before, after)
     )
     for symbol in new | old:
         both = symbol in old and symbol in new
-        details = list(_row_details(old[symbol][0], new[symbol][0])) if both else []
+        details = list(_row_details(old[symbol], new[symbol], naming)) if both else []
         if details or not both:
             yield {
                 "symbol": symbol,
-                "name": (new.get(symbol) or old[symbol])[0]["name"],
+                "name": (new.get(symbol) or old[symbol]).entered["name"],
                 "change": "changed" if both else "added" if symbol in new else "removed",
                 "details": details,
-                "u_before": old[symbol][1]["reported_u"] if symbol in old else None,
-                "u_after": new[symbol][1]["reported_u"] if symbol in new else None,
+                "u_before": old[symbol].figures["reported_u"] if symbol in old else None,
+                "u_after": new[symbol].figures["reported_u"] if symbol in new else None,
                 "effect": None,
             }
 
 
-def _row_details(old: RowData, new: RowData) -> Iterator[list[str]]:
+def _row_details(before: _ComparedRow, after: _ComparedRow, naming: Naming) -> Iterator[list[str]]:
+    def line(label: str, was: str, now: str) -> list[str]:
+        return [label, was, f"{now}, with other values" if was == now else now]
+
+    old, new = before.entered, after.entered
     if any(old.get(name) != new.get(name) for name in _LIMITS):
-        was, now = _limits(old), _limits(new)
-        yield ["Limits", was, f"{now}, with other values" if was == now else now]
+        yield line("Limits", _limits(old), _limits(new))
     for name, declared in _COMPARED.items():
         # A part of the limits or of their source that is left out reads “none”, whatever its default.
         absent = None if declared.role in (FieldRole.LIMITS, FieldRole.SOURCE) else declared.default
         values = [row.get(name, absent) for row in (old, new)]
         if values[0] != values[1]:
-            yield [declared.label, *(_text(name, value) for value in values)]
+            yield line(
+                declared.label, before.text(name, values[0], naming), after.text(name, values[1], naming)
+            )
 
 
 def _limits(row: RowData) -> str:
     if table := row.get("by_frequency"):
         _, plus, minus = max(table, key=lambda point: point[1] + point[2])
-        return f"a table of {len(table)} points, up to {_rounded_limits(plus, minus)}"
-    return "worked out" if row.get("plus") is None else _rounded_limits(row["plus"], row["minus"])
+        return f"a table of {len(table)} points, up to {format_stated_limits(plus, minus)}"
+    return "worked out" if row.get("plus") is None else format_stated_limits(row["plus"], row["minus"])
 
 
-def _rounded_limits(plus: float, minus: float) -> str:
-    return format_limits(float(f"{plus:.5g}"), float(f"{minus:.5g}"))
+def _named(name: str, value: Any, document: Document, naming: Naming) -> str:
+    if value and name in _CHOICES:
+        return _CHOICES[name][value]
+    if value and name in _KEYED:
+        value = [naming(name, key, document) for key in (value if isinstance(value, list) else [value])]
+    return _text(name, value)
 
 
 def _text(name: str, value: Any) -> str:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from django.conf import settings
 
 from budgets.metrology import Catalogue
 from budgets.metrology.document.budget import DocumentData
-from budgets.metrology.document.rows import RowData
+from budgets.metrology.document.rows import CATEGORY_NAMES, RowData
 from budgets.metrology.document.type_plans import TypePlan, parse_plan, written_out
 
 
@@ -41,6 +41,22 @@ def shipped_plan_data() -> dict[str, Any]:
 def shipped_plans() -> Mapping[str, TypePlan]:
     data = shipped_plan_data()
     return {key: parse_plan(key, written_out(data, key)) for key in data["types"]}
+
+
+@lru_cache(maxsize=100)
+def shipped_subjects(type_key: str) -> Mapping[str, str]:
+    """Name what each quantity is about: its role as that type calls it, or else the set-up."""
+    data, plan = shipped_plan_data(), shipped_plans().get(type_key, TypePlan(key=type_key))
+    roles = {key: row.get("role", "") for key, row in data["rows"].items()}
+    for block, keys in data["blocks"].items():
+        # The receiver's reading is asked of the set-up, yet its block shows that it is about the receiver.
+        if {roles[key] for key in keys} - {""} == {block}:
+            roles |= dict.fromkeys(keys, block)
+    roles |= {row.key: row.role for row in plan.rows if row.role}
+    names = {key: role["name"] for key, role in data["roles"].items()}
+    names |= {role.key: role.name for role in plan.roles} | {"": CATEGORY_NAMES["setup"]}
+    # The name of an optional role ends with when to fill it.
+    return {key: names[role].partition(", if ")[0] for key, role in roles.items()}
 
 
 def shipped_catalogue() -> Catalogue:

@@ -11,6 +11,7 @@ from budgets.metrology.document.type_plans import STARTERS, PlannedRow, TypePlan
 from budgets.models import CalibrationTable, Instrument, InstrumentKind
 from budgets.readers.budget_sheet.quantities import propose_covers
 from budgets.services.catalogue.shipped import shipped_plan_data
+from budgets.services.common.names import name_of_setup
 from budgets.services.linking.register import Register
 
 # The kinds of link that can give a row of each source its value. Any can be stated on a data sheet.
@@ -100,7 +101,8 @@ def check_completeness(document: Document, catalogue: Catalogue, register: Regis
 
 
 def left_out_note(instrument: Instrument, setup: str | None) -> str:
-    return f"The set-up {setup} has {instrument}, but no row takes its calibration into account."
+    name = name_of_setup(setup or "")
+    return f"The set-up {name} has {instrument}, but no row takes its calibration into account."
 
 
 def _unused_tables(plan: TypePlan, rows: list[Row], chain: list[Instrument]) -> list[str]:

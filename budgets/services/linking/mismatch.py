@@ -17,7 +17,7 @@ from budgets.metrology.calibration.tables import (
     stepped,
 )
 from budgets.metrology.document.links import Link
-from budgets.metrology.notation import format_figure
+from budgets.metrology.notation import format_limit
 from budgets.models import CalibrationTable, Instrument, InstrumentKind
 from budgets.readers.traces.words import folded
 from budgets.services.linking.register import RowSources, instrument_keys, unusable
@@ -109,7 +109,7 @@ def _worst_point(
     point, side = divmod(int(x.T.argmax()), 2)
 
     def there(*sides: Floats) -> str:
-        return ", ".join(format_figure(float(each[side, point])) for each in sides)
+        return ", ".join(format_limit(float(each[side, point])) for each in sides)
 
     stretch = points[point : point + 1 + side]
     where = (

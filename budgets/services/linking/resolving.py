@@ -11,6 +11,7 @@ from budgets.metrology.document.parsing import checked_traceability, with_checke
 from budgets.metrology.document.row_sources import MAX_DOCUMENT_POINTS
 from budgets.metrology.document.rows import FieldRole, row_fields
 from budgets.models import Certificate, Instrument, Revision, Tolerance
+from budgets.services.common.names import name_of_setup
 from budgets.services.equipment.corrections import traceability_line
 from budgets.services.linking import rows
 from budgets.services.linking.impedance import from_impedance
@@ -104,7 +105,8 @@ def _traceability(resolution: Resolution) -> list[TraceabilityLine]:
 def _swaps(setup: str | None, register: Register, linked: list[Instrument]) -> list[str]:
     chain = register.chains.get(setup or "", [])
     return [
-        f"The set-up {setup} has {other}, but the budget is linked to {each}, which is not in it."
+        f"The set-up {name_of_setup(setup or '')} has {other}, "
+        f"but the budget is linked to {each}, which is not in it."
         for each in dict.fromkeys(linked)
         if each not in chain
         for other in chain

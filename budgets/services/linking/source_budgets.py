@@ -1,10 +1,11 @@
 """What a reader should know of the budgets from which rows take their u_c."""
 
 from collections.abc import Iterable
-from itertools import combinations
+from itertools import combinations, compress
 
 from budgets.metrology import Document, Row, format_number
 from budgets.models import Certificate, Reliance, Revision
+from budgets.services.common.names import name_of_setup
 
 
 def shared_through_budgets(sources: Iterable[Revision], own: Iterable[Certificate]) -> list[str]:
@@ -39,14 +40,12 @@ def other_conditions(row: Row, source: Revision, document: Document) -> list[str
         return [
             f"{format_number(distance_m)} m" if distance_m else "any distance",
             f"{polarisation or 'either'} polarisation",
-            f"the set-up {setup}" if setup else "any set-up",
+            f"the set-up {name_of_setup(setup)}" if setup else "any set-up",
         ]
 
     stated = source.distance_m, source.polarisation, source.setup
-    pairs = zip(
-        stated, named(*stated), named(document.distance_m, document.polarisation, document.setup), strict=True
-    )
-    if not (differing := [(its, ours) for given, its, ours in pairs if given and its != ours]):
+    own = document.distance_m, document.polarisation, document.setup
+    if not any(differs := [bool(given) and given != ours for given, ours in zip(stated, own, strict=True)]):
         return []
-    its, ours = (" and ".join(names) for names in zip(*differing, strict=True))
+    its, ours = (" and ".join(compress(named(*conditions), differs)) for conditions in (stated, own))
     return [f"{row.symbol} takes {source}, which is for {its}, but this budget is for {ours}."]

@@ -8,12 +8,12 @@ from itertools import islice
 from textwrap import shorten
 
 from django.urls import reverse
-from emclab.manual.pages import manual_pages
 
 from budgets.models import Certificate, Instrument, IssuedRecord, Revision, Setup
 from budgets.models.compliance import Statement
 from budgets.presentation.formatting import unit
 from emclab.accounts.models import User
+from emclab.manual.pages import manual_pages
 from emclab.web.searching import containing, folded, words_of
 
 MOST_OF_A_KIND = 8

@@ -8,8 +8,17 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from budgets.metrology import InputError, evaluate, format_frequency, parse_document, parse_frequency
 from budgets.metrology.calculators.type_a import mean_text
 from budgets.metrology.engine.result_data import ResultData
+from budgets.metrology.notation import format_limit
 from budgets.models.records import BudgetRecord
-from budgets.presentation.formatting import limits, number, percent, place_in_band, worked_figure
+from budgets.presentation.formatting import (
+    limits,
+    number,
+    percent,
+    place_in_band,
+    stated_k,
+    true_distribution,
+    worked_figure,
+)
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.errors import ReadError
 from budgets.readers.files.json_document import MAX_LOCAL_BYTES, load_document_json
@@ -17,7 +26,7 @@ from budgets.services.budgets.import_preview import NO_BUDGET, BudgetPreview, pr
 from budgets.services.budgets.records import build_record
 from budgets.services.catalogue.shipped import shipped_catalogue
 from emclab.canonical import canonical_json, sha256
-from reports.pdf.budget_report import render_pdf
+from reports.pdf.budget_report import typeset_report
 
 BAD_INPUT = 2
 _JSON_START = re.compile(rb'[\xef\xbb\xbf\xff\xfe]{0,3}[\s\0]*(?:\{|\[[\s\0]*[\[\]{"0-9]|$)')
@@ -63,8 +72,8 @@ class Command(BaseCommand):
         except InputError as error:
             message = str(error).removeprefix("file: ")
             raise CommandError(f"{source}: {message}", returncode=BAD_INPUT) from error
-        if target:
-            _write_report(records[0], target, source)
+        if target and (warning := _write_report(records[0], target, source)):
+            self.stderr.write(f"Warning: {warning}")
         pairs = [(record, sheet) for record, (_, sheet) in zip(records, budgets, strict=True)]
         if options["json"]:
             results = [{**_result(record, sheet), **_reading(record, sheet)} for record, sheet in pairs]
@@ -140,14 +149,16 @@ def _record(data: object, **options: Any) -> BudgetRecord:
     return build_record(document, catalogue, result=evaluate(document, **options).as_dict())
 
 
-def _write_report(record: BudgetRecord, target: Path, source: Path) -> None:
-    pdf = render_pdf(record | {"content_hash": sha256(canonical_json(record).encode())})
+def _write_report(record: BudgetRecord, target: Path, source: Path) -> str:
+    """Return a warning if some characters could not be printed."""
+    pdf, warning = typeset_report(record | {"content_hash": sha256(canonical_json(record).encode())})
     try:
         if target.exists() and target.samefile(source):
             raise CommandError(f"The report would overwrite the budget {source}.", returncode=BAD_INPUT)
         target.write_bytes(pdf)
     except OSError as error:
         raise CommandError(f"Cannot write {target}: {error.strerror}.", returncode=BAD_INPUT) from error
+    return warning
 
 
 def _table(result: ResultData) -> list[str]:
@@ -156,8 +167,8 @@ def _table(result: ResultData) -> list[str]:
         (
             row["symbol"],
             limits(row)
-            + (f" and uncorrected ±{worked_figure(row['uncorrected'])}" if row["uncorrected"] else ""),
-            row["distribution"] or "",
+            + (f" and uncorrected ±{format_limit(row['uncorrected'])}" if row["uncorrected"] else ""),
+            true_distribution(row) or "",
             row["reported_u"],
             worked_figure(row["sensitivity"]),
             row["reported_contribution"],
@@ -172,7 +183,7 @@ def _table(result: ResultData) -> list[str]:
 def _totals(result: ResultData, emission: bool) -> list[str]:
     unit = result["unit"]
     lines = [
-        f"{name} = {total['reported']} {unit} (k = {number(round(total['k'], 3))}, "
+        f"{name} = {total['reported']} {unit} (k = {number(stated_k(total['k']))}, "
         f"u_c = {total['reported_u_c']} {unit})"
         if total["U"]
         else f"{name} is negligible"

@@ -1,7 +1,10 @@
+from html import unescape
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.conf import settings
 from django.template.loader import render_to_string
+from django.utils.html import strip_tags
 
 from budgets.metrology import evaluate, improvements, parse_document
 from budgets.services.integrity.reference_cases import reference_cases
@@ -36,9 +39,8 @@ def test_a_part_that_does_not_apply_renders_nothing(template):
 
 def test_a_result_frozen_before_these_parts_still_shows():
     row = {"symbol": "a", "name": "Cable", "category": "setup", "scu_only": False, "contribution": 1}
-    assert list(rendered(result={"contributions": [row], "exact": None, "unit": "dB"}, document={})) == [
-        "fishbone"
-    ]
+    result = {"contributions": [row, row | {"symbol": "b", "category": "eut"}], "exact": None, "unit": "dB"}
+    assert list(rendered(result=result, document={})) == ["fishbone"]
 
 
 @pytest.mark.parametrize("case", reference_cases()[-10:], ids=lambda case: case.key)
@@ -51,7 +53,8 @@ def test_every_gum_example_draws_its_histogram(case):
 def test_the_fishbone_names_every_row_and_category(template):
     data = template("cispr-16-4-1-e1")
     fishbone = parts_of(data)["fishbone"].partition("</g>")[2]
-    assert all(row["name"][:12] in fishbone for row in data["contributions"])
+    text = " ".join(unescape(strip_tags(fishbone)).split())
+    assert all(row["name"] in text for row in data["contributions"])
     assert all(
         f">{name}<" in fishbone for name in ("EUT", "Set-up", "Procedure", "Environment", "Instrumentation")
     )
