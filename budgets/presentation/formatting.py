@@ -22,6 +22,9 @@ from budgets.metrology.notation import (
 NO_VALUE = "–"
 # One letter before the underscore: a longer word is a key or a file's name, and stays as it is.
 _SUBSCRIPTED = re.compile(r"\b([δΔ]?[^\W\d_])_([A-Za-z]+)\b(?!\.\w)")
+# The article “a” and the e of lg(e) are no symbols.
+_FORMULA_SYMBOL = r"(?<![\w’])(?!a [a-z]{2}|(?<=lg\()e\))[A-Za-z](?![A-Za-z0-9])"
+_PROSE_SYMBOL = r"(?<![\w’-])(?:[Uu](?![\w-])|k(?= =))"
 
 
 def symbol(text: str | None) -> str:
@@ -40,8 +43,24 @@ def subscripts(text: str) -> str:
 
 
 def formula(text: str) -> str:
-    """A row's formula for u, with its symbols in italics."""
-    return mark_safe(re.sub(r"\b[abk](?![a-z])", r"<i>\g<0></i>", conditional_escape(text)))
+    """A formula with its subscripts, and its one-letter symbols in italics."""
+    return _italic(_FORMULA_SYMBOL, text)
+
+
+def symbols_in_prose(text: str) -> str:
+    """A sentence with its subscripts, and U, u and k in italics."""
+    return _italic(_PROSE_SYMBOL, text)
+
+
+def _italic(pattern: str, text: str) -> str:
+    markup = r"<(?:i|sub)>.*?</\w+>|&#?\w+;"
+    return mark_safe(
+        re.sub(
+            f"{markup}|({pattern})",
+            lambda each: f"<i>{each[1]}</i>" if each[1] else each[0],
+            subscripts(text),
+        )
+    )
 
 
 def distribution(key: str | None) -> str:

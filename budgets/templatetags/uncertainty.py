@@ -23,6 +23,7 @@ for _filter in (
     formatting.symbol,
     formatting.subscripts,
     formatting.formula,
+    formatting.symbols_in_prose,
     formatting.distribution,
     formatting.true_distribution,
     format_limit,
@@ -46,7 +47,7 @@ for _filter in (
 
 @register.simple_tag
 def worked_out(rows: Sequence[ContributionData] | None, in_report: bool) -> list[ContributionData]:
-    """The rows of a result whose limits were not simply typed. A report has other places for all but a working."""
+    """The rows of a result whose limits were not simply typed. A report lists only workings here."""
     origins = ("working",) if in_report else ("working", "table_points", "uncorrected", "basis")
     return [row for row in rows or () if any(row.get(name) for name in origins)]
 

@@ -3,11 +3,17 @@ import copy
 import io
 
 import pytest
+from django.utils import timezone
 from PIL import Image
+from pypdf import PdfReader
 
 from budgets.metrology import BlankError, evaluate, parse_document
+from budgets.readers import ReadOptions, read_traces
 from budgets.services.budgets.records import build_record
 from budgets.services.catalogue.shipped import shipped_catalogue, templates
+from budgets.services.compliance import assessments, scans, statements
+from budgets.services.equipment import instruments
+from budgets.services.equipment.certificates import NamedFile
 from emclab.canonical import canonical_json, sha256
 
 APPROVED = {
@@ -124,3 +130,26 @@ def whole_method():
 @pytest.fixture
 def full_budget():
     return whole_method()
+
+
+@pytest.fixture
+def text_of():
+    return lambda pdf: " ".join(
+        " ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages).split()
+    )
+
+
+@pytest.fixture
+def statement(approve, published, instrument, certify, manager):
+    """58 dBµV at 1 MHz, where the quasi-peak limit is 56 dBµV: a fail."""
+    approve(published())
+    certify(receiver := instrument("receiver"), original=NamedFile("receiver.pdf", b"%PDF receiver"))
+    instruments.save_setup(user=manager, slug="bench", name="Bench", chain=[(receiver, "")])
+    content = "Frequency (Hz),Quasi-peak (dBµV)\n200000,30\n1000000,58\n20000000,30\n".encode()
+    scan = scans.Scan("scan.csv", content, ReadOptions(), read_traces("scan", content, name="scan.csv"))
+    conditions = assessments.Conditions(
+        limit="cispr-32-2015-b-mains", test_date=timezone.localdate(), setup="bench"
+    )
+    assessment = assessments.create_assessment(user=manager, conditions=conditions, files=[scan])
+    particulars = statements.Particulars(customer="Example Customer", item="Power supply")
+    return statements.issue_statement(user=manager, assessment=assessment, particulars=particulars)

@@ -65,7 +65,9 @@ class PlottedLine:
     dots: bool = False
 
 
-def line_chart(series: Iterable[ChartSeries] | None, unit: str, label: str) -> LineChart:
+def line_chart(
+    series: Iterable[ChartSeries] | None, unit: str, label: str, least_span: float = 0
+) -> LineChart:
     lines = [
         PlottedLine(
             each["name"],
@@ -79,7 +81,8 @@ def line_chart(series: Iterable[ChartSeries] | None, unit: str, label: str) -> L
     if not lines:
         return {}
     across = frequency_axis(*extent(line.x for line in lines))
-    return framed(lines, across, value_axis(*extent(line.y for line in lines)), label=label, unit=unit)
+    low, high = extent(line.y for line in lines)
+    return framed(lines, across, value_axis(min(low, high - least_span), high), label=label, unit=unit)
 
 
 def extent(arrays: Iterable[NDArray[np.float64]]) -> tuple[float, float]:

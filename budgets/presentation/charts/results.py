@@ -27,7 +27,8 @@ def curve_chart(result: ResultData) -> LineChart:
     if scu := curve["scu"]:
         series.append({"name": "SCU", "x": scu["frequency_hz"], "y": scu["U"]})
     series.append({"name": "Largest", "x": worst[:1], "y": [max(curve["U"])]})
-    return line_chart(series, result["unit"], "Expanded uncertainty")
+    # A narrower axis would need a fourth digit, and make much of nothing.
+    return line_chart(series, result["unit"], "Expanded uncertainty", least_span=max(curve["U"]) / 10)
 
 
 def density_chart(result: ResultData) -> LineChart:

@@ -1,4 +1,3 @@
-import io
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from unittest import mock
@@ -8,13 +7,8 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
-from django.utils import timezone
-from pypdf import PdfReader
 
-from budgets.readers import ReadOptions, read_traces
 from budgets.services.budgets import workflow
-from budgets.services.compliance import assessments, scans, statements
-from budgets.services.equipment import instruments
 from budgets.services.equipment.certificates import NamedFile
 from reports.assessor.checking.pdf_process import answer_for
 
@@ -76,13 +70,6 @@ def read_in_process(monkeypatch):
 
 
 @pytest.fixture
-def text_of():
-    return lambda pdf: " ".join(
-        " ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages).split()
-    )
-
-
-@pytest.fixture
 def renew(manager):
     def next_revision(revision):
         workflow.revise(user=manager, budget=revision.budget, reason="Yearly review")
@@ -96,19 +83,3 @@ def renew(manager):
 def certified_antenna(instrument, certify, table):
     original = NamedFile("Kalibrierschein Nr. 7/ä.pdf", b"%PDF the calibration laboratory's own file")
     return certify(instrument("antenna"), table(), original=original, number="K 7/26")
-
-
-@pytest.fixture
-def statement(approve, published, instrument, certify, manager):
-    """58 dBµV at 1 MHz, where the quasi-peak limit is 56 dBµV: a fail."""
-    approve(published())
-    certify(receiver := instrument("receiver"), original=NamedFile("receiver.pdf", b"%PDF receiver"))
-    instruments.save_setup(user=manager, slug="bench", name="Bench", chain=[(receiver, "")])
-    content = "Frequency (Hz),Quasi-peak (dBµV)\n200000,30\n1000000,58\n20000000,30\n".encode()
-    scan = scans.Scan("scan.csv", content, ReadOptions(), read_traces("scan", content, name="scan.csv"))
-    conditions = assessments.Conditions(
-        limit="cispr-32-2015-b-mains", test_date=timezone.localdate(), setup="bench"
-    )
-    assessment = assessments.create_assessment(user=manager, conditions=conditions, files=[scan])
-    particulars = statements.Particulars(customer="Example Customer", item="Power supply")
-    return statements.issue_statement(user=manager, assessment=assessment, particulars=particulars)

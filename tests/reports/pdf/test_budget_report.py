@@ -41,7 +41,8 @@ def test_the_documentation_set_is_complete(record, template):
     assert "Noise floor proximity B 0 negligible rectangular a/√3 negligible 1 negligible" in text
     assert "+2.6/−2.7 −0.05 dB" in text
     assert "/ dB 1.80" in text
-    assert text.count("Value from CISPR 16-4-2:2003 Table A.2") == 8
+    assert text.count("Value from CISPR 16-4-2:2003 Table A.2") == 1
+    assert re.search(r"1–6, 8–9 [^.]* Value from CISPR 16-4-2:2003 Table A.2 7 .* Negligible in", text)
 
 
 def test_it_is_pdf_a_3b_with_attachments_that_match_the_hash(record, template):
@@ -83,9 +84,20 @@ def test_miu_and_scu_are_given_by_category(record, template):
 def test_template_values_are_disclosed(record, template):
     data = template()
     data["contributions"][0] |= {"example": False, "example_kept": True}
+    data["contributions"][8]["rationale"] = "Our network is of the same kind"
     text = Report(record(data)).text
-    assert text.count("value, reviewed and kept") == 1
-    assert text.count("value, not yet reviewed") == 8
+    assert "Row 1: Template value, reviewed and kept. Rows 2–8: Template value, not yet reviewed." in text
+    assert "Row 9: Template value from CISPR 16-4-2:2003 Table A.2, not yet reviewed." in text
+
+
+def test_the_budget_table_ends_with_its_totals(record, template):
+    totals = r"Combined standard uncertainty u ?c {} dB Coverage factor k 2 Expanded uncertainty U ?{} dB"
+    text = Report(record(template())).text
+    assert re.search("36.3 % " + totals.format("1.80", "lab 3.59"), text)
+    text = Report(record(template("cispr-16-4-1-e1"))).text
+    assert re.search(
+        f"MIU {totals.format('2.5[56]', 'lab 5.11')} SCU {totals.format('7.7[3-7]', '15.5')}", text
+    )
 
 
 @pytest.mark.parametrize(("status", "mark"), [("draft", "DRAFT"), ("submitted", "NOT APPROVED")])
@@ -127,7 +139,7 @@ def test_a_reader_finds_all_that_is_needed_to_redo_the_whole_method(record, full
         "facts": [["E_n", "0.4"]],
         "verdict": "Satisfactory",
     }
-    changes = {"against": "UB-0001-R1", "before": "5.00 dB", "after": "5.55 dB"}
+    changes = {"against": "UB-0001-R1", "before": "5.00 dB", "after": "5.55 dB", "rows": [], "general": []}
     report = Report(
         record(full_budget) | {"comparisons": [comparison], "changes": changes, "previous_hash": "ab" * 32}
     )
@@ -137,7 +149,7 @@ def test_a_reader_finds_all_that_is_needed_to_redo_the_whole_method(record, full
         "30 MHz: ±1; 100 MHz: ±1; 100 MHz: ±3; 200 MHz: ±3",
         "√((a/k)² + b²/3) 1.51",  # √(1.5² + 0.25²/3)
         *("10 Changes since UB-0001-R1", "ab" * 32),
-        "0.5 0.15069",  # 2 × 0.5 × 0.1 × 1.5069
+        "0.5 0.151",  # 2 × 0.5 × 0.1 × 1.5069
         "Cable layout ±9 5.20 5.20",  # 9/√3, where the SCU is largest
         *("Certificate C-17, antenna factor", "45.2; 45.6; 44.9; 45.4; 45.1", "a = half of one digit"),
         *("seed 7", "The GUM result is", "Cause and effect", "A split of the band at 99.9 MHz"),
@@ -146,7 +158,7 @@ def test_a_reader_finds_all_that_is_needed_to_redo_the_whole_method(record, full
             "SN-42 C-17",
             "2025-01-10 2027-01-10",
             "9 Interlaboratory",
-            "E_n 0.4 Satisfactory",
+            "En 0.4 Satisfactory",
         ),
     ):
         assert words in text

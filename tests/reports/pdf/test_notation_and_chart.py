@@ -14,6 +14,12 @@ def shown(source, **context):
         ("symbol", "dV_sw", "<i>δV</i><sub>sw</sub>"),
         ("symbol", "<b>", "<i>&lt;b&gt;</i>"),
         ("limits", {"plus": 1.2345, "minus": 0.00012345}, "+1.23/−0.000123"),
+        (
+            "formula",
+            "u_c = lg(e) a/k, a <b>",
+            "<i>u</i><sub>c</sub> = lg(e) <i>a</i>/<i>k</i>, <i>a</i> &lt;<i>b</i>&gt;",
+        ),
+        ("symbols_in_prose", "A U-shaped U_lab, k = 2", "A U-shaped <i>U</i><sub>lab</sub>, <i>k</i> = 2"),
         ("limits", {"plus": 0, "minus": 0}, "negligible"),
         ("limits", {"plus": None, "minus": 1}, "blank"),
         ("percent", 1e-9, "&lt;0.1\u00a0%"),

@@ -154,7 +154,7 @@ def test_the_noise_floor_shows_its_level_and_the_signal_to_noise_ratio():
 def test_a_preamplifier_is_cascaded():
     preamplifier = {"preamplifier": "yes", "preamplifier_noise_figure": 0, "preamplifier_gain": 10}
     found = run("noise-floor", **NOISE | preamplifier | {"noise_figure": 10})
-    assert found.working["steps"][0][1] == f"{10 * math.log10(1 + 9 / 10):.3f} dB"
+    assert found.working["steps"][0][1] == f"{10 * math.log10(1 + 9 / 10):.2f} dB"
 
 
 @pytest.mark.parametrize(("spread", "factor", "dof"), [("plain", 1, 15), ("eta", math.sqrt(15 / 13), None)])

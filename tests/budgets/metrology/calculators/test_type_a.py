@@ -49,7 +49,7 @@ def test_equal_readings_give_exactly_zero_and_a_warning():
 
 def test_a_large_mean_keeps_the_digits_that_vary():
     found = type_a([10_000_000.01, 10_000_000.03], of="mean")
-    assert ["Mean q̄", "10000000.02"] in found.working["steps"]
+    assert ["Mean q̄", "10000000.0200"] in found.working["steps"]
 
 
 def test_the_plot_of_a_long_series_keeps_its_outlier():

@@ -246,7 +246,7 @@ def test_an_instrument_swapped_in_the_set_up_flags_until_it_is_back(
     revision = approve(document := linked(factor_link, setup="chamber"))
     assert flags(revision) == []
     chain(instrument("antenna", model="Spare"), setup=setup)
-    swap = "The set-up chamber has Spare, but the budget is linked to antenna, which is not in it."
+    swap = "The set-up Chamber has Spare, but the budget is linked to antenna, which is not in it."
     assert flags(revision) == evaluate_draft(document).notes == [swap]
     chain(antenna, setup=setup)
     assert flags(revision) == []
