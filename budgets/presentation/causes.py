@@ -55,7 +55,7 @@ def _instruments(
 
     found, linked_to = {}, defaultdict[str, set[tuple[str, str]]](set)
     for row in rows:
-        if (key := (row.get("link") or {}).get("instrument")) in names:
+        if (key := (row.get("link") or {}).get("instrument", "")) in names:
             found[row["symbol"]] = key, names[key]
             linked_to[subject_of(row)].add((key, names[key]))
     for row in rows:

@@ -1,4 +1,4 @@
-"""Showing a set-up by its name, and a standard's number in one piece."""
+"""Showing a set-up and a parameter by their names, and a standard's number in one piece."""
 
 import re
 from typing import Any
@@ -7,7 +7,8 @@ from django import template
 from django.utils.html import conditional_escape
 from django.utils.safestring import mark_safe
 
-from budgets.models import Setup
+from budgets.models import Revision, Setup
+from budgets.services.catalogue.current import current_catalogue
 
 register = template.Library()
 # Such as 61000-4-2, 16-4-2:2011 or +A1:2014. A line may break before an amendment, and nowhere else.
@@ -22,6 +23,15 @@ def setup_name(context: template.Context, slug: str) -> str:
     if "setup_names" not in page:
         page["setup_names"] = dict(Setup.objects.values_list("slug", "name"))
     return page["setup_names"].get(slug, slug)
+
+
+@register.simple_tag(takes_context=True)
+def parameter_name(context: template.Context, revision: Revision) -> str:
+    page = context.render_context.dicts[0]
+    if "catalogue" not in page:
+        page["catalogue"] = current_catalogue()
+    known = page["catalogue"].plan(revision.measurement_type).parameter(revision.parameter)
+    return known.name if known else revision.parameter
 
 
 @register.filter

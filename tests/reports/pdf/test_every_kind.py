@@ -188,6 +188,12 @@ def test_a_tolerance_record(lab, instrument, certify, manager, post, api, search
     assert "Within tolerance, 6.30 % in TC-0001" in searched(render_scope(scope_on()))
 
 
+def test_the_scope_summary_names_a_parameter(lab, approve, published, searched):
+    changes = {"measurement_type": "esd", "parameter": "current-30ns", "unit": "%", "reference_edition": None}
+    approve(published(**changes))
+    assert "Current at 30 ns" in searched(render_scope(scope_on()))
+
+
 def test_the_validation_report_keeps_the_digits_that_it_compares(text_of, fonts_of):
     pdf = render_validation(run_validation())
     assert {name.partition("-emclab")[0] for name in fonts_of(pdf)} == {"Source-Sans-3"}

@@ -71,7 +71,7 @@ def test_the_parts_fit_a_phone_and_are_accessible(page, full_budget, template, s
     page.set_content(
         f'<!doctype html><html lang="en"><title>T</title><main><h1>T</h1>{"".join(parts.values())}</main>'
     )
-    for name in ("site", "result"):
+    for name in ("site", "components", "result"):
         page.add_style_tag(path=settings.ASSETS_DIR / f"static/css/{name}.css")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert [fault["id"] for fault in Axe().run(page).response["violations"]] == []
