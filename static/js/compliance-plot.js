@@ -74,7 +74,7 @@ function drawLegend(all) {
 function markTraces(drawn, all) {
   const { ctx } = drawn;
   ctx.save();
-  Object.assign(ctx, { font: `bold ${12 * devicePixelRatio}px system-ui`, textAlign: "center", textBaseline: "bottom" });
+  Object.assign(ctx, { font: `bold ${12 * devicePixelRatio}px "Source Sans 3"`, textAlign: "center", textBaseline: "bottom" });
   for (const { x, y, mark, stroke } of all.filter(({ mark }) => mark)) {
     const inside = y.map((level, place) => (level !== null && x[place] >= shown.band_hz[0] && x[place] <= shown.band_hz[1] ? level : -Infinity));
     const top = inside.indexOf(Math.max(...inside));
@@ -86,7 +86,8 @@ function markTraces(drawn, all) {
 
 function draw() {
   const all = curves(shown).filter(({ group, x }) => !hidden.has(group) && x.length);
-  const axis = { stroke: colour("muted"), grid: { stroke: colour("line"), width: 1 }, ticks: { show: false } };
+  const font = '13px "Source Sans 3", system-ui';
+  const axis = { font, labelFont: font, stroke: colour("muted"), grid: { stroke: colour("line"), width: 1 }, ticks: { show: false } };
   const options = {
     width: frame.clientWidth,
     height: HEIGHT,

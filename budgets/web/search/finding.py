@@ -54,8 +54,11 @@ def _revisions(words: list[str], *, in_force: bool) -> Iterator[Revision]:
     if len(words) == 1 and (number := _REPORT_NUMBER.fullmatch(words[0])):
         revisions = revisions.filter(budget__reference=number[1].upper(), number=number[2])
     else:
-        revisions = containing(revisions, ("budget__reference", "title", "setup"), words)
-        revisions = revisions if in_force else revisions.newest()
+        # Chosen by their keys from the index alone, since the rows of revisions are large.
+        newest = Revision.objects.filter(pk__in=Revision.objects.newest().values("pk"))
+        revisions = containing(
+            revisions if in_force else newest, ("budget__reference", "title", "setup"), words
+        )
     return iter(revisions.summaries()[_FETCHED])
 
 
