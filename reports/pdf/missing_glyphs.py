@@ -101,6 +101,9 @@ class MissingGlyphs:
         return f"Codes are printed in place of some characters, because {self._cause()} {self._remedy()}"
 
     def as_codes(self, text: str) -> str:
+        for each in self.characters:
+            # Where the warning names it, its code already stands beside it.
+            text = text.replace(self._named(each), _code(each))
         return text.translate({ord(each): f"[{_code(each)}]" for each in self.characters})
 
     @cached_property

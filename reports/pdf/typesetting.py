@@ -54,5 +54,5 @@ def typeset(
     if is_issued:
         raise missing.refusal()
     notice = render_to_string("pdf/missing_glyphs.html", {"warning": missing.warning()})
-    pdf, _ = lane.run((missing.as_codes(html.replace("<body>", f"<body>{notice}", 1)), *besides))
+    pdf, _ = lane.run((missing.as_codes(html.replace("<h1", f"{notice}<h1", 1)), *besides))
     return TypesetReport(pdf, missing.warning())

@@ -28,7 +28,8 @@ def test_the_first_page_has_identity_result_consequence_and_signatures(record, t
         *("Test engineer", "2025-03-03 09:15 UTC+01:00", "Quality manager", "2025-03-04 16:40 UTC+01:00"),
     ):
         assert words in report.pages[0]
-    assert len(report.reader.pages[0].images) == 1
+    [logo] = report.reader.pages[0].images
+    assert not logo.indirect_reference.get_object()["/Interpolate"].value  # PDF/A forbids it
     assert not re.search("DRAFT|NOT APPROVED|unconfirmed|SCU", report.text)
 
 

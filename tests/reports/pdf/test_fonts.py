@@ -113,11 +113,13 @@ def test_a_statement_is_refused_with_its_field(system_fonts, statement, api, man
     assert Statement.objects.count() == 1
 
 
-def test_the_command_warns_of_what_it_cannot_print(system_fonts, template, tmp_path, capsys, text_of):
+def test_the_command_warns_of_what_it_cannot_print(system_fonts, template, tmp_path, capsys):
     (tmp_path / "budget.json").write_text(json.dumps(template() | {"title": "시험"}))
     call_command("evaluate", str(tmp_path / "budget.json"), "--pdf", str(tmp_path / "out.pdf"))
     assert "“시” (U+C2DC) and “험” (U+D5D8), in the title. Install fonts-noto-cjk" in capsys.readouterr().err
-    assert "[U+C2DC][U+D5D8]" in text_of((tmp_path / "out.pdf").read_bytes())
+    first_page = PdfReader(tmp_path / "out.pdf").pages[0].extract_text()
+    assert "[U+C2DC][U+D5D8]" in first_page
+    assert "has U+C2DC and U+D5D8" in " ".join(first_page.split())
 
 
 def test_a_style_cannot_load_a_font_from_a_file(thai_font, system_fonts):
