@@ -1,12 +1,14 @@
 """Showing a set-up and a parameter by their names, and a standard's number in one piece."""
 
 import re
+from typing import cast
 from typing import Any
 
 from django import template
 from django.utils.html import conditional_escape
 from django.utils.safestring import mark_safe
 
+from budgets.metrology import Catalogue
 from budgets.models import Revision, Setup
 from budgets.services.catalogue.current import current_catalogue
 
@@ -27,7 +29,7 @@ def setup_name(context: template.Context, slug: str) -> str:
 
 @register.simple_tag(takes_context=True)
 def parameter_name(context: template.Context, revision: Revision) -> str:
-    page = context.render_context.dicts[0]
+    page = cast(dict[str, Catalogue], context.render_context.dicts[0])
     if "catalogue" not in page:
         page["catalogue"] = current_catalogue()
     known = page["catalogue"].plan(revision.measurement_type).parameter(revision.parameter)
