@@ -1,8 +1,7 @@
 """Showing a set-up and a parameter by their names, and a standard's number in one piece."""
 
 import re
-from typing import cast
-from typing import Any
+from typing import Any, cast
 
 from django import template
 from django.utils.html import conditional_escape
