@@ -2,26 +2,29 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime
 
 from django.utils.html import conditional_escape, format_html
 from django.utils.safestring import mark_safe
 
-from budgets.metrology import state
-from budgets.metrology.document.rows import RowData
+from budgets.metrology.calculators.logarithmic import RAYLEIGH
+from budgets.metrology.document.rows import CATEGORY_NAMES, RowData
 from budgets.metrology.engine.result_data import ContributionData, ResultData, TotalName
 from budgets.metrology.notation import (
     format_band,
     format_figure,
     format_frequency,
-    format_limits,
     format_number,
+    format_stated_limits,
     symbol_parts,
 )
-from budgets.presentation.charts.fishbone import CATEGORY_NAMES
 
 NO_VALUE = "–"
 # One letter before the underscore: a longer word is a key or a file's name, and stays as it is.
 _SUBSCRIPTED = re.compile(r"\b([δΔ]?[^\W\d_])_([A-Za-z]+)\b(?!\.\w)")
+# The article “a” and the e of lg(e) are no symbols.
+_FORMULA_SYMBOL = r"(?<![\w’])(?!a [a-z]{2}|(?<=lg\()e\))[A-Za-z](?![A-Za-z0-9])"
+_PROSE_SYMBOL = r"(?<![\w’-])(?:[Uu](?![\w-])|k(?= =))"
 
 
 def symbol(text: str | None) -> str:
@@ -39,8 +42,40 @@ def subscripts(text: str) -> str:
     return mark_safe(re.sub(r"\bU(?=<sub>(lab|cispr|max)<)", "<i>U</i>", html))
 
 
+def formula(text: str) -> str:
+    """A formula with its subscripts, and its one-letter symbols in italics."""
+    return _italic(_FORMULA_SYMBOL, text)
+
+
+def symbols_in_prose(text: str) -> str:
+    """A sentence with its subscripts, and U, u and k in italics."""
+    return _italic(_PROSE_SYMBOL, text)
+
+
+def _italic(pattern: str, text: str) -> str:
+    markup = r"<(?:i|sub)>.*?</\w+>|&#?\w+;"
+    return mark_safe(
+        re.sub(
+            f"{markup}|({pattern})",
+            lambda each: f"<i>{each[1]}</i>" if each[1] else each[0],
+            subscripts(text),
+        )
+    )
+
+
 def distribution(key: str | None) -> str:
     return "U-shaped" if key == "u-shaped" else key or ""
+
+
+def true_distribution(row: ContributionData | RowData) -> str | None:
+    """Name a result's row by its own shape, where the engine takes a normal one in its place."""
+    working = row.get("working")
+    return "Rayleigh" if working and working.get("title") == RAYLEIGH.title else row.get("distribution")
+
+
+def stated_k(k: float) -> float:
+    """An entered k is shown as entered; a Student factor has no natural end."""
+    return round(k, 3)
 
 
 def band(band_hz: Sequence[float] | None) -> str:
@@ -104,7 +139,7 @@ def limits(row: ContributionData | RowData) -> str:
         return "blank"
     if plus == minus == 0:
         return "0" if row.get("uncorrected") else "negligible"
-    return format_limits(*(float(state(limit)) if limit else 0.0 for limit in (plus, minus)))
+    return format_stated_limits(plus, minus)
 
 
 def percent(share: float | None) -> str:
@@ -121,3 +156,11 @@ def unhyphenated(key: str) -> str:
 
 def category(key: str | None) -> str:
     return CATEGORY_NAMES[key or "instrumentation"]
+
+
+def moment(text: str | None) -> str | None:
+    """In the offset that was recorded, whatever the reader's time zone."""
+    if not text:
+        return None
+    recorded = datetime.fromisoformat(text)
+    return f"{recorded:%Y-%m-%d %H:%M} {recorded.tzname()}"
