@@ -21,9 +21,9 @@ from budgets.metrology.notation import (
 
 NO_VALUE = "–"
 # One letter before the underscore: a longer word is a key or a file's name, and stays as it is.
-_SUBSCRIPTED = re.compile(r"\b([δΔ]?[^\W\d_])_([A-Za-z]+)\b(?!\.\w)")
+_SUBSCRIPTED = re.compile(r"\b([δΔ]?[^\W\d_])_([A-Za-z]+)(?![^\W²³]|\.\w)")
 # The article “a” and the e of lg(e) are no symbols.
-_FORMULA_SYMBOL = r"(?<![\w’])(?!a [a-z]{2}|(?<=lg\()e\))[A-Za-z](?![A-Za-z0-9])"
+_FORMULA_SYMBOL = r"(?<![\w’])(?!a [a-z]{2}|(?<=lg\()e\))[A-Za-z]\u0304?(?![A-Za-z0-9])"
 _PROSE_SYMBOL = r"(?<![\w’-])(?:[Uu](?![\w-])|k(?= =))"
 
 
@@ -148,10 +148,6 @@ def percent(share: float | None) -> str:
     if 0 < share < 0.0005:
         return "<0.1\u00a0%"
     return f"{share * 100:.1f}\u00a0%".replace("100.0", "100")
-
-
-def unhyphenated(key: str) -> str:
-    return key.replace("-", " ")
 
 
 def category(key: str | None) -> str:

@@ -1,38 +1,49 @@
-"""Showing a set-up and a parameter by their names, and a standard's number in one piece."""
+"""Showing set-ups, types and parameters by their names, and a standard's number in one piece."""
 
 import re
-from typing import Any, cast
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from django import template
 from django.utils.html import conditional_escape
 from django.utils.safestring import mark_safe
 
-from budgets.metrology import Catalogue
-from budgets.models import Revision, Setup
+from budgets.models import LevelTable, Revision, Setup
 from budgets.services.catalogue.current import current_catalogue
 
 register = template.Library()
+Loaded = TypeVar("Loaded")
 # Such as 61000-4-2, 16-4-2:2011 or +A1:2014. A line may break before an amendment, and nowhere else.
 _NUMBER = re.compile(r"(?:[+/][A-Z]+|\b(?:CISPR|IEC|EN|ISO)(?: TR)? )[0-9][0-9:.-]*")
+
+
+def _once_a_page(context: template.Context, load: Callable[[], Loaded]) -> Loaded:
+    # The outermost layer lasts for the whole page, so that a list makes one query.
+    page: Any = context.render_context.dicts[0]
+    if load not in page:
+        page[load] = load()
+    return page[load]
+
+
+def _setup_names() -> dict[str, str]:
+    return dict(Setup.objects.values_list("slug", "name"))
 
 
 @register.simple_tag(takes_context=True)
 def setup_name(context: template.Context, slug: str) -> str:
     """A budget may name a set-up that the register lacks. Then that is all there is to show."""
-    # The outermost layer lasts for the whole page, so that a list makes one query.
-    page: Any = context.render_context.dicts[0]
-    if "setup_names" not in page:
-        page["setup_names"] = dict(Setup.objects.values_list("slug", "name"))
-    return page["setup_names"].get(slug, slug)
+    return _once_a_page(context, _setup_names).get(slug, slug)
 
 
 @register.simple_tag(takes_context=True)
-def parameter_name(context: template.Context, revision: Revision) -> str:
-    page = cast(dict[str, Catalogue], context.render_context.dicts[0])
-    if "catalogue" not in page:
-        page["catalogue"] = current_catalogue()
-    known = page["catalogue"].plan(revision.measurement_type).parameter(revision.parameter)
-    return known.name if known else revision.parameter
+def type_name(context: template.Context, key: str) -> str:
+    return _once_a_page(context, current_catalogue).name_of(key)
+
+
+@register.simple_tag(takes_context=True)
+def parameter_name(context: template.Context, record: Revision | LevelTable) -> str:
+    plan = _once_a_page(context, current_catalogue).plan(record.measurement_type)
+    return known.name if (known := plan.parameter(record.parameter)) else record.parameter
 
 
 @register.filter

@@ -39,7 +39,6 @@ for _filter in (
     formatting.limits,
     formatting.percent,
     formatting.category,
-    formatting.unhyphenated,
     changed_parts,
 ):
     register.filter(_filter)
