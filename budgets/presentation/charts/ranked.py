@@ -1,10 +1,8 @@
-"""The ranked contribution chart, which pages and the PDF each draw as a table with bars."""
+"""The ranked contribution chart, which pages draw as a table with bars."""
 
 from budgets.metrology.engine.result_data import ContributionData, ResultData, TotalName
 
 MOST_BARS = 12
-# In the report's pixels. A page stretches it to the room that it has.
-LONGEST_BAR = 230
 
 
 def ranked_chart(result: ResultData, *, total: TotalName = "miu") -> dict[str, object]:
@@ -26,8 +24,7 @@ def ranked_chart(result: ResultData, *, total: TotalName = "miu") -> dict[str, o
     bars = [
         {
             "row": row,
-            "name": row["name"],
-            "length": max(1, round(LONGEST_BAR * abs(row["contribution"] / rows[0]["contribution"]))),
+            "percent": max(1, round(100 * abs(row["contribution"] / rows[0]["contribution"]))),
             "share": share(row),
         }
         for row in rows[:count]
@@ -36,7 +33,6 @@ def ranked_chart(result: ResultData, *, total: TotalName = "miu") -> dict[str, o
     return {
         "total": total.upper(),
         "unit": result["unit"],
-        "longest": LONGEST_BAR,
         "bars": bars,
         "rest": {"count": len(rest), "share": sum(share(row) or 0 for row in rest)} if rest else None,
     }

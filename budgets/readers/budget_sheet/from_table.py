@@ -42,9 +42,8 @@ def drafts_of(table: BudgetTable, catalogue: Catalogue, file_name: str) -> list[
     rows = table.of_kind("row")
     if not rows:
         return []
-    variants = list(dict.fromkeys(c.variant for c in table.columns if c.variant and c.role in VALUE_ROLES))
     drafts = []
-    for variant in variants or [""]:
+    for variant in table.variants:
         columns = [column for column in table.columns if column.variant in ("", variant)]
         first = next((table.panel.letter(c.index) for c in columns if variant and c.variant), "")
         opening = next(line for line in table.lines if line.kind in ("heading", "about", "title", "row"))
@@ -60,7 +59,7 @@ def drafts_of(table: BudgetTable, catalogue: Catalogue, file_name: str) -> list[
         if not table.panel.exported:
             _describe(draft, table, variant, unit, file_name, catalogue)
         draft.notes += _left_out(table, columns)
-        draft.questions += table.questions
+        draft.questions += [*(line.question for line in table.lines if line.question), *table.questions]
         drafts.append(draft)
     return drafts
 
@@ -278,6 +277,10 @@ def _left_out(table: BudgetTable, columns: Sequence[BudgetColumn]) -> list[str]:
         f"Line {line.number} was taken as a total, as it follows from the rows above: “{line.text[:120]}”."
         for line in table.of_kind(*TOTALS)
         if line.total_column is not None
+    ]
+    notes += [
+        f"Line {line.number} was left out as a subtotal: “{line.text[:120]}”."
+        for line in table.of_kind("subtotal")
     ]
     rows = table.of_kind("row")
     alike: dict[str, list[int]] = {}

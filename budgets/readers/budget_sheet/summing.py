@@ -13,7 +13,7 @@ from budgets.readers.budget_sheet.arithmetic import (
     is_labelled_as_total,
     match_total,
 )
-from budgets.readers.budget_sheet.cells import divisor_in, figure_in, shape_in
+from budgets.readers.budget_sheet.cells import figure_in
 from budgets.readers.budget_sheet.draft import DraftRow
 from budgets.readers.budget_sheet.from_table import cells_by_role
 from budgets.readers.budget_sheet.quantities import names_a_quantity
@@ -21,16 +21,12 @@ from budgets.readers.budget_sheet.rows import divisor_of, read_row
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
 from budgets.readers.budget_sheet.vocabulary import VALUE_ROLES
 
-_MOST_LINES = 300
-
-
-def _variants(table: BudgetTable) -> list[str]:
-    return [*dict.fromkeys(c.variant for c in table.columns if c.variant and c.role in VALUE_ROLES)] or [""]
+MOST_LINES = 300
 
 
 def contribution_of(table: BudgetTable, line: SheetLine, variant: str = "") -> float | None:
     """Return the line's c·u, by default in the table's first budget, or None if it is incomplete as a row."""
-    variant = variant or _variants(table)[0]
+    variant = variant or table.variants[0]
     entry = DraftRow("", line.number, {"plus": None, "minus": None})
     read_row(entry, cells_by_role(line, [c for c in table.columns if c.variant in ("", variant)]), "")
     row = entry.row
@@ -42,7 +38,7 @@ def contribution_of(table: BudgetTable, line: SheetLine, variant: str = "") -> f
 
 def reproduces_total(table: BudgetTable) -> bool:
     """Tell whether each budget of the table has a total that its rows give."""
-    for variant in _variants(table):
+    for variant in table.variants:
         sizes = [contribution_of(table, line, variant) for line in table.of_kind("row")]
         known, columns = [size for size in sizes if size is not None], range(len(table.columns))
         if None in sizes or not any(match_total(known, line, columns) for line in table.of_kind(*TOTALS)):
@@ -52,7 +48,13 @@ def reproduces_total(table: BudgetTable) -> bool:
 
 def mark_totals(table: BudgetTable, catalogue: Catalogue) -> None:
     """Make a total of each line that sums up the rows above it, unless a stated total counts that line."""
-    if len(table.lines) > _MOST_LINES or reproduces_total(table):
+    if len(table.lines) > MOST_LINES:
+        return
+    if reproduces_total(table):
+        # Beside the true total, a “Total” that adds up several columns is no mistake.
+        for line in table.of_kind("total"):
+            if not line.chosen and _count_sums(table, table.of_kind("row"), line) > 1:
+                line.kind = "note"
         return
     rows, sizes, start = list[SheetLine](), list[float | None](), 0
     valued = [line for line in table.of_kind("row") if table.cells(line, *VALUE_ROLES)]
@@ -68,7 +70,11 @@ def mark_totals(table: BudgetTable, catalogue: Catalogue) -> None:
                 start = len(rows)
             elif line.kind == "row" and _sums_columns(table, rows, line, is_last=line in valued[-1:]):
                 line.kind = "note"
-            elif start == len(rows) and is_coverage_factor(line) and not _is_shaped(table, line):
+            elif (
+                start == len(rows)
+                and is_coverage_factor(line)
+                and not (table.has_shape(line) and line in valued)
+            ):
                 line.kind = "coverage" if line is not table.lines[-1] else line.kind
         if line.kind == "row":
             rows.append(line)
@@ -86,26 +92,28 @@ def take_as_total(table: BudgetTable, line: SheetLine, match: TotalMatch) -> Non
             )
 
 
-def _sums_columns(table: BudgetTable, rows: Sequence[SheetLine], line: SheetLine, *, is_last: bool) -> bool:
-    """Tell whether the line holds plain sums of its columns, and ask where that may be chance."""
-    used = [column.index for column in table.columns if column.role not in ("ignore", "dof")]
+def _used(table: BudgetTable) -> list[int]:
+    return [column.index for column in table.columns if column.role not in ("ignore", "dof")]
+
+
+def _count_sums(table: BudgetTable, rows: Sequence[SheetLine], line: SheetLine) -> int:
     # A sum over the whole column takes in any total above it.
     above = [each for each in table.of_kind("row", *TOTALS) if each.number < line.number]
-    sums = max(count_column_sums(rows, line, used), count_column_sums(above, line, used))
+    return max(count_column_sums(summed, line, _used(table)) for summed in (rows, above))
+
+
+def _sums_columns(table: BudgetTable, rows: Sequence[SheetLine], line: SheetLine, *, is_last: bool) -> bool:
+    """Tell whether the line holds plain sums of its columns, and ask where that may be chance."""
+    sums = _count_sums(table, rows, line)
     if not sums or table.cells(line, "distribution"):
         return False
-    figures = [figure for at in used if (figure := figure_in(line.cells[at]))]
+    figures = [figure for at in _used(table) if (figure := figure_in(line.cells[at]))]
     precise = all(figure.value >= 300 * figure.step for figure in figures)
     if sums > 2 or not table.name(line) or (is_last and precise):
         return True
     if doubtful := is_last and (sums == 2 or figures[0].value >= 100 * figures[0].step):
         table.questions.append(f"Is line {line.number} a row? It was left out, as the sum of those above.")
     return doubtful
-
-
-def _is_shaped(table: BudgetTable, line: SheetLine) -> bool:
-    cells = table.cells(line, "distribution", "divisor", "k", "multiplier")
-    return bool(table.cells(line, *VALUE_ROLES)) and any(shape_in(c) or divisor_in(c) for c in cells)
 
 
 def _sums_up(
@@ -116,7 +124,7 @@ def _sums_up(
     catalogue: Catalogue,
 ) -> TotalMatch | None:
     complete = line.kind == "row" and contribution_of(table, line) is not None
-    if complete and (_is_shaped(table, line) or names_a_quantity(table.name(line), catalogue)):
+    if complete and (table.has_shape(line) or names_a_quantity(table.name(line), catalogue)):
         return None
     columns = [c.index for c in table.columns if c.role in VALUE_ROLES or not complete]
     for group in groups:

@@ -2,17 +2,15 @@
 
 from dataclasses import dataclass, field
 
-from budgets.readers.budget_sheet.cells import (
-    Cell,
-    text_of,
-    words,
-)
+from budgets.readers.budget_sheet.cells import Cell, divisor_in, shape_in, text_of, words
 from budgets.readers.budget_sheet.columns import BudgetColumn
+from budgets.readers.budget_sheet.vocabulary import SHAPE_ROLES, VALUE_ROLES
 from budgets.readers.files.cells import column_letters
 
 KINDS = {
     "row": "Row",
     "section": "Section",
+    "subtotal": "Subtotal",
     "combined": "Total: u_c",
     "expanded": "Total: U",
     "total": "Total: other",
@@ -39,6 +37,8 @@ class SheetLine:
     merged: dict[int, Cell] = field(default_factory=dict)
     # Where its total stands, if that was found by its value.
     total_column: int | None = None
+    # What is asked if its kind rests on figures that may fit by chance.
+    question: str = ""
 
     @property
     def filled(self) -> int:
@@ -47,6 +47,9 @@ class SheetLine:
     @property
     def text(self) -> str:
         return " | ".join(text for cell in self.cells if (text := text_of(cell)))
+
+    def is_filled_like(self, other: "SheetLine") -> bool:
+        return [cell is None for cell in self.cells] == [cell is None for cell in other.cells]
 
 
 @dataclass
@@ -76,11 +79,22 @@ class BudgetTable:
     label: str = ""
     questions: list[str] = field(default_factory=list)
 
+    @property
+    def variants(self) -> list[str]:
+        """Return the band, distance or polarisation of each of its budgets, which is empty for a lone one."""
+        return [*dict.fromkeys(c.variant for c in self.columns if c.variant and c.role in VALUE_ROLES)] or [
+            ""
+        ]
+
     def of_kind(self, *kinds: str) -> list[SheetLine]:
         return [line for line in self.lines if line.kind in kinds]
 
     def cells(self, line: SheetLine, *roles: str) -> list[Cell]:
         return [cell for c in self.columns if c.role in roles and text_of(cell := line.cells[c.index])]
+
+    def has_shape(self, line: SheetLine) -> bool:
+        """Tell whether the line gives a distribution or a divisor, as a row does."""
+        return any(shape_in(cell) or divisor_in(cell) for cell in self.cells(line, *SHAPE_ROLES))
 
     def name(self, line: SheetLine) -> str:
         return words(next(iter(self.cells(line, "name") or self.cells(line, "symbol")), None))

@@ -1,7 +1,9 @@
-"""Numbers as they stand in cells, with either decimal mark."""
+"""Words and numbers as they stand in cells, with either decimal mark."""
 
 import math
 import re
+import unicodedata
+from functools import lru_cache
 
 Cell = str | float | None
 
@@ -19,11 +21,29 @@ def column_index(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
 
+def text_of(cell: Cell) -> str:
+    """Return the cell as it is shown. A workbook keeps even the serial number 100123 as a number."""
+    if cell is None:
+        return ""
+    return cell.strip() if isinstance(cell, str) else f"{cell:.15g}"
+
+
 def plain(text: str) -> str:
     """With typographic minus signs and spaces, and full-width digits, as their ASCII forms."""
     if text.isascii():
         return text.strip()
     return re.sub("[！-～]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text.translate(_PLAIN_SIGNS)).strip()
+
+
+def folded(text: str) -> str:
+    """Lower-case words without accents or punctuation."""
+    return _folded(text[:300])
+
+
+@lru_cache(maxsize=4096)
+def _folded(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return " ".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c))))
 
 
 def readings(text: str) -> tuple[float | None, float | None]:

@@ -5,8 +5,13 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
 
 from budgets.readers.errors import ReadError
+from budgets.readers.files import formats
 from budgets.readers.files.cells import plain
 
 SPACES = " "
@@ -26,20 +31,13 @@ ENCODINGS = {
 }
 MAX_LINE_BYTES = 1_000_000
 
+_PIECE_BYTES = 1 << 18
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_FORMATS = (
-    (rb"%PDF", "a PDF. Copy the table from it and paste it, or ask for the data as a spreadsheet"),
-    (rb"\x89PNG|\xff\xd8\xff|GIF8", "a picture, not a table"),
-    (rb"\x1f\x8b|BZh[1-9]1AY|7z\xbc\xaf|Rar!|\xfd7zXZ", "a compressed archive. Unpack it first"),
-    (rb"(?i)\s*<(\?xml|!doctype|html|table)", "XML or HTML. Save the table as CSV or xlsx"),
-    (rb"\s*(\{\s*\"|\[\s*[\[{])", "JSON. Save the table as CSV or xlsx"),
-)
-_CONTROLS = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
 _DECLARED = re.compile(rb'"?sep=([\t;,|])"?\n', re.IGNORECASE)
 _NUMBER = re.compile(
     r"[±+-]? ?[.,]?\d[\d.,']*(?: \d{3}(?!\d)[\d.,]*)*(?:[eE][+-]?\d+)?(?: ?[^\d\s,;|]{1,9})?"
@@ -56,19 +54,34 @@ def normalised(content: bytes) -> bytes:
             raise ReadError(f"The file starts as {encoding.upper()} text but is damaged.") from None
     while content.startswith(codecs.BOM_UTF8):
         content = content[3:]
-    head = content[:4096]
-    for signature, what in _OTHER_FORMATS:
-        if re.match(signature, head):
-            raise ReadError(f"This is {what}.")
-    if len(head.translate(None, _CONTROLS)) < 0.98 * len(head):
-        raise ReadError("This is neither text nor a workbook (xlsx, xls or ods). Export the table as CSV.")
+    formats.refuse_other_than_text(content)
     if b"\0" in content:
         content = content.replace(b"\0", b"")
     if b"\r" in content:
-        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        content = _with_line_feeds(content)
     if not re.search(rb"[^\s\x1a]", content):
         raise ReadError("The file is empty.")
     return content.removesuffix(b"\x1a")
+
+
+def _with_line_feeds(content: bytes) -> bytes:
+    # Deleting one byte is several times faster than replacing two.
+    is_crlf = not content.endswith(b"\r") and not any(
+        ((piece[:-1] == ord("\r")) & (piece[1:] != ord("\n"))).any() for piece in _pieces(content, overlap=1)
+    )
+    if is_crlf:
+        return content.replace(b"\r", b"")
+    return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def count_lines(content: bytes) -> int:
+    return sum(int(np.count_nonzero(piece == ord("\n"))) for piece in _pieces(content))
+
+
+def _pieces(content: bytes, overlap: int = 0) -> Iterator[NDArray[np.uint8]]:
+    """Yield the bytes in arrays that are small enough to stay in the processor's cache."""
+    whole = np.frombuffer(content, np.uint8)
+    return (whole[start : start + _PIECE_BYTES + overlap] for start in range(0, len(whole), _PIECE_BYTES))
 
 
 def transcoded(content: bytes, encoding: str) -> bytes:
@@ -96,6 +109,12 @@ def mended(content: bytes) -> bytes:
                 "[\udc80-\udcff]", lambda stray: decoded(bytes([ord(stray[0]) & 255])), escaped
             ).encode()
     return content
+
+
+def seems_garbled(content: bytes) -> bool:
+    """Tell whether a text that is taken as Windows-1252 has runs of accents, as other alphabets give."""
+    runs = re.finditer(rb"[\x80-\xff]{4,}", mended(normalised(content)))
+    return any(run[0].decode(errors="ignore").encode() != run[0] for run in islice(runs, 100))
 
 
 def lines(content: bytes) -> Iterator[str]:
@@ -194,7 +213,7 @@ def _sample(text: bytes) -> list[bytes]:
 
 
 def _fit(line: str, separator: str) -> float:
-    cells = split(line, separator)
+    cells = split(line, separator) if separator in line or separator == SPACES else []
     if len(cells) < 2:
         return 0
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)

@@ -1,10 +1,10 @@
 """A table with its columns, as far as they are known."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
+from budgets.readers.errors import ColumnSummary
 from budgets.readers.traces.rows import NumberRow
 from budgets.readers.traces.tables import NumberTable
 from budgets.readers.traces.trace_file import ColumnOptions, Floats
@@ -58,21 +58,26 @@ class TableLayout:
     def having(self, *roles: str) -> list[TraceColumn]:
         return [column for column in self.columns if column.role in roles]
 
-    def numbers(self, column: TraceColumn) -> Floats:
-        values = self.table.values[:, column.index]
-        missing = np.isnan(values)
-        return values[~missing] if missing.any() else values
+    def cells(self, column: TraceColumn) -> Floats:
+        """Return a number for each row, which is NaN where the cell holds none."""
+        return self.table.values[:, column.index]
 
-    def described(self) -> list[dict[str, Any]]:
-        return [
-            {
-                "id": column.id,
-                "heading": column.heading,
-                "role": column.role,
-                "unit": column.unit,
-                "sign": column.chosen.sign or 1,
-                "first": self.numbers(column)[:3].tolist(),
-            }
-            | ({"in_doubt": True} if column.doubt else {})
-            for column in self.columns
-        ]
+    def numbers(self, column: TraceColumn) -> Floats:
+        values = self.cells(column)
+        return values if column.index in self.table.complete else values[~np.isnan(values)]
+
+    def described(self) -> list[ColumnSummary]:
+        return [self._summary(column) for column in self.columns]
+
+    def _summary(self, column: TraceColumn) -> ColumnSummary:
+        summary = ColumnSummary(
+            id=column.id,
+            heading=column.heading,
+            role=column.role,
+            unit=column.unit,
+            sign=column.chosen.sign or 1,
+            first=self.numbers(column)[:3].tolist(),
+        )
+        if column.doubt:
+            summary["in_doubt"] = True
+        return summary
