@@ -91,7 +91,7 @@ function drawLabels(view, row) {
 
 function drawMark({ panel }, mark, source) {
   for (const part of panel.querySelectorAll("[data-when]")) part.hidden = part.dataset.when !== mark;
-  for (const credit of panel.querySelectorAll(".credit")) setText(credit, source && ` from ${source}`);
+  for (const credit of panel.querySelectorAll(".credit")) setText(credit, source);
 }
 
 // What the further fields hold shows beside the name, unless it is the default.
