@@ -117,7 +117,9 @@ def editor(page: Page) -> Image.Image:
         headers={"X-CSRFToken": csrf},
         fail_on_status_code=True,
     )
-    return screenshot(page, f"/budgets/{budget}/edit/", 900, 1440)
+    page.goto(f"/budgets/{budget}/edit/")
+    page.get_by_label("Limits of AF", exact=True).focus()
+    return screenshot(page, None, 900, 1440)
 
 
 # Those that change the lab come last.

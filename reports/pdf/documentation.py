@@ -8,9 +8,10 @@ from django.utils.html import format_html_join
 from budgets.metrology import Rounding, evaluate_rows, format_frequency, parse_document
 from budgets.metrology.document.budget import DocumentData
 from budgets.metrology.document.rows import ROW_DEFAULTS, RowData
-from budgets.metrology.engine.result_data import TOTAL_NAMES, ResultData, TotalName
+from budgets.metrology.engine.result_data import TOTAL_NAMES, ResultData
 from budgets.metrology.stating import NEGLIGIBLE, state_beside
 from budgets.models.records import BudgetRecord
+from budgets.presentation.charts import ranked_chart
 from budgets.presentation.formatting import (
     NO_VALUE,
     limits,
@@ -24,7 +25,7 @@ from budgets.presentation.formatting import (
 from reports.pdf import rationales
 
 WATERMARKS = {"approved": "", "submitted": "NOT APPROVED"}
-MOST_PRINTED_POINTS, MOST_BARS = 80, 12
+MOST_PRINTED_POINTS = 80
 
 
 def documentation_set(record: BudgetRecord) -> dict[str, object]:
@@ -52,7 +53,9 @@ def documentation_set(record: BudgetRecord) -> dict[str, object]:
         "warnings": list(dict.fromkeys([*record["notes"], *(result["warnings"] if result else ())])),
         "model": _typeset(result["model"] if result else document.get("model", ""), document),
         "totals": _totals(result, bool(worked)),
-        "rankings": {total: _ranking(rows, total) for total in TOTAL_NAMES if result and result[total]},
+        "rankings": {
+            total: ranked_chart(result, total=total) for total in TOTAL_NAMES if result and result[total]
+        },
         "rationales": rationales.rationales(rows),
         "bases": rationales.bases(rows),
         "template_values": rationales.template_values(rows),
@@ -98,23 +101,6 @@ def _rows(document: DocumentData, result: ResultData | None) -> list[RowData]:
             row |= {"distribution": shape, "limits": [NO_VALUE], "formula": "4.34 π/√6"}
         rows.append(row)
     return rows
-
-
-def _ranking(rows: list[RowData], total: TotalName) -> dict[str, object]:
-    """Return the largest contributions to the MIU or the SCU, and what is left."""
-    if total == "scu":
-        rows = [row | (row.get("at_scu_worst") or {}) | {"share": row["share_scu"]} for row in rows]
-    ranked = [row for row in rows if row["contribution"] and (total == "scu" or not row["scu_only"])]
-    ranked.sort(key=lambda row: -row["contribution"])
-    # A line that sums up a single row would take the room of that row's own bar.
-    count = MOST_BARS + (len(ranked) == MOST_BARS + 1)
-    return {
-        "bars": [
-            (row, round(100 * row["contribution"] / ranked[0]["contribution"])) for row in ranked[:count]
-        ],
-        "rest": len(ranked[count:]),
-        "rest_share": sum(row["share"] or 0 for row in ranked[count:]),
-    }
 
 
 def _has_long_figures(row: RowData) -> bool:

@@ -1,4 +1,4 @@
-"""SVG text does not wrap, so a label is measured, and then broken into lines or cut."""
+"""SVG text does not wrap, so a label is measured, and then broken into lines."""
 
 from unicodedata import east_asian_width
 
@@ -33,12 +33,3 @@ def wrap(text: str, room: float, font_size: float) -> list[str]:
                 lines.append("")
             lines[-1] += letter
     return lines
-
-
-def shorten(text: str, room: float) -> str:
-    if width(text) <= room:
-        return text
-    text = text[: int(room / NARROW_LETTER)]
-    while text and width(text) + WIDE_LETTER > room:
-        text = text[:-1]
-    return text.rstrip() + "…"

@@ -1,4 +1,4 @@
-"""The ranked contribution chart, which pages draw as a table with bars."""
+"""The ranked contribution chart, which pages and reports draw as a table with bars."""
 
 from budgets.metrology.engine.result_data import ContributionData, ResultData, TotalName
 
