@@ -1,6 +1,7 @@
 """The sums by which a sheet's own numbers show what its lines are, whatever their labels."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -38,6 +39,10 @@ def is_labelled_as_total(line: SheetLine) -> bool:
         total_named(text) or get_close_matches(words(text).partition(" ")[0], _WORDS_OF_TOTALS, cutoff=0.85)
         for text in texts
     )
+
+
+def is_labelled_as_subtotal(line: SheetLine) -> bool:
+    return any(re.match(r"sub ?total|zwischensumme|sous total", words(cell)) for cell in line.cells)
 
 
 def match_total(sizes: Sequence[float], line: SheetLine, columns: Sequence[int]) -> TotalMatch | None:

@@ -13,6 +13,7 @@ from budgets.readers.budget_sheet.candidates import CandidateReading, figure_of,
 from budgets.readers.budget_sheet.cells import text_of
 from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.corrections import Corrections
+from budgets.readers.budget_sheet.expanding import mark_expanded
 from budgets.readers.budget_sheet.layout import correct_columns
 from budgets.readers.budget_sheet.questions import ask_about_guesses, ask_about_rivals
 from budgets.readers.budget_sheet.subtotals import mark_likely_subtotals, mark_proven_subtotals
@@ -48,11 +49,12 @@ def choose_reading(table: BudgetTable, corrections: Corrections, catalogue: Cata
     parts = [part for each in _best_tables(table, corrections, catalogue) for part in _split_by_key(each)]
     for part in parts:
         mark_likely_subtotals(part, catalogue)
+        mark_expanded(part)
     return parts
 
 
 def _best_tables(table: BudgetTable, corrections: Corrections, catalogue: Catalogue) -> list[BudgetTable]:
-    as_headed = [replace(line) for line in table.lines]
+    as_headed, asked = [replace(line) for line in table.lines], list(table.questions)
     mark_totals(table, catalogue)
     explicit, spare, is_proven = _is_explicit(table), _spare_columns(table), reproduces_total(table)
     if explicit and (not spare or is_proven or any(column.variant for column in table.columns)):
@@ -77,6 +79,8 @@ def _best_tables(table: BudgetTable, corrections: Corrections, catalogue: Catalo
         end = max(reading.numbers) if following else math.inf
         own, lines = [each for each in lines if each.number <= end], [e for e in lines if e.number > end]
         tables.append(built := build_table(table, reading, own, first=not tables))
+        built.questions += asked
+        mark_expanded(built)
         ask_about_rivals(built, reading, readings)
         correct_columns(built, corrections)
         if runs_on:

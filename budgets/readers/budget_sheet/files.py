@@ -1,11 +1,13 @@
 """A file's budgets: from a workbook, a text table, an export or a JSON document."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from budgets.metrology import Catalogue, parse_document
 from budgets.readers.budget_sheet.choosing import choose_reading, is_budget
+from budgets.readers.budget_sheet.continuing import join_continued
 from budgets.readers.budget_sheet.corrections import Corrections
+from budgets.readers.budget_sheet.direction import runs_across
 from budgets.readers.budget_sheet.draft import Draft, DraftRow
 from budgets.readers.budget_sheet.exported import restore, split_export
 from budgets.readers.budget_sheet.from_table import HOW_TO_STORE, drafts_of
@@ -48,7 +50,12 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
     cells = 0
     for at, grid in enumerate(export.grids):
         sheet = f"The sheet “{grid.name}”" if grid.name else "The table"
-        found.sheets.append(marked := mark_sheet(grid, str(at + 1), corrections))
+        marked = mark_sheet(grid, str(at + 1), corrections)
+        is_open = at not in export.marked and corrections.get(marked.key, "across") is None
+        if is_open and runs_across(marked, catalogue):
+            marked = replace(marked, across=True)
+            found.notes.append(f"{sheet} was read across the page, so its column A is line 1.")
+        found.sheets.append(marked)
         if marked.stops_short:
             found.notes.append(f"{sheet} has figures directly after the region {marked.region_text}.")
         panels = panels_of(marked.to_read(), at + 1, corrections, exported=at in export.marked)
@@ -64,7 +71,7 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
             chosen
             for panel in panels
             if panel.lines
-            for table in tables_of(panel, corrections, catalogue)
+            for table in join_continued(tables_of(panel, corrections, catalogue), catalogue)
             for chosen in choose_reading(table, corrections, catalogue)
         ]
         drafts = []

@@ -7,7 +7,14 @@ from dataclasses import replace
 
 from budgets.metrology import Catalogue
 from budgets.metrology.document.budget import FORMAT
-from budgets.readers.budget_sheet.cells import Cell, coverage_factor_in, decimal_mark, text_of, words
+from budgets.readers.budget_sheet.cells import (
+    Cell,
+    coverage_factor_in,
+    decimal_mark,
+    figure_in,
+    text_of,
+    words,
+)
 from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.conditions import conditions_in, fact_in, variant_in, without_conditions
 from budgets.readers.budget_sheet.draft import NO_UNIT, Draft, DraftRow
@@ -252,21 +259,34 @@ def _describe(
         draft.head["measurand"] = measurand
     if "assumptions" in facts:
         draft.head["assumptions"] = facts["assumptions"]
-    if coverage := _coverage(draft):
+    if coverage := _coverage(draft) or _lone_factor(draft, table):
         draft.head["coverage"] = coverage
     elif (k := next(filter(None, map(coverage_factor_in, nearest)), 2)) != 2:
         draft.notes.append(f"The sheet names k = {k:g} above its table, but no total does. k = 2 was used.")
 
 
 def _coverage(draft: Draft) -> dict[str, float] | None:
-    total = next(
-        (total for total in draft.totals if total.kind != "combined" and (total.k or total.probability)), None
-    )
+    stating = [total for total in draft.totals if total.kind != "combined" and (total.k or total.probability)]
+    # A total amid the rows is that of a part, unless it is the MIU.
+    last_row = draft.entries[-1].line or 0
+    total = next((each for each in stating if each.of or each.line > last_row), next(iter(stating), None))
     if total is None or total.k == 2:
         return None
     if total.probability and any("dof" in entry.row for entry in draft.entries):
         return {"probability": total.probability}
     return {"k": total.k} if total.k and total.kind == "expanded" else None
+
+
+def _lone_factor(draft: Draft, table: BudgetTable) -> dict[str, float] | None:
+    """Return the k of a line of its own, where no U follows it."""
+    factors = {
+        k
+        for line in table.of_kind("coverage")
+        for cell in line.cells
+        if (k := figure.value if (figure := figure_in(cell)) else coverage_factor_in(cell)) and 1 < k < 4
+    }
+    is_open = not any(total.k or total.probability for total in draft.totals)
+    return {"k": factors.pop()} if is_open and len(factors) == 1 and factors != {2} else None
 
 
 def _left_out(table: BudgetTable, columns: Sequence[BudgetColumn]) -> list[str]:

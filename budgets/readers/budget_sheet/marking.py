@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from budgets.metrology import InputError, Problem
-from budgets.readers.budget_sheet.cells import Cell, figure_in, words
+from budgets.readers.budget_sheet.cells import Cell, figure_in, text_of, words
 from budgets.readers.budget_sheet.corrections import Corrections
+from budgets.readers.budget_sheet.vocabulary import total_named
 from budgets.readers.files.cells import column_index, column_letters
 from budgets.readers.files.grids import Grid
 
@@ -67,11 +68,32 @@ class MarkedSheet:
             raise InputError(
                 Problem("corrections", "This sheet is too large to turn. Mark its region first.")
             )
-        return Grid(grid.name, _turned(rows), [(column, line) for line, column in unstored])
+        return Grid(grid.name, _turned_with_totals(rows), [(column, line) for line, column in unstored])
 
 
 def _turned(rows: Sequence[Sequence[Cell]]) -> list[list[Cell]]:
     return [list(column) for column in zip_longest(*rows)]
+
+
+def _turned_with_totals(rows: list[list[Cell]]) -> list[list[Cell]]:
+    """A last line with one figure is a total, and goes below the rows instead of becoming a column."""
+    filled = [[at for at, cell in enumerate(row) if text_of(cell)] for row in rows]
+    end = max((line + 1 for line, places in enumerate(filled) if len(places) > 3), default=len(rows))
+    names = next((line for line, places in enumerate(filled) if len(places) > 3), 0)
+    kept, totals = list(rows), list[list[Cell]]()
+    for line in range(end, len(rows)):
+        cells = [rows[line][at] for at in filled[line]]
+        figures = [cell for cell in cells if figure_in(cell)]
+        if (
+            len(figures) == 1
+            and not figure_in(cells[0])
+            and (total_named(cells[0]) or [] in filled[end:line])
+        ):
+            total: list[Cell] = [None] * len(rows)
+            total[names], total[line] = " ".join(text_of(c) for c in cells if c not in figures), figures[0]
+            kept[line] = []
+            totals.append(total)
+    return [*_turned(kept), *([[], *totals] if totals else [])]
 
 
 def mark_sheet(grid: Grid, key: str, corrections: Corrections) -> MarkedSheet:

@@ -1,9 +1,10 @@
-"""Lines that sum up the last few rows above them, whatever their labels.
+"""Lines that sum up the few rows above or below them, whatever their labels.
 
 Rows such as 0.3, 0.4 and 0.5 do so by chance. The budget's total decides, and failing that the user.
 """
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ _MOST_SUMMED, _MOST_WAYS = 20, 16
 _SUSPICIOUS, _CERTAIN = 1.5 * CONVINCING, 3 * CONVINCING
 # Where a complete line has its result, the likeliest first.
 _RESULTS = ("contribution", "u", "variance", "limits", "plus")
+_WORD_OF_SUM = r"\b((sub)?total|sum|summe|somme|gesamt)\b"
 
 
 class _Row(NamedTuple):
@@ -48,17 +50,27 @@ def mark_proven_subtotals(table: BudgetTable) -> None:
     """Mark the lines that must be subtotals for the rows to give the total below them."""
     if len(table.lines) > MOST_LINES:
         return
-    are_rows_proven = reproduces_total(table)
+    if not reproduces_total(table):
+        _mark_section_heads(table)
+    are_rows_proven, unlike = reproduces_total(table), _unlike_the_rows(table)
     lines, ways = _figured_lines(table), [_Way([], [])]
+    rows = [_Row.of(table, line) for line in lines]
+    last_u_c = max((line.number for line in table.of_kind("combined")), default=0)
     for at, line in enumerate(lines):
         # u_c, k and U may lack their labels, and then pass for the last rows.
         is_closing = at >= len(lines) - 3 and not any(map(table.has_shape, lines[at:]))
+        is_closing = is_closing and line.number > last_u_c
         is_open = line.kind != "row" or not are_rows_proven
         if is_closing and is_open and _take_if_proven(table, ways, [line], 2 * CONVINCING):
             return
-        row, continued = _Row.of(table, line), []
+        row, continued = rows[at], []
+        stands_out = line.kind != "row" or line.number in unlike or _says_total(table, line)
+        as_head = _evidence_below(table, row, rows[at + 1 :], stands_out=stands_out) if is_open else 0
         for way in ways:
-            evidence = _evidence(table, row, way.rows) if is_open else 0
+            evidence = max(as_head, _evidence(table, row, way.rows, stands_out=stands_out)) if is_open else 0
+            if is_open and not evidence and _ends_section_of_one(table, line):
+                # Two like rows are common, so this is never certain.
+                evidence = min(_evidence(table, row, way.rows[-1:], stands_out=True), CONVINCING)
             if evidence:
                 continued.append(_Way(way.rows, [*way.subtotals, (line, evidence)]))
             if line.kind == "row" and row.size is not None:
@@ -74,16 +86,54 @@ def mark_likely_subtotals(table: BudgetTable, catalogue: Catalogue) -> None:
     if len(table.lines) > MOST_LINES or reproduces_total(table) or _has_shares(table):
         return
     above, unlike = list[_Row](), _unlike_the_rows(table)
+    rows = {line.number: _Row.of(table, line) for line in table.of_kind("row")}
     for line in table.of_kind("row", "section"):
         if line.kind == "section":
             above = []
             continue
-        row, stands_out = _Row.of(table, line), line.number in unlike
+        row, stands_out = rows.pop(line.number), line.number in unlike
         needed = (0 if stands_out else _SUSPICIOUS) + names_a_quantity(table.name(line), catalogue)
-        if row.has_shape or (evidence := _evidence(table, row, above)) <= needed:
+        if row.has_shape:
+            above.append(row)
+            continue
+        # A row that states only its u may well equal its neighbour, so the section must have no other.
+        is_lone = _says_total(table, line) or (stands_out and _ends_section_of_one(table, line))
+        evidence = max(
+            _evidence(table, row, above, stands_out=is_lone),
+            _evidence_below(table, row, list(rows.values()), stands_out=False)
+            - CONVINCING * (not stands_out),
+        )
+        if evidence <= (0 if _says_total(table, line) else needed):
             above.append(row)
         else:
             _take(line, is_certain=stands_out and evidence >= _CERTAIN)
+
+
+def _mark_section_heads(table: BudgetTable) -> None:
+    """Mark the lines without a distribution, if each gives the sum of all the rows down to the next."""
+    sections = list[tuple[_Row, list[_Row]]]()
+    for row in (_Row.of(table, line) for line in table.of_kind("row")):
+        if not row.has_shape:
+            sections.append((row, []))
+        elif sections:
+            sections[-1][1].append(row)
+    # The last may be totals that lack their label.
+    while sections and not sections[-1][1]:
+        sections.pop()
+    digits = [_digits(table, head, rows, [len(rows)]) for head, rows in sections]
+    if all(digits) and sum(digits) >= _CERTAIN and any(len(rows) > 1 for _, rows in sections):
+        for head, _ in sections:
+            head.line.kind = "subtotal"
+
+
+def _says_total(table: BudgetTable, line: SheetLine) -> bool:
+    return not table.has_shape(line) and bool(re.search(_WORD_OF_SUM, table.name(line)))
+
+
+def _ends_section_of_one(table: BudgetTable, line: SheetLine) -> bool:
+    at = next(at for at, each in enumerate(table.lines) if each is line)
+    kinds = [each.kind for each in table.lines[max(at - 2, 0) : at + 2]]
+    return len(kinds) > 2 and kinds[0] != "row" and kinds[1] == "row" and kinds[3:] != ["row"]
 
 
 def _figured_lines(table: BudgetTable) -> list[SheetLine]:
@@ -127,7 +177,7 @@ def _take(line: SheetLine, *, is_certain: bool) -> None:
     if not is_certain:
         line.question = (
             f"Is line {line.number} a subtotal or a row? It was left out because it follows from the rows "
-            "just above it, which may be chance."
+            "next to it, which may be chance."
         )
 
 
@@ -138,17 +188,29 @@ def _unlike_the_rows(table: BudgetTable) -> set[int]:
     return bare if 2 * len(bare) < len(rows) else set()
 
 
-def _evidence(table: BudgetTable, row: _Row, above: Sequence[_Row]) -> float:
-    """Return how many digits agree between the line and the best-fitting sum of the last rows above it."""
+def _evidence(table: BudgetTable, row: _Row, above: Sequence[_Row], *, stands_out: bool) -> float:
+    """Return how many digits agree between the line and the best-fitting sum of the last rows above it.
+
+    Only a line that stands out from the rows can be the sum of a single one.
+    """
+    summed = [each for each in above[: -_MOST_SUMMED - 1 : -1] if each.size]
+    return _digits(table, row, summed, range(1 if stands_out else 2, len(summed) + 1))
+
+
+def _evidence_below(table: BudgetTable, row: _Row, below: Sequence[_Row], *, stands_out: bool) -> float:
+    """Return the same for a line that heads the rows which it sums up."""
+    return 0 if row.has_shape else _evidence(table, row, below[_MOST_SUMMED::-1], stands_out=stands_out)
+
+
+def _digits(table: BudgetTable, row: _Row, summed: Sequence[_Row], counts: Sequence[int]) -> float:
     if row.line.chosen:
         return 0
     results = [at for role in _RESULTS for at in row.figures if table.columns[at].role == role]
-    summed = [each for each in above[: -_MOST_SUMMED - 1 : -1] if each.size]
     sizes, best = [each.size or 0 for each in summed], 0.0
     for at in row.figures if row.size is None else results[:1]:
         stated = row.figures[at]
         figures = [each.figures[at].value if at in each.figures else 0 for each in summed]
-        for count in range(2, len(summed) + 1):
+        for count in counts:
             of_column = [] if row.has_shape else [math.hypot(*figures[:count]), sum(figures[:count])]
             for value in (math.hypot(*sizes[:count]), *of_column):
                 # The sheet may have summed its rows before rounding them.

@@ -10,6 +10,7 @@ from budgets.readers.budget_sheet.arithmetic import (
     TotalMatch,
     count_column_sums,
     is_coverage_factor,
+    is_labelled_as_subtotal,
     is_labelled_as_total,
     match_total,
 )
@@ -61,9 +62,12 @@ def mark_totals(table: BudgetTable, catalogue: Catalogue) -> None:
     ends = [contribution_of(table, line) or 0 for line in valued[-2:]]
     # The last line may be a total, and so may the one before it if they are as u_c is to U.
     closing = valued[-2:] if ends and math.isclose(2 * ends[0], ends[-1], rel_tol=0.05) else valued[-1:]
+    of_sections = [line for line in table.of_kind("note") if is_labelled_as_subtotal(line)]
     for line in table.of_kind("row", "note", *TOTALS):
         if line.kind in TOTALS:
             start = len(rows)
+        elif len(of_sections) > 1 and line in of_sections and not line.chosen:
+            line.kind = "subtotal"
         elif len(rows) > 1 and not line.chosen:
             if match := _sums_up(table, line, (sizes, sizes[start:]), closing, catalogue):
                 take_as_total(table, line, match)

@@ -37,6 +37,8 @@ class SheetLine:
     merged: dict[int, Cell] = field(default_factory=dict)
     # Where its total stands, if that was found by its value.
     total_column: int | None = None
+    # The k of its U, if that was found by its value.
+    coverage_factor: float | None = None
     # What is asked if its kind rests on figures that may fit by chance.
     question: str = ""
 

@@ -33,7 +33,7 @@ def totals_of(table: BudgetTable, columns: Sequence[BudgetColumn], variant: str)
             if kind == "coverage":
                 k = coverage_factor_in(label) or (figure and figure.value) or k
             elif figure:
-                totals.append(_total(kind, line, label, figure, factor or k))
+                totals.append(_total(kind, line, label, figure, line.coverage_factor or factor or k))
     # Beside totals that say what they are, a bare "Sum" is a step on the way, or a column's plain sum.
     named = [total for total in totals if total.kind != "total"]
     return [

@@ -104,6 +104,7 @@ _TOTALS = _patterns(r"""
     expanded  erw(eiterte)? (gesamt ?|kombinierte )?UNCERTAINTY|incertitude( de mesure| totale)? elargie
     expanded  u ?(lab|exp|e|95)|u|(measurement instrumentation|standards? compliance) UNCERTAINTY|miu|scu
     combined  (combined|comb|total|overall) (standard|std)( measurement)? UNCERTAINTY
+    combined  (overall|total) (combined|comb)( standard| std)?( measurement)?( UNCERTAINTY)?
     combined  (combined|comb)( measurement)?( UNCERTAINTY)?|(standard|std) ?UNCERTAINTY( combined)?
     combined  u ?c( y)?|rss|root sum (of )?squares?
     combined  kombinierte? (standard ?)?UNCERTAINTY|gesamt ?standard ?UNCERTAINTY
@@ -161,6 +162,8 @@ def total_named(label: Cell, *, loosely: bool = False) -> str | None:
     text = re.sub(r"\(.*?\)|\[.*?\]", " ", without_conditions(label[:300]))
     if equation := re.search(r"(\b(?:[23]|k) ?[×x*·]? ?)?\bu_?c *=", text.replace("2uc", "2 uc")):
         return "expanded" if equation[1] else "combined"
+    if re.search(r"[^\W\d]", without_k := re.sub(r"\bk ?= ?\d[\d.,]*", " ", text).split(":")[0]):
+        text = without_k
     head = re.split(r"[=:]", text)[0]
     plain = words(head)
     forms = (plain, " ".join(_QUALIFIER.sub(" ", plain).split()), words(_BRACKETED_UNIT.sub(" ", head)))
