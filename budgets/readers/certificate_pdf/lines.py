@@ -1,6 +1,7 @@
 """A page's words, gathered into lines and into the phrases that may be a table's cells."""
 
 import re
+import unicodedata
 from bisect import bisect_left
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,6 +18,8 @@ RANGE = re.compile(
     rf"(?i)[>≥]? ?{_DIGITS} ?(?:[kmg]?hz)? ?(?:-|to|bis|à|…|\.\.\.) ?[<≤]? ?{_DIGITS} ?(?:[kmg]?hz)?"
 )
 _PAGE_NUMBER = re.compile(r"(?i)\b(page|seite|sheet|blatt|p[aá]gina) \d+( ?(of|von|sur|de|di|/) ?\d+|$)")
+_MARK = re.compile(r"\(?(?:\d{1,2}|[a-z])(?:, ?(?:\d{1,2}|[a-z]))*\)?|[*†‡]+\)?")
+_RAISED_MARK = re.compile(r"(.*\d)(⁽?[¹²³⁴-⁹]⁾?)")
 # In units of the type's size. A space is about 0.3 wide, and 0.6 in a typewriter's type.
 _NARROWEST_SPACE, _WIDEST_SPACE, _WIDEST_GROUPING = 0.24, 0.7, 0.4
 
@@ -28,6 +31,8 @@ class Phrase:
     right: float
     top: float
     bottom: float
+    # A footnote's mark, which was taken off the number.
+    mark: str = ""
 
     @property
     def size(self) -> float:
@@ -101,6 +106,7 @@ def page_of(
 
 
 def _phrases(words: list[Phrase], rules: list[float]) -> list[Phrase]:
+    words = [_without_raised_mark(word) for word in words]
     phrases = words[:1]
     # Headings in narrow cells stand closer than a typewriter's space, but clearly wider than their own.
     spaces = [gap for pair in pairwise(words) if (gap := _gap(*pair)) > _NARROWEST_SPACE]
@@ -108,7 +114,9 @@ def _phrases(words: list[Phrase], rules: list[float]) -> list[Phrase]:
     for word in words[1:]:
         last = phrases[-1]
         is_ruled = bisect_left(rules, last.right - 0.5) < bisect_left(rules, word.left + 0.5)
-        if _belongs(last, word, is_ruled, widest):
+        if not is_ruled and _is_raised(last, word) and _is_footnote(last.text, word.text):
+            phrases[-1] = replace(last, right=word.right, mark=word.text)
+        elif _belongs(last, word, is_ruled, widest):
             phrases[-1] = _joined(last, word)
         else:
             phrases.append(word)
@@ -118,6 +126,19 @@ def _phrases(words: list[Phrase], rules: list[float]) -> list[Phrase]:
     ]
 
 
+def _is_footnote(number: str, raised: str) -> bool:
+    """Raised digits on a ten may be a power."""
+    may_be_power = number.lstrip("+-") == "10" and raised.isdigit()
+    return bool(amount_in(number) and _MARK.fullmatch(raised)) and not may_be_power
+
+
+def _without_raised_mark(word: Phrase) -> Phrase:
+    found = _RAISED_MARK.fullmatch(word.text)
+    if found and _is_footnote(found[1], unicodedata.normalize("NFKC", found[2])):
+        return replace(word, text=found[1], mark=found[2])
+    return word
+
+
 def _joined(last: Phrase, word: Phrase) -> Phrase:
     joint = " "
     if last.text in ("-", "+") and word.text[:1].isdigit():
@@ -125,7 +146,7 @@ def _joined(last: Phrase, word: Phrase) -> Phrase:
     elif _is_raised(last, word) and re.search(r"(?<![\d.,])10$", last.text):
         joint = "^"
     top, bottom = min(last.top, word.top), max(last.bottom, word.bottom)
-    return Phrase(last.text + joint + word.text, last.left, word.right, top, bottom)
+    return Phrase(last.text + joint + word.text, last.left, word.right, top, bottom, last.mark or word.mark)
 
 
 def _with_whole_ranges(phrases: list[Phrase]) -> list[Phrase]:

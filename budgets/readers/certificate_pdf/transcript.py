@@ -13,6 +13,7 @@ _UNCERTAINTY = re.compile(r"(?i:uncert|unsicher|incert|onzeker)|\bU\s*=")
 _DECIBELS = re.compile(r"\d ?dB")
 _OPEN_RANGE = re.compile(r"\bf ?[>≥]=? ?\d")
 _LINES_ANNOUNCED = 3
+_MARKS_NAMED = 10
 
 
 def transcribe(pages: list[PdfPage], warnings: list[str]) -> tuple[str, list[int]]:
@@ -33,6 +34,14 @@ def transcribe(pages: list[PdfPage], warnings: list[str]) -> tuple[str, list[int
     warnings += _unused(rest, {page + step for page in table_pages for step in (0, 1)})
     if not tables:
         return "", []
+    warnings += [
+        f"Page {line.page}: the raised “{cell.mark}” after “{cell.text}” was taken as a footnote’s mark. "
+        "Read the footnote."
+        for line in lines
+        if line in used
+        for cell in line.cells
+        if cell.mark
+    ][:_MARKS_NAMED]
     stray = stray_lines(pages)
     parts = [*(_written(table, stray) for table in tables), "\n".join(dict.fromkeys(notes.values()))]
     return "\n\n".join(parts).strip("\n") + "\n", table_pages

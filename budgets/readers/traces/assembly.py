@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from budgets.readers.errors import ReadError
-from budgets.readers.traces import axis, overloads, points, settings, uncertainties, words
+from budgets.readers.traces import axis, overloads, points, settings, spread_columns, uncertainties, words
 from budgets.readers.traces.layout import TableLayout, TraceColumn
 from budgets.readers.traces.network import decibels
 from budgets.readers.traces.points import Mask
@@ -75,7 +75,10 @@ class Assembly:
         if not any(column.role in ("value", "real") for column in columns):
             self._add_ranges(layout, columns, hertz, ends)
             return
-        pairs = uncertainties.pair_columns(columns, self.warnings)
+        if self.options.proves:
+            pairs = spread_columns.pair_columns(layout, columns, self.warnings)
+        else:
+            pairs = spread_columns.pair_by_place(columns, self.warnings)
         for position, column in enumerate(columns):
             if column.role not in ("value", "real"):
                 continue

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from budgets.readers.traces import evidence, settings, unused_columns, words
+from budgets.readers.traces import evidence, level_columns, settings, unused_columns, words
 from budgets.readers.traces.layout import NO_HEADING, TableLayout, TraceColumn
 from budgets.readers.traces.tables import NumberTable
 from budgets.readers.traces.trace_file import Kind, ReadOptions
@@ -137,9 +137,12 @@ def weigh(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:
     _weigh_axis(layout, kind, options)
     if kind == "calibration":
         unused_columns.weigh_unheaded(layout)
+        unused_columns.doubt_unitless(layout)
         _weigh_unitless(layout, options)
     else:
         unused_columns.doubt_levels(layout, kind)
+    if kind == "scan":
+        level_columns.weigh_levels(layout)
 
 
 def _weigh_axis(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:

@@ -27,6 +27,11 @@ _SURROUNDINGS = (
     r"comment|remarks?)\b"
     r"|^(ant\w* )?(height|hohe|distance|position)\b"
 )
+# “Distance 3 m” tells where a column in decibels was measured, and not what it holds.
+_CONDITION = re.compile(
+    r"(?i)\b(?:ant\w* )?(?:height|höhe|distance|position|azimuth|temp\w*)"
+    r"[ :=]*[-+]?\d[\d.,]* ?(?:[cm]?m\b|°C?)?"
+)
 _LIMIT = r"\b(lim|limite?|limits|grenzwert|specification|mask)\b|\bspec$"
 _BESIDE_A_SCAN = rf"{_LIMIT}|\b(delta|diff\w*|over|overload|ovld)\b"
 # With a level's unit, these words tell what was done to the level, or on which conductor it was measured.
@@ -75,7 +80,7 @@ def _as_headed(
         column.unit = (
             column.chosen.unit if column.chosen.unit is not None else (unit or next(iter(in_cells), None))
         )
-        column.role = column.chosen.role or _role(column, kind, table)
+        column.role = column.chosen.role or _role(column, kind, table, proves=options.proves)
         layout.columns.append(column)
     return layout
 
@@ -97,8 +102,10 @@ def _heading_within(table: NumberTable, index: int) -> str:
     return table.vocabulary[table.tags[first - 1, index]] if first else ""
 
 
-def _role(column: TraceColumn, kind: Kind, table: NumberTable) -> str:
+def _role(column: TraceColumn, kind: Kind, table: NumberTable, *, proves: bool) -> str:
     name = column.name
+    if proves and (column.unit or "").startswith("dB"):
+        name = _CONDITION.sub(" ", name)
     if words.names_frequency(column.heading) or (
         column.unit in HERTZ and not words.says(r"bw\b|bandw|step", name)
     ):
@@ -119,6 +126,9 @@ def _role(column: TraceColumn, kind: Kind, table: NumberTable) -> str:
         ):
             return "k"
         if words.names_uncertainty(column.heading) or column.index in table.signed:
+            if proves and words.names_tolerance(name):
+                column.why_skipped = "it is a tolerance, not an uncertainty"
+                return "skip"
             return "uncertainty"
         if re.search(r"\w\(.*\) ?[*+^-] ?\w", name):
             return "value"  # a formula, whatever functions it calls

@@ -12,6 +12,7 @@ from budgets.readers.traces.trace_file import ColumnOptions, Floats
 FREQUENCY_ROLES = ("frequency", "frequency-to")
 NO_HEADING = "it has no heading"
 NO_UNIT = "it has no unit"
+RAW_READING = "it is the raw reading"
 NAMED_OTHERWISE = "its heading names something else"
 
 

@@ -3,6 +3,8 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
+
 from budgets.metrology import Problem
 from budgets.readers.errors import ReadError, too_large, unstored
 from budgets.readers.files import text
@@ -118,11 +120,14 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
         raise
     traces = _named_apart(assembly.traces, layouts)
     if kind == "calibration":
-        stated = assembly.stated or uncertainties.in_notes(found.notes, warnings)
+        stated = assembly.stated or uncertainties.in_notes(found.notes, warnings, proves=options.proves)
         traces = [uncertainties.with_stated(trace, stated, warnings) for trace in traces]
+        warnings += uncertainties.unused(stated, traces) if options.proves else []
     return TraceFile(traces, warnings, [column for layout in layouts for column in layout.described()])
 
 
+# A sum that overflows only fails its test.
+@np.errstate(over="ignore", invalid="ignore")
 def _laid_out(
     tables: list[NumberTable], kind: Kind, options: ReadOptions, warnings: list[str]
 ) -> list[TableLayout]:

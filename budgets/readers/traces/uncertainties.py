@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
@@ -30,7 +31,17 @@ _OF_OTHER_EQUIPMENT = (
     r"\b(standards?|equipment|instruments?|receiver|analy[sz]er) used|"
     r"(bezugs|gebrauchs)normal|verwendete\w* (normal|mess)|etalons? (utilise|de reference)"
 )
-_REFLECTIONS = ("return-loss", "s11", "s22")
+_OTHER_ITEM = (
+    r"(reference|standard|transfer|working|referenz\w*|normals?|etalon|generator|analy[sz]er|power meter|"
+    r"(test|calibration) site|\w+ de reference)\b(?! ((\w+ )?method|plane|impedance|level|value))"
+)
+_ABOUT_OTHER_ITEM = (
+    rf"(uncert|unsicher|incert)\w* (k [\d ]+)?(of|for|in|de[rs]?|du) ((the|our|an?|its|la?) )?"
+    rf"(\w+ )??{_OTHER_ITEM}|"
+    r"^(the |our )?(reference|referenz\w*|(transfer|working) standard)\b(?! (\w+ )?method)"
+)
+_PLUS_MINUS = re.compile(r"(?:±|\+/-)\s*(\d+(?:[.,]\d+)?)\s*(dB(?![a-zA-Zµμ])|%|°(?! ?[CF]\b)|Ω)")
+REFLECTIONS = ("return-loss", "s11", "s22")
 
 
 @dataclass(frozen=True)
@@ -42,62 +53,15 @@ class Stated:
     k: float | None
     quantity: str | None = None
 
+    def suits(self, trace: Trace) -> bool:
+        return fits(self.unit or "dB", trace.unit) and self.quantity in (None, trace.quantity)
+
 
 def fits(uncertainty_unit: str | None, unit: str | None) -> bool:
     """U in dB serves any value in decibels. Per cent is not converted."""
     if uncertainty_unit is None or unit is None:
         return True
     return uncertainty_unit == unit or (uncertainty_unit.startswith("dB") and unit.startswith("dB"))
-
-
-def pair_columns(columns: list[TraceColumn], warnings: list[str]) -> dict[str, list[TraceColumn]]:
-    """For each column of values, by id, its columns of uncertainty (two if they are upper and lower)."""
-    values = [column for column in columns if column.role == "value"]
-    spreads = [column for column in columns if column.role == "uncertainty"]
-    in_turn = len(values) == len(spreads) > 1 and values[-1].index < spreads[0].index
-    pairs: dict[str, list[TraceColumn]] = {}
-    for position, spread in enumerate(spreads):
-        fitting = [each for each in values if fits(spread.unit, each.unit)]
-        quantity, polarisation = words.quantity(spread.name), words.polarisation(spread.name, letters=True)
-        named = [
-            each
-            for each in fitting
-            if quantity in (None, each.quantity) and polarisation in (None, each.polarisation)
-        ]
-        before = [each for each in named or fitting if each.index < spread.index] or (named or fitting)[:1]
-        if in_turn and not (quantity or polarisation):
-            served = [each for each in [values[position]] if each in fitting]
-        else:
-            free = [each for each in before if each.id not in pairs]
-            served = (
-                [each for each in free if each.unit == free[-1].unit]
-                if len(spreads) > 1 or spread.unit is None
-                else free
-            )
-            served = [
-                each
-                for each in served
-                if (each.quantity in _REFLECTIONS) == (served[-1].quantity in _REFLECTIONS)
-            ]
-            served = served or before[-1:]
-        if len(served) > 1:
-            warnings.append(f"The uncertainty in {spread} was taken for {' and '.join(map(str, served))}.")
-        if not served:
-            warnings.append(
-                f"The uncertainty in {spread} is in {spread.unit}, as no values are, and was not used."
-            )
-        for each in served:
-            pairs.setdefault(each.id, []).append(spread)
-    for spread_columns in pairs.values():
-        if len(spread_columns) > 1:
-            if len({frozenset(words.coverage_factors(each.heading)) for each in spread_columns}) > 1:
-                del spread_columns[:-1]
-                warnings.append(
-                    f"Of several uncertainties with different k, that in {spread_columns[0]} was taken."
-                )
-            else:
-                warnings.append(f"The larger of {' and '.join(map(str, spread_columns))} was taken as U.")
-    return pairs
 
 
 def column_values(layout: TableLayout, column: TraceColumn, rows: Mask) -> Floats:
@@ -136,18 +100,42 @@ def _wider_side(sides: re.Match[str]) -> str:
     return f" ±{max(sides.groups(), key=lambda each: float(each.replace(',', '.')))} dB"
 
 
-def in_notes(notes: list[NumberRow], warnings: list[str]) -> list[Stated]:
+def _by_quantity(text: str, k: float | None) -> list[Stated]:
+    """Read “impedance ±3 Ω, phase ±2°, loss ±0.2 dB”, if a name or a unit tells each from the others."""
+    stated = [
+        Stated([(0.0, np.inf, float(amount.replace(",", ".")))], unit, k, words.quantity(clause))
+        for clause in re.split(r";|, |\b(?:and|und|et)\b", text)
+        for amount, unit in _PLUS_MINUS.findall(clause)
+    ]
+    are_apart = all(
+        one.unit != other.unit or len({one.quantity, other.quantity, None}) == 3
+        for one, other in combinations(stated[:20], 2)
+    )
+    is_whole = len(_AMOUNT.findall(text)) == sum(each.unit == "dB" for each in stated)
+    return stated if 1 < len(stated) <= 20 and are_apart and is_whole and "hz" not in text.lower() else []
+
+
+def in_notes(notes: list[NumberRow], warnings: list[str], *, proves: bool) -> list[Stated]:
     """“Uncertainty: ±0.8 dB (k = 2)”, or a line such as “30 MHz to 200 MHz: ±1.2 dB” for each range."""
-    ranges, once, announced = [], [], False
+    ranges, once, announced = [], list[Stated](), False
+    of_others = f"{_OF_OTHER_EQUIPMENT}|{_ABOUT_OTHER_ITEM}" if proves else _OF_OTHER_EQUIPMENT
     for row in notes:
         text = _SIDES.sub(_wider_side, with_plain_ranges(row.text.replace("\t", " ")))
         mentions = words.says(r"uncert|unsicher|incert", text) or bool(re.search(r"\bU\s*=", text))
-        if mentions and _AMOUNT.search(text) and words.says(_OF_OTHER_EQUIPMENT, text):
+        if mentions and _AMOUNT.search(text) and words.says(of_others, text):
             warnings.append(
                 f"The uncertainty in {row.quoted} may be that of other equipment, and was not used."
             )
             continue
         announced = announced or mentions
+        if proves and mentions and (several := _by_quantity(text, stated_k(text, notes))):
+            # Per cent of a value in per cent may be relative or absolute.
+            once += [each for each in several if each.unit != "%"]
+            if any(each.unit == "%" for each in several):
+                warnings.append(
+                    f"The uncertainty in per cent in {row.quoted} was not used. Enter it by hand."
+                )
+            continue
         amounts = [float(each.replace(",", ".")) for each in _AMOUNT.findall(text)]
         is_plain = not amounts or _PLAINLY_STATED.search(text)
         if mentions and not amounts and len(row.numbers) == 1 and re.search(r"[(\[/] ?dB\b", text):
@@ -172,18 +160,24 @@ def in_notes(notes: list[NumberRow], warnings: list[str]) -> list[Stated]:
             once.append(
                 Stated([(0.0, np.inf, amounts[0])], "dB", stated_k(text, notes), words.quantity(text))
             )
-        elif mentions and amounts:
+        elif mentions and (amounts or (proves and _PLUS_MINUS.search(text))):
             warnings.append(f"The uncertainty in {row.quoted} was not understood. Enter it by hand.")
     return [Stated(ranges, "dB", stated_k("", notes))] if ranges else once
 
 
+def unused(stated: list[Stated], traces: list[Trace]) -> list[str]:
+    """Name each U that suits no trace, as long as some trace has none."""
+    return [
+        f"U = {each.ranges[0][2]:g} {each.unit or 'dB'} is stated for a quantity that no column names, and "
+        "was not used."
+        for each in stated
+        if not any(map(each.suits, traces)) and any(trace.uncertainty is None for trace in traces)
+    ]
+
+
 def with_stated(trace: Trace, stated: list[Stated], warnings: list[str]) -> Trace:
     """At a frequency that two ranges hold, the wider U applies."""
-    fitting = [
-        each
-        for each in stated
-        if fits(each.unit or "dB", trace.unit) and each.quantity in (None, trace.quantity)
-    ]
+    fitting = [each for each in stated if each.suits(trace)]
     if trace.uncertainty is not None or not fitting:
         return trace
     if len(fitting) > 1:
@@ -207,8 +201,9 @@ def with_stated(trace: Trace, stated: list[Stated], warnings: list[str]) -> Trac
         return replace(trace, k=chosen.k, uncertainty_ranges=ranges)
     if not ranges:
         warnings.append(
-            f"U = {chosen.ranges[0][2]:g} dB was taken from the text for all points of “{trace.name}”."
+            f"U = {chosen.ranges[0][2]:g} {chosen.unit or 'dB'} was taken from the text for all points of "
+            f"“{trace.name}”."
         )
-    elif trace.quantity in _REFLECTIONS and chosen.quantity is None:
+    elif trace.quantity in REFLECTIONS and chosen.quantity is None:
         warnings.append(f"The ranges of U were taken for “{trace.name}”. Check that they are meant for it.")
     return replace(trace, uncertainty=spread, k=chosen.k, uncertainty_ranges=ranges)

@@ -5,12 +5,20 @@ from itertools import pairwise, permutations, product
 import numpy as np
 
 from budgets.readers.traces import evidence, units, words
-from budgets.readers.traces.layout import NAMED_OTHERWISE, NO_HEADING, NO_UNIT, TableLayout, TraceColumn
+from budgets.readers.traces.layout import (
+    NAMED_OTHERWISE,
+    NO_HEADING,
+    NO_UNIT,
+    RAW_READING,
+    TableLayout,
+    TraceColumn,
+)
 from budgets.readers.traces.trace_file import Kind
+from budgets.readers.traces.uncertainties import fits
 
 # A value, two bounds and an angle for each. More columns than that are not explained by trying.
 _MOST_TRIED = 6
-_DERIVED_FROM_LEVEL = r"\b(lim\w*|grenzwert|spec\w*|mask|margin|delta|diff\w*|toleran\w*)\b"
+_APPLIED = r"\b(applied|incident|nominal|reference|set|target|soll\w*|angelegt\w*|applique\w*)\b"
 _RAW = r"\b(raw|read|reading|rdg|uncorr\w*|ablesung)\b"
 
 
@@ -61,8 +69,8 @@ def _skip_lesser(layout: TableLayout, kind: Kind) -> None:
                 column.skip(NO_UNIT)
         elif kind != "calibration" and has_levels and not units.is_level(column.unit):
             column.skip("it is not a level")
-        elif kind == "scan" and (result := _corrected_beside(column, values)):
-            column.skip(f"it is the raw reading, and {result} has the level")
+        elif kind == "scan" and (results := corrected_beside(column, values)):
+            column.skip(f"{RAW_READING}, and {results[0]} has the level")
         elif (
             kind == "calibration"
             and words.says(r"\b(nominal|soll\w*|nenn\w*)\b", column.name)
@@ -71,19 +79,34 @@ def _skip_lesser(layout: TableLayout, kind: Kind) -> None:
             column.skip("it is the nominal value")
 
 
-def _corrected_beside(column: TraceColumn, values: list[TraceColumn]) -> TraceColumn | None:
-    def what(each: TraceColumn) -> tuple[str | None, ...]:
-        return each.detector, each.polarisation, words.conductor(each.name)
+def what_is_measured(column: TraceColumn) -> tuple[str | None, ...]:
+    return column.detector, column.polarisation, words.conductor(column.name)
 
-    results = (
+
+def corrected_beside(column: TraceColumn, values: list[TraceColumn]) -> list[TraceColumn]:
+    """Return the columns whose headings make them the results of this one, if it is headed as a reading."""
+    return [
         each
-        for each in values
+        for each in (values if words.says(_RAW, column.name) else ())
         if units.is_level(each.unit)
-        and what(each) == what(column)
+        and what_is_measured(each) == what_is_measured(column)
         and words.says(r"\b(corr\w*|result|level|emission|measurement|pegel|ergebnis)\b", each.name)
         and not words.says(_RAW, each.name)
+    ]
+
+
+def doubt_unitless(layout: TableLayout) -> None:
+    """In a calibration table, doubt the columns without a unit if those with one cannot be the results."""
+    values, spreads = layout.having("value", "real"), layout.having("uncertainty")
+    are_settings = all(
+        evidence.is_constant(layout.numbers(each)) or words.says(_APPLIED, each.name) for each in values
     )
-    return next(results, None) if words.says(_RAW, column.name) else None
+    lacks_values = bool(spreads) and not any(fits(u.unit, each.unit) for u in spreads for each in values)
+    for column in layout.having("skip") if are_settings or lacks_values else ():
+        if column.why_skipped == NO_UNIT and column.heading and not evidence.is_whole(layout.numbers(column)):
+            column.doubt = (
+                f"The numbers in {column} have no unit and would go unused, but may be the results."
+            )
 
 
 def weigh_unheaded(layout: TableLayout) -> None:
@@ -145,16 +168,9 @@ def _account(layout: TableLayout, value: TraceColumn, group: list[TraceColumn]) 
 
 
 def doubt_levels(layout: TableLayout, kind: Kind) -> None:
-    """In a scan or a limit, doubt each skipped column that may hold levels."""
+    """In a scan or a limit, doubt each column without a heading or a unit that may hold levels."""
     for column in layout.having("skip"):
-        if column.why_skipped == NAMED_OTHERWISE:
-            # No single word in a heading may lose a column that is in a level's unit.
-            is_derived = words.says(_DERIVED_FROM_LEVEL, column.name)
-            may_be_levels = kind == "scan" and units.is_level(column.unit) and not is_derived
-        else:
-            is_unexplained = column.why_skipped in (NO_HEADING, NO_UNIT)
-            may_be_levels = is_unexplained and not _is_no_level(layout, column, kind)
-        if may_be_levels:
+        if column.why_skipped in (NO_HEADING, NO_UNIT) and not _is_no_level(layout, column, kind):
             column.doubt = f"The numbers in {column} would go unused, and may be levels."
 
 

@@ -89,6 +89,15 @@ def names_uncertainty(heading: str) -> bool:
     return says(pattern, unit_in(heading)[1]) or bool(re.search(r"(±|\+/?-)(?!\s*\d)", heading))
 
 
+def names_tolerance(heading: str) -> bool:
+    """Tell what an instrument may be off by from how well that was measured."""
+    pattern = (
+        r"\b(tol|toler\w*|tolleranz\w*|specs?|spe[cz]ifi\w*|lim|limite?s?|\w*grenz\w*|mpe|emt|permi\w+|"
+        r"allow\w+|accept\w+|zulassig\w*)\b"
+    )
+    return says(pattern, heading) and not says(r"uncert|unsicher|incert|onzeker|confidence", heading)
+
+
 def coverage_factors(text: str) -> set[float]:
     pattern = (
         r"(?i)(?:\bk\s*[=:]|(?:coverage factor|erweiterungsfaktor)[\s,(]*(?:k\b\)?|of)?\s*[=:]?|"

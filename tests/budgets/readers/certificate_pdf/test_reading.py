@@ -301,6 +301,23 @@ def test_frequencies_written_as_powers_of_ten(written):
     )
 
 
+@pytest.mark.parametrize("mark", ["<sup>1</sup>", "<sup>2)</sup>", "<sup>a</sup>", "<sup>1,2</sup>", "²"])
+def test_a_footnotes_mark_is_no_part_of_its_number(mark):
+    parsed = read(typeset(html_table(PAIR, [(f"30{mark}", 0.5), (50, f"0.7{mark}"), (f"110{mark}", 0.9)])))
+    assert [points(each) for each in parsed.traces] == [[(30, 0.5), (50, 0.7), (110, 0.9)]]
+    assert ["footnote" in each for each in parsed.warnings] == [True] * 3
+
+
+def test_captions_that_name_a_distance_lose_no_table():
+    page = typed(
+        "Distance 3 m                 Distance 10 m",
+        "Freq (MHz)   AF (dB/m)       Freq (MHz)   AF (dB/m)",
+        "30           18.5            30           19.5",
+        "50           12.5            50           13.5",
+    )
+    assert [each.values.tolist() for each in read(by_hand(page)).traces] == [[18.5, 12.5], [19.5, 13.5]]
+
+
 @pytest.mark.parametrize("row", [("10<sup>2</sup>", 0.7), (20, "10<sup>2</sup>")])
 def test_a_footnote_on_a_ten_is_no_power(row):
     with pytest.raises(ReadError, match="not a number"):

@@ -85,3 +85,93 @@ def test_pasted_ranges_may_be_inequalities(read):
 def test_the_heading_that_emclab_itself_uses_names_a_receivers_table():
     table = b"Frequency (MHz);Error of indication (dB);U (k=2) (dB)\n1;0.1;0.3\n30;0.2;0.3\n"
     assert [each.quantity for each in read_traces("calibration", table).traces] == ["deviation"]
+
+
+def table(headings, cells):
+    return f"f (MHz);{headings}\n30;{cells}\n100;{cells}\n".replace("x", "10.1", 1).replace("x", "10.3")
+
+
+def spreads(reading):
+    return [None if each.uncertainty is None else each.uncertainty[0] for each in reading.traces]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "expected"),
+    [
+        ("Loss (dB);Tolerance (dB);Uncertainty (dB)", "x;±0.5;0.06", [0.06]),
+        ("Loss (dB);U (dB);Spec. (± dB)", "x;±0.06;0.5", [0.06]),
+        ("Loss (dB);Fehlergrenze (dB)", "x;±0.5", [None]),
+        ("Loss (dB);Sallittu (dB);U (dB)", "x;±0.5;0.06", [0.06]),
+        ("Loss (dB);Accuracy (± dB);U (dB)", "x;0.5;0.06", [0.06]),
+        ("Loss (dB);Tolerance (dB);Deviation (dB);U (dB)", "x;±0.5;0.1;0.06", [0.06, 0.06]),
+        ("Loss (dB);U (dB);u (dB)", "x;0.06;0.03", [0.06]),
+        ("Loss (dB);U upper (dB);U lower (dB)", "x;0.06;0.08", [0.08]),
+        ("Loss (dB);U + (dB);U - (dB)", "x;0.06;0.08", [0.08]),
+        ("Cal factor (%);U (%);Mag;Uncertainty", "x;0.004;0.01;0.006", [0.004]),
+    ],
+)
+def test_only_the_uncertainty_of_a_column_is_its_u(read, headings, cells, expected):
+    assert spreads(read("calibration", table(headings, cells))) == expected
+
+
+@pytest.mark.parametrize(("skipped", "expected"), [("B", [0.2]), ("D", [0.4])])
+def test_the_u_of_a_skipped_column_goes_with_it(read, skipped, expected):
+    text = table("Before (dB);U (dB);After (dB);U (dB)", "x;0.4;9.5;0.2")
+    assert spreads(read("calibration", text, columns={skipped: {"role": "skip"}})) == expected
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("Loss (dB);Uncertainty 2024 (dB);Uncertainty 2026 (dB)", "x;0.5;0.06"),
+        ("Loss (dB);Sallittu (dB);Deviation (dB);U (dB)", "x;±0.5;0.1;0.06"),
+    ],
+)
+def test_rival_uncertainties_are_asked_about(read, headings, cells):
+    with pytest.raises(ReadError, match="column C"):
+        read("calibration", table(headings, cells))
+    assert set(spreads(read("calibration", table(headings, cells), columns={"C": {"role": "skip"}}))) == {
+        0.06
+    }
+
+
+def test_a_u_that_may_be_that_of_a_skipped_column_is_asked_about(read):
+    with pytest.raises(ReadError, match="may be that of column B"):
+        read("calibration", table("Loss (dB);Mag;Uncertainty", "x;0.01;0.006"))
+
+
+@pytest.mark.parametrize(
+    ("note", "expected"),
+    [
+        ("The uncertainty of the reference antenna is ±0.3 dB.", None),
+        ("Uncertainty of our transfer standard: ±0.3 dB", None),
+        ("The reference dipole has an uncertainty of ±0.3 dB.", None),
+        ("Messunsicherheit der Referenzantenne: ±0,3 dB", None),
+        ("Uncertainty of the phase: ±0.3 dB", None),
+        ("Uncertainty: ±3 %", None),
+        ("Uncertainty of the reference antenna method: ±0.3 dB", 0.3),
+        ("Compared with a reference antenna, the uncertainty is ±0.3 dB.", 0.3),
+    ],
+)
+def test_a_u_in_the_text_is_taken_only_for_what_it_is_about(read, note, expected):
+    reading = read("calibration", POINTS + note)
+    assert spreads(reading) == [expected]
+    assert any("not used" in each or "by hand" in each for each in reading.warnings) == (expected is None)
+
+
+def test_a_line_may_state_u_for_each_quantity(read):
+    note = "Uncertainty (k=2): impedance ±3 %, phase ±2°, loss ±0.2 dB"
+    reading = read("calibration", table("Impedance (Ω);Phase (°);Loss (dB)", "49.5;4.5;x") + note)
+    assert (spreads(reading), reading.traces[2].k) == ([None, 2, 0.2], 2)
+    assert any("per cent" in each for each in reading.warnings)
+
+
+@pytest.mark.parametrize(
+    ("heading", "fields"), [("Kenttä", (20, 20, 20)), ("Applied field", (20.1, 19.9, 20.2))]
+)
+def test_factors_without_a_unit_are_not_lost_beside_a_setting(read, heading, fields):
+    text = "f (MHz);{} (V/m);CF\n30;{};1.08\n50;{};1.02\n90;{};0.97\n".format(heading, *fields)
+    with pytest.raises(ReadError, match="may be the results"):
+        read("calibration", text)
+    answer = {"B": {"role": "skip"}, "C": {"role": "value", "unit": "ratio"}}
+    assert read("calibration", text, columns=answer).traces[0].values.tolist() == [1.08, 1.02, 0.97]
