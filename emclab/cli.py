@@ -16,4 +16,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     from django.core.management import execute_from_command_line
 
-    execute_from_command_line(sys.argv)
+    try:
+        execute_from_command_line(sys.argv)
+    except KeyboardInterrupt:
+        sys.exit(130)

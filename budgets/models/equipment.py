@@ -44,6 +44,8 @@ class InstrumentStatus(models.TextChoices):
     RETIRED = "retired", "Retired"
 
 
+# How the source of a tolerance starts if it is a standard's example, and not the maker's word.
+PUBLISHED_EXAMPLE = "Published example, kept by the lab"
 # Being away for calibration casts no doubt on an instrument.
 USABLE = (InstrumentStatus.IN_SERVICE, InstrumentStatus.IN_CALIBRATION)
 
@@ -148,6 +150,8 @@ class Tolerance(models.Model):
     @property
     def citation(self) -> str:
         where = "on the data sheet of" if self.instrument_id else "stated for the set-up"
+        if self.instrument_id and self.source.startswith(PUBLISHED_EXAMPLE):
+            where = "as assumed for"
         return f"“{self}” {where} {self.owner}"
 
     @property

@@ -18,6 +18,8 @@ _TABLES_LOCK = 0x656D6375
 
 def upgrade_database(tell: Callable[[str], object]) -> None:
     with database_errors_explained(), changing_tables():
+        if (file := sqlite_file()) and file.exists() and not file.stat().st_size:
+            tell(f"{file} is empty, so a new lab is made. If it should hold one, stop and restore a backup.")
         if applied_migrations() and not is_migrated() and sqlite_file():
             tell(f"Upgrading the database. As it was, it is kept in {_copy_sqlite()}")
         call_command("migrate", verbosity=0)

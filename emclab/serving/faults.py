@@ -11,13 +11,8 @@ from emclab.database.state import sqlite_file
 from emclab.errors import BadInput, Refusal, WrongState
 
 _FULL_BELOW_BYTES = 1_000_000
-_SQLITE_OUT_OF_REACH = (
-    sqlite3.SQLITE_CANTOPEN,
-    sqlite3.SQLITE_CORRUPT,
-    sqlite3.SQLITE_IOERR,
-    sqlite3.SQLITE_NOTADB,
-    sqlite3.SQLITE_READONLY,
-)
+_SQLITE_OUT_OF_REACH = (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_READONLY)
+_SQLITE_DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 # SQLSTATE codes, and classes of them.
 _DISK_FULL, _DUPLICATE = "53100", "23505"
 _BUSY = ("40", "55P03")
@@ -62,6 +57,8 @@ def refusal_for(error: BaseException | None) -> Refusal | None:
     state = getattr(error.__cause__, "sqlstate", None) or ""
     if code == sqlite3.SQLITE_FULL or state == _DISK_FULL:
         return DiskFull()
+    if code in _SQLITE_DAMAGED:
+        return Unavailable("The database file is damaged. Restore a backup into a new data folder.")
     if code in _SQLITE_OUT_OF_REACH:
         return DiskFull() if disk_is_full() else Unavailable()
     if code == sqlite3.SQLITE_BUSY or state.startswith(_BUSY):

@@ -4,6 +4,7 @@ import ctypes
 import gc
 import os
 import platform
+import signal
 import sys
 import threading
 import time
@@ -14,16 +15,17 @@ from django.db import connections
 from django.urls import get_resolver
 
 REST_SECONDS = 2
-_M_ARENA_MAX = -8
+_M_ARENA_MAX, _PR_SET_PDEATHSIG = -8, 1
 
 
 def run_apart(work: Callable[[], None]) -> None:
-    """Do it in a child process, whose memory ends with it. If that fails, this process exits as it did."""
+    """Do it in a child process, whose memory ends with it. If either fails or is stopped, so is the other."""
     if sys.platform != "linux":
         return work()
     connections.close_all()
     sys.stdout.flush()
     if not (child := os.fork()):
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         work()
         sys.exit(0)
     if status := os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]):

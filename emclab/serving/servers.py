@@ -2,7 +2,10 @@
 
 import json
 import os
+import signal
 import socket
+import sys
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -22,6 +25,7 @@ from emclab.serving.memory import give_back_at_rest
 
 # Reports that wait to be typeset take up twelve at most.
 THREADS = 16
+STOP_SECONDS = 30
 # Most clients see an answer only once they have sent everything, so a request somewhat too large is received.
 _RECEIVED_BYTES = 256_000_000
 # Idle ones count too. Windows can watch 512 sockets, and Linux usually lets a process open 1,024 files.
@@ -65,17 +69,27 @@ def run_waitress(listener: socket.socket) -> None:
         clear_untrusted_proxy_headers=False,
     )
     server.channel_class = _Channel
+    # waitress lets running requests finish when it is interrupted, and a service manager sends SIGTERM.
+    server.task_dispatcher.shutdown = partial(server.task_dispatcher.shutdown, timeout=STOP_SECONDS)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     server.run()
 
 
 def run_gunicorn(listener: socket.socket, workers: int) -> None:
-    from gunicorn.app.base import BaseApplication  # which cannot be imported on Windows
+    # gunicorn cannot be imported on Windows.
+    from gunicorn.app.base import BaseApplication
+    from gunicorn.workers.gthread import TConn
+
+    # A connection that has sent nothing would hold a thread for five seconds before it is set aside.
+    wait_for_data = TConn.wait_for_data
+    TConn.wait_for_data = lambda self, timeout: wait_for_data(self, 0)
 
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": workers,
         "threads": THREADS,
         "timeout": 120,
+        "graceful_timeout": STOP_SECONDS,
         "keepalive": 120,  # as waitress, and longer than a proxy keeps an idle connection
         "loglevel": "warning",
         "control_socket_disable": True,

@@ -35,7 +35,7 @@ def words_of(text: str) -> list[str]:
     return text.split()[:MOST_WORDS]
 
 
-def containing(records: Records, fields: Iterable[str], words: Iterable[str]) -> Records:
+def containing(records: Records, fields: Iterable[str | Expression], words: Iterable[str]) -> Records:
     """Keep the records that have each of the words in one of the fields."""
     text = Concat(*(part for name in fields for part in (name, Value("\n"))), output_field=TextField())
     return records.filter(*(_HasWord(text, word[:LONGEST_WORD]) for word in words))

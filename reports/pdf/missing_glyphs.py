@@ -114,9 +114,13 @@ class MissingGlyphs:
         return _listed([f"“{each}” ({_code(each)})" for each in self.characters if each in text])
 
     def _cause(self) -> str:
-        labels = list(dict.fromkeys(each.label for each in self._holders))
-        where = f", in {_listed(labels)}" if labels else ""
-        return f"no installed font has {self._named(''.join(self.characters))}{where}."
+        texts = dict.fromkeys((each.label for each in self._holders), "")
+        for each in self._holders:
+            texts[each.label] += each.text
+        places = [f"{self._named(text)}, in {label}" for label, text in texts.items()]
+        if len(places) > _MOST_NAMED:
+            places[_MOST_NAMED:] = [f"others in {len(places) - _MOST_NAMED} more fields"]
+        return f"no installed font has {'; or '.join(places) or self._named(''.join(self.characters))}."
 
     def _remedy(self) -> str:
         packages = dict.fromkeys(map(_package, self.characters))

@@ -1,9 +1,13 @@
 """What real clients, consoles and environments do."""
 
 import json
+import signal
 import socket
+import sqlite3
+import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from urllib.parse import urlsplit
 
 import pytest
@@ -24,9 +28,11 @@ def test_a_chunked_body_is_read_and_idle_connections_block_nobody(installation, 
     chunks = iter([json.dumps(published()).encode()])
     assert client.post("budgets/", data=chunks, headers=headers).status_code == 201
     with ExitStack() as idle:
-        for _ in range(0 if options else 200):
+        for _ in range(400):
             idle.enter_context(socket.create_connection((address.hostname, address.port)))
-        assert server.client().get("/healthz", timeout=30).ok
+        assert (
+            server.client().get("/healthz", timeout=30).ok
+        )  # five seconds for each of them would be minutes
 
 
 @pytest.mark.parametrize(
@@ -79,3 +85,49 @@ def test_a_request_that_is_sent_again_stores_nothing_twice(installation, publish
     sheet = {"file": ("b.json", json.dumps(published()))}
     assert len({post("b", "budgets/import/", files=sheet).text for _ in range(2)}) == 1
     assert server.client(token).must("GET", "budgets/")["count"] == 2
+
+
+@SERVERS
+def test_an_ordinary_stop_lets_an_approval_finish(installation, published, options):
+    server = installation.serve(*options)
+    client = server.client(installation.token())
+    path = client.submitted(published())
+    with ThreadPoolExecutor(1) as pool:
+        approval = pool.submit(client.post, f"{path}approve/")
+        while not (approval.done() or processes_of(server, "typesetter.py")):
+            time.sleep(0.05)
+        server.process.terminate()
+        assert approval.result().json()["status"] == "approved"
+    assert server.process.wait(60) == 0
+
+
+def processes_of(server, named):
+    listed = subprocess.run(["pgrep", "-g", str(server.process.pid), "-f", named], capture_output=True)
+    return listed.stdout.split()
+
+
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGINT])
+def test_a_stop_during_the_start_is_quiet_and_leaves_nothing_running(install, capfd, stop):
+    server = install().launch("--demo")
+    assert "Making the example lab" in server.process.stdout.readline()
+    server.process.send_signal(stop)
+    assert server.process.communicate(timeout=60)[0] == ""
+    assert processes_of(server, "serve") == []
+    assert "Traceback" not in capfd.readouterr().err
+
+
+def test_a_damaged_or_emptied_database_is_called_so(install):
+    installation = install()
+    installation.run("migrate")
+    file = installation.data / "emclab.sqlite3"
+    with closing(sqlite3.connect(file)) as database:
+        database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        pages = database.execute("SELECT rootpage FROM sqlite_master WHERE tbl_name = 'budgets_statement'")
+        damaged = [page for (page,) in pages if page]
+    with file.open("r+b") as opened:
+        for page in damaged:
+            opened.seek((page - 1) * 4096)
+            opened.write(bytes(4096))
+    assert "The database cannot be used" in installation.run("verify", status=2)
+    file.write_bytes(b"")
+    assert "is empty, so a new lab is made" in installation.serve().printed

@@ -50,8 +50,26 @@ def test_a_manager_states_the_last_numbers_where_the_database_is_gone(install):
     shutil.copytree(KEPT / "every-model" / "data", installation.data)
     server = installation.serve()
     assert "is no number" in installation.run("continue_after", "40", status=2)
-    assert "again: SC-0003, SC-0004." in installation.run("continue_after", "SC-0004")
+    printed = installation.run("continue_after", "SC-0004")
+    assert "again: SC-0003, SC-0004." in printed
+    approved, waiting = printed.partition("on record as approved:")[2].split("Not approved here:")
+    assert "UB-0002-R2" in approved
+    assert "UB-0009-R1" in waiting  # It is only submitted, so a PDF of that number is from the lost time.
+    assert "UB-0009" not in approved
     client = server.client(installation.run("adduser", "new", "--role", "manager", "--token").split()[-1])
     newest = client.must("GET", "statements/")["results"][0]["id"]
     body = {"reason": "Address", "customer": "Example Customer", "item": "Power supply"}
     assert client.must("POST", f"statements/{newest}/replace/", body)["number"] == "SC-0005"
+
+
+def test_a_later_backup_brings_its_revocations_into_a_new_database(install, tmp_path):
+    old = install()
+    old.run("migrate")
+    token = old.token()
+    old.run("backup", tmp_path / "early.zip")
+    old.run("shell", "-c", "from django.utils.timezone import now; Token.objects.update(revoked_at=now())")
+    old.run("backup", tmp_path / "late.zip")
+    shutil.rmtree(old.data)
+    assert "take away again any access" in old.run("restore", tmp_path / "early.zip")
+    assert "stays revoked" in old.run("continue_after", "--backup", tmp_path / "late.zip")
+    assert old.serve().client(token).get("me/").status_code == 401

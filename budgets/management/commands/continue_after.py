@@ -3,12 +3,12 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError, CommandParser
 
-from budgets.models import Revision
+from budgets.models import OPEN, Revision
 from budgets.models.compliance import Statement
 from budgets.services.compliance.reliance import statement_summaries
 from budgets.services.integrity.lost_reports import note_lost, numbers_up_to
 from emclab.backup.archive import BackupError, reading
-from emclab.backup.lost_time import rows_of
+from emclab.backup.lost_time import continue_keys, keep_revocations, rows_of
 from emclab.database.state import require_current_database
 from emclab.errors import BadInput
 
@@ -32,13 +32,24 @@ class Command(BaseCommand):
             f"Lost, and never given out again: {', '.join(lost)}." if lost else "No report is lost."
         )
         if backup:
-            for line in _in_force_again(backup):
+            with reading(backup) as replaced:
+                access = keep_revocations(replaced)
+                continue_keys(replaced)
+            for line in (*access, *_in_force_again(backup)):
                 self.stdout.write(line)
-        elif latest := ", ".join(map(str, Revision.objects.newest().summaries())):
+        elif Revision.objects.exists():
             self.stdout.write(
                 "Each budget counts its revisions by itself, so state the last one of each that was "
-                f"approved in the lost time, before you approve it again. The backup has: {latest}."
+                f"approved in the lost time, before you approve it again. {_last_issued()}"
             )
+
+
+def _last_issued() -> str:
+    issued = Revision.objects.exclude(status__in=OPEN).summaries().order_by("budget_id", "number")
+    last = {each.budget_id: str(each) for each in issued}
+    waiting = ", ".join(map(str, Revision.objects.filter(status__in=OPEN).summaries()))
+    known = f"The last that are on record as approved: {', '.join(last.values()) or 'none'}."
+    return f"{known} Not approved here: {waiting}." if waiting else known
 
 
 def _in_force_again(path: Path) -> list[str]:

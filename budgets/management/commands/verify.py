@@ -4,7 +4,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 
 from budgets.models import LedgerEntry
 from budgets.services.integrity.verification import RECOMPUTED, verify
-from emclab.database.state import require_current_database, snapshot
+from emclab.database.state import database_errors_explained, require_current_database, snapshot
 from emclab.history.models import ChangeSeal
 
 ALTERED_OR_REMOVED, ONLY_COMPUTED_DIFFERENTLY = 1, 3
@@ -21,7 +21,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, expect: str, history: bool, **options: Any) -> None:
         require_current_database()
-        with snapshot():
+        with database_errors_explained(), snapshot():
             findings, last = list(verify(expect.strip())), LedgerEntry.objects.last()
             seal = ChangeSeal.objects.last()
         for finding in findings:

@@ -26,6 +26,7 @@ from budgets.models import Revision
 from budgets.models.budgets import RevisionQuerySet
 from budgets.services.budgets.staleness import stale_warnings
 from budgets.services.catalogue.current import current_catalogue
+from budgets.services.common.names import name_of_setup
 from emclab.errors import NotFound, WrongState
 
 MOST_BUDGETS_NAMED = 100
@@ -102,7 +103,7 @@ def describe_conditions(revision: Revision) -> str:
     parts = [
         revision.parameter.replace("-", " "),
         format_band(revision.band_hz) if revision.band_hz else "any frequency",
-        revision.setup and f"set-up {revision.setup}",
+        revision.setup and f"set-up {name_of_setup(revision.setup)}",
         revision.distance_m and f"{format_number(revision.distance_m)} m",
         revision.polarisation,
     ]
@@ -197,6 +198,11 @@ def _warnings(measurement: Measurement, matches: list[Revision]) -> list[str]:
     for other in matches[1:]:
         if stale := stale_warnings(other, day):
             warnings.append(f"{other} also matches, and needs a look. {' '.join(stale)}")
+    if not measurement.on and (approved_on := timezone.localdate(chosen.approved_at)) > day:
+        warnings.append(
+            f"{chosen} is dated {approved_on}, so the server’s clock is or was wrong. "
+            "Asked for a date before that, emclab names the revision before it."
+        )
     if chosen.ended_at:
         warnings.append(f"{chosen} was {chosen.status} on {timezone.localdate(chosen.ended_at)}.")
     if measurement.on and timezone.localdate(measurement.on) > timezone.localdate():

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from budgets.metrology import (
     Document,
@@ -12,6 +12,7 @@ from budgets.metrology import (
     Rounding,
     evaluate,
     format_band,
+    format_frequency,
     format_number,
     state,
 )
@@ -75,6 +76,14 @@ class _ComparedRow:
     figures: ContributionData
     document: Document
 
+    @property
+    def effective(self) -> RowData:
+        """Return the row with the limits and the distribution that its readings or its calculator give."""
+        if not self.figures.get("working"):
+            return self.entered
+        figures = cast(RowData, self.figures)
+        return self.entered | {name: figures[name] for name in ("plus", "minus", "distribution", "k")}
+
     def text(self, name: str, value: object, naming: Naming) -> str:
         if name == "uncorrected" and value:
             return format_limit(self.entered[name])
@@ -115,6 +124,12 @@ def revision_changes(
             each for each in later.correlations if symbol in old_rows or symbol not in each[:2]
         )
         rows.append(entry | {"effect": effect(contributions=tuple(undone), correlations=correlations)})
+    places = [_worst_place(side.result) for side in (before, after)]
+    if rows and all(places) and places[0] != places[1]:
+        # A row's u may then differ only because it is taken at another frequency.
+        general.append(
+            {"what": "Rows are given at", "before": places[0], "after": places[1], "effect": "none"}
+        )
     stated = [side.result["miu"]["reported"] for side in (before, after)]
     has_difference = comparable and before.result["miu"]["U"] and after.result["miu"]["U"]
     return {
@@ -126,6 +141,10 @@ def revision_changes(
         "general": general,
         "rows": rows,
     }
+
+
+def _worst_place(result: ResultData) -> str:
+    return " to ".join(dict.fromkeys(map(format_frequency, result.get("worst_band_hz") or ())))
 
 
 def _difference(before: str, after: str) -> str:
@@ -176,7 +195,7 @@ def _row_details(before: _ComparedRow, after: _ComparedRow, naming: Naming) -> I
     def line(label: str, was: str, now: str) -> list[str]:
         return [label, was, f"{now}, with other values" if was == now else now]
 
-    old, new = before.entered, after.entered
+    old, new = before.effective, after.effective
     if any(old.get(name) != new.get(name) for name in _LIMITS):
         yield line("Limits", _limits(old), _limits(new))
     for name, declared in _COMPARED.items():
@@ -193,7 +212,7 @@ def _limits(row: RowData) -> str:
     if table := row.get("by_frequency"):
         _, plus, minus = max(table, key=lambda point: point[1] + point[2])
         return f"a table of {len(table)} points, up to {format_stated_limits(plus, minus)}"
-    return "worked out" if row.get("plus") is None else format_stated_limits(row["plus"], row["minus"])
+    return format_stated_limits(row["plus"], row["minus"])
 
 
 def _named(name: str, value: Any, document: Document, naming: Naming) -> str:

@@ -21,7 +21,8 @@ def time_of_record() -> datetime:
         clock, recorded = (f"{timezone.localtime(each):%Y-%m-%d %H:%M:%S}" for each in (now, last))
         raise WrongState(
             f"The server’s clock says {clock}, but the last record is of {recorded}. Set the clock right. "
-            "If it ran ahead when that record was made, wait until that time has passed."
+            "If it ran ahead when that record was made, wait until that time has passed, "
+            "or restore a backup from before it."
         )
     return now
 

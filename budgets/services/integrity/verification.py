@@ -9,7 +9,7 @@ from itertools import pairwise
 from django.utils import timezone
 
 from budgets.metrology import ENGINE_VERSION, InputError, evaluate, parse_document
-from budgets.models import Certificate, IssuedRecord, LedgerEntry, Revision, Status, StoredFile
+from budgets.models import Certificate, IssuedRecord, LedgerEntry, Revision, Ruling, Status, StoredFile
 from budgets.models.compliance import Statement
 from budgets.services.budgets.summaries import summary_of
 from budgets.services.compliance import statements
@@ -25,6 +25,7 @@ from emclab.history.models import Change, ChangeSeal
 ALTERED, REMOVED, RECOMPUTED, UNGUARDED = "altered", "removed", "computed differently", "unguarded"
 MISDATED = "misdated"
 DIFFERENCES_NAMED = 5
+_AHEAD = "is dated in the future, or this machine’s clock is behind"
 # Earlier releases took the time before their turn had come.
 _WAITING = timedelta(minutes=10)
 
@@ -94,7 +95,7 @@ def _chain(entries: list[LedgerEntry], expected_hash: str) -> Iterator[Integrity
 
 def _times(numbers: list[str]) -> Iterator[IntegrityFinding]:
     """Find what was issued or ended by a wrong clock. `numbers` are in the order of the ledger."""
-    times = dict[str, datetime]()
+    times, latest = dict[str, datetime](), timezone.now() + _WAITING
     for kind in (Statement, IssuedRecord):
         times |= kind.objects.values_list("number", "issued_at")
     for each in Revision.objects.summaries().iterator():
@@ -102,14 +103,16 @@ def _times(numbers: list[str]) -> Iterator[IntegrityFinding]:
             times[str(each)] = each.approved_at
             if each.ended_at and each.ended_at < each.approved_at:
                 yield IntegrityFinding(MISDATED, str(each), "it ended before it was approved")
-    dated, now = [each for each in numbers if each in times], timezone.now()
+            if each.ended_at and each.ended_at > latest and each.status == Status.WITHDRAWN:
+                yield IntegrityFinding(MISDATED, str(each), f"its withdrawal {_AHEAD}")
+    for ruling in Ruling.objects.filter(made_at__gt=latest).select_related("statement"):
+        yield IntegrityFinding(MISDATED, str(ruling.statement), f"a ruling on it {_AHEAD}")
+    dated = [each for each in numbers if each in times]
     for earlier, later in pairwise(dated):
         if times[later] < times[earlier] - _WAITING:
             yield IntegrityFinding(MISDATED, later, f"it was issued after {earlier}, but is dated before it")
-    for number in (each for each in dated if times[each] > now + _WAITING):
-        yield IntegrityFinding(
-            MISDATED, number, "it is dated in the future, or this machine’s clock is behind"
-        )
+    for number in (each for each in dated if times[each] > latest):
+        yield IntegrityFinding(MISDATED, number, f"it {_AHEAD}")
 
 
 def _file_name(key: str) -> str:

@@ -83,7 +83,7 @@ def from_setup(link: Link, sources: RowSources) -> Resolved:
     slug = sources.document.setup or ""
     if slug not in sources.register.stated:
         raise unusable("a value of the set-up needs a budget whose set-up is in the register")
-    return _from_lines(link["tolerance"], sources.register.stated[slug], f"the set-up {slug}", sources)
+    return _from_lines(link["tolerance"], sources.register.stated[slug], "the budget’s set-up", sources)
 
 
 def _from_lines(name: str, given: Iterable[Tolerance], owner: str, sources: RowSources) -> Resolved:

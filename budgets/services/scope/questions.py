@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from textwrap import shorten
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from budgets.metrology import InputError, format_band
 from budgets.metrology.calculators.type_a import type_a
 from budgets.metrology.conformity.peaks import Span, merged, uncovered
 from budgets.models import EntryBasis, Instrument, ScopeEntry
+from budgets.models.equipment import PUBLISHED_EXAMPLE
 from budgets.services.common.validation import bad_field
 from budgets.services.equipment.instruments import add_tolerance
 from budgets.services.scope.building import Workshop, is_unfilled
@@ -83,9 +84,14 @@ class Question:
         overlap = any(later[0] < earlier[1] for earlier, later in pairwise(bands))
         if len(shapes) != 1 or overlap or uncovered(self.spans, bands):
             return None
-        cited = dict.fromkeys(part for _, row in examples for part in row["example_source"].split(" and "))
+        tables = sorted({part for _, row in examples for part in row["example_source"].split(" and ")})
+        # Each standard is named once.
+        cited = (
+            " Table ".join(filter(None, [standard, ", ".join(each.partition(" Table ")[2] for each in own)]))
+            for standard, own in groupby(tables, lambda each: each.partition(" Table ")[0])
+        )
         distribution, k = shapes.pop()
-        source = shorten(f"Published example, kept by the lab: {'; '.join(cited)}", 200, placeholder=" …")
+        source = shorten(f"{PUBLISHED_EXAMPLE}: {'; '.join(cited)}", 200, placeholder=" …")
         return GivenAnswer(source=source, lines=lines, distribution=distribution, k=k)
 
 

@@ -1,5 +1,6 @@
 """The one list of questions for the whole scope."""
 
+import re
 from collections.abc import Mapping
 from typing import TypedDict, cast
 
@@ -113,7 +114,7 @@ def _typed_answer(question: Question, typed: Mapping[str, str]) -> GivenAnswer |
 
     def limits(cell: str) -> tuple[float, float]:
         return (
-            (parse_number(cell), 0)
+            (parse_number(re.sub(r"\s*:\s*1$", "", cell)), 0)
             if wanted.kind == "vswr"
             else parse_limits(without_unit(cell, wanted.unit))
         )

@@ -7,9 +7,11 @@ from functools import cache
 from itertools import islice
 from textwrap import shorten
 
+from django.db.models import Case, Q, Value, When
+from django.db.models.functions import Replace
 from django.urls import reverse
 
-from budgets.models import Certificate, Instrument, IssuedRecord, Revision, Setup
+from budgets.models import Certificate, Instrument, InstrumentKind, IssuedRecord, Revision, Setup
 from budgets.models.compliance import Statement
 from budgets.presentation.formatting import unit
 from emclab.accounts.models import User
@@ -45,19 +47,29 @@ def search(user: User, text: str) -> list[HitsOfKind]:
     return found
 
 
+def _in_full(words: list[str], series: str) -> list[str]:
+    """Spell “UB-3” as “UB-0003”."""
+    short = rf"(?i)^({series})-?([1-9][0-9]{{0,3}})\b"
+    return [re.sub(short, lambda number: f"{number[1]}-{number[2]:0>4}", word) for word in words]
+
+
 def _listed(*parts: object) -> str:
     return " · ".join(str(part) for part in parts if part)
 
 
 def _revisions(words: list[str], *, in_force: bool) -> Iterator[Revision]:
+    words = _in_full(words, "UB")
     revisions = Revision.objects.in_force() if in_force else Revision.objects.all()
     if len(words) == 1 and (number := _REPORT_NUMBER.fullmatch(words[0])):
         revisions = revisions.filter(budget__reference=number[1].upper(), number=number[2])
     else:
         # Chosen by their keys from the index alone, since the rows of revisions are large.
-        newest = Revision.objects.filter(pk__in=Revision.objects.newest().values("pk"))
+        current = Revision.objects.filter(
+            Q(pk__in=Revision.objects.newest().values("pk"))
+            | Q(pk__in=Revision.objects.in_force().values("pk"))
+        )
         revisions = containing(
-            revisions if in_force else newest, ("budget__reference", "title", "setup"), words
+            revisions if in_force else current, ("budget__reference", "title", "setup"), words
         )
     return iter(revisions.summaries()[_FETCHED])
 
@@ -77,7 +89,9 @@ def _reports_in_force(words: list[str]) -> Iterator[Hit]:
 
 
 def _instruments(words: list[str]) -> Iterator[Hit]:
-    fields = ("maker", "model", "serial", "asset_number", "location")
+    kind = Case(*(When(kind=key, then=Value(str(name))) for key, name in InstrumentKind.choices))
+    unspaced = Replace("model", Value(" "))
+    fields = ("maker", "model", "serial", "asset_number", "location", kind, unspaced)
     for each in containing(Instrument.objects.all(), fields, words)[_FETCHED]:
         serial = each.serial and f"serial number {each.serial}"
         yield Hit(str(each), _listed(each.get_kind_display(), serial, each.location), each.get_absolute_url())
@@ -97,7 +111,9 @@ def _setups(words: list[str]) -> Iterator[Hit]:
 
 
 def _statements(words: list[str]) -> Iterator[Hit]:
-    statements = containing(Statement.objects.defer("record"), ("number", "customer", "item"), words)
+    statements = containing(
+        Statement.objects.defer("record"), ("number", "customer", "item"), _in_full(words, "SC")
+    )
     for each in statements[_FETCHED]:
         yield Hit(f"{each} {each.item}", each.customer, each.get_absolute_url())
 
@@ -109,7 +125,9 @@ def _customers(words: list[str]) -> Iterator[Hit]:
 
 
 def _records(words: list[str]) -> Iterator[Hit]:
-    for each in containing(IssuedRecord.objects.defer("record"), ["number"], words)[_FETCHED]:
+    for each in containing(IssuedRecord.objects.defer("record"), ["number"], _in_full(words, "TC|RC"))[
+        _FETCHED
+    ]:
         yield Hit(each.number, "PDF", each.get_absolute_url())
 
 

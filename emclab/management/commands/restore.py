@@ -5,7 +5,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser, cal
 from django.db import DatabaseError
 
 from emclab.backup.archive import BackupError, Reader, reading
-from emclab.backup.lost_time import continue_keys, keep_revocations, lost_changes
+from emclab.backup.lost_time import lost_changes
 from emclab.backup.restoring import holds_records, migrations_of, restore
 from emclab.backup.saving import back_up
 from emclab.database.state import database_errors_explained
@@ -57,13 +57,15 @@ class Command(BaseCommand):
             self._carry_over(copy, backup.manifest["made_at"])
         else:
             log_event("Backup restored", {"backup made at": backup.manifest["made_at"]})
-            self.stdout.write("If reports were issued after this backup, state them with `continue_after`.")
+            self.stdout.write(
+                "If reports were issued after this backup, state them with `continue_after`.\n"
+                "Users and tokens are those of the backup, so take away again any access that has ended."
+            )
 
     def _carry_over(self, copy: Path, made_at: str) -> None:
         with reading(copy) as replaced:
             lost = "; ".join(lost_changes(replaced))
             log_event("Backup restored", {"backup made at": made_at, "lost changes to": lost})
-            for line in (*[f"Changes to these are lost: {lost}."] * bool(lost), *keep_revocations(replaced)):
-                self.stdout.write(line)
-            call_command("continue_after", backup=copy, stdout=self.stdout)
-            continue_keys(replaced)
+        if lost:
+            self.stdout.write(f"Changes to these are lost: {lost}.")
+        call_command("continue_after", backup=copy, stdout=self.stdout)

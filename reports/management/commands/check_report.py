@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from budgets.readers.files.json_document import MAX_LOCAL_BYTES
 from emclab.accounts.models import Laboratory
-from emclab.database.state import require_current_database, sqlite_file
+from emclab.database.state import database_errors_explained, require_current_database, sqlite_file
 from emclab.errors import Refusal
 from reports.assessor.checking import Outcome, check_report
 
@@ -37,7 +37,10 @@ class Command(BaseCommand):
         try:
             if database := not no_database and _has_database():
                 require_current_database()
-            with timezone.override(Laboratory.current().time_zone if database else None):
+            with (
+                database_errors_explained(),
+                timezone.override(Laboratory.current().time_zone if database else None),
+            ):
                 outcome = check_report(pdf, database=database, limit=MAX_LOCAL_BYTES)
         except Refusal as refusal:
             raise CommandError(f"{file}: {refusal.message}", returncode=BAD_INPUT) from refusal

@@ -55,6 +55,17 @@ editor.addEventListener("mousedown", (event) => {
   event.preventDefault();
   reach(place);
 });
+// As in a spreadsheet, typing after a first click replaces a figure. A second click places the caret.
+let entering = null;
+editor.addEventListener("mousedown", ({ target }) => {
+  entering = target !== document.activeElement && target.matches(".values [type=text]") ? target : null;
+});
+editor.addEventListener("click", ({ target }) => {
+  if (target === entering && target.selectionStart === target.selectionEnd) target.select();
+});
+editor.addEventListener("keypress", ({ target, key }) => {
+  if (target.readOnly && key.length === 1) say("This cell is worked out. To type it, change the row’s source");
+});
 editor.addEventListener("focusout", dropBlock);
 editor.addEventListener("keydown", ({ key }) => key === "Escape" && dropBlock());
 

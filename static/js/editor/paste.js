@@ -59,6 +59,8 @@ table.addEventListener("paste", (event) => {
     return refuse(`the block has ${width} columns, and from here there are ${fields.length}: ${fields.join(", ")}.`);
   }
   const added = Math.max(0, top + block.length - draft.sheet.rows.length);
+  const isCut = (cells, index) => cells[fields.indexOf("limits")] && draft.sheet.rows[top + index]?.source;
+  const cut = block.filter(isCut).length;
   let skipped = 0;
   change(
     ({ rows }) => {
@@ -70,6 +72,7 @@ table.addEventListener("paste", (event) => {
     [
       `Pasted ${counted(block.length, "row")}`,
       added && `${added} new`,
+      cut && `${cut} now typed and no longer linked or worked out`,
       skipped && `${counted(skipped, "computed cell")} left out`,
     ]
       .filter(Boolean)

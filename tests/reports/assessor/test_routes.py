@@ -3,6 +3,8 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from reports.pdf.typesetting import TypesetReport
+
 DATED = ("scope/", "scope.pdf", "scope.csv", "dossier.zip")
 SHARED = (*DATED, "validation/", "validation.pdf")
 
@@ -11,7 +13,9 @@ SHARED = (*DATED, "validation/", "validation.pdf")
 def quickly(monkeypatch):
     monkeypatch.setattr("reports.assessor.validation.reference_cases", lambda: ())
     for module in ("scope", "validation"):
-        monkeypatch.setattr(f"reports.assessor.{module}.typeset", lambda html, *rest: b"%PDF")
+        monkeypatch.setattr(
+            f"reports.assessor.{module}.typeset", lambda *given, source: TypesetReport(b"%PDF")
+        )
 
 
 @pytest.mark.parametrize(

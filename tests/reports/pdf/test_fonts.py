@@ -104,8 +104,8 @@ def test_a_statement_is_refused_with_its_field(system_fonts, statement, api, man
     assert refused.status_code == 409
     for words in (
         "“株” (U+682A)",
-        "U+13000",
-        "in the customer and the item",
+        "(U+793E), in the customer; or",
+        "(U+13000), in the item",
         "fonts-noto-cjk",
         "change the text",
     ):

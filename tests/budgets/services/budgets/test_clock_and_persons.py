@@ -9,6 +9,7 @@ from django.utils import timezone
 from budgets.services.budgets import workflow
 from budgets.services.integrity.verification import verify
 from emclab.errors import Forbidden, WrongState
+from reports.pdf.typesetting import TypesetReport
 
 
 @pytest.fixture
@@ -35,6 +36,22 @@ def test_a_clock_that_has_gone_back_neither_issues_nor_withdraws(revised, manage
     assert workflow.approve(user=manager, budget=revised).number == 2
 
 
+def test_what_a_clock_that_ran_ahead_has_dated_is_found_and_warned_of(
+    api, revised, budget_in, manager, set_clock
+):
+    other = budget_in("approved", key="cispr-16-4-2-a3")
+    set_clock(365)
+    workflow.approve(user=manager, budget=revised)
+    workflow.withdraw(user=manager, budget=other, reason="Closed")
+    set_clock(0)
+    assert sorted(each.subject for each in verify() if each.kind == "misdated") == [
+        "UB-0001-R2",
+        "UB-0002-R1",
+    ]
+    answer = api(manager).get("/api/v1/u-lab/?measurement_type=conducted-mains-amn&frequency=1MHz").json()
+    assert "clock is or was wrong" in " ".join(answer["warnings"])
+
+
 def test_verify_finds_what_a_wrong_clock_has_dated(revised, manager, set_clock, monkeypatch):
     monkeypatch.setattr(workflow, "time_of_record", lambda: timezone.now() - timedelta(days=3))
     workflow.approve(user=manager, budget=revised)
@@ -56,7 +73,9 @@ def test_one_who_submitted_it_before_is_no_second_person(budget_in, lab, manager
 
 
 def test_a_report_says_when_it_had_no_second_person(published, manager, monkeypatch):
-    monkeypatch.setattr("reports.pdf.budget_report.typeset", lambda html, files: html.encode())
+    monkeypatch.setattr(
+        "reports.pdf.budget_report.typeset", lambda html, files, source: TypesetReport(html.encode())
+    )
     budget = workflow.create_budget(user=manager, document=published()).budget
     workflow.submit(user=manager, budget=budget)
     assert b"with no second person" in bytes(workflow.approve(user=manager, budget=budget).report.content)

@@ -12,6 +12,7 @@ from budgets.services.budgets.reporting import report_for
 from budgets.services.catalogue.shipped import templates
 from emclab.errors import BadInput, EditConflict, Forbidden, WrongState
 from reports.pdf.budget_report import render_pdf
+from reports.pdf.typesetting import TypesetReport
 
 
 def statuses(budget):
@@ -185,7 +186,9 @@ def test_an_approval_parses_its_document_once_and_evaluates_it_once(
     )
     budget = workflow.create_budget(user=engineer, document=document).budget
     workflow.submit(user=engineer, budget=budget)
-    monkeypatch.setattr("reports.pdf.budget_report.typeset", lambda html, files: html.encode())
+    monkeypatch.setattr(
+        "reports.pdf.budget_report.typeset", lambda html, files, source: TypesetReport(html.encode())
+    )
     monkeypatch.setattr("reports.pdf.budget_report.render_pdf", render_pdf)
     with (
         mock.patch.object(parsing, "_read_rows", wraps=parsing._read_rows) as parsed,

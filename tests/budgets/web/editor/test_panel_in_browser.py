@@ -182,3 +182,19 @@ def test_a_refused_submission_leads_to_what_must_be_settled(editor, page):
     expect(page.locator("#obstacles button").first).to_be_focused()
     page.keyboard.press("Enter")
     expect(page.get_by_role("button", name="Keep the example value of V_r")).to_be_focused()
+
+
+def test_typing_after_a_click_replaces_the_figure(editor, page):
+    editor.field("Limits of dV_sw").click(position={"x": 4, "y": 8})
+    page.keyboard.type("2")
+    expect(editor.u_lab).to_have_text("3.99")  # 2 √(3.2242 − 0.25 + 1)
+
+
+def test_a_worked_out_cell_says_why_it_takes_no_typing_and_a_paste_says_what_it_undoes(editor, page):
+    editor.choose_source("V_r", "Repeated readings")
+    editor.field("Limits of V_r").press("1")
+    expect(page.locator("#status")).to_contain_text("This cell is worked out")
+    editor.paste("Limits of V_r", "0,6\n1,1")
+    expect(page.locator("#status")).to_have_text(
+        "Pasted 2 rows, 1 now typed and no longer linked or worked out"
+    )

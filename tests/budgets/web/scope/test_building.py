@@ -129,6 +129,8 @@ def test_readings_give_eta_s_and_a_kept_example_says_so(built, rest):
     assert rows_of(budget, "receiver-reading")[0]["plus"] == approx(0.38210, abs=1e-5)
     [balance] = rows_of(budget, "antenna-balance")
     assert "Published example, kept by the lab" in balance["basis"]
+    assert "data sheet" not in balance["basis"]
+    assert balance["basis"].count("CISPR 16-4-2:2003") == 1
     assert [point[1] for point in balance["by_frequency"]] == [0.9, 0.9, 0, 0]
 
 

@@ -69,9 +69,14 @@ def test_budgets_instruments_and_certificates_are_found_by_their_numbers(
 ):
     budget_in("revised", title="Mains")
     certify(instrument("antenna", model="Horn", serial="S-4711", asset_number="A-9"), number="DKD 2026/17")
-    assert find("ub-0001") == find("UB-0001-R1.pdf") == find("UB-0001-R2") == [("budget", "Mains")]
+    assert find("UB-0001-R1.pdf") == find("ub1-r2") == [("budget", "Mains")]
+    assert (
+        find("ub-0001") == find("UB-1") == [("budget", "Mains")] * 2
+    )  # the draft, and the revision in force
     assert find("UB-0001-R3") == []
     assert find("4711") == find("a-9 horn") == [("instrument", "Horn (A-9)")]
+    instrument("amn", model="ENV 216")
+    assert find("lisn") == find("env216") == [("instrument", "ENV 216")]
     assert find("2026/17") == [("certificate", "DKD 2026/17")]
 
 
@@ -79,7 +84,7 @@ def test_a_client_finds_only_what_it_may_download(api, find, budget_in, instrume
     budget_in("revised", title="Secret in force")
     budget_in("submitted", title="Secret submitted")
     instrument("cable", model="Secret cable")
-    assert len(find("secret", auditor)) == 3
+    assert len(find("secret", auditor)) == 4
     assert find("secret", rest_client) == [("budget", "Secret in force")]
     assert find("UB-0001-R2", rest_client) == find("UB-0002-R1", rest_client) == []
     hit, *_ = api(rest_client).get("/api/v1/search/?q=UB-0001-R1").data["results"]
