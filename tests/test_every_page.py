@@ -77,4 +77,4 @@ def test_no_page_has_a_serious_fault_a_dead_link_or_a_console_error(page, live_s
             if answer.ok and answer.headers["content-type"].startswith("text/html"):
                 page.goto(url, wait_until="networkidle", timeout=SLOWEST_MS)
                 faults += faults_of(page, route.name)
-    assert faults == []
+    assert faults == [], "\n".join(faults)
