@@ -32,6 +32,7 @@ ENCODINGS = {
 MAX_LINE_BYTES = 1_000_000
 
 _PIECE_BYTES = 1 << 18
+_FULL_FIT = 2
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -182,7 +183,7 @@ def find_separator(text: bytes) -> str:
     if declared := _DECLARED.match(text):
         return declared[1].decode()
     lines = [plain(decoded(line[:600])) for line in _sample(text)]
-    best = max(SEPARATORS.values(), key=lambda each: sum(_fit(line, each) for line in lines))
+    best = _best_fitting(lines)
     if best == "\t" and _tabs_align(lines):
         return SPACES
     if best == "," and not any(
@@ -193,6 +194,19 @@ def find_separator(text: bytes) -> str:
         for line in lines:
             if setting := re.match(r"(?i)\W*(?:start|cent)[^;\t\d]*([;\t])", line):
                 return setting[1]
+    return best
+
+
+def _best_fitting(lines: list[str]) -> str:
+    """Return the first of those that fit best. Each is given up as soon as it cannot win."""
+    best, least = "", float("inf")
+    for separator in SEPARATORS.values():
+        shortfall = 0.0
+        for line in lines:
+            if (shortfall := shortfall + _FULL_FIT - _fit(line, separator)) >= least:
+                break
+        if shortfall < least:
+            best, least = separator, shortfall
     return best
 
 
@@ -221,4 +235,4 @@ def _fit(line: str, separator: str) -> float:
         return 0
     if separator in ", " and '"' not in line and any(map(_RUN_TOGETHER.search, cells)):
         return 0
-    return (0.5, 0.75, 2)[min(numbers, 2)]
+    return (0.5, 0.75, _FULL_FIT)[min(numbers, 2)]
