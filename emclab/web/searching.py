@@ -12,8 +12,7 @@ from itertools import chain
 from typing import TypeVar
 
 from django.db.backends.base.base import BaseDatabaseWrapper
-from django.db.models import Expression, QuerySet, TextField, Value
-from django.db.models.functions import Concat
+from django.db.models import Expression, Func, QuerySet, TextField, Value
 from django.db.models.lookups import Regex
 from django.db.models.sql.compiler import SQLCompiler
 
@@ -36,8 +35,10 @@ def words_of(text: str) -> list[str]:
 
 
 def containing(records: Records, fields: Iterable[str | Expression], words: Iterable[str]) -> Records:
-    """Keep the records that have each of the words in one of the fields."""
-    text = Concat(*(part for name in fields for part in (name, Value("\n"))), output_field=TextField())
+    """Keep the records that have each of the words in one of the fields, none of which may be null."""
+    # Django's Concat nests its parts, and a few of them overflow SQLite's parser.
+    parts = (part for name in fields for part in (name, Value("\n")))
+    text = Func(*parts, template="(%(expressions)s)", arg_joiner=" || ", output_field=TextField())
     return records.filter(*(_HasWord(text, word[:LONGEST_WORD]) for word in words))
 
 

@@ -110,7 +110,9 @@ def test_the_changes_between_revisions_name_the_field(name):
     if name == "symbol":
         assert [row["change"] for row in rows] == ["added", "removed"]
     else:
-        assert [label for row in rows for label, *_ in row["details"]] == [ROW_FIELDS[name].label]
+        # These work the limits out, so the limits change with them.
+        limits = ["Limits"] * (name in ("readings", "of", "small_sample", "reference_value", "calculator"))
+        assert [label for row in rows for label, *_ in row["details"]] == [*limits, ROW_FIELDS[name].label]
 
 
 @each_field

@@ -89,7 +89,9 @@ def _reports_in_force(words: list[str]) -> Iterator[Hit]:
 
 
 def _instruments(words: list[str]) -> Iterator[Hit]:
-    kind = Case(*(When(kind=key, then=Value(str(name))) for key, name in InstrumentKind.choices))
+    kind = Case(
+        *(When(kind=key, then=Value(str(name))) for key, name in InstrumentKind.choices), default=Value("")
+    )
     unspaced = Replace("model", Value(" "))
     fields = ("maker", "model", "serial", "asset_number", "location", kind, unspaced)
     for each in containing(Instrument.objects.all(), fields, words)[_FETCHED]:

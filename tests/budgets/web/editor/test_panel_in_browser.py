@@ -191,7 +191,7 @@ def test_typing_after_a_click_replaces_the_figure(editor, page):
 
 
 def test_a_worked_out_cell_says_why_it_takes_no_typing_and_a_paste_says_what_it_undoes(editor, page):
-    editor.choose_source("V_r", "Repeated readings")
+    editor.choose_source("V_r", "Repeated readings (Type A)")
     editor.field("Limits of V_r").press("1")
     expect(page.locator("#status")).to_contain_text("This cell is worked out")
     editor.paste("Limits of V_r", "0,6\n1,1")
