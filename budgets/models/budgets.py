@@ -113,6 +113,8 @@ class Revision(models.Model):
             # The second serves a look-up that names no set-up.
             models.Index(fields=["measurement_type", "status", "setup", "low_hz", "high_hz"]),
             models.Index(fields=["measurement_type", "status", "low_hz", "high_hz"]),
+            # The search reads this alone, since the rows are large.
+            models.Index(fields=["budget", "status", "title", "setup"]),
         ]
         constraints = [
             models.UniqueConstraint(fields=["budget", "number"], name="revision_numbered_once"),

@@ -6,13 +6,13 @@ Neither database folds accents by itself, so each letter of a word becomes the c
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import chain
 from typing import TypeVar
 
 from django.db.backends.base.base import BaseDatabaseWrapper
-from django.db.models import Expression, Func, QuerySet, TextField, Value
+from django.db.models import Expression, Func, Q, QuerySet, TextField, Value
 from django.db.models.lookups import Regex
 from django.db.models.sql.compiler import SQLCompiler
 
@@ -34,12 +34,17 @@ def words_of(text: str) -> list[str]:
     return text.split()[:MOST_WORDS]
 
 
-def containing(records: Records, fields: Iterable[str | Expression], words: Iterable[str]) -> Records:
-    """Keep the records that have each of the words in one of the fields, none of which may be null."""
+def containing(records: Records, fields: Sequence[str | Expression], words: Iterable[str]) -> Records:
+    """Keep the records that have each of the words in one of the fields."""
+    return records.filter(*(has_word(fields, word) for word in words))
+
+
+def has_word(fields: Sequence[str | Expression], word: str) -> Q:
+    """None of the fields may be null."""
     # Django's Concat nests its parts, and a few of them overflow SQLite's parser.
-    parts = (part for name in fields for part in (name, Value("\n")))
+    parts = [part for name in fields for part in (Value("\n"), name)][1:]
     text = Func(*parts, template="(%(expressions)s)", arg_joiner=" || ", output_field=TextField())
-    return records.filter(*(_HasWord(text, word[:LONGEST_WORD]) for word in words))
+    return Q(_HasWord(text, word[:LONGEST_WORD]))
 
 
 class _HasWord(Regex):

@@ -7,16 +7,16 @@ from functools import cache
 from itertools import islice
 from textwrap import shorten
 
-from django.db.models import Case, Q, Value, When
+from django.db.models import Q, Value
 from django.db.models.functions import Replace
 from django.urls import reverse
 
-from budgets.models import Certificate, Instrument, InstrumentKind, IssuedRecord, Revision, Setup
+from budgets.models import Certificate, Instrument, InstrumentKind, IssuedRecord, Revision, Setup, Status
 from budgets.models.compliance import Statement
 from budgets.presentation.formatting import unit
 from emclab.accounts.models import User
 from emclab.manual.pages import manual_pages
-from emclab.web.searching import containing, folded, words_of
+from emclab.web.searching import containing, folded, has_word, words_of
 
 MOST_OF_A_KIND = 8
 _FETCHED = slice(MOST_OF_A_KIND + 1)
@@ -63,14 +63,9 @@ def _revisions(words: list[str], *, in_force: bool) -> Iterator[Revision]:
     if len(words) == 1 and (number := _REPORT_NUMBER.fullmatch(words[0])):
         revisions = revisions.filter(budget__reference=number[1].upper(), number=number[2])
     else:
-        # Chosen by their keys from the index alone, since the rows of revisions are large.
-        current = Revision.objects.filter(
-            Q(pk__in=Revision.objects.newest().values("pk"))
-            | Q(pk__in=Revision.objects.in_force().values("pk"))
-        )
-        revisions = containing(
-            revisions if in_force else current, ("budget__reference", "title", "setup"), words
-        )
+        current = revisions if in_force else revisions.exclude(status=Status.SUPERSEDED)
+        found = containing(current, ("budget__reference", "title", "setup"), words).order_by("budget_id")
+        revisions = Revision.objects.filter(pk__in=list(found.values_list("pk", flat=True)[_FETCHED]))
     return iter(revisions.summaries()[_FETCHED])
 
 
@@ -89,12 +84,12 @@ def _reports_in_force(words: list[str]) -> Iterator[Hit]:
 
 
 def _instruments(words: list[str]) -> Iterator[Hit]:
-    kind = Case(
-        *(When(kind=key, then=Value(str(name))) for key, name in InstrumentKind.choices), default=Value("")
-    )
-    unspaced = Replace("model", Value(" "))
-    fields = ("maker", "model", "serial", "asset_number", "location", kind, unspaced)
-    for each in containing(Instrument.objects.all(), fields, words)[_FETCHED]:
+    fields = ("maker", "model", "serial", "asset_number", "location", Replace("model", Value(" ")))
+    found = Instrument.objects.all()
+    for word in words:
+        kinds = [key for key, name in InstrumentKind.choices if folded(word) in folded(str(name))]
+        found = found.filter(has_word(fields, word) | Q(kind__in=kinds))
+    for each in found[_FETCHED]:
         serial = each.serial and f"serial number {each.serial}"
         yield Hit(str(each), _listed(each.get_kind_display(), serial, each.location), each.get_absolute_url())
 
