@@ -17,7 +17,7 @@ from typing import Any
 from playwright.sync_api import Page, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[2]
-ROWS, KEYSTROKES, TARGET_MS, TARGET_RATIO = 30, 40, 100, 7
+ROWS, ROUNDS, KEYSTROKES, TARGET_MS, TARGET_RATIO = 30, 7, 18, 100, 7
 # The clock stops in the first task after the frame that shows the new figure.
 STOPWATCH = """() => {
   window.lap = new Promise((done) => {
@@ -90,7 +90,7 @@ def serving(password: str) -> Iterator[tuple[str, str]]:
 
 def laps(page: Page) -> list[float]:
     limits, times = page.get_by_label("Limits of x_0", exact=True), []
-    for stroke in range(KEYSTROKES + 1):
+    for stroke in range(KEYSTROKES):
         limits.select_text()
         page.evaluate(STOPWATCH)
         page.keyboard.press(str(stroke % 9 + 1))
@@ -118,8 +118,12 @@ def main() -> None:
                 f"{site}/api/v1/budgets/", data=document, headers={"Authorization": f"Bearer {token}"}
             )
             page.goto(f"{site}/budgets/{made.json()['id']}/edit/")
-            times = laps(page)
-            bare = statistics.median(page.evaluate(BARE_REQUEST) for _ in range(20))
+            times, requests = [], []
+            # In turns, so that a busy spell on the machine falls on both alike.
+            for _ in range(ROUNDS):
+                times += laps(page)
+                requests += [page.evaluate(BARE_REQUEST) for _ in range(20)]
+            bare = statistics.median(requests)
             median = statistics.median(times)
             print(
                 f"Keystroke to result, {ROWS} rows, {name}: median {median:.0f} ms, "

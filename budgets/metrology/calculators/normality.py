@@ -1,5 +1,6 @@
 """The Shapiro-Wilk test of readings (IEC TR 61000-1-6 5.2.3.3.1)."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,10 +32,16 @@ def normality_of(readings: NDArray[np.float64]) -> Normality | None:
     chosen = readings[:: -(-len(readings) // MOST_TESTED)]
     if len(chosen) < 3 or not (spread := np.ptp(chosen)):
         return None
+    return _shapiro_wilk(((chosen - chosen[0]) / spread).tobytes())
+
+
+@lru_cache(maxsize=32)
+def _shapiro_wilk(scaled: bytes) -> Normality:
+    """The editor asks again with each keystroke, and the test takes longer than the rest of the budget."""
     from scipy import stats  # slow to import, and most budgets have no readings
 
-    w, p = stats.shapiro((chosen - chosen[0]) / spread)
-    return Normality(float(w), float(p), len(chosen))
+    w, p = stats.shapiro(readings := np.frombuffer(scaled))
+    return Normality(float(w), float(p), len(readings))
 
 
 def normality_findings(readings: NDArray[np.float64]) -> tuple[list[tuple[str, str]], tuple[str, ...]]:
