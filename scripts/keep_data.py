@@ -50,7 +50,7 @@ def fill_beyond_the_demo() -> None:
         "standard": "Own standard"
     }
     limit_lines.confirm_limit(user=user, key=limit_lines.add_limit(user=user, definition=definition).key)
-    original = Statement.objects.get()
+    original = Statement.objects.earliest("serial")
     particulars = statements.Particulars(customer="Prüfkunde", item=original.item)
     statements.replace_statement(
         user=user, original=original, particulars=particulars, reason="Wrong customer"
@@ -73,38 +73,24 @@ def fill_beyond_the_demo() -> None:
     workflow.discard(user=user, budget=spare)
 
 
-def recalibrate() -> None:
-    """A network that has moved so far that the statement is replaced, and the case closed."""
+def close_the_case() -> None:
+    """Replace the example lab's statement in doubt."""
     from django.utils import timezone
 
-    from budgets.management.demo_scope import CALIBRATION_LAB, made_up_table
-    from budgets.models import Setup
-    from budgets.models.compliance import Statement
-    from budgets.services.equipment.certificates import add_certificate
     from budgets.services.recalibration import cases
+    from budgets.services.recalibration.rechecks import open_rechecks
     from emclab.accounts.models import User
 
-    user, today = User.objects.get(username="manager"), timezone.localdate()
-    factors = made_up_table(
-        [0.009, 30], quantity="division-factor", unit="dB", values=[40, 40], uncertainty=0.3
-    )
-    certificate = add_certificate(
-        user=user,
-        instrument=Setup.objects.get(slug="screened-room").chain[0],
-        number="Moved",
-        calibration_lab=CALIBRATION_LAB,
-        calibrated_on=today,
-        tables=[factors],
-    )
+    user, doubt = User.objects.get(username="manager"), open_rechecks().get()
     cases.rule_on(
         user=user,
-        statement=Statement.objects.get(replacement=None),
-        certificate=certificate,
+        statement=doubt.statement,
+        certificate=doubt.certificate,
         action="replace",
         reason="The network had moved",
-        customer_told_on=today,
+        customer_told_on=timezone.localdate(),
     )
-    cases.close_case(user=user, certificate=certificate)
+    cases.close_case(user=user, certificate=doubt.certificate)
 
 
 def expectations(downloads: list[str]) -> dict[str, Any]:
@@ -174,9 +160,9 @@ def make(folder: Path) -> None:
 
     call_command("migrate", verbosity=0)
     create_demo_lab()
+    close_the_case()
     fill_beyond_the_demo()
-    recalibrate()
-    call_command("continue_after", "SC-0004")
+    call_command("continue_after", "SC-0005")
     downloads = [f"statements/{each.pk}/report.pdf" for each in Statement.objects.all()]
     expected = expectations(
         [*downloads, *(f"records/{each}/report.pdf" for each in IssuedRecord.objects.all())]
