@@ -46,6 +46,11 @@ def parameter_name(context: template.Context, record: Revision | LevelTable) -> 
     return known.name if (known := plan.parameter(record.parameter)) else record.parameter
 
 
+def _unbroken(number: re.Match[str]) -> str:
+    may_break = "<wbr>" if number[0][0] in "+/" else ""
+    return f'{may_break}<span class="unbroken">{number[0]}</span>'
+
+
 @register.filter
 def standards(text: str) -> str:
-    return mark_safe(_NUMBER.sub(r'<wbr><span class="unbroken">\g<0></span>', conditional_escape(text)))
+    return mark_safe(_NUMBER.sub(_unbroken, conditional_escape(text)))

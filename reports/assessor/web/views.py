@@ -9,6 +9,7 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
+from budgets.presentation.formatting import moment
 from emclab.accounts.access import reader_required
 from emclab.errors import Refusal
 from reports.assessor.scope import ScopeSummary, scope_on
@@ -90,7 +91,9 @@ def check_page(request: HttpRequest) -> HttpResponse:
 @reader_required
 @require_safe
 def validation_page(request: HttpRequest) -> HttpResponse:
-    return render(request, "assessor/validation.html", {"validation": run_validation()})
+    validation = run_validation()
+    context = {"validation": validation, "run_at": moment(validation["run_at"])}
+    return render(request, "assessor/validation.html", context)
 
 
 @reader_required

@@ -11,6 +11,7 @@ def test_a_line_breaks_in_an_edition_only_before_an_amendment():
     assert html.startswith("&lt;b&gt;")
     pieces = re.findall('"unbroken">(.*?)<', html)
     assert pieces == ["CISPR 16-4-2:2011", "+A1:2014", "+A2:2018", "IEC TR 61000-1-6"]
+    assert re.findall("<wbr><[^>]*>(.*?)<", html) == ["+A1:2014", "+A2:2018"]
 
 
 def test_a_list_names_its_set_ups_with_one_query(db, django_assert_num_queries):
