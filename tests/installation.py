@@ -95,7 +95,12 @@ class Installation:
         return self.run("adduser", "manager", "--role", "manager", "--token").split()[-1]
 
     def launch(self, *options):
-        self.servers.append(Server(self._start(["serve", "--port", "0", *options], start_new_session=True)))
+        # Tests that run in the background of a shell ignore Ctrl+C, and the server would inherit that.
+        before = signal.signal(signal.SIGINT, signal.default_int_handler)
+        try:
+            self.servers.append(Server(self._start(["serve", "--port", "0", *options], start_new_session=True)))
+        finally:
+            signal.signal(signal.SIGINT, before)
         return self.servers[-1]
 
     def serve(self, *options):

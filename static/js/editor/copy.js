@@ -57,8 +57,8 @@ editor.addEventListener("mousedown", (event) => {
 });
 // As in a spreadsheet, typing after a first click replaces a figure. A second click places the caret.
 let entering = null;
-editor.addEventListener("mousedown", ({ target }) => {
-  entering = target !== document.activeElement && target.matches(".values [type=text]") ? target : null;
+editor.addEventListener("mousedown", ({ target, shiftKey }) => {
+  entering = !shiftKey && target !== document.activeElement && target.matches(".values [type=text]") ? target : null;
 });
 editor.addEventListener("click", ({ target }) => {
   if (target === entering && target.selectionStart === target.selectionEnd) target.select();

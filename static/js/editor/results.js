@@ -116,6 +116,7 @@ export function fillPanel() {
 // Call when the budget has changed: the slower results no longer belong to it.
 export function outdate() {
   analyses += 1;
+  byId("analysis").ariaBusy = "true";
   markOutdated(byId("analysis"), ANALYSIS_MS + FADE_MS);
   byId("monte-carlo-result").replaceChildren();
 }
@@ -134,6 +135,7 @@ export async function analyse() {
   }
   byId("target").ariaInvalid = answer.target_error ? "true" : null;
   byId("target-error").textContent = answer.target_error;
+  byId("analysis").ariaBusy = null;
   markFresh(byId("analysis"));
 }
 

@@ -65,7 +65,7 @@ class Editor:
         return self.page.locator("#findings")
 
     def serious_faults(self):
-        expect(self.page.locator(".outdated")).to_have_count(0)
+        expect(self.page.locator(".outdated, [aria-busy]")).to_have_count(0)
         faults = Axe().run(self.page).response["violations"]
         return [
             (each["id"], each["nodes"][0]["html"])
