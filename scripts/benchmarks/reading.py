@@ -56,9 +56,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         clean, other = Path(folder, "clean.csv"), Path(folder, "other.csv")
         clean.write_bytes(scan(10**6))
-        peer = seconds(np.loadtxt, clean, delimiter=",", skiprows=1)
+        # In turns, so that a slow spell of the machine falls on both.
+        rounds = [
+            (seconds(np.loadtxt, clean, delimiter=",", skiprows=1), seconds(read, clean)) for _ in range(3)
+        ]
+        peer, own = map(min, zip(*rounds, strict=True))
         print(f"numpy.loadtxt, 10⁶ clean points: {peer:.3f} s")
-        own = seconds(read, clean)
         print(f"clean: {own:.3f} s, {own / peer:.2f} × loadtxt (target 1.7)")
         for layout in list(LAYOUTS)[1:]:
             other.write_bytes(scan(10**6, layout))
