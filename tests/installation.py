@@ -98,9 +98,10 @@ class Installation:
         # Tests that run in the background of a shell ignore Ctrl+C, and the server would inherit that.
         before = signal.signal(signal.SIGINT, signal.default_int_handler)
         try:
-            self.servers.append(Server(self._start(["serve", "--port", "0", *options], start_new_session=True)))
+            process = self._start(["serve", "--port", "0", *options], start_new_session=True)
         finally:
             signal.signal(signal.SIGINT, before)
+        self.servers.append(Server(process))
         return self.servers[-1]
 
     def serve(self, *options):
