@@ -31,26 +31,17 @@ def read_like(
         return None
     text = model + chunk
     is_plain = mark == "." and frame == separator.encode().join([_NUMBER_STARTS] * len(row.numbers)) + b"\n"
-    numbers, length = _load_plain(text, frame, numerals, separator) if is_plain else None, len(text)
-    if numbers is None:
-        bare = _numerals_only(text, numerals)
-        count, length = _like_lines(text, _frame(text, bare, numerals + padding), frame)
-        if count < 2:
-            return None
-        try:
-            if frame.count(_NUMBER_STARTS) == len(row.numbers):
-                # The frames have shown where each number stands, and NumPy is fastest on one long line.
-                numbers = np.loadtxt([bare[:length].decode()], comments=None).reshape(count, -1)
-            else:
-                numbers = _load_by_cell(text[:length], numerals, row, separator, free)
-        except ValueError:
-            return None
+    run = _load_plain(text, frame, numerals, separator) if is_plain else None
+    run = run or _load_framed(text, frame, numerals, padding, row, separator, free)
+    if run is None:
+        return None
+    numbers, length = run
     if numbers[0].tolist() != [each.value for each in row.numbers.values()] or not np.isfinite(numbers).all():
         return None
     return numbers[1:], length - len(model)
 
 
-def _load_plain(text: bytes, frame: bytes, numerals: bytes, separator: str) -> Floats | None:
+def _load_plain(text: bytes, frame: bytes, numerals: bytes, separator: str) -> tuple[Floats, int] | None:
     """Read lines of nothing but numbers and separators. They need no frames: NumPy refuses an empty cell."""
     between, line = text.translate(None, numerals), frame.replace(_NUMBER_STARTS, b"")
     count = len(between) // len(line)
@@ -58,7 +49,24 @@ def _load_plain(text: bytes, frame: bytes, numerals: bytes, separator: str) -> F
         return None
     one_line = text[:-1].replace(b"\n", separator.encode()).decode()
     try:
-        return np.loadtxt([one_line], delimiter=separator, comments=None).reshape(count, len(line))
+        return np.loadtxt([one_line], delimiter=separator, comments=None).reshape(count, len(line)), len(text)
+    except ValueError:
+        return None
+
+
+def _load_framed(
+    text: bytes, frame: bytes, numerals: bytes, padding: bytes, row: NumberRow, separator: str, free: set[int]
+) -> tuple[Floats, int] | None:
+    """Read the first lines that have this frame, if there is one besides the model."""
+    bare = _numerals_only(text, numerals)
+    count, length = _like_lines(text, _frame(text, bare, numerals + padding), frame)
+    if count < 2:
+        return None
+    try:
+        if frame.count(_NUMBER_STARTS) == len(row.numbers):
+            # The frames have shown where each number stands, and NumPy is fastest on one long line.
+            return np.loadtxt([bare[:length].decode()], comments=None).reshape(count, -1), length
+        return _load_by_cell(text[:length], numerals, row, separator, free), length
     except ValueError:
         return None
 
