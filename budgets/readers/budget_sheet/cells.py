@@ -8,13 +8,14 @@ from decimal import Decimal
 
 from budgets.metrology.document.rows import SQUARED_DIVISORS
 from budgets.metrology.schema.fields import LARGEST, SMALLEST
+from budgets.readers.budget_sheet.units import UNIT
 from budgets.readers.files.cells import Cell as Cell
 from budgets.readers.files.cells import folded, plain
 from budgets.readers.files.cells import text_of as text_of
 
 _SIGNS = str.maketrans("−–—‐‑＋", "-----+", "\u200b\ufeff\u00ad")
 _DIGITS = r"(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
-_UNIT = r"%|ppm|°\s?[CF]?|dB\s?\(?[A-Za-zµμ/]*\)?|[kMGmµμunpc]?(?:V/m|A/m|V|A|W|Hz|Ω|[Oo]hms?|m|s|K)"
+_UNIT = rf"dB\s?\(?[A-Za-zµμ/]*\)?|{UNIT}"
 _FIGURE = re.compile(rf"([+-]?)\s*({_DIGITS})\s*({_UNIT}|(?i:db))?")
 _PAIR = re.compile(
     r"(.*?[0-9][^0-9]*?)\s*(?:/|;|\.\.\.|…|\bto\b|\bbis\b|à|,\s|\s(?=[+-])|(?<![eE])(?=[+-]))\s*(.+)"
@@ -26,7 +27,7 @@ _SHAPES = {
     "rectangular": r"r|re[ck]t\w*|rech\w*|uniform\w*|gleich\w*|square",
     "triangular": r"t|d|tri|trian\w*|dreieck\w*",
     "u-shaped": r"u|u ?(shape|form|vert|type)\w*|(en )?(forme )?(de |en )?u|(derivee d )?ar[ck]\w* ?sin\w*",
-    "normal": r"n|g|norm|normal\w*|gauss\w*|std dev|standard deviation|standardabweichung|ecart type",
+    "normal": r"n|g|norm|normal\w*|gauss\w*|(std|standard) dev\w*|σ|standardabweichung|ecart type",
 }
 _FILLER = re.compile(r"\b(distribution|distr?|verteilung|loi|de probabilite|pdf|type [ab]|typ [ab])\b")
 _ROOT = re.compile(
@@ -67,13 +68,14 @@ def _tidy(cell: Cell) -> str:
 
 def decimal_mark(cells: Iterable[Cell]) -> str:
     """The one mark that these cells show to be the decimal one, or none."""
-    marks = {
-        found[1]
-        for cell in cells
-        if isinstance(cell, str)
-        for found in re.finditer(r"[0-9]+([.,])[0-9]+", cell[:100])
-        if not _GROUPED.fullmatch(found[0])
-    }
+    texts = [cell[:100] for cell in cells if isinstance(cell, str)]
+    marks, open_marks = set[str](), set[str]()
+    for found in (each for text in texts for each in re.finditer(r"[0-9]+([.,])[0-9]+", text)):
+        is_divisor = found[0].replace(",", ".") in ("1.732", "1.414", "2.449")
+        (open_marks if _GROUPED.fullmatch(found[0]) and not is_divisor else marks).add(found[1])
+    if not marks and len(open_marks) == 1 and any(re.fullmatch(r"\W?[1-9]\d\d", text) for text in texts):
+        # Beside 800, “1,250” is no less likely to have thousands.
+        return "." if "," in open_marks else ","
     return marks.pop() if len(marks) == 1 else ""
 
 
@@ -85,7 +87,7 @@ def read_figure(cell: Cell, decimal: str = "") -> StatedFigure:
     sign, digits, unit = found.groups()
     if isinstance(cell, str) and decimal and (mark := _GROUPED.fullmatch(digits)) and mark[1] != decimal:
         raise ValueError(
-            f"“{digits}” is ambiguous, as the other figures have “{decimal}” for their decimal mark"
+            f"“{digits}” is ambiguous, as the other figures suggest that “{mark[1]}” parts thousands"
         )
     exact = Decimal(sign + digits.replace(",", "."))
     value = (cell if isinstance(cell, float) else float(exact)) + 0.0
@@ -180,6 +182,6 @@ def shape_in(cell: Cell) -> StatedDistribution | None:
         return StatedDistribution(named, k)
     if named or (k and not name):
         after_name = figure_in(number[0]) if number else None
-        k = k or (after_name and after_name.value) or (1 if re.search("dev|abweich|ecart", name) else None)
+        k = k or (after_name and after_name.value) or (1 if re.search("dev|abweich|ecart|σ", name) else None)
         return StatedDistribution("normal", k, float(percent[1].replace(",", ".")) / 100 if percent else None)
     return None

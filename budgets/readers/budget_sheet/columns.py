@@ -22,7 +22,8 @@ from budgets.readers.budget_sheet.cells import (
     words,
 )
 from budgets.readers.budget_sheet.conditions import names_rival_variants, variant_in, without_conditions
-from budgets.readers.budget_sheet.vocabulary import VALUE, VALUE_ROLES, roles_of, total_named, unit_in
+from budgets.readers.budget_sheet.units import unit_in
+from budgets.readers.budget_sheet.vocabulary import VALUE, VALUE_ROLES, roles_of, total_named
 
 Cells = Sequence[Cell]
 USUAL_DIVISORS = (1, 2, math.sqrt(3), math.sqrt(2), math.sqrt(6), 1.96, 3)
@@ -305,7 +306,7 @@ def _gives_u(value: BudgetColumn, u: BudgetColumn, body: Sequence[Cells], at_lea
         limits is not None
         and any(
             abs((limits[0].value + limits[1].value) / 2 / divisor - stated.value)
-            <= max(stated.value / 10, 0.006)
+            <= max(stated.value / 10, min(0.006, 0.6 * stated.step))
             for divisor in USUAL_DIVISORS
         )
         for limits, stated in pairs

@@ -1,5 +1,6 @@
 """The budgets of one table: one, or one for each band that has columns of its own."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from budgets.metrology import Catalogue
 from budgets.metrology.document.budget import FORMAT
 from budgets.readers.budget_sheet.cells import (
     Cell,
+    StatedFigure,
     coverage_factor_in,
     decimal_mark,
     figure_in,
@@ -17,12 +19,13 @@ from budgets.readers.budget_sheet.cells import (
 )
 from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.conditions import conditions_in, fact_in, variant_in, without_conditions
-from budgets.readers.budget_sheet.draft import NO_UNIT, Draft, DraftRow
+from budgets.readers.budget_sheet.draft import NO_UNIT, Draft, DraftRow, Total
 from budgets.readers.budget_sheet.quantities import propose_covers, propose_type
-from budgets.readers.budget_sheet.rows import read_row
+from budgets.readers.budget_sheet.rows import convert, read_row
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
 from budgets.readers.budget_sheet.totals import totals_of
-from budgets.readers.budget_sheet.vocabulary import ROLES, VALUE_ROLES, unit_in
+from budgets.readers.budget_sheet.units import factor_between, unit_in
+from budgets.readers.budget_sheet.vocabulary import ROLES, VALUE_ROLES
 from budgets.readers.errors import ReadError
 
 HOW_TO_STORE = (
@@ -98,8 +101,10 @@ def cells_by_role(line: SheetLine, columns: Sequence[BudgetColumn]) -> dict[str,
         if column.role == "rationale" and "rationale" in cells:
             cell = f"{text_of(cells['rationale'])}; {text_of(cell)}"
         cells[column.role] = cell
-        if column.role == "limits":
-            cells["heading"] = column.heading
+        if column.role in ("limits", "plus", "u", "contribution"):
+            cells["heading" if column.role in ("limits", "plus") else f"{column.role} heading"] = (
+                column.heading
+            )
     return cells
 
 
@@ -135,14 +140,14 @@ def _read_entries(
                 entry.row["covers"] = covers
             run += 1
             draft.entries.append(entry)
-    if any(entry.row.get("sensitivity", 1) != 1 for entry in draft.entries):
+    if any(each.row.get("sensitivity", 1) != 1 and "sensitivity" not in each.notes for each in draft.entries):
         for entry in draft.entries:
             if entry.row["plus"] and "sensitivity" not in entry.row | entry.notes:
                 entry.notes["sensitivity"] = "it has no sensitivity, where other rows do, so 1 was taken"
     _mark_scu_rows(draft)
     _pad_decimals(draft)
     _name_rows(draft.entries, catalogue)
-    return _settle_unit(draft, columns, units)
+    return _settle_unit(draft, table, columns, units)
 
 
 def _read_covers(entry: DraftRow, text: str, catalogue: Catalogue) -> None:
@@ -191,24 +196,53 @@ def _name_rows(entries: Sequence[DraftRow], catalogue: Catalogue) -> None:
         row["symbol"] = symbol
 
 
-def _settle_unit(draft: Draft, columns: Sequence[BudgetColumn], units: Sequence[str]) -> str:
+def _settle_unit(
+    draft: Draft, table: BudgetTable, columns: Sequence[BudgetColumn], units: Sequence[str]
+) -> str:
     headed = {column.role: unit for column in columns if (unit := unit_in(column.heading))}
-    of_limits = headed.get("limits") or headed.get("plus") or ""
-    totals = next((unit for total in draft.totals if (unit := total.figure.unit or unit_in(total.label))), "")
-    common = Counter(filter(None, units)).most_common(1)
+    totals = [total.figure.unit for total in draft.totals if total.figure.unit]
+    results = [each.unit for entry in draft.entries if (each := entry.stated.get("contribution"))]
     unit = (
         headed.get("contribution")
-        or totals
+        or _commonest(results)
+        or next((each for each in totals if each == headed.get("u")), "")
+        or next(iter(totals), "")
         or headed.get("u")
-        or of_limits
-        or (common[0][0] if common else "")
+        or headed.get("limits")
+        or headed.get("plus")
+        or _commonest(units)
         or _unit_repeated(draft, columns)
+        # A merged heading is stored over the first of its budgets.
+        or _only({unit_in(each.heading) for each in table.columns if each.role in VALUE_ROLES})
     )
     for entry, own in zip(draft.entries, units, strict=True):
-        own = own or of_limits
-        if own and own != unit and entry.row["plus"] and abs(entry.row.get("sensitivity", 1)) == 1:
+        is_unweighted = entry.row["plus"] and abs(entry.row.get("sensitivity", 1)) == 1
+        if own and own != unit and is_unweighted and not convert(entry, own, unit):
             entry.foreign_unit = own
+    draft.totals = [each for total in draft.totals if (each := _in_unit(total, unit, draft))]
     return unit
+
+
+def _commonest(units: Sequence[str]) -> str:
+    return next((unit for unit, _ in Counter(filter(None, units)).most_common(1)), "")
+
+
+def _only(units: set[str]) -> str:
+    return max(units) if len(units - {""}) == 1 else ""
+
+
+def _in_unit(total: Total, unit: str, draft: Draft) -> Total | None:
+    """Scale a total to the budget's unit, and leave out one that only says another again in a second unit."""
+    figure = total.figure
+    if figure.unit in ("", unit):
+        return total
+    if factor := factor_between(figure.unit, unit):
+        decimals = figure.decimals - round(math.log10(factor))
+        return replace(total, figure=StatedFigure(figure.value * factor, decimals, unit))
+    if any(each.kind == total.kind and each.figure.unit in ("", unit) for each in draft.totals):
+        draft.notes.append(f"Line {total.line} gives a total again in {figure.unit}, which was not checked.")
+        return None
+    return total
 
 
 def _unit_repeated(draft: Draft, columns: Sequence[BudgetColumn]) -> str:

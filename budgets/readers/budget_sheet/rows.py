@@ -25,6 +25,8 @@ from budgets.readers.budget_sheet.cells import (
     words,
 )
 from budgets.readers.budget_sheet.draft import DraftRow
+from budgets.readers.budget_sheet.units import factor_between, unit_in
+from budgets.readers.budget_sheet.vocabulary import FULL_WIDTH
 
 Cells = Mapping[str, Cell]
 ZERO = StatedFigure(0, 0)
@@ -54,7 +56,10 @@ def read_row(entry: DraftRow, cells: Cells, decimal: str) -> str:
         )
         if rounded and limits[0].decimals and isinstance(cells.get("limits") or cells.get("plus"), str):
             entry.slack = limits[0].step / 2
-        _halve_full_width(entry, shape)
+        _halve_full_width(entry, shape, words(cells.get("heading")))
+    unit = _unit_of_limits(limits[0].unit if limits else "", cells)
+    if limits:
+        unit = _bring_to_result_unit(entry, cells, unit, shape)
     shape = _shape_from_u(entry, shape)
     if shape:
         row["distribution"] = shape.distribution
@@ -71,8 +76,40 @@ def read_row(entry: DraftRow, cells: Cells, decimal: str) -> str:
             entry.notes["k"] = (
                 "it is normal but gives no k; a certificate usually has 2, a standard deviation 1"
             )
+    return unit if limits or unit else next((each.unit for each in entry.stated.values()), "")
+
+
+def _unit_of_limits(in_cell: str, cells: Cells) -> str:
     unit = text_of(cells.get("unit")).strip("[]()")
-    return (limits[0].unit if limits else "") or ("dB" if unit.lower().startswith("db") else unit.strip("-–"))
+    unit = "dB" if unit.lower().startswith("db") else unit.strip("-–")
+    return in_cell or unit or unit_in(cells.get("heading"))
+
+
+def _bring_to_result_unit(entry: DraftRow, cells: Cells, unit: str, shape: StatedDistribution | None) -> str:
+    """Where the line's own result is in another unit than its limits, convert them or rest on that result."""
+    role = "contribution" if "contribution" in entry.stated else "u"
+    row, stated = entry.row, entry.stated.get(role)
+    wanted = stated and (stated.unit or unit_in(cells.get(f"{role} heading")))
+    if not (stated and wanted and unit and row["plus"]) or wanted == unit or convert(entry, unit, wanted):
+        return unit
+    divisor = (shape and divisor_of(shape.distribution, shape.k)) or 1
+    # A result that is just limit ÷ divisor was not converted, so one of the units is wrong.
+    is_converted = abs(row["plus"] / divisor - stated.value) > stated.step + 0.02 * stated.value
+    if not (shape and stated.value and is_converted) or abs(row.get("sensitivity", 1)) != 1:
+        return unit
+    row["plus"] = row["minus"] = stated.value * divisor
+    entry.stated, entry.slack = {role: stated}, 0
+    entry.notes["limits"] = f"its limits are in {unit}, so they were worked back from its {role} in {wanted}"
+    return wanted
+
+
+def convert(entry: DraftRow, unit: str, wanted: str) -> bool:
+    """Give a row that has no other weight the sensitivity that scales its unit, if there is one."""
+    factor, weight = factor_between(unit, wanted), entry.row.get("sensitivity", 1)
+    if factor not in (None, 1) and abs(weight) == 1 and not entry.lacks_sensitivity:
+        entry.row["sensitivity"] = weight * factor
+        entry.notes["sensitivity"] = f"a sensitivity of {factor:g} was given to convert {unit} to {wanted}"
+    return factor is not None
 
 
 def _read_descriptions(entry: DraftRow, cells: Cells) -> None:
@@ -213,12 +250,23 @@ def _reciprocal(factor: StatedFigure) -> StatedFigure | None:
     return StatedFigure(1 / factor.value, 12) if factor.value > 0 else None
 
 
-def _halve_full_width(entry: DraftRow, shape: StatedDistribution | None) -> None:
-    divisor = entry.stated.get("divisor")
+def _halve_full_width(entry: DraftRow, shape: StatedDistribution | None, heading: str) -> None:
+    row, divisor, u = entry.row, entry.stated.get("divisor"), _stated_u(entry)
+    own = shape and divisor_of(shape.distribution, shape.k)
     if divisor and is_root_of(12, divisor) and shape == StatedDistribution("rectangular"):
-        entry.row |= {"plus": entry.row["plus"] / 2, "minus": entry.row["minus"] / 2}
         entry.stated["divisor"] = replace(divisor, value=divisor.value / 2)
-        entry.notes["limits"] = "its divisor is √12, so its value was taken as the full width and halved"
+        cause = "its divisor is √12"
+    elif (
+        re.search(FULL_WIDTH, heading)
+        and shape
+        and shape.distribution != "normal"
+        and not (u and own and abs(row["plus"] / own - u.value) <= u.step)
+    ):
+        cause = "its heading names a whole range"
+    else:
+        return
+    row |= {"plus": row["plus"] / 2, "minus": row["minus"] / 2}
+    entry.notes["limits"] = f"{cause}, so its value was taken as the full width and halved"
 
 
 def _stated_u(entry: DraftRow) -> StatedFigure | None:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from budgets.readers.budget_sheet.cells import StatedFigure, coverage_factor_in, figure_in, text_of, words
 from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.conditions import variant_in
 from budgets.readers.budget_sheet.draft import Total
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
+from budgets.readers.budget_sheet.units import unit_in
 from budgets.readers.budget_sheet.vocabulary import total_named
 
 _PREFERENCE = ("contribution", "u", "limits", "plus", "variance")
@@ -33,14 +35,18 @@ def totals_of(table: BudgetTable, columns: Sequence[BudgetColumn], variant: str)
             if kind == "coverage":
                 k = coverage_factor_in(label) or (figure and figure.value) or k
             elif figure:
+                cells = (line.cells[c.index] for c in shared if c.role != "rationale")
+                named = [cell for cell in cells if not figure_in(cell)]
+                unit = figure.unit or next(filter(None, map(unit_in, named)), "")
+                figure = replace(figure, unit=unit)
                 totals.append(_total(kind, line, label, figure, line.coverage_factor or factor or k))
     # Beside totals that say what they are, a bare "Sum" is a step on the way, or a column's plain sum.
-    named = [total for total in totals if total.kind != "total"]
+    labelled = [total for total in totals if total.kind != "total"]
     return [
         total
         for total in totals
         if total.kind != "total"
-        or not any(each.kind == "expanded" or each.line > total.line for each in named)
+        or not any(each.kind == "expanded" or each.line > total.line for each in labelled)
     ]
 
 

@@ -4,6 +4,7 @@ import re
 
 from budgets.readers.budget_sheet.cells import Cell, text_of, words
 from budgets.readers.budget_sheet.conditions import without_conditions
+from budgets.readers.budget_sheet.units import WIDE_BRACKETS, without_unit
 
 ROLES = {
     "ignore": "Not used",
@@ -37,7 +38,10 @@ SHAPE_ROLES = ("distribution", "divisor", "k", "multiplier")
 # A bare "value" may be the limits or the best estimate; the figures beside it decide.
 VALUE = "value"
 
+FULL_WIDTH = r"(?:full|total) (?:width|range|span)|peak to peak|spannweite|gesamtbreite|largeur totale"
+
 _SHORTHAND = {
+    "FULL_WIDTH": FULL_WIDTH,
     "UNCERTAINTY": r"(?:uncertaint(?:y|ies)|uncert|unc|(?:mess)?unsicherheit(?:en)?|incertitudes?)",
     "UI": r"u ?(?:i|x ?i?|i ?x ?i?)?",
     "<": r"(?:.* )?",
@@ -82,6 +86,7 @@ _HEADINGS = _patterns(r"""
     estimate      x ?i?|.*(estimat|schatzwert|erwartungswert|best value|nominal value|valeur estimee).*
     limits        a ?i?|<(limit\w*|toleran[cz]\w*|\w*grenz\w+)>
     limits        <(half ?(width|range)|semi ?range|halb\w*|demi)>
+    limits        <(FULL_WIDTH)>
     limits        <(UNCERTAINTY|\w*abweichung|deviation|error|erreur|ecart|fehler|bounds?)>
     value         <(values?|werte?|zahlenwert|valeurs?|betrag|magnitude|amount)>
     unit          (\w+ )?(units?|einheit|unites?)
@@ -122,20 +127,16 @@ _QUALIFIER = re.compile(
     r"|confidence|level|vertrauens\w+|niveau|confiance|approx|ca"
     r"|in|en|at|bei|mit|with|for|fur|pour|avec|a|of|the|de)\b"
 )
-_WIDE_BRACKETS = str.maketrans("（）［］％", "()[]%")
 # Such as UNC-1 or U.2, but not U_95.
 _IDENTIFIER = re.compile(r"[^\W\d]+[-_.](?!95$)\d+")
-_BRACKETED_UNIT = re.compile(
-    r"(?:[(\[/]|\b(?:in|en)\b|\s|^)\s*±?\s*(dB|db|DB|%|ppm)(?:\s?\(?[µμu]\w(?:/m)?\)?)?\s*[)\]]?"
-)
 
 
 def roles_of(heading: Cell) -> list[str]:
     """What a column so headed may hold, the likeliest first."""
-    text = text_of(heading).translate(_WIDE_BRACKETS)
+    text = text_of(heading).translate(WIDE_BRACKETS)
     if not isinstance(heading, str) or not text or len(text) > 90:
         return []
-    bare = _BRACKETED_UNIT.sub(" ", text).strip()
+    bare = without_unit(text)
     plain = words(re.sub(r"\[.*?\]|\(k ?=.*?\)", "", bare))
     if "±" in text or re.search(r"\+ ?/? ?[-−–]", text):
         first = ["limits"] if not re.search(r"standard|std|type|^u ?(i|x)|\bci?\b", plain) else []
@@ -145,14 +146,6 @@ def roles_of(heading: Cell) -> list[str]:
         first = ["limits"] if re.fullmatch(r"U( ?\(.*\))?", bare) else []
     found = first + [role for role, pattern in _HEADINGS if pattern.fullmatch(plain)]
     return list(dict.fromkeys(found))
-
-
-def unit_in(heading: Cell) -> str:
-    text = text_of(heading).translate(_WIDE_BRACKETS)
-    if found := _BRACKETED_UNIT.search(text):
-        return "dB" if found[1].lower() == "db" else found[1]
-    found = re.search(r"[(\[]\s*([kMmµμnp]?(?:V/m|A/m|V|A|W|Hz|Ω|s|m|K))\s*[)\]]", text)
-    return found[1] if found else ""
 
 
 def total_named(label: Cell, *, loosely: bool = False) -> str | None:
@@ -166,7 +159,7 @@ def total_named(label: Cell, *, loosely: bool = False) -> str | None:
         text = without_k
     head = re.split(r"[=:]", text)[0]
     plain = words(head)
-    forms = (plain, " ".join(_QUALIFIER.sub(" ", plain).split()), words(_BRACKETED_UNIT.sub(" ", head)))
+    forms = (plain, " ".join(_QUALIFIER.sub(" ", plain).split()), words(without_unit(head)))
     for kind, pattern in _TOTALS:
         if any(map(pattern.fullmatch, forms)):
             return "combined" if head.strip() == "u" else kind

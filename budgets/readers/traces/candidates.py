@@ -137,8 +137,8 @@ def weigh(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:
     _weigh_axis(layout, kind, options)
     if kind == "calibration":
         unused_columns.weigh_unheaded(layout)
-        unused_columns.doubt_unitless(layout)
-        _weigh_unitless(layout, options)
+        unused_columns.weigh_unitless(layout)
+        _find_angles_and_ratios(layout, options)
     else:
         unused_columns.doubt_levels(layout, kind)
     if kind == "scan":
@@ -184,7 +184,7 @@ def _follows_gap(layout: TableLayout, column: TraceColumn) -> bool:
     return before > 0 and before not in layout.table.numeric and not layout.table.tags[:, before].any()
 
 
-def _weigh_unitless(layout: TableLayout, options: ReadOptions) -> None:
+def _find_angles_and_ratios(layout: TableLayout, options: ReadOptions) -> None:
     """Keep a unit that was meant for the values from a column of angles, and know a plain ratio."""
     values = layout.having("value")
     for before, column in zip([None, *values], values, strict=False):

@@ -78,6 +78,13 @@ def is_offset(numbers: Floats, others: Floats) -> bool:
     return len(numbers) >= FEWEST and bool(np.ptp(numbers - others) < 1e-6)
 
 
+def is_linear_form(numbers: Floats, decibels: Floats) -> bool:
+    """Tell whether they are the ratios of fields or of powers that the decibels stand for."""
+    if len(numbers) < FEWEST or not (numbers > 0).all():
+        return False
+    return any(np.allclose(factor * np.log10(numbers), decibels, atol=0.1) for factor in (10, 20, -10, -20))
+
+
 def is_total(number: float, above: Floats) -> bool:
     total = above.sum()
     return bool(np.isclose(number, np.nansum(above) if np.isnan(total) else total, rtol=1e-3, atol=0.0))

@@ -34,9 +34,7 @@ def pair_columns(layout: TableLayout, columns: list[TraceColumn], warnings: list
         if len(spreads) > 1:
             _settle_rivals(layout, value, spreads, warnings)
         elif not _is_named(only := spreads[0]) and re.search(r"[^\W\d]{2}", only.name):
-            if any(each.role == "uncertainty" and _is_named(each) for each in columns):
-                raise _asked([only], f"The ± in {only} may be a tolerance, or the U of {value}.")
-            warnings.append(f"Only its ± marks {only} as U. Skip it if it is a tolerance.")
+            raise _asked([only], f"The ± in {only} may be a tolerance, or the U of {value}.")
     return pairs
 
 

@@ -53,6 +53,9 @@ _FACTOR = re.compile(
     r"|^\W*(?:fre[qck]\w*\.?|f) ?[(\[/] ?\d+[kmg]?hz ?[)\]]?$"
     r"|(?<![a-z])(?:[tpµμun]|tera|milli) ?(?:hz|hertz)\b"
 )
+_FOREIGN = re.compile(
+    r"(?:[(\[/]|\bin) ?(?:K|° ?[CF]|[mµμunp]?[sFH]|[cm]?m|[hk]?Pa|mbar|% ?r\.?[hHF]\.?)[)\]]?$"
+)
 
 
 def frequency_unit(text: str) -> str | None:
@@ -95,6 +98,11 @@ def unit_in(heading: str) -> tuple[str | None, str]:
 
 def is_level(unit: str | None) -> bool:
     return unit is not None and unit.startswith("dB") and unit not in ("dB", "dB/m")
+
+
+def is_foreign(heading: str) -> bool:
+    """Tell whether it ends in a unit that no trace can have, such as kelvin, seconds or metres."""
+    return bool(_FOREIGN.search(heading[:200]))
 
 
 def with_plain_hertz(heading: str) -> str:

@@ -95,18 +95,37 @@ def corrected_beside(column: TraceColumn, values: list[TraceColumn]) -> list[Tra
     ]
 
 
-def doubt_unitless(layout: TableLayout) -> None:
-    """In a calibration table, doubt the columns without a unit if those with one cannot be the results."""
+def weigh_unitless(layout: TableLayout) -> None:
+    """In a calibration table, doubt each headed column without a unit that nothing accounts for."""
     values, spreads = layout.having("value", "real"), layout.having("uncertainty")
     are_settings = all(
         evidence.is_constant(layout.numbers(each)) or words.says(_APPLIED, each.name) for each in values
     )
     lacks_values = bool(spreads) and not any(fits(u.unit, each.unit) for u in spreads for each in values)
-    for column in layout.having("skip") if are_settings or lacks_values else ():
-        if column.why_skipped == NO_UNIT and column.heading and not evidence.is_whole(layout.numbers(column)):
+    for before, column in zip([None, *layout.columns], layout.columns, strict=False):
+        if column.why_skipped != NO_UNIT or not column.heading or _is_list_of_settings(layout, column):
+            continue
+        if (are_settings or lacks_values) and not evidence.is_whole(layout.numbers(column)):
             column.doubt = (
                 f"The numbers in {column} have no unit and would go unused, but may be the results."
             )
+        elif not _needs_no_unit(layout, column, before):
+            column.doubt = f"The numbers in {column} have no unit and would go unused."
+
+
+def _needs_no_unit(layout: TableLayout, column: TraceColumn, before: TraceColumn | None) -> bool:
+    """Tell whether it is in a unit that no table has, a setting, an angle, or a value over again."""
+    numbers, cells = layout.numbers(column), layout.cells(column)
+    if units.is_foreign(column.heading) or evidence.is_constant(numbers) or words.says(_APPLIED, column.name):
+        return True
+    if before and before.role == "value" and evidence.is_angle(numbers, layout.numbers(before)):
+        return True
+    return any(
+        each.name == column.name
+        or evidence.is_offset(cells, layout.cells(each))
+        or evidence.is_linear_form(cells, layout.cells(each))
+        for each in layout.having("value")
+    )
 
 
 def weigh_unheaded(layout: TableLayout) -> None:
