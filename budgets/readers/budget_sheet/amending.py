@@ -49,7 +49,7 @@ def amend(draft: Draft, corrections: Corrections, catalogue: Catalogue, edition:
     if changed & {"measurement_type", "reference_edition", "band_hz"}:
         head.pop("u_cispr", None)
     if corrections.choice(draft.key, "confirmed", ("yes", "no")) == "yes":
-        draft.questions.clear()
+        draft.is_confirmed = True
     rationale = corrections.get(draft.key, "rationale")
     for entry in draft.entries:
         _amend_row(draft, entry, corrections)

@@ -16,7 +16,8 @@ from budgets.readers.files.cells import text_of as text_of
 _SIGNS = str.maketrans("−–—‐‑＋", "-----+", "\u200b\ufeff\u00ad")
 _DIGITS = r"(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
 _UNIT = rf"dB\s?\(?[A-Za-zµμ/]*\)?|{UNIT}"
-_FIGURE = re.compile(rf"([+-]?)\s*({_DIGITS})\s*({_UNIT}|(?i:db))?")
+# In a heading, “1g” is the mass over which an absorption rate is averaged.
+_FIGURE = re.compile(rf"(?!10?g$)([+-]?)\s*({_DIGITS})\s*({_UNIT}|(?i:db))?")
 _PAIR = re.compile(
     r"(.*?[0-9][^0-9]*?)\s*(?:/|;|\.\.\.|…|\bto\b|\bbis\b|à|,\s|\s(?=[+-])|(?<![eE])(?=[+-]))\s*(.+)"
 )

@@ -13,6 +13,7 @@ from budgets.readers.budget_sheet.candidates import CandidateReading, figure_of,
 from budgets.readers.budget_sheet.cells import text_of
 from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.corrections import Corrections
+from budgets.readers.budget_sheet.counting import doubt_second_budget, leave_out_marked_rows
 from budgets.readers.budget_sheet.expanding import mark_expanded
 from budgets.readers.budget_sheet.layout import correct_columns
 from budgets.readers.budget_sheet.questions import ask_about_guesses, ask_about_rivals
@@ -48,8 +49,10 @@ def choose_reading(table: BudgetTable, corrections: Corrections, catalogue: Cata
     mark_proven_subtotals(table)
     parts = [part for each in _best_tables(table, corrections, catalogue) for part in _split_by_key(each)]
     for part in parts:
+        leave_out_marked_rows(part)
         mark_likely_subtotals(part, catalogue)
         mark_expanded(part)
+        doubt_second_budget(part, catalogue)
     return parts
 
 
@@ -145,6 +148,8 @@ def _beats(reading: CandidateReading, table: BudgetTable, explicit: bool) -> boo
         and table.cells(line, *VALUE_ROLES)
         and not (is_coverage_factor(line) and reading.totals)
     ]
+    if explicit and _prefers_twin(reading, table):
+        return not lost
     if explicit:
         # The numbers may then only give a use to a column whose heading is not known.
         new = [table.columns[at] for at, role in reading.roles.items() if role == "sensitivity"]
@@ -155,6 +160,13 @@ def _beats(reading: CandidateReading, table: BudgetTable, explicit: bool) -> boo
         return reading.evidence >= CONVINCING or not (is_budget(table) and reproduces_total(table))
     telling = {"limits", "share", "contribution", "variance"}.intersection(reading.roles.values())
     return bool(telling) and reading.evidence >= 2 * CONVINCING and not (lost and is_budget(table))
+
+
+def _prefers_twin(reading: CandidateReading, table: BudgetTable) -> bool:
+    """Tell whether the total follows from another column that is headed as limits too."""
+    twins = {column.index for column in table.twins_of_limits()}
+    takes_twin = any(at in twins for at, role in reading.roles.items() if role == "limits")
+    return takes_twin and bool(reading.totals) and reading.evidence >= 2 * CONVINCING
 
 
 def _split_by_key(table: BudgetTable) -> list[BudgetTable]:
@@ -170,7 +182,10 @@ def _split_by_key(table: BudgetTable) -> list[BudgetTable]:
         if len(shared) < max(2, max(map(len, names.values())) / 2) or reproduces_total(table):
             continue
         column.recognised, key = True, next(iter(names))
-        parts = {each: replace(table, lines=[], label=f"{column.heading} {each}".strip()) for each in names}
+        parts = {
+            each: replace(table, lines=[], doubts=[], label=f"{column.heading} {each}".strip())
+            for each in names
+        }
         for line in table.lines:
             key = own if (own := text_of(line.cells[column.index])) in parts else key
             parts[key].lines.append(line)

@@ -86,6 +86,8 @@ def continues_heading(cells: Cells) -> bool:
     filled = [cell for cell in cells if text_of(cell)]
     if len(filled) == 1 and text_of(cells[0]):
         return False
+    if len(filled) > 3 and not text_of(cells[0]) and not any(_is_figure(c) or shape_in(c) for c in filled):
+        return True
     return bool(filled) and all(
         variant_in(cell)
         or (not _is_figure(cell) and (roles_of(cell) or unit_in(cell) or len(words(cell)) < 3))
@@ -127,6 +129,7 @@ def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -
         if not any(column.role == role and column.variant == columns[index].variant for column in columns):
             columns[index].role, columns[index].recognised = role, True
     _inherit_roles(columns, headings)
+    _label_repeated_roles(columns)
     if len({column.variant for column in columns if column.role in (*VALUE_ROLES, VALUE)} - {""}) < 2:
         for column in columns:
             column.variant = ""
@@ -170,6 +173,21 @@ def _inherit_roles(columns: list[BudgetColumn], headings: Sequence[Cells]) -> No
         merged = len(headings) > 1 and not text_of(headings[0][column.index])
         if bare and merged and before.variant not in ("", column.variant) and before.role != "ignore":
             column.role = before.role
+
+
+def _label_repeated_roles(columns: list[BudgetColumn]) -> None:
+    """Where two roles are each repeated under the same labels, such as 1 g and 10 g, those name budgets."""
+    by_labels: dict[tuple[str, ...], list[list[BudgetColumn]]] = {}
+    for role in () if any(column.variant for column in columns) else (*VALUE_ROLES, VALUE, "sensitivity"):
+        group = [column for column in columns if column.role == role]
+        parts = [words(column.heading).split() for column in group]
+        labels = tuple(" ".join(w for w in own if not all(w in each for each in parts)) for own in parts)
+        if len({*labels} - {""}) == len(labels) > 1:
+            by_labels.setdefault(labels, []).append(group)
+    for labels, groups in by_labels.items():
+        for group in groups if len(groups) > 1 else ():
+            for column, label in zip(group, labels, strict=True):
+                column.variant = label
 
 
 def _share(test: Callable[[Cell], object], cells: Cells) -> float:

@@ -1,5 +1,6 @@
-"""Budgets that go on after a first total."""
+"""Budgets that go on after a first total, or in another table."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -11,6 +12,7 @@ from budgets.readers.budget_sheet.quantities import propose_type
 from budgets.readers.budget_sheet.summing import MOST_LINES, contribution_of
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable
 
+_MOST_PARTS = 5
 _AS_CONTINUED = {"title": "section", "about": "section", "heading": "subheading"}
 
 
@@ -21,16 +23,17 @@ def join_continued(tables: Sequence[BudgetTable], catalogue: Catalogue) -> list[
         before = joined[-1]
         if _may_continue(before, table):
             alone = _proof(table, [])
-            earlier = [contribution_of(before, line) or 0 for line in before.of_kind("row")]
-            if _proof(table, earlier) >= max(CONVINCING, alone + 0.1):
+            if _proof(table, _sizes(before)) >= max(CONVINCING, alone + 0.1):
                 for line in table.lines:
                     line.kind = line.chosen or _AS_CONTINUED.get(line.kind, line.kind)
                 before.lines += table.lines
                 continue
-            if not alone and not _stands_alone(before, table, catalogue):
+            is_apart = table.of_kind("heading") or _stands_alone(before, table, catalogue)
+            if before.of_kind(*TOTALS) and not alone and not is_apart:
                 question = (
                     f"Does the budget go on in line {table.of_kind('row')[0].number}? The rows from there "
-                    "give no total of their own. If it does, mark the totals above them as subtotals."
+                    "give no total of their own. If it does, mark the totals above them as subtotals. If "
+                    "they are no budget, mark them as “Not imported”."
                 )
                 before.questions.append(question)
                 table.questions.append(question)
@@ -38,14 +41,68 @@ def join_continued(tables: Sequence[BudgetTable], catalogue: Catalogue) -> list[
     return joined
 
 
+def relate_neighbours(tables: Sequence[BudgetTable], catalogue: Catalogue) -> None:
+    """Find the tables that are parts of one budget though their columns differ, and doubt any that may be."""
+    lone = [each for each in tables if each.variants == [""] and len(each.lines) <= MOST_LINES]
+    for at, table in enumerate(lone[1:], 1):
+        before = lone[at - 1]
+        if table.panel is not before.panel or table.panel.exported or _is_marked_apart(table):
+            continue
+        if _restates(table, before):
+            for line in table.of_kind("row"):
+                line.kind = "note"
+        elif count := _parts_needed(table, [each for each in lone[:at] if each.panel is table.panel]):
+            for part in lone[at - count + 1 : at + 1]:
+                part.continues = True
+        elif not (before.of_kind("expanded") or _stands_alone(before, table, catalogue)):
+            question = (
+                f"Do lines {before.of_kind('row')[0].number} to {table.of_kind('row')[-1].number} hold one "
+                f"budget or two? A new one was begun at line {table.of_kind('row')[0].number}. If it is one, "
+                "mark the totals above that line as subtotals, and the headings as “More headings”."
+            )
+            for each in (before, table):
+                is_open = not table.of_kind("heading") and not (before.questions and table.questions)
+                (each.questions if is_open else each.doubts).append(question)
+
+
+def _is_marked_apart(table: BudgetTable) -> bool:
+    return any(line.chosen in ("title", "heading") for line in table.lines)
+
+
+def _sizes(table: BudgetTable) -> list[float]:
+    return [contribution_of(table, line) or 0 for line in table.of_kind("row")]
+
+
+def _restates(table: BudgetTable, before: BudgetTable) -> bool:
+    """Tell whether its one row is the result of the table before."""
+    own, earlier = _sizes(table), _sizes(before)
+    is_lone = len(own) == 1 < len(earlier) and not table.of_kind("row")[0].chosen
+    return is_lone and math.isclose(own[0], math.hypot(*earlier), rel_tol=0.02)
+
+
+def _parts_needed(table: BudgetTable, earlier: Sequence[BudgetTable]) -> int:
+    """Return how many of the tables before this one its total takes in."""
+    alone, sizes = _proof(table, []), list[float]()
+    for count, part in enumerate(reversed(earlier[-_MOST_PARTS:]), 1):
+        sizes += _sizes(part)
+        if _proof(table, sizes) >= CONVINCING and not (alone and _is_whole(table)):
+            return count
+    return 0
+
+
+def _is_whole(table: BudgetTable) -> bool:
+    """Tell whether its own rows give its last total."""
+    columns, totals = range(len(table.columns)), table.of_kind("combined", "expanded", "total")
+    return not totals or bool(match_total(_sizes(table), totals[-1], columns))
+
+
 def _may_continue(before: BudgetTable, table: BudgetTable) -> bool:
     return bool(
-        before.of_kind(*TOTALS)
-        and before.of_kind("row")
+        before.of_kind("row")
         and table.of_kind("row")
         and len(before.lines) + len(table.lines) <= MOST_LINES
         and [(c.role, c.variant) for c in before.columns] == [(c.role, c.variant) for c in table.columns]
-        and not (table.panel.exported or any(line.chosen in ("title", "heading") for line in table.lines))
+        and not (table.panel.exported or _is_marked_apart(table))
     )
 
 
@@ -62,11 +119,11 @@ def _proof(table: BudgetTable, earlier: list[float]) -> float:
 
 
 def _stands_alone(before: BudgetTable, table: BudgetTable, catalogue: Catalogue) -> bool:
-    """Tell whether its headings, its title or rows that the other has too make it a budget of its own."""
+    """Tell whether its title, or rows that the other has too, make it a budget of its own."""
     titles = [line.text for line in table.of_kind("title", "about")]
     old, new = ({each.name(line) for line in each.of_kind("row")} for each in (before, table))
     return bool(
-        table.of_kind("heading")
+        table.label
         or old & new
         or any(variant_in(text) or re.search("budget|bilan", words(text)) for text in titles)
         or propose_type(catalogue, titles) != "general"

@@ -54,6 +54,11 @@ class Draft:
     table_key: str = ""
     # What the sheet leaves open. The budget has no result until the user confirms how it was read.
     questions: list[str] = field(default_factory=list)
+    is_confirmed: bool = False
+    # What is asked unless a total shows that the right rows were counted.
+    doubts: list[str] = field(default_factory=list)
+    # What was not read, and is asked about if the sheet's figures disagree with the rows.
+    possible_causes: list[str] = field(default_factory=list)
     # Where the measurement type is not stated: the texts that may hint at it, the likeliest first.
     hints: list[str] | None = None
     # Corrections that cannot be read, as (key, field, message).

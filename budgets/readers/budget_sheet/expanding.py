@@ -5,6 +5,7 @@ import re
 
 from budgets.readers.budget_sheet.arithmetic import CONVINCING, digits_agreeing
 from budgets.readers.budget_sheet.cells import StatedFigure, coverage_factor_in, figure_in, words
+from budgets.readers.budget_sheet.coverage import factors_in_text
 from budgets.readers.budget_sheet.summing import contribution_of
 from budgets.readers.budget_sheet.table import BudgetTable, SheetLine
 from budgets.readers.budget_sheet.vocabulary import total_named
@@ -16,7 +17,10 @@ _OF_ANOTHER = r"cispr|limit|target|max|requir|allow|previous|last|grenz|\bcmc\b"
 def mark_expanded(table: BudgetTable) -> None:
     """Make U of a line whose figure is k·u_c, or whose label names a k. Ask if k is only inferred."""
     rows = table.of_kind("row")
-    if len(rows) < 2 or table.of_kind("expanded"):
+    if len(rows) < 2:
+        return
+    if table.of_kind("expanded"):
+        _try_named_factors(table, rows)
         return
     # Without a label, U passes for a last row that states only its u.
     is_last_bare = len(rows) > 2 and [line for line in rows if not table.has_shape(line)] == rows[-1:]
@@ -25,6 +29,17 @@ def mark_expanded(table: BudgetTable) -> None:
     for line in table.of_kind("note", "total"):
         if line.number > rows[-1].number and _take_if_expanded(table, rows, line):
             return
+
+
+def _try_named_factors(table: BudgetTable, rows: list[SheetLine]) -> None:
+    """Give a U whose label has no k the one that a title or a note names, if that gives its figure."""
+    u_c = math.hypot(*(contribution_of(table, row) or 0 for row in rows))
+    for line in (each for each in table.of_kind("expanded") if not coverage_factor_in(each.text)):
+        figures = _figures(line).values()
+        for k in (2, *(k for _, k in factors_in_text(table))):
+            if any(digits_agreeing(figure, k * u_c, 0.005 * k * u_c) for figure in figures):
+                line.coverage_factor = line.coverage_factor or (k if k != 2 else None)
+                break
 
 
 def _mark_factor(table: BudgetTable, last_row: SheetLine, k: float | None) -> None:

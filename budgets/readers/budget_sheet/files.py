@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 
 from budgets.metrology import Catalogue, parse_document
 from budgets.readers.budget_sheet.choosing import choose_reading, is_budget
-from budgets.readers.budget_sheet.continuing import join_continued
+from budgets.readers.budget_sheet.continuing import join_continued, relate_neighbours
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.direction import runs_across
 from budgets.readers.budget_sheet.draft import Draft, DraftRow
 from budgets.readers.budget_sheet.exported import restore, split_export
-from budgets.readers.budget_sheet.from_table import HOW_TO_STORE, drafts_of
+from budgets.readers.budget_sheet.from_table import HOW_TO_STORE, append_part, drafts_of
 from budgets.readers.budget_sheet.layout import panels_of, tables_of
 from budgets.readers.budget_sheet.marking import MarkedSheet, mark_sheet
 from budgets.readers.budget_sheet.table import BudgetTable
@@ -74,9 +74,13 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
             for table in join_continued(tables_of(panel, corrections, catalogue), catalogue)
             for chosen in choose_reading(table, corrections, catalogue)
         ]
-        drafts = []
+        drafts = list[Draft]()
+        relate_neighbours([each for each in tables if is_budget(each) and each.of_kind("row")], catalogue)
         for table in filter(is_budget, tables):
             for draft in drafts_of(table, catalogue, name):
+                if table.continues:
+                    append_part(drafts[-1], draft, catalogue)
+                    continue
                 if table.panel.exported:
                     restore(draft, table, export)
                 elif is_xls(content) and all((each.row.get("plus") or 0) < 1 for each in draft.entries):

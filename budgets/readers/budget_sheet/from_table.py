@@ -11,20 +11,20 @@ from budgets.metrology.document.budget import FORMAT
 from budgets.readers.budget_sheet.cells import (
     Cell,
     StatedFigure,
-    coverage_factor_in,
     decimal_mark,
-    figure_in,
     text_of,
     words,
 )
 from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.conditions import conditions_in, fact_in, variant_in, without_conditions
+from budgets.readers.budget_sheet.coverage import coverage_of
+from budgets.readers.budget_sheet.doubts import note_doubts
 from budgets.readers.budget_sheet.draft import NO_UNIT, Draft, DraftRow, Total
 from budgets.readers.budget_sheet.quantities import propose_covers, propose_type
 from budgets.readers.budget_sheet.rows import convert, read_row
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
 from budgets.readers.budget_sheet.totals import totals_of
-from budgets.readers.budget_sheet.units import factor_between, unit_in
+from budgets.readers.budget_sheet.units import factor_between, unit_for_all, unit_in
 from budgets.readers.budget_sheet.vocabulary import ROLES, VALUE_ROLES
 from budgets.readers.errors import ReadError
 
@@ -69,9 +69,24 @@ def drafts_of(table: BudgetTable, catalogue: Catalogue, file_name: str) -> list[
         if not table.panel.exported:
             _describe(draft, table, variant, unit, file_name, catalogue)
         draft.notes += _left_out(table, columns)
-        draft.questions += [*(line.question for line in table.lines if line.question), *table.questions]
+        note_doubts(draft, table, columns)
         drafts.append(draft)
     return drafts
+
+
+def append_part(draft: Draft, part: Draft, catalogue: Catalogue) -> None:
+    """Add the rows and totals of a table that goes on with the budget."""
+    unit, own = draft.head["unit"], part.head["unit"]
+    if NO_UNIT != unit != own != NO_UNIT:
+        draft.questions.append(f"Are the rows in {own} converted to {unit}? They were taken as they stand.")
+    draft.head = part.head | {name: each for name, each in draft.head.items() if each != NO_UNIT}
+    draft.source += f", and {part.source[0].lower()}{part.source[1:]}"
+    draft.entries += part.entries
+    draft.totals += part.totals
+    draft.notes += part.notes
+    draft.questions += part.questions
+    draft.possible_causes += part.possible_causes
+    _name_rows(draft.entries, catalogue)
 
 
 def _check_stored(draft: Draft, table: BudgetTable, columns: Sequence[BudgetColumn]) -> None:
@@ -286,41 +301,15 @@ def _describe(
     detail = variant or table.label or next((found for text in labels if (found := variant_in(text))), "")
     if detail and words(detail) not in words(title):
         title = f"{title[:190]}, {detail}"
-    unit = facts.get("unit") or unit or NO_UNIT
+    unit = facts.get("unit") or unit or next(filter(None, map(unit_for_all, nearest)), NO_UNIT)
     draft.head = {"format": FORMAT, "title": title[:300], "measurement_type": "general", "unit": unit}
     draft.head |= conditions_in(labels)
     if measurand := {key.partition(".")[2]: text for key, text in facts.items() if "." in key}:
         draft.head["measurand"] = measurand
     if "assumptions" in facts:
         draft.head["assumptions"] = facts["assumptions"]
-    if coverage := _coverage(draft) or _lone_factor(draft, table):
+    if coverage := coverage_of(draft, table):
         draft.head["coverage"] = coverage
-    elif (k := next(filter(None, map(coverage_factor_in, nearest)), 2)) != 2:
-        draft.notes.append(f"The sheet names k = {k:g} above its table, but no total does. k = 2 was used.")
-
-
-def _coverage(draft: Draft) -> dict[str, float] | None:
-    stating = [total for total in draft.totals if total.kind != "combined" and (total.k or total.probability)]
-    # A total amid the rows is that of a part, unless it is the MIU.
-    last_row = draft.entries[-1].line or 0
-    total = next((each for each in stating if each.of or each.line > last_row), next(iter(stating), None))
-    if total is None or total.k == 2:
-        return None
-    if total.probability and any("dof" in entry.row for entry in draft.entries):
-        return {"probability": total.probability}
-    return {"k": total.k} if total.k and total.kind == "expanded" else None
-
-
-def _lone_factor(draft: Draft, table: BudgetTable) -> dict[str, float] | None:
-    """Return the k of a line of its own, where no U follows it."""
-    factors = {
-        k
-        for line in table.of_kind("coverage")
-        for cell in line.cells
-        if (k := figure.value if (figure := figure_in(cell)) else coverage_factor_in(cell)) and 1 < k < 4
-    }
-    is_open = not any(total.k or total.probability for total in draft.totals)
-    return {"k": factors.pop()} if is_open and len(factors) == 1 and factors != {2} else None
 
 
 def _left_out(table: BudgetTable, columns: Sequence[BudgetColumn]) -> list[str]:

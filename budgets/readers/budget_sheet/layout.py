@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from budgets.metrology import Catalogue
 from budgets.readers.budget_sheet.cells import (
@@ -23,9 +24,11 @@ from budgets.readers.budget_sheet.lines import classify, kind_above
 from budgets.readers.budget_sheet.quantities import propose_type
 from budgets.readers.budget_sheet.table import KINDS, TOTALS, BudgetTable, Panel, SheetLine
 from budgets.readers.budget_sheet.vocabulary import ROLES, roles_of
+from budgets.readers.files.cells import CONTINUED
 from budgets.readers.files.grids import Grid
 
 MAX_LINES, MAX_COLUMNS, MAX_CELLS = 2000, 120, 20_000
+_DITTO = re.compile(r"(?i)-? ?(?:[\"”„〃]|'') ?-?|ditto|dito|idem")
 
 
 def panels_of(grid: Grid, number: int, corrections: Corrections, *, exported: bool) -> list[Panel] | None:
@@ -54,6 +57,10 @@ def panels_of(grid: Grid, number: int, corrections: Corrections, *, exported: bo
             for line in panel.lines if start <= index < end else ():
                 if top < line.number - 1 <= bottom:
                     line.merged[index - start] = grid.rows[top][index]
+        by_number = {line.number: line for line in panel.lines}
+        for at, index in grid.struck:
+            if start <= index < end and at + 1 in by_number:
+                by_number[at + 1].struck.add(index - start)
         panels.append(panel)
     return panels
 
@@ -71,7 +78,7 @@ def _side_by_side(cells: Sequence[Cell]) -> list[int]:
 
 
 def _fill_merged(table: BudgetTable, body: list[SheetLine]) -> None:
-    """Rows may share a distribution or a factor. Merged limits belong to one row, and count once."""
+    """Rows may share a distribution or a factor, also by a ditto mark. Merged limits count once."""
     shared = (
         "unit",
         "distribution",
@@ -83,6 +90,10 @@ def _fill_merged(table: BudgetTable, body: list[SheetLine]) -> None:
         "evaluation",
         "scope",
     )
+    for above, line in pairwise(body):
+        for column in table.columns:
+            if column.role in shared and _DITTO.fullmatch(text_of(line.cells[column.index])):
+                line.cells[column.index] = above.cells[column.index]
     for line in body:
         if (
             line.merged
@@ -210,6 +221,8 @@ def _carries_on(before: BudgetTable, table: BudgetTable, catalogue: Catalogue) -
     if [(c.role, c.variant) for c in before.columns] != [(c.role, c.variant) for c in table.columns]:
         return False
     titles = [line.text for line in table.of_kind("about")]
+    if any(re.search(CONTINUED, words(text)) for text in titles):
+        return True
     if any(variant_in(text) or re.search("budget|bilan", words(text)) for text in titles):
         return False
     old, new = ({each.name(line) for line in each.of_kind("row")} for each in (before, table))

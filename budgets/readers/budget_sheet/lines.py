@@ -14,7 +14,7 @@ from budgets.readers.budget_sheet.cells import (
 from budgets.readers.budget_sheet.conditions import fact_in
 from budgets.readers.budget_sheet.quantities import names_a_quantity
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
-from budgets.readers.budget_sheet.vocabulary import VALUE_ROLES, total_named
+from budgets.readers.budget_sheet.vocabulary import SHAPE_ROLES, VALUE_ROLES, total_named
 
 
 def _total_kind(line: SheetLine, table: BudgetTable, *, loosely: bool) -> str | None:
@@ -49,7 +49,8 @@ def classify(table: BudgetTable, body: list[SheetLine], catalogue: Catalogue) ->
     closed = False
     for line in body:
         line.kind = line.chosen or _kind_within(table, line, closed=closed)
-        closed = line.kind != "row" and (closed or line.kind in TOTALS)
+        ends_rows = line.kind in TOTALS or (line.kind == "note" and line.after_gap)
+        closed = line.kind != "row" and (closed or ends_rows)
     if any(column.role in ("limits", "plus") for column in table.columns):
         # Figures below the rows, with neither a name nor limits, are totals that lack their label.
         for line in reversed([line for line in body if line.kind == "row"]):
@@ -90,7 +91,9 @@ def _kind_within(table: BudgetTable, line: SheetLine, *, closed: bool) -> str:
     readable = any(figure_in(cell) or limits_in(cell) for cell in values)
     if closed:
         has_shapes = any(column.role in ("distribution", "divisor", "k") for column in table.columns)
-        if readable and (shaped or not has_shapes):
+        # Below the budget, another table may have numbers in the same columns, such as an equipment list.
+        is_other = any(re.match(r"\d+[-./]\d+[-./]\d", text_of(c)) for c in table.cells(line, *SHAPE_ROLES))
+        if readable and (shaped or not has_shapes) and not is_other:
             return "row"
     elif readable or shaped or line.unstored:
         return "row"

@@ -63,12 +63,14 @@ class MarkedSheet:
         ]
         unstored = [place for place in grid.unstored_formulas if self.holds(*place)]
         if not self.across:
-            return Grid(grid.name, rows, unstored, [each for each in grid.merged if self.holds(*each[::2])])
+            merged = [each for each in grid.merged if self.holds(*each[::2])]
+            return Grid(grid.name, rows, unstored, merged, grid.struck)
         if len(rows) * max(map(len, rows), default=0) > _MOST_CELLS_TURNED:
             raise InputError(
                 Problem("corrections", "This sheet is too large to turn. Mark its region first.")
             )
-        return Grid(grid.name, _turned_with_totals(rows), [(column, line) for line, column in unstored])
+        unstored, struck = ([(column, line) for line, column in each] for each in (unstored, grid.struck))
+        return Grid(grid.name, _turned_with_totals(rows), unstored, struck=struck)
 
 
 def _turned(rows: Sequence[Sequence[Cell]]) -> list[list[Cell]]:

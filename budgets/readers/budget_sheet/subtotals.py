@@ -10,16 +10,16 @@ from typing import NamedTuple
 
 from budgets.metrology import Catalogue
 from budgets.readers.budget_sheet.arithmetic import CONVINCING, digits_agreeing, match_total
-from budgets.readers.budget_sheet.cells import StatedFigure, figure_in, limits_in
+from budgets.readers.budget_sheet.cells import StatedFigure, figure_in, limits_in, text_of
 from budgets.readers.budget_sheet.columns import are_shares
 from budgets.readers.budget_sheet.quantities import names_a_quantity
-from budgets.readers.budget_sheet.summing import MOST_LINES, contribution_of, reproduces_total
+from budgets.readers.budget_sheet.summing import MOST_LINES, contribution_of, reproduces_total, take_as_total
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
 
 # These bound the search.
 _MOST_SUMMED, _MOST_WAYS = 20, 16
 # A line has several runs of rows above it to fit, so it takes more digits than a total to rule out chance.
-_SUSPICIOUS, _CERTAIN = 1.5 * CONVINCING, 3 * CONVINCING
+_SUSPICIOUS, _STRIKING, _CERTAIN = 1.5 * CONVINCING, 2.3 * CONVINCING, 3 * CONVINCING
 # Where a complete line has its result, the likeliest first.
 _RESULTS = ("contribution", "u", "variance", "limits", "plus")
 _WORD_OF_SUM = r"\b((sub)?total|sum|summe|somme|gesamt)\b"
@@ -32,11 +32,17 @@ class _Row(NamedTuple):
     # By column.
     figures: dict[int, StatedFigure]
     has_shape: bool
+    # Whether its limits are a standard uncertainty, as those of a sum would be.
+    is_standard: bool
 
     @classmethod
     def of(cls, table: BudgetTable, line: SheetLine) -> "_Row":
         figures = {at: figure for at, cell in enumerate(line.cells) if (figure := figure_in(cell))}
-        return cls(line, contribution_of(table, line), figures, table.has_shape(line))
+        size, limits = contribution_of(table, line), map(figure_in, table.cells(line, "limits"))
+        has_shape = table.has_shape(line) or any(
+            re.search(r"[^\W\d]{3}", text_of(cell)) for cell in table.cells(line, "distribution")
+        )
+        return cls(line, size, figures, has_shape, any(each and each.value == size for each in limits))
 
 
 class _Way(NamedTuple):
@@ -94,7 +100,11 @@ def mark_likely_subtotals(table: BudgetTable, catalogue: Catalogue) -> None:
         row, stands_out = rows.pop(line.number), line.number in unlike
         needed = (0 if stands_out else _SUSPICIOUS) + names_a_quantity(table.name(line), catalogue)
         if row.has_shape:
-            above.append(row)
+            below = _evidence_below(table, row, list(rows.values()), stands_out=False)
+            if row.is_standard and max(below, _evidence(table, row, above, stands_out=False)) > _STRIKING:
+                _take(line, is_certain=False)
+            else:
+                above.append(row)
             continue
         # A row that states only its u may well equal its neighbour, so the section must have no other.
         is_lone = _says_total(table, line) or (stands_out and _ends_section_of_one(table, line))
@@ -156,9 +166,11 @@ def _has_shares(table: BudgetTable) -> bool:
 
 
 def _take_if_proven(table: BudgetTable, ways: list[_Way], totals: list[SheetLine], needed: float) -> bool:
+    columns = range(len(table.columns))
+
     def proof(way: _Way) -> float:
         sizes = [row.size or 0 for row in way.rows]
-        matches = (match_total(sizes, line, range(len(table.columns))) for line in totals if len(sizes) > 1)
+        matches = (match_total(sizes, line, columns) for line in totals if len(sizes) > 1)
         return max((match.evidence for match in matches if match), default=0)
 
     best = max(ways, key=lambda way: (round(proof(way), 1), -len(way.subtotals)), default=None)
@@ -166,6 +178,10 @@ def _take_if_proven(table: BudgetTable, ways: list[_Way], totals: list[SheetLine
         return False
     unlike = _unlike_the_rows(table)
     for line, evidence in best.subtotals:
+        sizes = [row.size or 0 for row in best.rows]
+        if line.number > best.rows[-1].line.number and (match := match_total(sizes, line, columns)):
+            take_as_total(table, line, match)
+            continue
         # A line that is filled in like a row may be one, which the sheet's total leaves out by mistake.
         is_unlike_row = line.kind != "row" or line.number in unlike
         _take(line, is_certain=is_unlike_row or (evidence >= _SUSPICIOUS and not table.has_shape(line)))
@@ -199,7 +215,9 @@ def _evidence(table: BudgetTable, row: _Row, above: Sequence[_Row], *, stands_ou
 
 def _evidence_below(table: BudgetTable, row: _Row, below: Sequence[_Row], *, stands_out: bool) -> float:
     """Return the same for a line that heads the rows which it sums up."""
-    return 0 if row.has_shape else _evidence(table, row, below[_MOST_SUMMED::-1], stands_out=stands_out)
+    if row.has_shape and not row.is_standard:
+        return 0
+    return _evidence(table, row, below[_MOST_SUMMED::-1], stands_out=stands_out)
 
 
 def _digits(table: BudgetTable, row: _Row, summed: Sequence[_Row], counts: Sequence[int]) -> float:

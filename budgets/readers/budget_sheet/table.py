@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from budgets.readers.budget_sheet.cells import Cell, divisor_in, shape_in, text_of, words
 from budgets.readers.budget_sheet.columns import BudgetColumn
-from budgets.readers.budget_sheet.vocabulary import SHAPE_ROLES, VALUE_ROLES
+from budgets.readers.budget_sheet.vocabulary import SHAPE_ROLES, VALUE, VALUE_ROLES, roles_of
 from budgets.readers.files.cells import column_letters
 
 KINDS = {
@@ -35,6 +35,8 @@ class SheetLine:
     kind: str = "about"
     # By column, what a cell merged from a line above holds.
     merged: dict[int, Cell] = field(default_factory=dict)
+    # The columns in which it is struck through.
+    struck: set[int] = field(default_factory=set)
     # Where its total stands, if that was found by its value.
     total_column: int | None = None
     # The k of its U, if that was found by its value.
@@ -80,6 +82,10 @@ class BudgetTable:
     # What tells it from the other budgets under the same headings.
     label: str = ""
     questions: list[str] = field(default_factory=list)
+    # What is asked unless a total shows that the right rows were counted.
+    doubts: list[str] = field(default_factory=list)
+    # Whether its rows belong to the budget of the table before, which has other columns.
+    continues: bool = False
 
     @property
     def variants(self) -> list[str]:
@@ -100,6 +106,11 @@ class BudgetTable:
 
     def name(self, line: SheetLine) -> str:
         return words(next(iter(self.cells(line, "name") or self.cells(line, "symbol")), None))
+
+    def twins_of_limits(self) -> list[BudgetColumn]:
+        """Return the unused columns that are headed as limits, as last year's values are beside today's."""
+        unused = (column for column in self.columns if column.role == "ignore" and not column.recognised)
+        return [column for column in unused if {"limits", VALUE}.intersection(roles_of(column.heading)[:1])]
 
     def column_key(self, column: BudgetColumn) -> str:
         return f"{self.key}:{self.panel.letter(column.index)}"

@@ -19,6 +19,7 @@ _ABSOLUTE = re.compile(
     rf"(?:(?<![^\W\d])|(?=\(\S\S))[(\[]\s*±?\s*((?:{UNIT})(?:/(?:{UNIT}))?)[²2]?\s*[)\]]"
     rf"|(?:\b(?:in|en)|,| /) ?({UNIT})²?$|(?<!\d)\s(?=\S\S)({UNIT})²?$"
 )
+_IN = rf"(?:in|en) ({_DECIBELS}|{UNIT})(?![\w/])"
 # In “95 %” or “13 % of the reading” the sign belongs to that figure.
 _PERCENTAGE = re.compile(r"\d[\d.,]*\s*%")
 WIDE_BRACKETS = str.maketrans("（）［］％", "()[]%")
@@ -30,6 +31,14 @@ def unit_in(heading: Cell) -> str:
         return "dB" if re.fullmatch(_DECIBELS, found[1]) else found[1]
     found = _ABSOLUTE.search(text)
     return next(filter(None, found.groups())) if found else ""
+
+
+def unit_for_all(text: str) -> str:
+    """Return the unit of a line such as “All values in dB”."""
+    found = re.search(
+        rf"\b(?i:values|limits|figures|uncertainties|werte|angaben|valeurs) (?:are )?{_IN}", text
+    )
+    return unit_in(f"({found[1]})") if found else ""
 
 
 def without_unit(text: str) -> str:

@@ -6,11 +6,10 @@ from itertools import pairwise
 
 from budgets.readers.certificate_pdf.blocks import RowBlock, Span, overlaps
 from budgets.readers.certificate_pdf.lines import RANGE, PdfLine, amount_in
-from budgets.readers.files.cells import cell_number, readings
+from budgets.readers.files.cells import CONTINUED, cell_number, readings
 from budgets.readers.traces import notation, units, words
 
 CellRows = list[list[str]]
-_CONTINUED = r"\b(continu\w*|cont d|contd|fortsetzung|fortgesetzt|suite)\b"
 
 
 @dataclass
@@ -49,7 +48,7 @@ def join_blocks(blocks: list[RowBlock], warnings: list[str]) -> list[PrintedTabl
         else:
             continue
         title = _title(block.above)
-        fresh = [line for line in title if line.text not in seen and not words.says(_CONTINUED, line.text)]
+        fresh = [line for line in title if line.text not in seen and not words.says(CONTINUED, line.text)]
         earlier = [
             table
             for table in current

@@ -6,6 +6,8 @@ import unicodedata
 from functools import lru_cache
 
 Cell = str | float | None
+# In folded words, what the title of a table says on its next page.
+CONTINUED = r"\b(continu(?!ous)\w*|cont d|contd|fortsetzung|fortgesetzt|suite)\b"
 
 _PLAIN_SIGNS = str.maketrans("−–‐‑\u00a0\u202f\u2009’", "----   '")
 _UNGROUPED = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?")

@@ -26,6 +26,7 @@ class Grid:
 
     `unstored_formulas` has the (row, column), from 0, of each formula saved without its value.
     `merged` has the (first row, last row, column) of each cell merged downwards, whose value is in the first.
+    `struck` has the (row, column) of each cell of an xlsx file that is struck through.
     A cell formatted as a percentage is the text that it shows, such as “12%”, except in xls.
     """
 
@@ -33,6 +34,7 @@ class Grid:
     rows: list[list[Cell]]
     unstored_formulas: list[tuple[int, int]] = field(default_factory=list)
     merged: list[tuple[int, int, int]] = field(default_factory=list)
+    struck: list[tuple[int, int]] = field(default_factory=list)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -89,7 +91,7 @@ def _workbook_grids(content: bytes) -> list[Grid]:
         Grid(
             sheet["name"],
             sheet["rows"],
-            *(list(map(tuple, sheet[key])) for key in ("unstored_formulas", "merged")),
+            *(list(map(tuple, sheet[key])) for key in ("unstored_formulas", "merged", "struck")),
         )
         for sheet in json.loads(run.stdout)
     ]

@@ -45,6 +45,7 @@ class _Unread:
     formulas: list[Place] = field(default_factory=list)
     percentages: list[Place] = field(default_factory=list)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
+    struck: list[Place] = field(default_factory=list)
 
 
 def _cell(value: Any) -> str | float | None:
@@ -62,9 +63,10 @@ def _place(attributes: bytes) -> Place | None:
     return int(place[2]) - 1, column - 1
 
 
-def _percent_styles(archive: zipfile.ZipFile) -> set[bytes]:
+def _styles(archive: zipfile.ZipFile) -> tuple[set[bytes], set[bytes]]:
+    """Return the numbers of the styles that show a percentage, and of those that strike a cell through."""
     if "xl/styles.xml" not in archive.namelist():
-        return set()
+        return set(), set()
     styles = fromstring(archive.read("xl/styles.xml"))
     # A quoted or escaped per cent sign is only printed, and does not scale the number.
     formats = {"9", "10"} | {
@@ -72,14 +74,27 @@ def _percent_styles(archive: zipfile.ZipFile) -> set[bytes]:
         for each in styles.iterfind("{*}numFmts/{*}numFmt")
         if "%" in re.sub(r'"[^"]*"|[\\_*].', "", each.get("formatCode", ""))
     }
-    listed = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-    return {b"%d" % index for index, style in listed if style.get("numFmtId") in formats}
+    fonts = {
+        str(index)
+        for index, font in enumerate(styles.iterfind("{*}fonts/{*}font"))
+        if any(each.get("val") not in ("0", "false") for each in font.iterfind("{*}strike"))
+    }
+    listed = {b"%d" % index: style for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))}
+    return (
+        {index for index, style in listed.items() if style.get("numFmtId") in formats},
+        {index for index, style in listed.items() if style.get("fontId") in fonts},
+    )
+
+
+def _styled(xml: bytes, styles: set[bytes]) -> list[Place]:
+    cells = _STYLED.finditer(xml) if any(b' s="%b"' % each in xml for each in styles) else ()
+    return [place for cell in cells if cell[2] in styles and (place := _place(cell[1]))]
 
 
 def _unread_in_xlsx(archive: zipfile.ZipFile) -> dict[str, _Unread]:
     links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", ""))[1:] for link in links}
-    found, percent = dict[str, _Unread](), _percent_styles(archive)
+    found, (percent, struck) = dict[str, _Unread](), _styles(archive)
     for sheet in fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         link = next(value for key, value in sheet.items() if key.endswith("}id"))
         unread = found[sheet.get("name", "")] = _Unread()
@@ -91,9 +106,7 @@ def _unread_in_xlsx(archive: zipfile.ZipFile) -> dict[str, _Unread]:
         for attributes, error in _ERROR.findall(xml) if b't="e"' in xml else ():
             if place := _place(attributes):
                 unread.errors[place] = error.decode()
-        for cell in _STYLED.finditer(xml) if any(b' s="%b"' % each in xml for each in percent) else ():
-            if cell[2] in percent and (place := _place(cell[1])):
-                unread.percentages.append(place)
+        unread.percentages, unread.struck = _styled(xml, percent), _styled(xml, struck)
     return found
 
 
@@ -156,7 +169,8 @@ def _sheets(content: bytes) -> list[dict[str, object]]:
         ]
         if sum(bottom - top for top, bottom, _ in merged) > MAX_CELLS:
             raise MemoryError
-        sheets.append({"name": name, "rows": rows, "unstored_formulas": unread.formulas, "merged": merged})
+        marks = {"unstored_formulas": unread.formulas, "merged": merged, "struck": unread.struck}
+        sheets.append({"name": name, "rows": rows, **marks})
     return sheets
 
 

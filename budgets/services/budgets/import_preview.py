@@ -18,6 +18,7 @@ from budgets.metrology.engine.result_data import ContributionData, ResultData
 from budgets.readers.budget_sheet.amending import amend
 from budgets.readers.budget_sheet.checks import SheetFinding, check, is_proven
 from budgets.readers.budget_sheet.corrections import Corrections
+from budgets.readers.budget_sheet.doubts import open_questions
 from budgets.readers.budget_sheet.draft import Draft
 from budgets.readers.budget_sheet.files import read_budgets
 from budgets.readers.budget_sheet.marking import MarkedSheet, doubts_about_layout
@@ -170,6 +171,7 @@ def _evaluate(budget: BudgetPreview, catalogue: Catalogue) -> None:
     except InputError as error:
         budget.problems += error.problems
     budget.findings = check(draft, budget.rows, budget.result)
+    draft.questions = open_questions(draft, budget.findings, has_result=bool(budget.result))
     if draft.questions:
         budget.result = None
         budget.problems += [Problem("confirmed", question) for question in draft.questions]

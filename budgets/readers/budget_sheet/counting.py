@@ -1,0 +1,87 @@
+"""Which rows count, where a sheet marks some as not counting or runs two budgets together."""
+
+from collections.abc import Iterator
+
+from budgets.metrology import Catalogue
+from budgets.readers.budget_sheet.cells import figure_in, text_of, words
+from budgets.readers.budget_sheet.columns import BudgetColumn
+from budgets.readers.budget_sheet.quantities import propose_type
+from budgets.readers.budget_sheet.summing import MOST_LINES, reproduces_total
+from budgets.readers.budget_sheet.table import BudgetTable, SheetLine
+
+_LONGEST_FLAG = 8
+
+
+def leave_out_marked_rows(table: BudgetTable) -> None:
+    """Leave out the rows that are struck through or flagged, if the total needs that. Otherwise doubt."""
+    if len(table.lines) > MOST_LINES or reproduces_total(table):
+        return
+    rows = [line for line in table.of_kind("row") if not line.chosen]
+    struck = [line for line in rows if _is_struck(table, line)]
+    if struck and not _total_needs_without(table, struck):
+        for line in struck:
+            line.kind = "note"
+        numbers = ", ".join(str(line.number) for line in struck)
+        table.doubts.append(f"Do the rows that are struck through count? They were left out: {numbers}.")
+    for column, groups in _flags(table):
+        if any(_total_needs_without(table, [each for each in group if not each.chosen]) for group in groups):
+            column.recognised = True
+            return
+        table.doubts.append(
+            f"Does column {table.panel.letter(column.index)} say which rows count? All were counted. Mark "
+            "any that do not as “Not imported”."
+        )
+
+
+def _is_struck(table: BudgetTable, line: SheetLine) -> bool:
+    roles = {table.columns[at].role for at in line.struck if line.cells[at] is not None}
+    return bool(roles & {"name", "limits", "plus", "u", "contribution"})
+
+
+def _total_needs_without(table: BudgetTable, lines: list[SheetLine]) -> bool:
+    """Leave the lines out, but only if the other rows then give the total."""
+    for line in lines:
+        line.kind = "note"
+    if len(table.of_kind("row")) > 1 and reproduces_total(table):
+        return True
+    for line in lines:
+        line.kind = "row"
+    return False
+
+
+def _flags(table: BudgetTable) -> Iterator[tuple[BudgetColumn, list[list[SheetLine]]]]:
+    """Yield each unused column that parts the rows in two by short marks, such as yes and no, or 1 and 0."""
+    for column in (each for each in table.columns if each.role == "ignore" and not each.recognised):
+        groups: dict[str, list[SheetLine]] = {}
+        for line in table.of_kind("row"):
+            groups.setdefault(text_of(line.cells[column.index]).casefold(), []).append(line)
+        is_flag = all(
+            len(mark) <= _LONGEST_FLAG and mark != "∞" and (mark in ("0", "1") or not figure_in(mark))
+            for mark in groups
+        )
+        is_type = {words(mark)[-1:] for mark in groups} == {"a", "b"}
+        if column.heading and len(groups) == 2 < len(table.of_kind("row")) and is_flag and not is_type:
+            yield column, list(groups.values())
+
+
+def doubt_second_budget(table: BudgetTable, catalogue: Catalogue) -> None:
+    """Doubt a break among the rows after which names come again, or a title names another measurement."""
+    rows = table.of_kind("row")
+    if len(table.lines) > MOST_LINES or len(rows) < 4:
+        return
+    names = [table.name(line) for line in rows]
+    titles = [line.text for line in table.lines if line.number < rows[0].number]
+    own_type = propose_type(catalogue, titles)
+    for at in range(2, len(rows) - 1):
+        between = [each for each in table.lines if rows[at - 1].number < each.number <= rows[at].number]
+        is_apart = any(line.after_gap for line in between)
+        if not (is_apart or len(between) > 1) or between[0].chosen:
+            continue
+        repeated = {*names[:at]}.intersection(names[at:]) - {""}
+        named = propose_type(catalogue, [line.text for line in between[:-1]])
+        if len(repeated) > (not is_apart) or "general" != own_type != named != "general":
+            table.doubts.append(
+                f"Does another budget start in line {between[0].number}? All the rows were taken as one. If "
+                "it does, mark its title as such, or mark the region of one."
+            )
+            return
