@@ -74,8 +74,8 @@ def _options(flags: dict[str, Any]) -> ReadOptions:
 def _preview(kind: Any, content: bytes, name: str, options: ReadOptions) -> dict[str, object]:
     if kind != "budget":
         return read_table_file(kind, content, name=name, options=options).as_dict()
-    if options != ReadOptions():
+    if options != ReadOptions(encoding=options.encoding):
         raise ReadError("A budget is read without units or options.")
     from budgets.services.budgets.import_preview import preview_budget
 
-    return preview_budget(content, name=name)
+    return preview_budget(content, name=name, encoding=options.encoding or "")

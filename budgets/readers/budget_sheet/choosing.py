@@ -7,16 +7,15 @@ from dataclasses import replace
 from itertools import pairwise
 
 from budgets.metrology import Catalogue
-from budgets.readers.budget_sheet.arithmetic import CONVINCING, is_counter, is_coverage_factor
+from budgets.readers.budget_sheet.arithmetic import CONVINCING, is_coverage_factor
 from budgets.readers.budget_sheet.building import build_table, is_label
-from budgets.readers.budget_sheet.candidates import CandidateReading, figure_of, find_readings, span_around
+from budgets.readers.budget_sheet.candidates import CandidateReading, find_readings
 from budgets.readers.budget_sheet.cells import text_of
-from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.counting import doubt_second_budget, leave_out_marked_rows
 from budgets.readers.budget_sheet.expanding import mark_expanded
 from budgets.readers.budget_sheet.layout import correct_columns
-from budgets.readers.budget_sheet.questions import ask_about_guesses, ask_about_rivals
+from budgets.readers.budget_sheet.questions import ask_about_guesses, ask_about_rivals, spare_columns
 from budgets.readers.budget_sheet.subtotals import mark_likely_subtotals, mark_proven_subtotals
 from budgets.readers.budget_sheet.summing import mark_totals, reproduces_total
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
@@ -59,7 +58,7 @@ def choose_reading(table: BudgetTable, corrections: Corrections, catalogue: Cata
 def _best_tables(table: BudgetTable, corrections: Corrections, catalogue: Catalogue) -> list[BudgetTable]:
     as_headed, asked = [replace(line) for line in table.lines], list(table.questions)
     mark_totals(table, catalogue)
-    explicit, spare, is_proven = _is_explicit(table), _spare_columns(table), reproduces_total(table)
+    explicit, spare, is_proven = _is_explicit(table), spare_columns(table), reproduces_total(table)
     if explicit and (not spare or is_proven or any(column.variant for column in table.columns)):
         return [table]
     if is_proven and not spare and is_budget(table):
@@ -121,21 +120,6 @@ def _is_explicit(table: BudgetTable) -> bool:
         (headed & {"limits", "plus"} and shaped)
         or (headed & {"u", "contribution"} and headed & {"name", "symbol"} and not _lists_data(table))
     )
-
-
-def _spare_columns(table: BudgetTable) -> list[BudgetColumn]:
-    """Return the columns of figures that have no use, and might have changed the result."""
-    rows = [line for line in table.of_kind("row") if table.cells(line, *VALUE_ROLES)]
-    first = next((column.index for column in table.columns if column.role in VALUE_ROLES), None)
-    spare = []
-    for column in (
-        [table.columns[at] for at in span_around(rows, first)] if rows and first is not None else ()
-    ):
-        values = [figure.value for line in rows if (figure := figure_of(line.cells[column.index]))]
-        unused = column.role == "ignore" and not column.recognised
-        if unused and 2 * len(values) > len(rows) and {*values} - {0, 1} and not is_counter(values):
-            spare.append(column)
-    return spare
 
 
 def _beats(reading: CandidateReading, table: BudgetTable, explicit: bool) -> bool:

@@ -86,7 +86,8 @@ def continues_heading(cells: Cells) -> bool:
     filled = [cell for cell in cells if text_of(cell)]
     if len(filled) == 1 and text_of(cells[0]):
         return False
-    if len(filled) > 3 and not text_of(cells[0]) and not any(_is_figure(c) or shape_in(c) for c in filled):
+    is_row = any(_is_figure(cell) or (len(words(cell)) > 3 and shape_in(cell)) for cell in filled)
+    if len(filled) > 3 and not (text_of(cells[0]) or is_row):
         return True
     return bool(filled) and all(
         variant_in(cell)

@@ -38,7 +38,7 @@ class Corrections:
         return {
             name: text
             for name, text in self._given.items()
-            if name.endswith((".region", ".across", ".role", ".variant"))
+            if name.endswith((".encoding", ".region", ".across", ".role", ".variant"))
             or (name.endswith(".kind") and text in ("heading", "subheading"))
         }
 

@@ -24,7 +24,7 @@ _PERCENTAGES_IN_XLS = (
     "Every limit is below 1. If the sheet shows them as percentages, they were read 100 times too small, "
     "since an xls file’s formats are not read: save it as xlsx."
 )
-_GARBLED = "The file is not in UTF-8, so its names may be garbled. Save it as “CSV UTF-8” or as xlsx."
+_GARBLED = "The file is not in UTF-8, so its names may be garbled. Choose its encoding."
 
 
 @dataclass
@@ -33,6 +33,8 @@ class BudgetFile:
     tables: list[BudgetTable] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     sheets: list[MarkedSheet] = field(default_factory=list)
+    # The one chosen, which is empty if none is. None where the file leaves no choice.
+    encoding: str | None = None
 
 
 def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections: Corrections) -> BudgetFile:
@@ -41,12 +43,15 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
         head = {name: value for name, value in document.items() if name != "contributions"}
         entries = [DraftRow(f"json:{at}", None, row) for at, row in enumerate(document["contributions"], 1)]
         return BudgetFile([Draft("json", "Budget document", head, entries)])
-    export, found = (
-        split_export(read_grids(content, ragged=True), is_text=not is_workbook(content)),
-        BudgetFile(),
+    is_text, encoding = (
+        not is_workbook(content),
+        corrections.choice("file", "encoding", ["", *text.ENCODINGS]),
     )
-    if not is_workbook(content) and text.seems_garbled(content):
-        found.notes.append(_GARBLED)
+    export = split_export(read_grids(content, ragged=True, encoding=encoding or ""), is_text=is_text)
+    found = BudgetFile(encoding=encoding if is_text else None)
+    if is_text and not encoding and content.decode(errors="ignore").encode() != content:
+        found.encoding = ""
+        found.notes += [_GARBLED] * text.seems_garbled(content)
     cells = 0
     for at, grid in enumerate(export.grids):
         sheet = f"The sheet “{grid.name}”" if grid.name else "The table"

@@ -1,16 +1,14 @@
 """The budgets of one table: one, or one for each band that has columns of its own."""
 
-import math
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 from budgets.metrology import Catalogue
 from budgets.metrology.document.budget import FORMAT
+from budgets.readers.budget_sheet.budget_unit import settle_unit
 from budgets.readers.budget_sheet.cells import (
     Cell,
-    StatedFigure,
     decimal_mark,
     text_of,
     words,
@@ -19,12 +17,12 @@ from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.conditions import conditions_in, fact_in, variant_in, without_conditions
 from budgets.readers.budget_sheet.coverage import coverage_of
 from budgets.readers.budget_sheet.doubts import note_doubts
-from budgets.readers.budget_sheet.draft import NO_UNIT, Draft, DraftRow, Total
+from budgets.readers.budget_sheet.draft import NO_UNIT, Draft, DraftRow
 from budgets.readers.budget_sheet.quantities import propose_covers, propose_type
-from budgets.readers.budget_sheet.rows import convert, read_row
+from budgets.readers.budget_sheet.rows import read_row
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
 from budgets.readers.budget_sheet.totals import totals_of
-from budgets.readers.budget_sheet.units import factor_between, unit_for_all, unit_in
+from budgets.readers.budget_sheet.units import unit_for_all
 from budgets.readers.budget_sheet.vocabulary import ROLES, VALUE_ROLES
 from budgets.readers.errors import ReadError
 
@@ -162,7 +160,7 @@ def _read_entries(
     _mark_scu_rows(draft)
     _pad_decimals(draft)
     _name_rows(draft.entries, catalogue)
-    return _settle_unit(draft, table, columns, units)
+    return settle_unit(draft, table, columns, units)
 
 
 def _read_covers(entry: DraftRow, text: str, catalogue: Catalogue) -> None:
@@ -209,65 +207,6 @@ def _name_rows(entries: Sequence[DraftRow], catalogue: Catalogue) -> None:
             symbol = next(option for option in options if option not in taken and option not in used)
         used.add(symbol)
         row["symbol"] = symbol
-
-
-def _settle_unit(
-    draft: Draft, table: BudgetTable, columns: Sequence[BudgetColumn], units: Sequence[str]
-) -> str:
-    headed = {column.role: unit for column in columns if (unit := unit_in(column.heading))}
-    totals = [total.figure.unit for total in draft.totals if total.figure.unit]
-    results = [each.unit for entry in draft.entries if (each := entry.stated.get("contribution"))]
-    unit = (
-        headed.get("contribution")
-        or _commonest(results)
-        or next((each for each in totals if each == headed.get("u")), "")
-        or next(iter(totals), "")
-        or headed.get("u")
-        or headed.get("limits")
-        or headed.get("plus")
-        or _commonest(units)
-        or _unit_repeated(draft, columns)
-        # A merged heading is stored over the first of its budgets.
-        or _only({unit_in(each.heading) for each in table.columns if each.role in VALUE_ROLES})
-    )
-    for entry, own in zip(draft.entries, units, strict=True):
-        is_unweighted = entry.row["plus"] and abs(entry.row.get("sensitivity", 1)) == 1
-        if own and own != unit and is_unweighted and not convert(entry, own, unit):
-            entry.foreign_unit = own
-    draft.totals = [each for total in draft.totals if (each := _in_unit(total, unit, draft))]
-    return unit
-
-
-def _commonest(units: Sequence[str]) -> str:
-    return next((unit for unit, _ in Counter(filter(None, units)).most_common(1)), "")
-
-
-def _only(units: set[str]) -> str:
-    return max(units) if len(units - {""}) == 1 else ""
-
-
-def _in_unit(total: Total, unit: str, draft: Draft) -> Total | None:
-    """Scale a total to the budget's unit, and leave out one that only says another again in a second unit."""
-    figure = total.figure
-    if figure.unit in ("", unit):
-        return total
-    if factor := factor_between(figure.unit, unit):
-        decimals = figure.decimals - round(math.log10(factor))
-        return replace(total, figure=StatedFigure(figure.value * factor, decimals, unit))
-    if any(each.kind == total.kind and each.figure.unit in ("", unit) for each in draft.totals):
-        draft.notes.append(f"Line {total.line} gives a total again in {figure.unit}, which was not checked.")
-        return None
-    return total
-
-
-def _unit_repeated(draft: Draft, columns: Sequence[BudgetColumn]) -> str:
-    """Return a word in brackets that follows both a heading of values and a total, such as “(counts)”."""
-    headings = " ".join(column.heading for column in columns if column.role in VALUE_ROLES)
-    labels = " ".join(total.label for total in draft.totals)
-    bracketed = re.findall(
-        r" [(\[]((?!x_?i|rss|miu|scu)(?:[^\W\d]|[°/]){2,12})[)\]]", headings, re.IGNORECASE
-    )
-    return next((unit for unit in bracketed if re.search(rf"[(\[]{unit}[)\]]", labels)), "")
 
 
 def _describe(

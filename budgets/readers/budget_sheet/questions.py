@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from budgets.readers.budget_sheet.arithmetic import CONVINCING, is_coverage_factor
-from budgets.readers.budget_sheet.candidates import CandidateReading, figure_of
+from budgets.readers.budget_sheet.arithmetic import CONVINCING, is_counter, is_coverage_factor
+from budgets.readers.budget_sheet.candidates import CandidateReading, figure_of, span_around
 from budgets.readers.budget_sheet.cells import text_of
 from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.table import BudgetTable, SheetLine
@@ -57,6 +57,21 @@ def _rows_left_out(table: BudgetTable, reading: CandidateReading) -> list[SheetL
 def _in_words(table: BudgetTable, reading: CandidateReading) -> str:
     roles = [f"{table.panel.letter(at)} as {role}" for at, role in sorted(reading.roles.items())]
     return f"lines {reading.rows[0].number} to {reading.rows[-1].number} with column {', '.join(roles)}"
+
+
+def spare_columns(table: BudgetTable) -> list[BudgetColumn]:
+    """Return the columns of figures that have no use, and might have changed the result."""
+    rows = [line for line in table.of_kind("row") if table.cells(line, *VALUE_ROLES)]
+    first = next((column.index for column in table.columns if column.role in VALUE_ROLES), None)
+    spare = []
+    for column in (
+        [table.columns[at] for at in span_around(rows, first)] if rows and first is not None else ()
+    ):
+        values = [figure.value for line in rows if (figure := figure_of(line.cells[column.index]))]
+        unused = column.role == "ignore" and not column.recognised
+        if unused and 2 * len(values) > len(rows) and {*values} - {0, 1} and not is_counter(values):
+            spare.append(column)
+    return spare
 
 
 def ask_about_guesses(table: BudgetTable, spare: Sequence[BudgetColumn]) -> None:

@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from budgets.readers.certificate_pdf.lines import PdfLine, Phrase
+from budgets.readers.certificate_pdf.details import is_label
+from budgets.readers.certificate_pdf.lines import PdfLine, Phrase, amount_in
+from budgets.readers.traces.units import frequency_unit
 from budgets.readers.traces.words import names_frequency
 
 Span = tuple[float, float]
@@ -98,11 +100,24 @@ def _heading_lines(above: list[PdfLine], first_row: PdfLine, spans: list[Span]) 
             is_inside = first.left > spans[0][1] and sum(overlaps(first, span) for span in spans) < 2
             is_frequency = _names_frequency(first) or (gap < 0 and first.right < spans[-1][0])
             fits = is_frequency or (is_inside and gap < (0.6 if taken else 2))
-        if not fits:
+        if not fits or (taken and _lists_details(line, above)):
             break
         taken.append(line)
-    is_headed = any(names_frequency(cell.text) for line in taken for cell in line.cells)
+    amount = amount_in(first_row.cells[0].text)
+    is_headed = any(names_frequency(cell.text) for line in taken for cell in line.cells) or (
+        amount and frequency_unit(amount[1]) and taken and _is_one_each(taken[0].cells, spans)
+    )
     return taken if is_headed and sum(len(line.cells) for line in taken) > 1 else []
+
+
+def _lists_details(line: PdfLine, above: list[PdfLine]) -> bool:
+    """Tell whether it is set like a line that gives the certificate's number, a date or the like."""
+    return len(line.cells) == 2 and any(
+        len(each.cells) == 2
+        and is_label(each.cells[0].text)
+        and all(abs(one.left - other.left) < 1 for one, other in zip(each.cells, line.cells, strict=True))
+        for each in above[-20:]
+    )
 
 
 def _headings(lines: list[PdfLine], spans: list[Span]) -> list[str]:

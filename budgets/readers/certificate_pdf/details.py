@@ -7,22 +7,29 @@ from datetime import date
 from itertools import takewhile
 
 from budgets.readers.certificate_pdf.lines import PdfLine, PdfPage, Phrase
-from budgets.readers.files.dates import DATE_PATTERN, order_shown_by, possible_dates
+from budgets.readers.files.dates import (
+    DATE_PATTERN,
+    SHORT_DATE_PATTERN,
+    dates_with_short_year,
+    order_shown_by,
+    possible_dates,
+)
 
 _NO = r"(?:number|nummer|no|nr|n[°º]|#|id)"
 _LABELS = {
     "number": rf"(?:calibration )?(?:certificate|cert\.?|report) ?{_NO}"
     rf"|(?:kalibrier)?(?:schein|zertifikats?)[- ]?{_NO}"
     rf"|kalibrierzeichen|calibration mark|certificat (?:d.étalonnage )?{_NO}"
-    r"|(?:n[°º]|numéro) d[eu] certificat",
+    r"|(?:n[°º]|numéro) d[eu] certificat|certificaatnummer|(?:n[°º]|n[uú]mero) d[eio] certifica[dt]o",
     "serial": rf"serial(?: ?{_NO})?|s/n|ser\. ?{_NO}|(?:fabrikat/)?(?:serien|fabrik|werk)[- ]?{_NO}"
-    r"|(?:n[°º]|numéro) de série",
+    r"|(?:n[°º]|n[uú]m[eé]ro) d[ei] s[eé]rie|serienummer|matricola",
     "asset_number": rf"(?:asset|inventory|inventar|equipment)[- ]?{_NO}|asset(?: tag)?",
-    "model": rf"(?:model|type)(?: {_NO})?|typ|modell|modèle",
+    "model": rf"(?:model|type)(?: {_NO})?|typ|modell?o?|modèle",
     "calibration_lab": r"(?:calibration |issuing )?laboratory|calibrated by|issued by"
     r"|kalibrierlabor(?:atorium)?|laboratoire",
     "calibrated_on": r"date of calibration|cal(?:ibration|\.)? date|date calibrated|calibrated(?: on)?(?! by)"
-    r"|datum der kalibrierung|kalibrierdatum|kalibriert am|date d(?:e l)?.étalonnage",
+    r"|datum der kalibrierung|kalibrierdatum|kalibriert am|date d(?:e l)?.étalonnage"
+    r"|fecha de calibraci[oó]n|data d[aei] calibração|data (?:di|della) taratura|kalibratiedatum",
     "due_on": r"(?:(?:re)?cal(?:ibration|\.)? )?due(?: date| on)?"
     r"|(?:date of )?next calibration(?: due)?(?: date)?"
     r"|valid until|nächste kalibrierung|gültig bis|prochain étalonnage",
@@ -89,7 +96,10 @@ def find_details(pages: list[PdfPage], warnings: list[str]) -> CertificateDetail
     for name, values in found.items():
         if name in _DATES:
             meant = [possible_dates(value) for value in values]
-            days = sorted({day for each in meant for key, day in each.items() if order in (None, key)})
+            days = sorted(
+                {day for each in meant for key, day in each.items() if order in (None, key)}
+                | {day for value in values for day in dates_with_short_year(value)}
+            )
             if len(days) == 1:
                 dates[name] = days[0]
             elif days:
@@ -111,7 +121,11 @@ def _date_order(pages: list[PdfPage]) -> str | None:
 
 
 def _dates_in(text: str) -> list[str]:
-    return re.findall(rf"(?<![\w/.-])(?:{DATE_PATTERN})(?![\d/-])", text)
+    return re.findall(rf"(?<![\w/.-])(?:{DATE_PATTERN}|{SHORT_DATE_PATTERN})(?![\d/-])", text)
+
+
+def is_label(text: str) -> bool:
+    return _label(text) is not None
 
 
 def _label(text: str) -> tuple[str, str] | None:
@@ -122,8 +136,8 @@ def _label(text: str) -> tuple[str, str] | None:
             again = pattern.match(rest := rest.lstrip("/ ")) or re.match(r"$", rest)
             rest = rest[again.end() :] if again else rest
             # Without a colon or a figure, the words are the start of a sentence.
-            is_label = not rest or ":" in text.removesuffix(rest) or re.search(r"\d", rest[:15])
-            if is_label or found[0].lower().endswith("by "):
+            is_whole = not rest or ":" in text.removesuffix(rest) or re.search(r"\d", rest[:15])
+            if is_whole or found[0].lower().endswith("by "):
                 return name, rest
     return None
 
@@ -158,10 +172,12 @@ def _value_of(label: Phrase, near: list[Phrase]) -> str:
         return beside.text.lstrip(": ")
     for cell in near:
         is_below = label.middle < cell.top < label.bottom + 1.5 * label.size
-        if is_below and abs(cell.left - label.left) < label.size and not _label(cell.text):
+        shifts = cell.left - label.left, cell.right - label.right
+        is_aligned = min(map(abs, (*shifts, sum(shifts) / 2))) < label.size
+        if is_below and is_aligned and not _label(cell.text):
             # With something to its right and nothing to the label's, it is the next label.
-            is_label = not beside and any(each.left > cell.right and each.top == cell.top for each in near)
-            return "" if is_label else cell.text
+            is_next = not beside and any(each.left > cell.right and each.top == cell.top for each in near)
+            return "" if is_next else cell.text
     return ""
 
 

@@ -5,7 +5,7 @@ import unicodedata
 from bisect import bisect_left
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 from budgets.readers.files.cells import plain
@@ -22,6 +22,8 @@ _MARK = re.compile(r"\(?(?:\d{1,2}|[a-z])(?:, ?(?:\d{1,2}|[a-z]))*\)?|[*†‡]+
 _RAISED_MARK = re.compile(r"(.*\d)(⁽?[¹²³⁴-⁹]⁾?)")
 # In units of the type's size. A space is about 0.3 wide, and 0.6 in a typewriter's type.
 _NARROWEST_SPACE, _WIDEST_SPACE, _WIDEST_GROUPING = 0.24, 0.7, 0.4
+# In points, how far from a word its raised mark is looked for.
+_REACH = 4
 
 
 @dataclass(frozen=True)
@@ -91,18 +93,48 @@ def amount_in(text: str) -> tuple[str, str] | None:
 def page_of(
     number: int, words: list[list[Any]], rules: list[list[float]], pictured: float, turned_digits: int
 ) -> PdfPage:
-    rows: list[list[Phrase]] = []
-    for word in sorted((Phrase(plain(text), *box) for text, *box in words), key=lambda each: each.middle):
-        if rows and word.middle - rows[-1][0].middle < 0.45 * max(word.size, rows[-1][0].size):
+    phrases = [Phrase(plain(text), *box) for text, *box in words]
+    levels, rows = _levels(phrases), list[list[Phrase]]()
+    for word in sorted(phrases, key=levels.__getitem__):
+        if rows and levels[word] - levels[rows[-1][0]] < 0.45 * max(word.size, rows[-1][0].size):
             rows[-1].append(word)
         else:
             rows.append([word])
     lines = []
     for row in rows:
-        middle = row[0].middle
+        middle = levels[row[0]]
         crossing = sorted(x for x, top, bottom in rules if top <= middle <= bottom)
         lines.append(PdfLine(number, _phrases(sorted(row, key=lambda each: each.left), crossing)))
-    return PdfPage(number, lines, pictured, turned_digits)
+    return PdfPage(number, _with_strays_in_rows(lines), pictured, turned_digits)
+
+
+def _with_strays_in_rows(lines: list[PdfLine]) -> list[PdfLine]:
+    """Put a lone number that is set off its row back into it, so that it is read or complained of."""
+    whole = list[PdfLine]()
+    for line in lines:
+        pair = [*whole[-1:], line]
+        are_numbers = len(pair) == 2 and all(each.numbers == len(each.cells) for each in pair)
+        if are_numbers and min(each.numbers for each in pair) == 1 and whole[-1].gap_to(line) < -0.45:
+            whole[-1] = PdfLine(
+                line.page, sorted([*whole[-1].cells, *line.cells], key=lambda cell: cell.left)
+            )
+        else:
+            whole.append(line)
+    return whole
+
+
+def _levels(words: list[Phrase]) -> dict[Phrase, float]:
+    """Return the height at which each word is read. A raised one stands on the line of the word before."""
+    ending: dict[tuple[int, int], list[Phrase]] = {}
+    for word in words:
+        ending.setdefault((round(word.right / _REACH), round(word.top / _REACH)), []).append(word)
+    levels = {}
+    for word in words:
+        x, y = round(word.left / _REACH), round(word.top / _REACH)
+        near = (each for key in product((x - 1, x), (y, y + 1, y + 2)) for each in ending.get(key, ())[:20])
+        before = (each for each in near if each.right <= word.left + 1 and each.top < word.bottom - 1)
+        levels[word] = next((each for each in before if _is_raised(each, word)), word).middle
+    return levels
 
 
 def _phrases(words: list[Phrase], rules: list[float]) -> list[Phrase]:

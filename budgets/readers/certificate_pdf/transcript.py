@@ -9,7 +9,7 @@ from budgets.readers.certificate_pdf.lines import RANGE, PdfLine, PdfPage
 from budgets.readers.certificate_pdf.titles import stray_lines
 from budgets.readers.traces import units, words
 
-_UNCERTAINTY = re.compile(r"(?i:uncert|unsicher|incert|onzeker)|\bU\s*=")
+_UNCERTAINTY = re.compile(rf"(?i:{words.UNCERTAINTY})|\bU(95)?\s*=")
 _DECIBELS = re.compile(r"\d ?dB")
 _OPEN_RANGE = re.compile(r"\bf ?[>≥]=? ?\d")
 _LINES_ANNOUNCED = 3
@@ -84,7 +84,11 @@ def _uncertainty_notes(lines: list[PdfLine], in_tables: set[PdfLine]) -> dict[Pd
             notes[line], reach = line.text, _LINES_ANNOUNCED + 1
         elif words.says(r"toleran|specifi|spezifi|\blimit", line.text):
             reach = 0
-        elif reach > 0 and RANGE.search(line.text) and _DECIBELS.search(line.text):
+        elif (
+            reach > 0
+            and (RANGE.search(line.text) or _OPEN_RANGE.search(line.text))
+            and _DECIBELS.search(line.text)
+        ):
             notes[line], reach = f"Uncertainty {line.text}", 2
         if line not in in_tables and line not in notes and (factors := words.coverage_factors(line.text)):
             notes[line] = (

@@ -14,14 +14,17 @@ DATE_PATTERN = (
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?\d{4}"
     r"|\d\d?(?:st|nd|rd|th|er|\.)?[ -][^\W\d]{3,9}\.?,?[ -]\d{4}"
     r"|[^\W\d]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}"
+    r"|\d{4} ?年 ?\d\d? ?月 ?\d\d? ?日"
 )
+SHORT_DATE_PATTERN = r"\d\d?[-/.]\d\d?[-/.]\d\d"
 
 
 def possible_dates(text: str) -> dict[str, date]:
     """Return the date under each of ORDERS that makes one. Where the text leaves no doubt, both agree."""
     if not (found := re.fullmatch(rf"({DATE_PATTERN})(T[\d:.]*| \d\d?:[\d:]*)?", text.strip())):
         return {}
-    plain = unicodedata.normalize("NFKD", found[1].casefold()).encode("ascii", "ignore").decode()
+    plain = unicodedata.normalize("NFKD", found[1].casefold())
+    plain = re.sub("[年月]", " ", plain).encode("ascii", "ignore").decode()
     numbers = [int(each) for each in re.findall(r"\d+", plain)]
     if len(numbers) == 2:
         words = re.findall("[a-z]{3,}", plain)
@@ -39,6 +42,14 @@ def possible_dates(text: str) -> dict[str, date]:
         with suppress(ValueError):
             dates[order] = date(*parts)
     return dates
+
+
+def dates_with_short_year(text: str) -> set[date]:
+    """Return all that a date such as 02/27/25 may mean in this century. Its year may also come first."""
+    if not re.fullmatch(SHORT_DATE_PATTERN, text):
+        return set()
+    written = [f"{text[:-2]}20{text[-2:]}", f"20{text}"]
+    return {day for each in written for day in possible_dates(each).values()}
 
 
 def order_shown_by(texts: list[str]) -> str | None:

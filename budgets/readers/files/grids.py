@@ -45,12 +45,13 @@ def is_xls(content: bytes) -> bool:
     return content.startswith(b"\xd0\xcf\x11\xe0")
 
 
-def read_grids(content: bytes, *, ragged: bool = False) -> list[Grid]:
+def read_grids(content: bytes, *, ragged: bool = False, encoding: str = "") -> list[Grid]:
     """With `ragged`, a text file's rows end at their last filled cell, so a long, narrow part is cheap."""
     if len(content) > MAX_BYTES:
         raise too_large(f"The file is over {MAX_BYTES // 10**6} MB.")
     if is_workbook(content):
         return _workbook_grids(content)
+    content = text.transcoded(content, encoding) if encoding else content
     return [_text_grid(text.mended(text.normalised(content)), ragged)]
 
 

@@ -44,6 +44,8 @@ class Assembly:
             and self._last[0] == layout.table.sheet
         ):
             before = self._last[1]
+        if self.kind == "calibration":
+            self.traces[before:] = _named_alike(self.traces[before:], layout)
         self.traces[before:] = _continued(self.traces[before:], headed)
         self._last = layout.table.sheet, before
 
@@ -242,6 +244,15 @@ class Assembly:
                     list(map(tuple, ranges.tolist())), column.unit, k, words.quantity(column.name)
                 )
             )
+
+
+def _named_alike(traces: list[Trace], layout: TableLayout) -> list[Trace]:
+    """Give the columns that only one and the same unit heads the name of the first, so that they can join."""
+    first, names = dict[str, str](), dict[str, str]()
+    for column in (each for each in layout.having("value") if each.heading and not each.name):
+        names[f"Column {column.id}"] = first.setdefault(column.heading, f"Column {column.id}")
+    is_blocks = len(layout.having("frequency")) == len(names)
+    return [replace(each, name=names.get(each.name, each.name)) for each in traces] if is_blocks else traces
 
 
 def _continued(traces: list[Trace], headed: set[str]) -> list[Trace]:

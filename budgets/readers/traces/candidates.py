@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from budgets.readers.traces import evidence, level_columns, settings, unused_columns, words
+from budgets.readers.traces import evidence, level_columns, settings, spread_columns, unused_columns, words
 from budgets.readers.traces.layout import NO_HEADING, TableLayout, TraceColumn
 from budgets.readers.traces.tables import NumberTable
 from budgets.readers.traces.trace_file import Kind, ReadOptions
@@ -93,6 +93,12 @@ def find_bookkeeping(layout: TableLayout, kind: Kind) -> None:
             aside[column.id] = "it counts the rows"
         elif kind != "limit" and evidence.is_constant(numbers) and evidence.is_whole(numbers):
             aside[column.id] = f"it is {numbers[0]:g} throughout"
+    for column in (each for each in layout.having("value") if each.unit is None and not each.chosen.role):
+        numbers = layout.numbers(column)
+        if evidence.is_counter(numbers) and words.says(r"\b(no|nr|number|index)$", column.name):
+            aside[column.id] = "it counts the rows"
+        elif numbers.tolist() in ([0, 1], [1, 2]) and frequency and column.index < frequency.index:
+            column.doubt = f"The numbers in {column} may be values, or count the rows."
     measured = [each for each in layout.having("value", "real") if each.id not in aside]
     for column in layout.having("value") if frequency and measured else ():
         # Straight after the frequency, with no heading to the contrary, even 1, 2, 3 is as likely the value.
@@ -136,6 +142,8 @@ def weigh(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:
         return  # which column holds the frequencies is asked first
     _weigh_axis(layout, kind, options)
     if kind == "calibration":
+        spread_columns.find_unnamed(layout)
+        unused_columns.doubt_misnamed(layout)
         unused_columns.weigh_unheaded(layout)
         unused_columns.weigh_unitless(layout)
         _find_angles_and_ratios(layout, options)

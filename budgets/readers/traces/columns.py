@@ -16,7 +16,7 @@ from budgets.readers.traces.layout import (
 )
 from budgets.readers.traces.tables import NumberTable
 from budgets.readers.traces.trace_file import Kind, ReadOptions
-from budgets.readers.traces.units import HERTZ, RATIO, any_unit, unit_in, with_plain_hertz
+from budgets.readers.traces.units import HERTZ, RATIO, any_unit, unit_in, with_latin_units, with_plain_hertz
 
 _COUNTER = (
     r"^(no|nr|n|num|number|index|idx|pos|point|pt|item|row|step|sample|bin|id|marker|signal)( no| nr|"
@@ -62,7 +62,9 @@ def _as_headed(
     headings, own = find_headings(table)
     if options.proves:
         headings, own = legends.from_legend(table) or legends.from_title(table) or (headings, own)
-        headings = {index: with_plain_hertz(plain(text)) for index, text in headings.items()}
+        headings = {
+            index: with_plain_hertz(with_latin_units(plain(text))) for index, text in headings.items()
+        }
     before = earlier[-1] if earlier and earlier[-1].table.sheet == table.sheet else None
     if not headings and before and before.table.numeric == table.numeric:
         headings = before.headings

@@ -60,6 +60,14 @@ def is_angle(numbers: Floats, magnitude: Floats) -> bool:
     return bool(in_circle and wraps and high - low > max(90, 3 * np.ptp(magnitude)))
 
 
+def is_like_uncertainty(numbers: Floats, highest: float) -> bool:
+    """Tell whether they are small, have two digits at most, and change in a few steps."""
+    if len(numbers) < FEWEST or numbers.min() <= 0 or numbers.max() > highest:
+        return False
+    steps = np.unique(numbers)
+    return 2 * len(steps) <= len(numbers) + 1 and all(float(f"{each:.2g}") == each for each in steps)
+
+
 def are_bounds(lower: Floats, value: Floats, upper: Floats, *, even: bool) -> bool:
     """Tell whether lower ≤ value ≤ upper. The sides are alike in size, and with `even` near equal."""
     below, above = value - lower, upper - value

@@ -199,7 +199,8 @@ class Finder:
                 raise ReadError(
                     f"{place(self.sheet, row.line)}: the range “{key}” has only one end. Write it with both."
                 )
-            if key == UNSTORED or (_has_values(table, row) and _MISTYPED.fullmatch(key)):
+            is_mistyped = _MISTYPED.fullmatch(key) and not words.names_uncertainty(key)
+            if key == UNSTORED or (_has_values(table, row) and is_mistyped):
                 raise self._damaged(table, row)
         for row in [*(within or above[-1:]), *self.gap[:3]]:
             is_title = not within and row.line < table.first_row.line

@@ -33,6 +33,7 @@ MAX_BYTES = {"calibration": 50_000_000, "scan": 200_000_000, "limit": 50_000_000
 MAX_POINTS = {"calibration": 100_000, "scan": 5_000_000, "limit": 100_000}
 _MAX_LINES = 5_000_000 + finding.MAX_TEXT_ROWS
 _MAX_WARNINGS = 50
+_START_BYTES = 1 << 14
 _AS_SAVED = ReadOptions()
 
 
@@ -73,6 +74,10 @@ def read_traces(kind: Kind, content: bytes, *, name: str = "", options: ReadOpti
         return _finished(citifile.read_citifile(content, options, MAX_POINTS[kind]), kind, options)
     content, separator = sources.plain_text(content, options)
     found = sources.find_in_text(content, separator, options.decimal, MAX_POINTS[kind], options.marked)
+    if options.proves and not options.encoding and text.seems_garbled(content[:_START_BYTES]):
+        found.warnings.append(
+            "The file is not in UTF-8, so its headings may be garbled. Choose its encoding."
+        )
     return _finished(_read_tables(found, kind, options, separator), kind, options)
 
 
@@ -121,7 +126,8 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
     traces = _named_apart(assembly.traces, layouts)
     if kind == "calibration":
         stated = assembly.stated or uncertainties.in_notes(found.notes, warnings, proves=options.proves)
-        traces = [uncertainties.with_stated(trace, stated, warnings) for trace in traces]
+        own = uncertainties.by_table(stated, tables)
+        traces = [uncertainties.with_stated(each, own.get(each.column, stated), warnings) for each in traces]
         warnings += uncertainties.unused(stated, traces) if options.proves else []
     return TraceFile(traces, warnings, [column for layout in layouts for column in layout.described()])
 
@@ -172,7 +178,11 @@ def _settle_units(layouts: list[TableLayout], options: ReadOptions, warnings: li
         problems += axis.missing_frequency_unit().problems
     if unitless and options.unit is None:
         problems.append(
-            Problem("unit", f"The file does not state the unit of {unitless[0]}, such as dB, dB/m or dBµV.")
+            Problem(
+                "unit",
+                f"The file does not state the unit of {unitless[0]}, such as dB, dB/m or dBµV. For a plain "
+                "number, give “ratio”.",
+            )
         )
     if problems:
         raise ReadError(*problems)

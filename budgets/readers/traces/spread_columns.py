@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from budgets.readers.errors import ReadError
 from budgets.readers.traces import evidence, words
@@ -40,7 +41,30 @@ def pair_columns(layout: TableLayout, columns: list[TraceColumn], warnings: list
 
 def _is_named(spread: TraceColumn) -> bool:
     """Tell whether more than a ±, which a tolerance has too, makes it a U."""
-    return bool(spread.chosen.role) or words.names_uncertainty(re.sub(r"±|\+/?-", " ", spread.heading))
+    heading = re.sub(r"±|\+/?-", " ", spread.heading)
+    return bool(spread.chosen.role or words.names_uncertainty(heading) or _states_coverage(heading))
+
+
+def _states_coverage(heading: str) -> bool:
+    return bool(words.coverage_factors(heading) or re.search(r"\b95(?:[.,]45?)? ?%", heading))
+
+
+def find_unnamed(layout: TableLayout) -> None:
+    """Where no heading names U, take a column whose heading states k, and doubt one that looks like U."""
+    values = layout.having("value")
+    for before, column in pairwise(values) if not layout.having("uncertainty") else ():
+        is_told = column.quantity or column.polarisation or words.conductor(column.name) or column.chosen.role
+        if is_told or not column.heading or before.role != "value":
+            continue
+        if _states_coverage(column.heading) and not _states_coverage(before.heading):
+            column.role = "uncertainty"
+        elif (
+            column.unit in ("dB", "%", before.unit)
+            and evidence.is_like_uncertainty(layout.numbers(column), 30 if column.unit == "%" else 6)
+            and not evidence.is_like_uncertainty(layout.numbers(before), 6)
+            and not {*words.folded(column.name).split()}.intersection(words.folded(before.name).split())
+        ):
+            column.doubt = f"The numbers in {column} may be values, or the U of {before}."
 
 
 def _served(columns: list[TraceColumn], warnings: list[str]) -> Pairs:

@@ -1,14 +1,18 @@
 """A certificate's U and k: for each point, for each range of frequencies, or once for all."""
 
 import re
+from bisect import bisect
+from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import combinations
+from textwrap import shorten
 
 import numpy as np
 
 from budgets.metrology.notation import format_frequency
 from budgets.readers.errors import ReadError
 from budgets.readers.traces import words
+from budgets.readers.traces.axis import HIGHEST_HZ
 from budgets.readers.traces.layout import TableLayout, TraceColumn
 from budgets.readers.traces.notation import with_plain_ranges
 from budgets.readers.traces.points import Mask, Rows, cell_values, listed
@@ -20,12 +24,13 @@ _AMOUNT = re.compile(r"(?<![\w.,+/-])(?:±|\+/-)?\s*(\d+(?:[.,]\d+)?)\s*dB(?![a-
 _SIDES = re.compile(r"\+ ?(\d+(?:[.,]\d+)?) ?(?:dB)? ?/? ?[-−–] ?(\d+(?:[.,]\d+)?) ?dB")
 # In “uncertainty of the 10 dB attenuator” the figure is no uncertainty.
 _PLAINLY_STATED = re.compile(
-    r"(?i)(?:±|\+/-)\s*[\d.,]+\s*dB|(?:uncert|unsicher|incert|\bU\s*=).*?\d\s*dB"
+    r"(?i)(?:±|\+/-)\s*[\d.,]+\s*dB|(?:uncert|unsicher|incert|\bU(?:95)?\s*=).*?\d\s*dB"
     r"(?!\s*(?!(?:k|at|with|for|over|and|bei|mit|für|pour|avec)\b)[^\W\d])"
 )
 _RANGE = re.compile(
     r"(?i)(?<![\d.,])\d[\d.,]*\s*(?:[kmg]?hz)?\s*(?:-|–|to|bis|…|\.\.\.)\s*\d[\d.,]*\s*[kmg]?hz"
 )
+_HERTZ = r"(?<![\d.,])\d[\d.,]{0,20} ?[kmg]?hz"
 _OF_OTHER_EQUIPMENT = (
     r"reference (standard|equipment|instrument)|"
     r"\b(standards?|equipment|instruments?|receiver|analy[sz]er) used|"
@@ -52,9 +57,13 @@ class Stated:
     unit: str | None
     k: float | None
     quantity: str | None = None
+    line: int = 0
+    # Where it is one of several in a sentence and its quantity is not known: the words that go with it.
+    clause: str = ""
 
     def suits(self, trace: Trace) -> bool:
-        return fits(self.unit or "dB", trace.unit) and self.quantity in (None, trace.quantity)
+        is_named = not self.clause or words.folded(trace.name) in self.clause
+        return fits(self.unit or "dB", trace.unit) and self.quantity in (None, trace.quantity) and is_named
 
 
 def fits(uncertainty_unit: str | None, unit: str | None) -> bool:
@@ -102,17 +111,48 @@ def _wider_side(sides: re.Match[str]) -> str:
 
 def _by_quantity(text: str, k: float | None) -> list[Stated]:
     """Read “impedance ±3 Ω, phase ±2°, loss ±0.2 dB”, if a name or a unit tells each from the others."""
-    stated = [
-        Stated([(0.0, np.inf, float(amount.replace(",", ".")))], unit, k, words.quantity(clause))
-        for clause in re.split(r";|, |\b(?:and|und|et)\b", text)
+    found = [
+        (clause, float(amount.replace(",", ".")), unit)
+        for clause in re.split(r"[;\t]|, |\b(?:and|und|et)\b", text)
         for amount, unit in _PLUS_MINUS.findall(clause)
-    ]
+    ][:21]
+    stated, shared = [], Counter(unit for *_, unit in found)
+    for clause, amount, unit in found:
+        quantity = words.quantity(clause)
+        named = words.folded(clause) if shared[unit] > 1 and not quantity else ""
+        stated.append(Stated([(0.0, np.inf, amount)], unit, k, quantity, clause=named))
     are_apart = all(
-        one.unit != other.unit or len({one.quantity, other.quantity, None}) == 3
-        for one, other in combinations(stated[:20], 2)
+        one.unit != other.unit or one.quantity != other.quantity for one, other in combinations(stated, 2)
     )
-    is_whole = len(_AMOUNT.findall(text)) == sum(each.unit == "dB" for each in stated)
-    return stated if 1 < len(stated) <= 20 and are_apart and is_whole and "hz" not in text.lower() else []
+    is_whole = len(_AMOUNT.findall(text)) == shared["dB"]
+    is_needed = 1 < len(stated) <= 20 or (len(stated) == 1 and stated[0].unit in ("Ω", "°"))
+    return stated if is_needed and are_apart and is_whole and "hz" not in text.lower() else []
+
+
+def may_mention(text: str) -> bool:
+    """Tell whether a sentence in any language may state an uncertainty."""
+    return bool(words.coverage_factors(text)) or words.says(f"onzeker|{words.FOREIGN_UNCERTAINTY}", text)
+
+
+def _with_closed_ranges(text: str) -> str:
+    """Give “up to 6 GHz” and “above 6 GHz” their other ends."""
+    text = re.sub(
+        rf"(?i)(?:above|over|f ?[>≥]=?) ?({_HERTZ}) (?:and )?(?:up )?to ({_HERTZ})", r"\1 to \2", text
+    )
+    text = re.sub(rf"(?i)({_HERTZ}) up to ({_HERTZ})", r"\1 to \2", text)
+    text = re.sub(rf"(?i)(?:up to|below) ({_HERTZ})", r"0 to \1", text)
+    return re.sub(rf"(?i)(?:above|f ?[>≥]=?) ?({_HERTZ})", rf"\1 to {HIGHEST_HZ / 1e9:.0f} GHz", text)
+
+
+def by_table(stated: list[Stated], layouts: list[TableLayout]) -> dict[str, list[Stated]]:
+    """Return each column's own U, where tables and single lines of U take turns down the page."""
+    if len(stated) != len(layouts) or len({layout.table.sheet for layout in layouts}) > 1:
+        return {}
+    starts = [layout.table.first_row.line for layout in layouts]
+    places = [bisect(starts, each.line) - at for at, each in enumerate(stated)]
+    if len(layouts) < 2 or {*places} not in ({0}, {1}) or not all(each.line for each in stated):
+        return {}
+    return {column.id: [own] for own, each in zip(stated, layouts, strict=True) for column in each.columns}
 
 
 def in_notes(notes: list[NumberRow], warnings: list[str], *, proves: bool) -> list[Stated]:
@@ -121,20 +161,17 @@ def in_notes(notes: list[NumberRow], warnings: list[str], *, proves: bool) -> li
     of_others = f"{_OF_OTHER_EQUIPMENT}|{_ABOUT_OTHER_ITEM}" if proves else _OF_OTHER_EQUIPMENT
     for row in notes:
         text = _SIDES.sub(_wider_side, with_plain_ranges(row.text.replace("\t", " ")))
-        mentions = words.says(r"uncert|unsicher|incert", text) or bool(re.search(r"\bU\s*=", text))
+        text, quoted = _with_closed_ranges(text), f"“{shorten(row.text, 200, placeholder='…')}”"
+        mentions = words.says(r"uncert|unsicher|incert", text) or bool(re.search(r"\bU(95)?\s*=", text))
         if mentions and _AMOUNT.search(text) and words.says(of_others, text):
-            warnings.append(
-                f"The uncertainty in {row.quoted} may be that of other equipment, and was not used."
-            )
+            warnings.append(f"The uncertainty in {quoted} may be that of other equipment, and was not used.")
             continue
         announced = announced or mentions
-        if proves and mentions and (several := _by_quantity(text, stated_k(text, notes))):
+        if proves and mentions and (several := _by_quantity(row.raw or text, stated_k(text, notes))):
             # Per cent of a value in per cent may be relative or absolute.
             once += [each for each in several if each.unit != "%"]
             if any(each.unit == "%" for each in several):
-                warnings.append(
-                    f"The uncertainty in per cent in {row.quoted} was not used. Enter it by hand."
-                )
+                warnings.append(f"The uncertainty in per cent in {quoted} was not used. Enter it by hand.")
             continue
         amounts = [float(each.replace(",", ".")) for each in _AMOUNT.findall(text)]
         is_plain = not amounts or _PLAINLY_STATED.search(text)
@@ -157,11 +194,10 @@ def in_notes(notes: list[NumberRow], warnings: list[str], *, proves: bool) -> li
                         )
                     )
         elif mentions and is_plain and len(amounts) == 1 and not re.search(r"(?i)hz\b", text):
-            once.append(
-                Stated([(0.0, np.inf, amounts[0])], "dB", stated_k(text, notes), words.quantity(text))
-            )
-        elif mentions and (amounts or (proves and _PLUS_MINUS.search(text))):
-            warnings.append(f"The uncertainty in {row.quoted} was not understood. Enter it by hand.")
+            everywhere = [(0.0, np.inf, amounts[0])]
+            once.append(Stated(everywhere, "dB", stated_k(text, notes), words.quantity(text), row.line))
+        elif (mentions or may_mention(text)) and (amounts or (proves and _PLUS_MINUS.search(text))):
+            warnings.append(f"The uncertainty in {quoted} was not understood. Enter it by hand.")
     return [Stated(ranges, "dB", stated_k("", notes))] if ranges else once
 
 
@@ -192,7 +228,9 @@ def with_stated(trace: Trace, stated: list[Stated], warnings: list[str]) -> Trac
             np.searchsorted(trace.frequency_hz, low), np.searchsorted(trace.frequency_hz, high, "right")
         )
         spread[inside] = np.fmax(spread[inside], amount)
-    ranges = chosen.ranges if np.isfinite(chosen.ranges[0][1]) else None
+    last = float(trace.frequency_hz[-1])
+    closed = [(low, last if high == HIGHEST_HZ else high, amount) for low, high, amount in chosen.ranges]
+    ranges = [each for each in closed if each[0] <= each[1]] if np.isfinite(closed[0][1]) else None
     if (outside := np.isnan(spread)).any():
         frequency = format_frequency(trace.frequency_hz[outside.argmax()])
         warnings.append(

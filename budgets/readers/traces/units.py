@@ -53,8 +53,10 @@ _FACTOR = re.compile(
     r"|^\W*(?:fre[qck]\w*\.?|f) ?[(\[/] ?\d+[kmg]?hz ?[)\]]?$"
     r"|(?<![a-z])(?:[tpµμun]|tera|milli) ?(?:hz|hertz)\b"
 )
+_CYRILLIC_UNIT = re.compile(r"\b(?:[кМГ]?Гц|Ом|дБ ?\(?(?:мк[ВА]|м|1)?(?:/м)?\)?)(?!\w)")
+_LATIN = {"Гц": "Hz", "Ом": "Ω", "дБ": "dB", "мк": "µ"} | dict(zip("кМГВАм", "kMGVAm", strict=True))
 _FOREIGN = re.compile(
-    r"(?:[(\[/]|\bin) ?(?:K|° ?[CF]|[mµμunp]?[sFH]|[cm]?m|[hk]?Pa|mbar|% ?r\.?[hHF]\.?)[)\]]?$"
+    r"(?:[(\[/]|\bin) ?(?:K|° ?[CF]|[mµμunp]?[sFH]|[cm]?m|[hk]?Pa|mbar|% ?r\.?[hHF]\.?)[)\]]?$|\w\w [cm]?m$"
 )
 
 
@@ -103,6 +105,12 @@ def is_level(unit: str | None) -> bool:
 def is_foreign(heading: str) -> bool:
     """Tell whether it ends in a unit that no trace can have, such as kelvin, seconds or metres."""
     return bool(_FOREIGN.search(heading[:200]))
+
+
+def with_latin_units(heading: str) -> str:
+    return _CYRILLIC_UNIT.sub(
+        lambda found: re.sub("|".join(_LATIN), lambda part: _LATIN[part[0]], found[0]), heading
+    )
 
 
 def with_plain_hertz(heading: str) -> str:

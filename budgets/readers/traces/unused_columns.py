@@ -19,6 +19,7 @@ from budgets.readers.traces.uncertainties import fits
 # A value, two bounds and an angle for each. More columns than that are not explained by trying.
 _MOST_TRIED = 6
 _APPLIED = r"\b(applied|incident|nominal|reference|set|target|soll\w*|angelegt\w*|applique\w*)\b"
+_FREEDOM = r"^([vν] ?(eff?|i)?|dof)$|degrees of freedom|freiheitsgrad"
 _RAW = r"\b(raw|read|reading|rdg|uncorr\w*|ablesung)\b"
 
 
@@ -73,10 +74,17 @@ def _skip_lesser(layout: TableLayout, kind: Kind) -> None:
             column.skip(f"{RAW_READING}, and {results[0]} has the level")
         elif (
             kind == "calibration"
-            and words.says(r"\b(nominal|soll\w*|nenn\w*)\b", column.name)
+            and words.says(r"\b(nomina+l\w*|soll\w*|nenn\w*)\b", column.name)
             and any(each.unit == column.unit for each in layout.having("value") if each is not column)
         ):
             column.skip("it is the nominal value")
+    low, high, measured = (
+        next((each for each in values if words.says(pattern, each.name)), None)
+        for pattern in (r"^(min\w*|lower)$", r"^(max\w*|upper)$", r"^(measured|actual|result)\b")
+    )
+    if kind == "calibration" and low and high and measured:
+        for column in (low, high):
+            column.skip(f"it is a bound that {measured} must keep")
 
 
 def what_is_measured(column: TraceColumn) -> tuple[str | None, ...]:
@@ -116,7 +124,8 @@ def weigh_unitless(layout: TableLayout) -> None:
 def _needs_no_unit(layout: TableLayout, column: TraceColumn, before: TraceColumn | None) -> bool:
     """Tell whether it is in a unit that no table has, a setting, an angle, or a value over again."""
     numbers, cells = layout.numbers(column), layout.cells(column)
-    if units.is_foreign(column.heading) or evidence.is_constant(numbers) or words.says(_APPLIED, column.name):
+    is_named = units.is_foreign(column.heading) or words.says(f"{_APPLIED}|{_FREEDOM}", column.name)
+    if is_named or evidence.is_constant(numbers):
         return True
     if before and before.role == "value" and evidence.is_angle(numbers, layout.numbers(before)):
         return True
@@ -126,6 +135,14 @@ def _needs_no_unit(layout: TableLayout, column: TraceColumn, before: TraceColumn
         or evidence.is_linear_form(cells, layout.cells(each))
         for each in layout.having("value")
     )
+
+
+def doubt_misnamed(layout: TableLayout) -> None:
+    """Doubt a column in decibels that was skipped for a word such as “date” or “temperature”."""
+    for column in layout.having("skip"):
+        is_bound = words.names_tolerance(column.name) or words.says(r"\bmargin|\bspec", column.name)
+        if column.why_skipped == NAMED_OTHERWISE and (column.unit or "").startswith("dB") and not is_bound:
+            column.doubt = f"The numbers in {column} are in {column.unit}, and would go unused."
 
 
 def weigh_unheaded(layout: TableLayout) -> None:
@@ -196,7 +213,7 @@ def doubt_levels(layout: TableLayout, kind: Kind) -> None:
 def _is_no_level(layout: TableLayout, column: TraceColumn, kind: Kind) -> bool:
     numbers, cells = layout.numbers(column), layout.cells(column)
     levels = [layout.cells(each) for each in layout.having("value")]
-    if _is_list_of_settings(layout, column):
+    if _is_list_of_settings(layout, column) or units.is_foreign(column.heading):
         return True
     if evidence.is_counter(numbers) or any(np.array_equal(cells, each) for each in levels):
         return True

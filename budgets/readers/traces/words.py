@@ -34,6 +34,12 @@ _POLARISATIONS = {
     "vertical": r"\bverti[ck]al|\bvert?\b(?! ?\d)|\bv ?pol",
 }
 _FREQUENCY = r"fre[qck]\w*|frq|stimulus|czestotl\w*|частота|频率|周波数"
+UNCERTAINTY = r"uncert|unsicher|incert|onzeker"
+# Enough to know a column by. What a sentence in these languages says around the word is not understood.
+FOREIGN_UNCERTAINTY = (
+    r"niepewno|nejistot|neistot|osaker|usikker|epavarm|belirsiz|bizonytalan|неопредел|невизнач|"
+    r"不確か|不确定|不確定"
+)
 FROM = r"\b(from|start|low(er)?|min|von|begin|f ?(min|low|start|1))\b"
 TO = r"\b(to|stop|high(er)?|upper|max|bis|end|f ?(max|high|stop|2))\b"
 
@@ -83,10 +89,14 @@ def names_frequency(heading: str, *, alone: bool = False) -> bool:
 
 
 def names_uncertainty(heading: str) -> bool:
-    pattern = (
-        r"uncert|unsicher|incert|onzeker|\bunc\b|\bmu\b|^(exp\w* )?u(c|95|exp|lab|cal)?\b|\bu( k \d.*)?$"
-    )
-    return says(pattern, unit_in(heading)[1]) or bool(re.search(r"(±|\+/?-)(?!\s*\d)", heading))
+    name = unit_in(heading)[1]
+    if says(f"{UNCERTAINTY}|{FOREIGN_UNCERTAINTY}", name) or re.search(
+        r"(±|\+/?-)(?!\s*\d)|불확[도실]", heading
+    ):
+        return True
+    # Folding would make a U of any ü in a garbled heading.
+    has_letter = re.search(r"(?i)(^|[\s(\[_./:,-])(m?u|exp)", name)
+    return bool(has_letter) and says(r"\bunc\b|\bmu\b|^(exp\w* )?u(c|95|exp|lab|cal)?\b|\bu( k \d.*)?$", name)
 
 
 def names_tolerance(heading: str) -> bool:
@@ -95,7 +105,7 @@ def names_tolerance(heading: str) -> bool:
         r"\b(tol|toler\w*|tolleranz\w*|specs?|spe[cz]ifi\w*|lim|limite?s?|\w*grenz\w*|mpe|emt|permi\w+|"
         r"allow\w+|accept\w+|zulassig\w*)\b"
     )
-    return says(pattern, heading) and not says(r"uncert|unsicher|incert|onzeker|confidence", heading)
+    return says(pattern, heading) and not says(f"{UNCERTAINTY}|{FOREIGN_UNCERTAINTY}|confidence", heading)
 
 
 def coverage_factors(text: str) -> set[float]:

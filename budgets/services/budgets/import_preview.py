@@ -81,6 +81,8 @@ class Preview:
     notes: list[str]
     sheets: list[MarkedSheet]
     corrections: Corrections
+    # That of a text file, which is empty if none is chosen. None where the file leaves no choice.
+    encoding: str | None = None
     # The names of the lab's layouts for files of this shape.
     layouts: list[str] = field(default_factory=list)
     # The name of the one by which it was read.
@@ -114,11 +116,20 @@ def _layout(table: BudgetTable) -> dict[str, object]:
 
 
 def preview_budget(
-    content: bytes, *, name: str = "", catalogue: Catalogue | None = None, edition: str = ""
+    content: bytes,
+    *,
+    name: str = "",
+    catalogue: Catalogue | None = None,
+    edition: str = "",
+    encoding: str = "",
 ) -> dict[str, Any]:
     """Needs no database unless the lab's catalogue is given. Raises InputError."""
     return preview_file(
-        content, name=name, catalogue=catalogue or shipped_catalogue(), edition=edition
+        content,
+        name=name,
+        catalogue=catalogue or shipped_catalogue(),
+        edition=edition,
+        corrections=Corrections({"file.encoding": encoding}),
     ).as_dict()
 
 
@@ -146,7 +157,7 @@ def preview_file(
     # The budgets under the same headings stay together, in the order of their bands.
     proven = {budget.draft.table_key for budget in budgets if budget.proven}
     budgets.sort(key=lambda budget: budget.draft.table_key not in proven)
-    return Preview(budgets, found.tables, found.notes, found.sheets, corrections)
+    return Preview(budgets, found.tables, found.notes, found.sheets, corrections, found.encoding)
 
 
 def _evaluate(budget: BudgetPreview, catalogue: Catalogue) -> None:

@@ -17,6 +17,7 @@ from budgets.readers.budget_sheet.marking import MarkedSheet
 from budgets.readers.budget_sheet.table import KINDS, BudgetTable
 from budgets.readers.budget_sheet.vocabulary import ROLES
 from budgets.readers.files.cells import column_letters
+from budgets.readers.files.text import ENCODINGS
 from budgets.services.budgets.import_preview import NO_BUDGET, BudgetPreview, Preview
 from budgets.services.catalogue.current import current_catalogue
 from budgets.services.common.refusals import as_refusal
@@ -67,6 +68,8 @@ def _context(preview: Preview) -> dict[str, object]:
         "notes": preview.notes if preview.budgets else [NO_BUDGET, *preview.notes],
         "tables": [_table(table) for table in preview.tables],
         "sheets": [_sheet(sheet) for sheet in preview.sheets[:_GRID_SHEETS]],
+        "encoding": preview.encoding,
+        "encodings": [("", "What the file shows"), *ENCODINGS.items()],
         "layouts": preview.layouts,
         "layout": preview.layout,
         "unsettled": not preview.budgets or any(budget.draft.questions for budget in preview.budgets),

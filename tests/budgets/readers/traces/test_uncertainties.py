@@ -107,7 +107,7 @@ def spreads(reading):
         ("Loss (dB);U (dB);u (dB)", "x;0.06;0.03", [0.06]),
         ("Loss (dB);U upper (dB);U lower (dB)", "x;0.06;0.08", [0.08]),
         ("Loss (dB);U + (dB);U - (dB)", "x;0.06;0.08", [0.08]),
-        ("Cal factor (%);U (%);Mag;Uncertainty", "x;0.004;0.01;0.006", [0.004]),
+        ("Cal factor (%);U (%);Noise (K);Uncertainty", "x;0.004;0.01;0.006", [0.004]),
     ],
 )
 def test_only_the_uncertainty_of_a_column_is_its_u(read, headings, cells, expected):
@@ -137,7 +137,7 @@ def test_rival_uncertainties_are_asked_about(read, headings, cells):
 
 def test_a_u_that_may_be_that_of_a_skipped_column_is_asked_about(read):
     with pytest.raises(ReadError, match="may be that of column B"):
-        read("calibration", table("Loss (dB);Mag;Uncertainty", "x;0.01;0.006"))
+        read("calibration", table("Loss (dB);Noise (K);Uncertainty", "x;0.01;0.006"))
 
 
 @pytest.mark.parametrize(
