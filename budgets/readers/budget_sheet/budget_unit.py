@@ -22,17 +22,13 @@ def settle_unit(
 ) -> str:
     """Return the budget's unit. `units` are those of its rows' limits."""
     headed = {column.role: unit for column in columns if (unit := unit_in(column.heading))}
-    totals = [total.figure.unit for total in draft.totals if total.figure.unit]
     results = [each.unit for entry in draft.entries if (each := entry.stated.get("contribution"))]
+    of_rows = headed.get("u") or headed.get("limits") or headed.get("plus") or _commonest(units)
     unit = (
         headed.get("contribution")
         or _commonest(results)
-        or next((each for each in totals if each == headed.get("u")), "")
-        or next(iter(totals), "")
-        or headed.get("u")
-        or headed.get("limits")
-        or headed.get("plus")
-        or _commonest(units)
+        or _of_totals(draft, of_rows)
+        or of_rows
         or _unit_repeated(draft, columns)
         # A merged heading is stored over the first of its budgets.
         or _only({unit_in(each.heading) for each in table.columns if each.role in VALUE_ROLES})
@@ -43,6 +39,15 @@ def settle_unit(
             entry.foreign_unit = own
     draft.totals = [scaled for total in draft.totals if (scaled := _in_unit(total, unit, draft))]
     return unit
+
+
+def _of_totals(draft: Draft, of_rows: str) -> str:
+    """Return the totals' unit, unless they only give a result in the rows' unit over again."""
+    units = [total.figure.unit for total in draft.totals]
+    is_weighted = any(abs(entry.row.get("sensitivity", 1)) != 1 for entry in draft.entries)
+    if of_rows and not is_weighted and any(not each or factor_between(each, of_rows) for each in units):
+        return ""
+    return next(filter(None, units), "")
 
 
 def _commonest(units: Sequence[str]) -> str:

@@ -16,7 +16,7 @@ _RELATIVE = re.compile(
 )
 _ABSOLUTE = re.compile(
     # In “u(V)” the letter is the measurand.
-    rf"(?:(?<![^\W\d])|(?=\(\S\S))[(\[]\s*±?\s*((?:{UNIT})(?:/(?:{UNIT}))?)[²2]?\s*[)\]]"
+    rf"(?:(?<![^\W\d])|(?=\([^)]{{2}}))[(\[]\s*±?\s*((?:{UNIT})(?:/(?:{UNIT}))?)[²2]?\s*[)\]]"
     rf"|(?:\b(?:in|en)|,| /) ?({UNIT})²?$|(?<!\d)\s(?=\S\S)({UNIT})²?$"
 )
 _IN = rf"(?:in|en) ({_DECIBELS}|{UNIT})(?![\w/])"

@@ -2,6 +2,7 @@
 
 import math
 import random
+from itertools import permutations
 
 import pytest
 
@@ -85,3 +86,41 @@ def test_a_random_layout_gives_the_right_numbers_or_a_question(read):
             assert found == [pytest.approx(u_c, rel=2e-3)], f"Seed {seed}:\n{text}"
             right += 1
     assert right >= 0.9 * CASES
+
+
+def write_sections(rng):
+    """Return the same for a budget in sections, of which some have subtotals under unknown labels."""
+    columns = ["name", *rng.choice([["u"], ["limit", "shape", "u"], ["limit", "divisor", "u", "variance"]])]
+    foreign, digits, is_titled = rng.random() < 0.5, rng.choice([2, 3]), rng.random() < 0.4
+    names = iter(rng.sample([f"{one} {other}" for one, other in permutations(NAMES, 2)], 12))
+    lines, sizes = [{column: HEADINGS[column][foreign] for column in columns}], []
+    summed = rng.choice([math.hypot, math.hypot, lambda *each: sum(each), None])
+    for section in "ABC"[: rng.randint(2, 3)]:
+        lines += [{"name": f"Część {section}"}] * is_titled
+        start = len(sizes)
+        for _ in range(rng.randint(2, 4)):
+            limit, (shape, divisor) = rng.randint(10, 300) / 100, rng.choice(SHAPES)
+            sizes.append(limit / divisor)
+            row = {"name": next(names), "limit": limit, "shape": shape, "divisor": round(divisor, 3)}
+            lines.append(row | {"u": f"{sizes[-1]:.{digits}f}", "variance": f"{sizes[-1] ** 2:.{digits}f}"})
+        if summed and rng.random() < 0.7:
+            lines.append({"name": f"Grupa {section}", "u": f"{summed(*sizes[start:]):.{digits}f}"})
+    if label := rng.choice(["Combined uncertainty", "Złożona", None]):
+        lines.append({"name": label, "u": f"{math.hypot(*sizes):.{digits}f}"})
+    text = "\n".join("|".join(str(line.get(column, "")) for column in columns) for line in lines)
+    return text, math.hypot(*sizes)
+
+
+def test_subtotals_never_change_a_result_in_silence(read):
+    right = 0
+    for seed in range(CASES):
+        text, u_c = write_sections(random.Random(seed))
+        try:
+            results = [budget["result"] for budget in read(text)["budgets"]]
+        except InputError:
+            continue
+        if any(results):
+            found = [result and result["miu"]["u_c"] for result in results]
+            assert found == [pytest.approx(u_c, rel=0.01)], f"Seed {seed}:\n{text}"
+            right += 1
+    assert right >= CASES / 2

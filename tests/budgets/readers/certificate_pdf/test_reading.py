@@ -339,3 +339,47 @@ def test_other_text_on_the_page_names_no_table(above):
     table = html_table(["Frequency (MHz)", "dB"], [(30, 1.5), (40, 1.6)])
     traces = read(typeset(f"<div><h3>Port 1</h3>{table}</div><div>{above}{table}</div>", head)).traces
     assert [each.name for each in traces] == ["Port 1", "Column 2:B"]
+
+
+@pytest.mark.parametrize("mark", ["1", "1)"])
+@pytest.mark.parametrize("row", [0, 1])
+def test_a_mark_that_makes_its_row_taller_stays_with_its_number(mark, row):
+    rows = [[f, f"{loss}<sup>{mark}</sup>" if at == row else loss] for at, (f, loss) in enumerate(POINTS[:3])]
+    style = "sup { font-size: 95%; vertical-align: 4pt } td { vertical-align: middle }"
+    assert points(read(typeset(html_table(PAIR, rows), style)).traces[0]) == POINTS[:3]
+
+
+def test_details_directly_above_a_table_are_not_its_headings():
+    lines = [
+        "Serial number     4711",
+        "Temperature       23 C",
+        HEAD,
+        "10           0.25",
+        "100          0.75",
+    ]
+    (trace,) = read(by_hand(typed(*lines))).traces
+    assert (trace.name, points(trace)) == ("Loss", [(10, 0.25), (100, 0.75)])
+
+
+def test_cells_in_hertz_need_no_heading_that_names_the_frequency():
+    body = html_table(["Test condition", "Measured"], [("10 MHz", "0.25 dB"), ("1 GHz", "2.5 dB")])
+    assert points(read(typeset(body)).traces[0]) == [(10, 0.25), (1000, 2.5)]
+
+
+@pytest.mark.parametrize(
+    ("written", "days"),
+    [
+        ("02/27/25", [date(2025, 2, 27)]),
+        ("25/02/27", [date(2025, 2, 27), date(2027, 2, 25)]),
+        ("2025 年 03 月 18 日", [date(2025, 3, 18)]),
+    ],
+)
+def test_other_ways_to_write_a_date(written, days):
+    details = open_certificate(cable(**{"Date of calibration": written})).details
+    assert details.date_choices.get("calibrated_on", [details.calibrated_on]) == days
+
+
+def test_details_below_labels_that_are_set_right():
+    body = html_table(["Certificate No.", "Serial No."], [("P-1", "17")]) + html_table(PAIR, POINTS[:3])
+    details = open_certificate(typeset(body, details={})).details
+    assert (details.number, details.serial) == ("P-1", "17")

@@ -175,3 +175,45 @@ def test_factors_without_a_unit_are_not_lost_beside_a_setting(read, heading, fie
         read("calibration", text)
     answer = {"B": {"role": "skip"}, "C": {"role": "value", "unit": "ratio"}}
     assert read("calibration", text, columns=answer).traces[0].values.tolist() == [1.08, 1.02, 0.97]
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "Uncertainty (k=2): 0.2 dB up to 50 MHz, 0.3 dB above 50 MHz",
+        "Uncertainty (k=2):\nf < 50 MHz: ±0.2 dB\nf ≥ 50 MHz: ±0.3 dB",
+    ],
+)
+def test_an_open_range_of_u_ends_with_the_table(read, note):
+    (trace,) = read("calibration", POINTS + note).traces
+    assert trace.uncertainty.tolist() == [0.2, 0.3, 0.3]
+    assert trace.uncertainty_ranges == [(0, 50e6, 0.2), (50e6, 200e6, 0.3)]
+
+
+@pytest.mark.parametrize("form", ["{table}{u}\n", "{u}\n{table}"])
+def test_each_of_two_tables_has_its_own_line_of_u(read, form):
+    parts = (form.format(table=POINTS, u=f"Uncertainty: ±{u} dB") for u in (0.9, 1.4))
+    assert spreads(read("calibration", "Horizontal\n{}\nVertical\n{}".format(*parts))) == [0.9, 1.4]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "# Uncertainty: gain ±0.3 dB, ripple ±0.5 dB\nf (GHz),Gain (dB),Ripple (dB)\n1,41,2\n2,40,3",
+            [0.3, 0.5],
+        ),
+        (
+            table("Impedance (Ω);Loss (dB)", "49.5;x") + "The uncertainty of the impedance is ±0.8 Ω.",
+            [0.8, None],
+        ),
+    ],
+)
+def test_a_u_in_the_text_goes_to_the_column_that_it_names(read, text, expected):
+    assert spreads(read("calibration", text)) == expected
+
+
+def test_a_u_in_a_language_that_is_not_understood_is_named(read):
+    reading = read("calibration", POINTS + "Óvissa: 1,1 dB (k = 2)")
+    assert spreads(reading) == [None]
+    assert "“Óvissa: 1,1 dB (k = 2)” was not understood" in reading.warnings[-1]

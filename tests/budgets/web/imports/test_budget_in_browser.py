@@ -90,3 +90,15 @@ def test_a_budget_across_the_page_is_marked_and_its_layout_kept(page, live_serve
     paste(0)
     page.get_by_label("Read it by").select_option("Chamber sheets")
     expect(page.locator(".recomputed")).to_contain_text("1.00")
+
+
+def test_the_encoding_of_a_sheet_is_chosen(page, live_server, sign_in, engineer):
+    sign_in(page, live_server, engineer)
+    page.goto(f"{live_server.url}/budgets/import/")
+    content = "Source;Value (dB);Distribution\nКабель;0,6;k=2\nАнтенна;0,8;k=2".encode("windows-1251")
+    page.get_by_label("File").set_input_files({"name": "b.csv", "mimeType": "text/csv", "buffer": content})
+    page.get_by_label("Encoding").select_option("windows-1251")
+    expect(page.get_by_text("may be garbled")).to_be_hidden()
+    page.get_by_role("button", name="Create the draft").click()
+    page.wait_for_url("**/edit/")
+    assert Revision.objects.get().document["contributions"][0]["name"] == "Кабель"

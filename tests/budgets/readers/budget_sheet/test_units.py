@@ -1,0 +1,79 @@
+"""A budget's unit is the one that its sheet names, and rows in other units are converted or left blank."""
+
+import pytest
+
+ROWS = "Alpha|0.6|k=2|0.300\nBeta|0.8|k=2|0.400\nGamma|2.4|k=2|1.200"
+
+
+def stated(preview):
+    return round(preview["result"]["miu"]["u_c"], 6), preview["document"]["unit"], preview["proven"]
+
+
+@pytest.mark.parametrize(
+    ("headings", "total", "unit"),
+    [
+        ("Value ps|Distribution|ui(y) ps", "Expanded uncertainty|||2.6|13 % of 20 ps", "ps"),
+        ("Value ± ppm|Distribution|ui(V) ± ppm", "uc(V)|||1.3", "ppm"),
+        ("Value (dB)|Distribution|u", "Expanded uncertainty (95 %, k = 2)|||2.6", "dB"),
+        ("Value|Distribution|u", "Expanded uncertainty (95 %, k = 2)|||2.6", "unit unknown"),
+        ("Value (°C)|Distribution|u (°C)", "U|||2.6", "°C"),
+        ("Halbweite in K|Verteilung|u in K", "U|||2.6", "K"),
+        ("Value (Hz/Hz)|Distribution|u", "U|||2.6", "Hz/Hz"),
+        ("Значение, дБ|Distribution|Вклад", "U|||2.6", "dB"),
+        ("Value (%)|Distribution|u", "U|||2.6\nExpanded uncertainty (dB)|||0.11", "%"),
+    ],
+)
+def test_the_unit_of_a_budget(read, headings, total, unit):
+    assert stated(read(f"Source|{headings}|Comment\n{ROWS}\n{total}")) == (1.3, unit, True)
+
+
+def test_a_title_may_give_the_unit_of_all_values(read):
+    assert stated(read(f"Sensor, all values in %\nSource|Value|Distribution|u\n{ROWS}"))[1] == "%"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Source|Limit (µV)|Distribution|u (mV)\nAlpha|600|k=2|0.3\nBeta|800|k=2|0.4\nRazem|||0.500",
+        "Source|Limit|Unit|Distribution\nAlpha|0.6|mV|k=2\nBeta|800|µV|k=2\nU (mV)|1.00",
+        "Source|Limit (mV)|Distribution|u (mV)\nAlpha|0.6|k=2|0.3\nBeta|0.8|k=2|0.4\nU|||1000 µV",
+        "Source|Limit|Unit|Distribution|u (mV)\nAlpha|0.6|mV|k=2|0.3\nBeta|2|%|k=2|0.4\nU||||1.00",
+    ],
+)
+def test_rows_and_totals_in_other_units(read, text):
+    assert stated(read(text)) == (0.5, "mV", True)
+
+
+def test_a_u_that_ignores_the_unit_of_its_limit_is_not_trusted(read):
+    preview = read("Source|Limit|Unit|Distribution|u (dB)\nAlpha|0.6|dB|k=2|0.3\nBeta|2|%|k=2|1.0")
+    assert preview["result"] is None
+
+
+def test_a_value_is_an_estimate_however_small_the_uncertainties(read):
+    preview = read("""
+        Quantity|Value|Standard uncertainty|Distribution|Sensitivity|Contribution
+        lS|50.00002 mm|3.00E-05 mm|normal|1|3.0E-05 mm
+        dl|0.0 mm|4.00E-05 mm|rectangular|1|4.0E-05 mm
+        dC|0.0 mm|1.20E-04 mm|triangular|1|1.2E-04 mm
+        lX|50.00002 mm|1.30E-04 mm
+    """)
+    assert stated(preview) == (0.00013, "mm", True)
+
+
+def test_a_full_width_is_halved(read):
+    preview = read("Source|Full width (K)|Distribution\nAlpha|0.6|Rectangular\nBeta|0.8|Rectangular")
+    assert preview["result"]["miu"]["u_c"] == pytest.approx(0.5 / 3**0.5)
+
+
+@pytest.mark.parametrize("other", ["800|k=2", "2|1.732"])
+def test_a_mark_that_may_part_thousands_leaves_its_row_blank(read, other):
+    preview = read(f"Source|Limit (N)|Divisor\nAlpha|1,250|k=2\nBeta|{other}")
+    assert preview["result"] is None
+    assert "“1,250” is ambiguous" in preview["warnings"][0]
+
+
+def test_the_encoding_can_be_chosen(read):
+    content = "Источник;Значение, дБ;Distribution\nКабель;0,6;k=2\nАнтенна;0,8;k=2".encode("windows-1251")
+    assert "Choose its encoding" in read(content)["warnings"][-1]
+    document = read(content, {"file.encoding": "windows-1251"})["document"]
+    assert (document["unit"], document["contributions"][0]["name"]) == ("dB", "Кабель")

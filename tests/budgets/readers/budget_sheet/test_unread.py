@@ -1,0 +1,129 @@
+"""What a sheet holds besides its rows: the total decides whether it matters, and otherwise it is asked."""
+
+import io
+
+import openpyxl
+import pytest
+from openpyxl.styles import Font
+
+HEADINGS = "Source|Value (dB)|Distribution|u (dB)"
+# 0.3, 0.4 and 1.2 give 1.3, and with 3.12 they give 3.38.
+ROWS = ["Alpha|0.6|k=2|0.300", "Beta|0.8|k=2|0.400", "Gamma|2.4|k=2|1.200"]
+MORE = "Delta|6.24|k=2|3.120"
+BUDGET = "\n".join([HEADINGS, *ROWS])
+TOTAL = "Combined uncertainty|||{}"
+
+
+def outcome(preview):
+    return [each["result"] and round(each["result"]["miu"]["U"], 3) for each in preview["budgets"]]
+
+
+def asked(preview):
+    assert not any(outcome(preview))
+    return " ".join(preview["questions"])
+
+
+@pytest.mark.parametrize(("counts", "does_not"), [("yes", "no"), ("1", "0"), ("", "x"), ("tak", "nie")])
+def test_a_column_of_flags(read, counts, does_not):
+    text = "\n".join([f"{HEADINGS}|Użyj", *(f"{row}|{counts}" for row in ROWS), f"{MORE}|{does_not}"])
+    assert outcome(read(f"{text}\n{TOTAL.format('1.300')}")) == [2.6]
+    assert outcome(read(f"{text}\n{TOTAL.format('3.380')}")) == [6.76]
+    assert "column E say which rows count" in asked(read(text))
+    assert outcome(read(text, {"1:1/all.confirmed": "yes"})) == [6.76]
+
+
+@pytest.mark.parametrize(("total", "expected"), [("1.300", 2.6), ("3.380", 6.76), (None, None)])
+def test_a_row_that_is_struck_through(read, total, expected):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for line in [HEADINGS, MORE, *ROWS, *[TOTAL.format(total)] * bool(total)]:
+        book.active.append(line.split("|"))
+    book.active["A2"].font = Font(strike=True)
+    book.save(content)
+    preview = read(content.getvalue())
+    assert outcome(preview) == [expected]
+    assert any("struck through" in each for each in preview["questions"]) == (total is None)
+
+
+def test_of_two_columns_of_limits_the_total_chooses(read):
+    text = """Source|Previous value (dB)|Current value (dB)|Distribution|u (dB)
+        Alpha|0.9|0.6|k=2|0.300
+        Beta|0.8|0.8|k=2|0.400
+        Gamma|3.0|2.4|k=2|1.200""".replace("        ", "")
+    assert outcome(read(f"{text}\nCombined uncertainty||||1.300")) == [2.6]
+    assert "column C hold the limits" in asked(read(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "question"),
+    [
+        (f"{BUDGET}\n\nSecond rig\n{MORE}\n{ROWS[0]}", "another budget start in line 6"),
+        (f"{BUDGET}\n{TOTAL.format('1.39')}\nAlpha and Beta are fully correlated.", "line 6 suggests"),
+        (f"{BUDGET}\n\nU = 2.60 dB at 3 m\nU = 2.47 dB at 10 m", "several budgets"),
+        (f"All results are for k = 3\n{BUDGET}", "k = 3 in line 1"),
+        (f"{HEADINGS}\n{MORE}\nPath|1.300|k=1|1.300\n" + "\n".join(ROWS), "line 3 a subtotal"),
+        (f"{BUDGET}\n\nQuantity|u (dB)\nDelta|2.88\nEpsilon|1.2", "one budget or two"),
+        (f"{HEADINGS}\nAlpha|1|k=2|0.3\nBeta|2|k=2|0.4\nGamma|3|k=2|1.2", "In 3 of the 3 rows"),
+    ],
+)
+def test_what_may_change_an_unproven_result_is_asked(read, text, question):
+    assert question in asked(read(text))
+
+
+def test_a_note_that_denies_correlation_is_no_doubt(read):
+    assert outcome(read(f"{BUDGET}\n\nThe inputs are taken to be uncorrelated.")) == [2.6]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"All results are for k = 3\n{BUDGET}\nU|||3.90",
+        f"{BUDGET}\n{TOTAL.format('1.300')}\n\nThe expanded uncertainty is obtained with k = 3.",
+    ],
+)
+def test_a_coverage_factor_outside_the_label_of_u(read, text):
+    assert outcome(read(text)) == [3.9]
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        f"\nForm 12|||Page 1 of 2\n\nEmission, 30 MHz to 1 GHz\n{HEADINGS}\n{MORE}\n{TOTAL.format('3.380')}",
+        f"\nEmission, 30 MHz to 1 GHz (continued)\n{HEADINGS}\n{MORE}",
+        "\nType A\nQuantity|Standard uncertainty (dB)\nDelta|2.88\nEpsilon|1.2\nCombined uncertainty|3.380",
+    ],
+)
+def test_a_budget_goes_on_in_another_table(read, rest):
+    preview = read(f"{BUDGET}\n{rest}")
+    assert (outcome(preview), preview["findings"]) == ([6.76], [])
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "Results\nQuantity|Value|Expanded uncertainty|Coverage factor\nY|40.1|2.6|2",
+        "Equipment|Asset|Due|U (dB)\nReceiver|1041|2025-03-01|1\nCable|1103|2025-01-20|0.1",
+        "Prepared by|Engineer||2024-03-12\nApproved by|Manager|Issue|4",
+    ],
+)
+def test_what_follows_a_budget_is_no_budget(read, rest):
+    assert outcome(read(f"{BUDGET}\n{TOTAL.format('1.300')}\n\n{rest}")) == [2.6]
+
+
+def test_columns_repeated_under_two_labels_are_two_budgets(read):
+    preview = read("""
+        Source|Value|Distribution|ci|ci|Std. Unc.|Std. Unc.
+        |%|pdf|1g|10g|(1g)|(10g)
+        Alpha|6|k=2|1|1|3.0|3.0
+        Beta|16|k=2|0.5|0.9|4.0|7.2
+        Combined uncertainty|||||5.0|7.8
+    """)
+    assert outcome(preview) == [10, 15.6]
+
+
+def test_a_ditto_mark_repeats_the_distribution(read):
+    assert outcome(read("Source|Limit|Distribution\nAlpha|0.6|k=2\nBeta|0.8|〃\nGamma|2.4|ditto")) == [2.6]
+
+
+def test_a_standard_deviation_is_a_row_however_small(read):
+    text = "Source|Distribution|Value\nAlpha|Std. deviation|0.1\nBeta|k=2|0.3\nGamma|k=2|8\nU||8.0"
+    assert len(read(text)["document"]["contributions"]) == 3
