@@ -23,7 +23,7 @@ def settle_unit(
     """Return the budget's unit. `units` are those of its rows' limits."""
     headed = {column.role: unit for column in columns if (unit := unit_in(column.heading))}
     results = [each.unit for entry in draft.entries if (each := entry.stated.get("contribution"))]
-    of_rows = headed.get("u") or headed.get("limits") or headed.get("plus") or _commonest(units)
+    of_rows = next(filter(None, map(headed.get, ("u", "u-b", "limits", "plus"))), _commonest(units))
     unit = (
         headed.get("contribution")
         or _commonest(results)

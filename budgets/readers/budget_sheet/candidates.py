@@ -15,6 +15,7 @@ from budgets.readers.budget_sheet.arithmetic import (
 from budgets.readers.budget_sheet.cells import (
     Cell,
     StatedFigure,
+    are_symbols,
     divisor_in,
     figure_in,
     limits_in,
@@ -121,7 +122,7 @@ class _RowSet:
             ):
                 self.figures[at] = column
             usual = all(map(is_usual_divisor, cells))
-            if not usual and all(map(shape_in, cells)):
+            if not usual and all(map(shape_in, cells)) and not are_symbols(cells):
                 self.shapes.append(at)
             if usual or at in self.shapes:
                 divisors = [value for cell in cells if (value := _exact_divisor(cell))]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -12,6 +12,10 @@ from budgets.readers.budget_sheet.units import UNIT
 from budgets.readers.files.cells import Cell as Cell
 from budgets.readers.files.cells import folded, plain
 from budgets.readers.files.cells import text_of as text_of
+from budgets.readers.traces.notation import with_plain_powers
+
+# Student's t for 95.45 % and two degrees of freedom.
+HIGHEST_K = 4.53
 
 _SIGNS = str.maketrans("−–—‐‑＋", "-----+", "\u200b\ufeff\u00ad")
 _DIGITS = r"(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,2})?"
@@ -21,11 +25,12 @@ _FIGURE = re.compile(rf"(?!10?g$)([+-]?)\s*({_DIGITS})\s*({_UNIT}|(?i:db))?")
 _PAIR = re.compile(
     r"(.*?[0-9][^0-9]*?)\s*(?:/|;|\.\.\.|…|\bto\b|\bbis\b|à|,\s|\s(?=[+-])|(?<![eE])(?=[+-]))\s*(.+)"
 )
+_SPACED = re.compile(r"^[+-]?\d{1,3}(?: \d{3})*(?:[.,](?:\d{3} )*\d+)?(?=$| \D)")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _NOTHING = re.compile(r"n ?a|n z|s o|none|nil|not applicable|entfallt|keine?r?|sans objet|neant|")
 _NEGLIGIBLE = re.compile(r"negl(igi?e?a?ble)?|vernachl(assigbar)?")
 _SHAPES = {
-    "rectangular": r"r|re[ck]t\w*|rech\w*|uniform\w*|gleich\w*|square",
+    "rectangular": r"r|re[ck]t\w*|rett?ang\w*|rech\w*|uniform\w*|gleich\w*|square",
     "triangular": r"t|d|tri|trian\w*|dreieck\w*",
     "u-shaped": r"u|u ?(shape|form|vert|type)\w*|(en )?(forme )?(de |en )?u|(derivee d )?ar[ck]\w* ?sin\w*",
     "normal": r"n|g|norm|normal\w*|gauss\w*|(std|standard) dev\w*|σ|standardabweichung|ecart type",
@@ -64,7 +69,12 @@ def words(cell: Cell) -> str:
 
 def _tidy(cell: Cell) -> str:
     text = text_of(cell)
-    return " ".join(plain(text.translate(_SIGNS)).split()).lstrip("'=").strip() if len(text) < 100 else "?"
+    if len(text) >= 100:
+        return "?"
+    text = " ".join(plain(text.translate(_SIGNS)).split()).lstrip("'=").strip()
+    # Pasting flattens the exponent of 3·10⁻³.
+    text = with_plain_powers(re.sub(r"(?<=\d)( ?[×x·⋅] ?10)(?=-\d)", r"\1^", text))
+    return _SPACED.sub(lambda found: found[0].replace(" ", ""), text)
 
 
 def decimal_mark(cells: Iterable[Cell]) -> str:
@@ -87,9 +97,7 @@ def read_figure(cell: Cell, decimal: str = "") -> StatedFigure:
         raise ValueError(f"“{text_of(cell)[:40]}” is not a number")
     sign, digits, unit = found.groups()
     if isinstance(cell, str) and decimal and (mark := _GROUPED.fullmatch(digits)) and mark[1] != decimal:
-        raise ValueError(
-            f"“{digits}” is ambiguous, as the other figures suggest that “{mark[1]}” parts thousands"
-        )
+        raise ValueError(f"“{digits}” is ambiguous, as “{mark[1]}” may part thousands here. Type it again")
     exact = Decimal(sign + digits.replace(",", "."))
     value = (cell if isinstance(cell, float) else float(exact)) + 0.0
     if value and not SMALLEST <= abs(value) <= LARGEST:
@@ -159,6 +167,12 @@ def is_root_of(square: int, divisor: StatedFigure) -> bool:
 def shape_of_divisor(divisor: StatedFigure) -> StatedDistribution:
     named = [name for name, square in SQUARED_DIVISORS.items() if is_root_of(square, divisor)]
     return StatedDistribution(named[0]) if named else StatedDistribution("normal", divisor.value)
+
+
+def are_symbols(cells: Sequence[Cell]) -> bool:
+    """Tell u1, u2 and u3 from the abbreviation of a U-shaped distribution."""
+    numbered = {cell for cell in cells if re.fullmatch(r"[^\W\d]_? ?\d+", text_of(cell))}
+    return len(numbered) > max(2, len(cells) / 2)
 
 
 def coverage_factor_in(cell: Cell) -> float | None:

@@ -10,7 +10,7 @@ from budgets.metrology import Catalogue
 from budgets.readers.budget_sheet.arithmetic import CONVINCING, is_coverage_factor
 from budgets.readers.budget_sheet.building import build_table, is_label
 from budgets.readers.budget_sheet.candidates import CandidateReading, find_readings
-from budgets.readers.budget_sheet.cells import text_of
+from budgets.readers.budget_sheet.cells import text_of, words
 from budgets.readers.budget_sheet.corrections import Corrections
 from budgets.readers.budget_sheet.counting import doubt_second_budget, leave_out_marked_rows
 from budgets.readers.budget_sheet.expanding import mark_expanded
@@ -19,7 +19,8 @@ from budgets.readers.budget_sheet.questions import ask_about_guesses, ask_about_
 from budgets.readers.budget_sheet.subtotals import mark_likely_subtotals, mark_proven_subtotals
 from budgets.readers.budget_sheet.summing import mark_totals, reproduces_total
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
-from budgets.readers.budget_sheet.vocabulary import SHAPE_ROLES, VALUE_ROLES
+from budgets.readers.budget_sheet.units import without_unit
+from budgets.readers.budget_sheet.vocabulary import SHAPE_ROLES, VALUE_ROLES, total_named
 
 
 def is_budget(table: BudgetTable) -> bool:
@@ -30,7 +31,16 @@ def is_budget(table: BudgetTable) -> bool:
         return bool(valued) and ("distribution" in roles or any(column.chosen for column in valued))
     if roles.intersection(SHAPE_ROLES) or any(column.chosen for column in valued):
         return True
-    return not _lists_data(table) and (table.confirmed or any(column.recognised for column in valued))
+    return not (_lists_data(table) or _lists_results(table)) and (
+        table.confirmed or any(column.recognised for column in valued)
+    )
+
+
+def _lists_results(table: BudgetTable) -> bool:
+    """Tell whether each line gives the u_c and the U of a budget of its own, as a summary does."""
+    kinds = {total_named(each.heading) for each in table.columns if words(without_unit(each.heading)) != "u"}
+    has_both = "combined" in kinds and any(total_named(each.heading) == "expanded" for each in table.columns)
+    return has_both and not table.of_kind(*TOTALS)
 
 
 def _lists_data(table: BudgetTable) -> bool:
@@ -118,7 +128,7 @@ def _is_explicit(table: BudgetTable) -> bool:
         return True
     return bool(
         (headed & {"limits", "plus"} and shaped)
-        or (headed & {"u", "contribution"} and headed & {"name", "symbol"} and not _lists_data(table))
+        or (headed & {"u", "u-a", "contribution"} and headed & {"name", "symbol"} and not _lists_data(table))
     )
 
 

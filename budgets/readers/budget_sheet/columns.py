@@ -12,6 +12,7 @@ from budgets.metrology.document.rows import CATEGORIES
 from budgets.readers.budget_sheet.cells import (
     Cell,
     StatedDistribution,
+    are_symbols,
     divisor_in,
     figure_in,
     limits_in,
@@ -23,7 +24,7 @@ from budgets.readers.budget_sheet.cells import (
 )
 from budgets.readers.budget_sheet.conditions import names_rival_variants, variant_in, without_conditions
 from budgets.readers.budget_sheet.units import unit_in
-from budgets.readers.budget_sheet.vocabulary import VALUE, VALUE_ROLES, roles_of, total_named
+from budgets.readers.budget_sheet.vocabulary import VALUE, VALUE_ROLES, roles_of, total_named, type_named
 
 Cells = Sequence[Cell]
 USUAL_DIVISORS = (1, 2, math.sqrt(3), math.sqrt(2), math.sqrt(6), 1.96, 3)
@@ -60,7 +61,10 @@ def _is_figure(cell: Cell) -> bool:
 
 @lru_cache(maxsize=4096)
 def _heading_roles(cell: Cell) -> list[str]:
-    return roles_of(without_conditions(cell[:200])) if isinstance(cell, str) else []
+    if not isinstance(cell, str):
+        return []
+    # Absorption rates are averaged over 1 g and over 10 g.
+    return roles_of(re.sub(r"\b10? ?g\b", "", without_conditions(cell[:200])))
 
 
 def is_heading(cells: Cells) -> bool:
@@ -71,6 +75,8 @@ def is_heading(cells: Cells) -> bool:
     variants = sum(bool(variant_in(cell)) and not _heading_roles(cell) for cell in filled)
     if any(len(text_of(cell)) > 3 and shape_in(cell) and not roles_of(cell) for cell in filled):
         return False
+    if {*map(type_named, filled)} >= {"A", "B"} and any("name" in each for each in roles):
+        return True
     named = any({"name", "symbol"}.intersection(each) for each in roles)
     valued = variants or any({*VALUE_ROLES, VALUE, "distribution"}.intersection(each) for each in roles)
     distinct = len({each[0] for each in roles}) + min(variants, 1 + names_rival_variants(filled))
@@ -81,11 +87,18 @@ def is_heading(cells: Cells) -> bool:
     )
 
 
+def _numbers_columns(cells: Cells) -> bool:
+    texts = [text for cell in cells if (text := text_of(cell))]
+    return len(texts) > 2 and texts == [str(at + 1) for at in range(len(texts))]
+
+
 def continues_heading(cells: Cells) -> bool:
     """A further line of a heading: units, signs, bands or more headings, and no figures."""
     filled = [cell for cell in cells if text_of(cell)]
     if len(filled) == 1 and text_of(cells[0]):
         return False
+    if _numbers_columns(cells):
+        return True
     is_row = any(_is_figure(cell) or (len(words(cell)) > 3 and shape_in(cell)) for cell in filled)
     if len(filled) > 3 and not (text_of(cells[0]) or is_row):
         return True
@@ -102,7 +115,7 @@ def spans_heading(cells: Cells) -> bool:
 
 
 def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -> list[BudgetColumn]:
-    headings = [_spelt_out(cells) for cells in headings]
+    headings = [_spelt_out(cells) for cells in headings if not _numbers_columns(cells)]
     body = [cells for cells in body if sum(cell is not None for cell in cells) > 1]
     body = [cells for cells in body if not any(len(text_of(c)) > 4 and total_named(c) for c in cells)] or body
     contents = [
@@ -130,6 +143,7 @@ def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -
         if not any(column.role == role and column.variant == columns[index].variant for column in columns):
             columns[index].role, columns[index].recognised = role, True
     _inherit_roles(columns, headings)
+    _pair_types(columns, contents)
     _label_repeated_roles(columns)
     if len({column.variant for column in columns if column.role in (*VALUE_ROLES, VALUE)} - {""}) < 2:
         for column in columns:
@@ -174,6 +188,15 @@ def _inherit_roles(columns: list[BudgetColumn], headings: Sequence[Cells]) -> No
         merged = len(headings) > 1 and not text_of(headings[0][column.index])
         if bare and merged and before.variant not in ("", column.variant) and before.role != "ignore":
             column.role = before.role
+
+
+def _pair_types(columns: list[BudgetColumn], contents: Sequence[Cells]) -> None:
+    """Figures under “Type A” and “Type B” are standard uncertainties, of which a row has one or both."""
+    typed = [each for each in columns if type_named(each.heading) and _fits("u", contents[each.index])]
+    is_paired = sorted(type_named(each.heading) for each in typed) == ["A", "B"]
+    if is_paired and not any(each.role in VALUE_ROLES and each not in typed for each in columns):
+        for column in typed:
+            column.role, column.recognised = f"u-{type_named(column.heading).lower()}", True
 
 
 def _label_repeated_roles(columns: list[BudgetColumn]) -> None:
@@ -233,7 +256,7 @@ def _fill_from_contents(
     def wordy(cells: Cells) -> float:
         return sum(len(text_of(cell)) for cell in cells if not _is_figure(cell)) / (len(cells) or 1) / 4
 
-    take("distribution", ["distribution"], lambda cells: _share(shape_in, cells))
+    take("distribution", ["distribution"], lambda cells: _share(shape_in, cells) * (not are_symbols(cells)))
     take("name", ["name"], lambda cells: min(wordy(cells), 1.5))
     take(
         "limits", [*VALUE_ROLES, VALUE], lambda cells: _share(limits_in, cells) > 0.5 and not is_count(cells)

@@ -54,6 +54,12 @@ def relate_neighbours(tables: Sequence[BudgetTable], catalogue: Catalogue) -> No
         elif count := _parts_needed(table, [each for each in lone[:at] if each.panel is table.panel]):
             for part in lone[at - count + 1 : at + 1]:
                 part.continues = True
+        elif count := _rows_shared(table, before):
+            first, last = (before.of_kind("row")[at].number for at in (0, count - 1))
+            table.doubts.append(
+                f"Do lines {first} to {last} belong to this budget too? Its total needs them, but they were "
+                "given only to the one before. Add them in the editor."
+            )
         elif not (before.of_kind("expanded") or _stands_alone(before, table, catalogue)):
             question = (
                 f"Do lines {before.of_kind('row')[0].number} to {table.of_kind('row')[-1].number} hold one "
@@ -77,7 +83,7 @@ def _restates(table: BudgetTable, before: BudgetTable) -> bool:
     """Tell whether its one row is the result of the table before."""
     own, earlier = _sizes(table), _sizes(before)
     is_lone = len(own) == 1 < len(earlier) and not table.of_kind("row")[0].chosen
-    return is_lone and math.isclose(own[0], math.hypot(*earlier), rel_tol=0.02)
+    return is_lone and own[0] > 0 and math.isclose(own[0], math.hypot(*earlier), rel_tol=0.02)
 
 
 def _parts_needed(table: BudgetTable, earlier: Sequence[BudgetTable]) -> int:
@@ -88,6 +94,12 @@ def _parts_needed(table: BudgetTable, earlier: Sequence[BudgetTable]) -> int:
         if _proof(table, sizes) >= CONVINCING and not (alone and _is_whole(table)):
             return count
     return 0
+
+
+def _rows_shared(table: BudgetTable, before: BudgetTable) -> int:
+    """Return how many of the first rows of the table before its total takes in."""
+    earlier = [] if _is_whole(table) else _sizes(before)
+    return next((n for n in range(1, len(earlier)) if _proof(table, earlier[:n]) >= CONVINCING), 0)
 
 
 def _is_whole(table: BudgetTable) -> bool:

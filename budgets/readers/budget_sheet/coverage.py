@@ -47,6 +47,16 @@ def _of_totals(draft: Draft) -> dict[str, float] | None:
     # A total amid the rows is that of a part, unless it is the MIU.
     last_row = draft.entries[-1].line or 0
     total = next((each for each in stating if each.of or each.line > last_row), stating[0])
+    factors = {each.k for each in stating if each.k and each.kind == "expanded" and each.line > last_row}
+    if len(factors) > 1 and not total.of:
+        listed = " and ".join(f"{k:g}" for k in sorted(factors))
+        if 2 in factors:
+            draft.notes.append(f"The sheet states U for k = {listed}. k = 2 was taken.")
+            return None
+        draft.questions.append(
+            f"Is k = {total.k:g} the coverage factor? The sheet states U for k = {listed}. If it is not, "
+            f"mark line {total.line} as “Not imported”."
+        )
     if total.k == 2:
         return None
     if total.probability and any("dof" in entry.row for entry in draft.entries):

@@ -4,7 +4,7 @@ import math
 import re
 
 from budgets.readers.budget_sheet.arithmetic import CONVINCING, digits_agreeing
-from budgets.readers.budget_sheet.cells import StatedFigure, coverage_factor_in, figure_in, words
+from budgets.readers.budget_sheet.cells import HIGHEST_K, StatedFigure, coverage_factor_in, figure_in, words
 from budgets.readers.budget_sheet.coverage import factors_in_text
 from budgets.readers.budget_sheet.summing import contribution_of
 from budgets.readers.budget_sheet.table import BudgetTable, SheetLine
@@ -32,14 +32,21 @@ def mark_expanded(table: BudgetTable) -> None:
 
 
 def _try_named_factors(table: BudgetTable, rows: list[SheetLine]) -> None:
-    """Give a U whose label has no k the one that a title or a note names, if that gives its figure."""
+    """Give a U whose label has no k the one that a title or a note states, if that gives its figure."""
     u_c = math.hypot(*(contribution_of(table, row) or 0 for row in rows))
+    stated = [k for _, k in factors_in_text(table)]
+    end = table.of_kind("expanded")[-1].number
+    for line in (each for each in table.of_kind("note") if rows[-1].number < each.number < end):
+        stated += [each.value for each in _figures(line).values() if 1.5 < each.value <= HIGHEST_K]
     for line in (each for each in table.of_kind("expanded") if not coverage_factor_in(each.text)):
-        figures = _figures(line).values()
-        for k in (2, *(k for _, k in factors_in_text(table))):
-            if any(digits_agreeing(figure, k * u_c, 0.005 * k * u_c) for figure in figures):
-                line.coverage_factor = line.coverage_factor or (k if k != 2 else None)
-                break
+        fits = (
+            k
+            for k in (2, *stated)
+            if any(digits_agreeing(each, k * u_c, 0.003 * k * u_c) for each in _figures(line).values())
+        )
+        if (k := next(fits, 2)) != 2 and not (line.coverage_factor or table.of_kind("coverage")):
+            line.coverage_factor = k
+            _mark_factor(table, rows[-1], k)
 
 
 def _mark_factor(table: BudgetTable, last_row: SheetLine, k: float | None) -> None:

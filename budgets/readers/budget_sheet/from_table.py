@@ -1,5 +1,6 @@
 """The budgets of one table: one, or one for each band that has columns of its own."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,6 +11,8 @@ from budgets.readers.budget_sheet.budget_unit import settle_unit
 from budgets.readers.budget_sheet.cells import (
     Cell,
     decimal_mark,
+    figure_in,
+    says_nothing,
     text_of,
     words,
 )
@@ -113,12 +116,25 @@ def cells_by_role(line: SheetLine, columns: Sequence[BudgetColumn]) -> dict[str,
             continue
         if column.role == "rationale" and "rationale" in cells:
             cell = f"{text_of(cells['rationale'])}; {text_of(cell)}"
+        if column.role in ("u-a", "u-b"):
+            cells |= _typed_u(cells.get("u"), cell, column)
+            continue
         cells[column.role] = cell
         if column.role in ("limits", "plus", "u", "contribution"):
             cells["heading" if column.role in ("limits", "plus") else f"{column.role} heading"] = (
                 column.heading
             )
     return cells
+
+
+def _typed_u(other: Cell, cell: Cell, column: BudgetColumn) -> dict[str, Cell]:
+    """A row with a u of each type has their root sum of squares."""
+    if says_nothing(cell):
+        return {}
+    if other is None:
+        return {"u": cell, "evaluation": column.role[-1], "u heading": column.heading}
+    first, second = figure_in(other), figure_in(cell)
+    return {"u": math.hypot(first.value, second.value) if first and second else "?", "evaluation": None}
 
 
 def _read_entries(
@@ -186,7 +202,9 @@ def _pad_decimals(draft: Draft) -> None:
         for entry in entries:
             figure = entry.stated[role]
             if figure.value < 9.5 * figure.step and figure.decimals < most:
-                entry.stated[role] = replace(figure, decimals=figure.decimals + (1 if figure.value else 2))
+                entry.stated[role] = replace(
+                    figure, decimals=min(most, figure.decimals + (1 if figure.value else 2))
+                )
 
 
 def _name_rows(entries: Sequence[DraftRow], catalogue: Catalogue) -> None:

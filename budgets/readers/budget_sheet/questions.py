@@ -96,7 +96,7 @@ def _may_be_sensitivities(table: BudgetTable, column: BudgetColumn) -> bool:
 
 def _ask_about_columns(table: BudgetTable, columns: Sequence[BudgetColumn]) -> None:
     table.questions += [
-        f"What does column {table.panel.letter(column.index)} hold? Its heading is not known, and no total "
-        "shows whether its figures count."
+        f"What does column {table.panel.letter(column.index)} hold? Its heading is not known, and the "
+        "sheet’s sums do not show how its figures count."
         for column in columns
     ]

@@ -69,6 +69,7 @@ def read_row(entry: DraftRow, cells: Cells, decimal: str) -> str:
         _limits_from_u(entry, cells)
     else:
         _complete_from_u(entry, cells)
+    _scale_sensitivity(entry, cells)
     if row["plus"] or row["minus"]:
         if "distribution" not in row:
             entry.notes.setdefault("distribution", "it gives no distribution; choose one")
@@ -101,6 +102,17 @@ def _bring_to_result_unit(entry: DraftRow, cells: Cells, unit: str, shape: State
     entry.stated, entry.slack = {role: stated}, 0
     entry.notes["limits"] = f"its limits are in {unit}, so they were worked back from its {role} in {wanted}"
     return wanted
+
+
+def _scale_sensitivity(entry: DraftRow, cells: Cells) -> None:
+    """In Ω/K, a sensitivity needs a prefix to give the contribution that its line states in mΩ."""
+    row, stated = entry.row, entry.stated.get("contribution")
+    written = figure_in(text_of(cells.get("sensitivity")).partition("/")[0])
+    wanted = stated and (stated.unit or unit_in(cells.get("contribution heading")))
+    if written and wanted and "sensitivity" in row and (factor := factor_between(written.unit, wanted)):
+        row["sensitivity"] *= factor
+        if factor != 1:
+            entry.notes["sensitivity"] = f"its sensitivity was converted from {written.unit} to {wanted}"
 
 
 def convert(entry: DraftRow, unit: str, wanted: str) -> bool:

@@ -14,7 +14,7 @@ from budgets.readers.budget_sheet.arithmetic import (
     is_labelled_as_total,
     match_total,
 )
-from budgets.readers.budget_sheet.cells import figure_in
+from budgets.readers.budget_sheet.cells import figure_in, words
 from budgets.readers.budget_sheet.draft import DraftRow
 from budgets.readers.budget_sheet.from_table import cells_by_role
 from budgets.readers.budget_sheet.quantities import names_a_quantity
@@ -68,7 +68,7 @@ def mark_totals(table: BudgetTable, catalogue: Catalogue) -> None:
             start = len(rows)
         elif len(of_sections) > 1 and line in of_sections and not line.chosen:
             line.kind = "subtotal"
-        elif len(rows) > 1 and not line.chosen:
+        elif len(rows) > 1 and not (line.chosen or words(line.text).startswith(("correl", "korrel"))):
             if match := _sums_up(table, line, (sizes, sizes[start:]), closing, catalogue):
                 take_as_total(table, line, match)
                 start = len(rows)

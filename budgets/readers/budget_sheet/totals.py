@@ -1,10 +1,18 @@
 """The totals that a sheet states."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from budgets.readers.budget_sheet.cells import StatedFigure, coverage_factor_in, figure_in, text_of, words
+from budgets.readers.budget_sheet.cells import (
+    HIGHEST_K,
+    StatedFigure,
+    coverage_factor_in,
+    figure_in,
+    text_of,
+    words,
+)
 from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.conditions import variant_in
 from budgets.readers.budget_sheet.draft import Total
@@ -15,6 +23,7 @@ from budgets.readers.budget_sheet.vocabulary import total_named
 _PREFERENCE = ("contribution", "u", "limits", "plus", "variance")
 _NEVER = ("dof", "estimate", "sensitivity")
 _IN_LABEL = re.compile(r"(?:[=:≈]|\bis)\s*(±?\s*[0-9]+(?:[.,][0-9]+)?)(?![0-9.,]*\s*%)")
+_TIMES = re.compile(r"(?<![\d.,])([123](?:[.,]\d+)?) ?[×x*·] ?(?:u|(?!10\W)\d)")
 _K_OR_BRACKETS = re.compile(r"\(.*?\)|\bk\s*=\s*[0-9.,]+", re.IGNORECASE)
 
 
@@ -34,7 +43,7 @@ def totals_of(table: BudgetTable, columns: Sequence[BudgetColumn], variant: str)
                 figure = figure_in(line.cells[line.total_column])
             if kind == "coverage":
                 k = coverage_factor_in(label) or (figure and figure.value) or k
-            elif figure:
+            elif figure and kind in TOTALS:
                 cells = (line.cells[c.index] for c in shared if c.role != "rationale")
                 named = [cell for cell in cells if not figure_in(cell)]
                 unit = figure.unit or next(filter(None, map(unit_in, named)), "")
@@ -56,11 +65,7 @@ def _statements(line: SheetLine) -> Iterator[tuple[str, int, int]]:
     for index, cell in enumerate(line.cells):
         if figure_in(cell):
             has_figure = True
-        elif (
-            has_figure
-            and (following := total_named(cell)) in TOTALS
-            and any(map(figure_in, line.cells[index:]))
-        ):
+        elif has_figure and (following := total_named(cell)) and any(map(figure_in, line.cells[index:])):
             yield kind, start, index
             kind, start, has_figure = str(following), index, False
     yield kind, start, len(line.cells)
@@ -77,9 +82,12 @@ def _figure(
         and not (figure.unit == "%" and figure.value in (95, 100))
     }
     k = coverage_factor_in(label)
+    if kind == "expanded" and not k and (times := _TIMES.search(label)):
+        k = float(times[1].replace(",", "."))
     if kind == "expanded" and len(figures) > 1:
         for column in shared:
-            if column.role in ("k", "divisor", "distribution") and column.index in figures:
+            is_factor = column.index in figures and 1 <= figures[column.index].value <= HIGHEST_K
+            if column.role in ("k", "divisor", "distribution") and is_factor and len(figures) > 1:
                 k = figures.pop(column.index).value
         first = min(figures, default=0)
         if not k and len(figures) == 2 and figures[first].value in (1.96, 2, 3):
@@ -89,6 +97,8 @@ def _figure(
     ]
     if len(columns) > 1:
         columns = [column for column in columns if column.role not in _NEVER]
+    if len(typed := [figures[c.index] for c in columns if c.role in ("u-a", "u-b")]) == 2:
+        return replace(typed[0], value=math.hypot(typed[0].value, typed[1].value)), k
     for role in _PREFERENCE:
         if found := next((column for column in columns if column.role == role), None):
             return figures[found.index], k

@@ -26,11 +26,15 @@ WIDE_BRACKETS = str.maketrans("（）［］％", "()[]%")
 
 
 def unit_in(heading: Cell) -> str:
-    text = _PERCENTAGE.sub(" ", text_of(heading)[:300].translate(WIDE_BRACKETS))
+    text = _PERCENTAGE.sub(" ", _respelt(text_of(heading)[:300].translate(WIDE_BRACKETS)))
     if found := _RELATIVE.search(text):
         return "dB" if re.fullmatch(_DECIBELS, found[1]) else found[1]
     found = _ABSOLUTE.search(text)
     return next(filter(None, found.groups())) if found else ""
+
+
+def _respelt(text: str) -> str:
+    return re.sub(r"(?<=[(\[/]) ?10(?:⁻⁶|\^?-6)(?!\d)", "ppm", text)
 
 
 def unit_for_all(text: str) -> str:
@@ -42,7 +46,7 @@ def unit_for_all(text: str) -> str:
 
 
 def without_unit(text: str) -> str:
-    text = _RELATIVE.sub(" ", text).strip()
+    text = _RELATIVE.sub(" ", _respelt(text)).strip()
     return _ABSOLUTE.sub(" ", text).strip() or text
 
 

@@ -22,6 +22,8 @@ ROLES = {
     "multiplier": "1 / divisor",
     "uncorrected": "Uncorrected deviation",
     "u": "Standard uncertainty u",
+    "u-a": "u of Type A",
+    "u-b": "u of Type B",
     "sensitivity": "Sensitivity c",
     "contribution": "Contribution c·u",
     "variance": "Contribution squared",
@@ -33,7 +35,7 @@ ROLES = {
     "rationale": "Rationale",
     "data_key": "Data key of an export",
 }
-VALUE_ROLES = ("limits", "plus", "minus", "u", "contribution")
+VALUE_ROLES = ("limits", "plus", "minus", "u", "u-a", "u-b", "contribution")
 SHAPE_ROLES = ("distribution", "divisor", "k", "multiplier")
 # A bare "value" may be the limits or the best estimate; the figures beside it decide.
 VALUE = "value"
@@ -43,7 +45,7 @@ FULL_WIDTH = r"(?:full|total) (?:width|range|span)|peak to peak|spannweite|gesam
 _SHORTHAND = {
     "FULL_WIDTH": FULL_WIDTH,
     "UNCERTAINTY": r"(?:uncertaint(?:y|ies)|uncert|unc|(?:mess)?unsicherheit(?:en)?|incertitudes?)",
-    "UI": r"u ?(?:i|x ?i?|i ?x ?i?)?",
+    "UI": r"u ?(?:[ij]|x ?i?|i ?x ?i?)?",
     "<": r"(?:.* )?",
     ">": r"(?: .*)?",
 }
@@ -137,7 +139,7 @@ def roles_of(heading: Cell) -> list[str]:
     if not isinstance(heading, str) or not text or len(text) > 90:
         return []
     bare = without_unit(text)
-    plain = words(re.sub(r"\[.*?\]|\(k ?=.*?\)", "", bare))
+    plain = words(re.sub(r"\[.*?\]|\(k ?=.*?\)|(?<=^u) ?=.*", "", bare))
     if "±" in text or re.search(r"\+ ?/? ?[-−–]", text):
         first = ["limits"] if not re.search(r"standard|std|type|^u ?(i|x)|\bci?\b", plain) else []
     elif sign := re.fullmatch(r"\(?([+−–-])\)?[\w ]*|[\w ]*\(?([+−–⁺⁻-])\)?", bare):
@@ -146,6 +148,12 @@ def roles_of(heading: Cell) -> list[str]:
         first = ["limits"] if re.fullmatch(r"U( ?\(.*\))?", bare) else []
     found = first + [role for role, pattern in _HEADINGS if pattern.fullmatch(plain)]
     return list(dict.fromkeys(found))
+
+
+def type_named(heading: Cell) -> str:
+    """Return A or B for a heading that names only that type of evaluation."""
+    found = re.fullmatch(r"(?:u )?typ[eo]? ([ab])(?: u\w*)?", words(without_unit(text_of(heading))))
+    return found[1].upper() if found else ""
 
 
 def total_named(label: Cell, *, loosely: bool = False) -> str | None:
