@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from budgets.readers.certificate_pdf.details import is_label
+from budgets.readers.certificate_pdf.details import has_date, is_label
 from budgets.readers.certificate_pdf.lines import PdfLine, Phrase, amount_in
 from budgets.readers.traces.units import frequency_unit
-from budgets.readers.traces.words import names_frequency
+from budgets.readers.traces.words import conductor, names_frequency, polarisation
 
 Span = tuple[float, float]
 _MAX_HEADING_LINES = 7
@@ -44,16 +44,31 @@ def overlaps(cell: Phrase, span: Span) -> bool:
 
 def find_blocks(lines: list[PdfLine]) -> list[RowBlock]:
     blocks, above = [], list[PdfLine]()
-    for is_row, group in groupby((line for line in lines if not line.has_page_number), _is_row):
+    for is_row, group in groupby(filter(_has_content, lines), _is_row):
         run = list(group)
         if is_row and any(line.numbers > 1 for line in run) and len(spans := _spans(run)) <= _MAX_COLUMNS:
-            taken = _heading_lines(above, run[0], spans)
-            rest = above[: len(above) - len(taken)]
+            taken, rest = _split_headings(above, run[0], spans)
             blocks.append(RowBlock(run, spans, _headings(taken, spans) if taken else [], taken, rest))
             above = []
         else:
             above += run
     return blocks
+
+
+def _has_content(line: PdfLine) -> bool:
+    return not line.has_page_number and not re.fullmatch(r"[-=_]{3}[-=_ ]*", line.text)
+
+
+def _split_headings(
+    above: list[PdfLine], first_row: PdfLine, spans: list[Span]
+) -> tuple[list[PdfLine], list[PdfLine]]:
+    """Return the headings and the other lines, of which “Line L1” may stand below the headings."""
+    for line in above[-1:]:
+        is_section = len(line.cells) == 1 and (conductor(line.text) or polarisation(line.text))
+        if is_section and len(spans) > 2 and (taken := _heading_lines(above[:-1], line, spans)):
+            return taken, [*above[: -1 - len(taken)], line]
+    taken = _heading_lines(above, first_row, spans)
+    return taken, above[: len(above) - len(taken)]
 
 
 def _is_row(line: PdfLine) -> bool:
@@ -90,7 +105,8 @@ def _spans(lines: list[PdfLine]) -> list[Span]:
 
 def _heading_lines(above: list[PdfLine], first_row: PdfLine, spans: list[Span]) -> list[PdfLine]:
     """Return the lines that head the columns, from the lowest upwards."""
-    taken: list[PdfLine] = []
+    amount, taken = amount_in(first_row.cells[0].text), list[PdfLine]()
+    in_hertz = amount and frequency_unit(amount[1])
     for line in reversed(above[-_MAX_HEADING_LINES:]):
         gap, first = line.gap_to(taken[-1] if taken else first_row), line.cells[0]
         if len(line.cells) > 1:
@@ -100,18 +116,20 @@ def _heading_lines(above: list[PdfLine], first_row: PdfLine, spans: list[Span]) 
             is_inside = first.left > spans[0][1] and sum(overlaps(first, span) for span in spans) < 2
             is_frequency = _names_frequency(first) or (gap < 0 and first.right < spans[-1][0])
             fits = is_frequency or (is_inside and gap < (0.6 if taken else 2))
-        if not fits or (taken and _lists_details(line, above)):
+        is_named = any(names_frequency(cell.text) for each in taken for cell in each.cells)
+        if not fits or ((is_named or in_hertz) and taken and _lists_details(line, above)):
             break
         taken.append(line)
-    amount = amount_in(first_row.cells[0].text)
     is_headed = any(names_frequency(cell.text) for line in taken for cell in line.cells) or (
-        amount and frequency_unit(amount[1]) and taken and _is_one_each(taken[0].cells, spans)
+        in_hertz and taken and _is_one_each(taken[0].cells, spans)
     )
     return taken if is_headed and sum(len(line.cells) for line in taken) > 1 else []
 
 
 def _lists_details(line: PdfLine, above: list[PdfLine]) -> bool:
-    """Tell whether it is set like a line that gives the certificate's number, a date or the like."""
+    """Tell whether it gives the certificate's number, a date or the like, or is set like such a line."""
+    if any(is_label(cell.text) and len(cell.text) > 8 for cell in line.cells) or has_date(line.text):
+        return True
     return len(line.cells) == 2 and any(
         len(each.cells) == 2
         and is_label(each.cells[0].text)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import takewhile
 
 from budgets.readers.certificate_pdf.lines import PdfLine, PdfPage, Phrase
 from budgets.readers.files.dates import (
@@ -39,6 +38,8 @@ _LABELS = {
 _PATTERNS = {
     name: re.compile(rf"(?i)(?:{each})(?![^\W\d])(?:\.| ?[:#])*\s*") for name, each in _LABELS.items()
 }
+# A dash, or the label in Chinese, Japanese or Korean.
+_LEAD = re.compile(r"^(?:- |[\u3040-\u9fff\uac00-\ud7af/]+ (?=[A-Za-z]))")
 _NAMES = {
     "number": "certificate number",
     "serial": "serial number",
@@ -54,6 +55,9 @@ _OTHER_EQUIPMENT = re.compile(
     r"(?i)[\d. ]*(?:(?:\w+ )?(?:standards?|equipment|instruments) used"
     r"|reference (?:standard|equipment|instrument)s?"
     r"|(?:verwendete )?(?:normale|messmittel|messgeräte)|étalons utilisés)[^.]{0,30}"
+)
+_ITEM = re.compile(
+    r"(?i)[\d. ]*(?:\w+ (?:calibrated|under (?:test|calibration))|calibrated \w+|kalibriergegenstand):?"
 )
 _LABORATORY = re.compile(
     r"(?i)labor|\blabs?\b|service|dienst|institut|metrolog|\b(gmbh|ltd|inc|llc|ab|ag|bv|oy|sas|srl)\b"
@@ -82,12 +86,17 @@ class CertificateDetails:
 def find_details(pages: list[PdfPage], warnings: list[str]) -> CertificateDetails:
     found: dict[str, list[str]] = {}
     for page in pages[:2]:
-        lines = list(takewhile(lambda line: not _OTHER_EQUIPMENT.fullmatch(line.text), page.lines))
+        lines, is_other = list[PdfLine](), False
+        for line in page.lines:
+            is_other = bool(_OTHER_EQUIPMENT.fullmatch(line.text)) or (
+                is_other and not _ITEM.fullmatch(line.text)
+            )
+            lines += [line] * (not is_other)
         stated: dict[str, list[str]] = {}
         for name, value in _labelled(lines):
             stated.setdefault(name, []).append(value)
         found = stated | found
-        if len(lines) < len(page.lines):
+        if is_other:
             break
     if "calibration_lab" not in found and pages and (letterhead := _letterhead(pages[0].lines)):
         found["calibration_lab"] = [letterhead]
@@ -124,12 +133,17 @@ def _dates_in(text: str) -> list[str]:
     return re.findall(rf"(?<![\w/.-])(?:{DATE_PATTERN}|{SHORT_DATE_PATTERN})(?![\d/-])", text)
 
 
+def has_date(text: str) -> bool:
+    return any(map(possible_dates, _dates_in(text)))
+
+
 def is_label(text: str) -> bool:
     return _label(text) is not None
 
 
 def _label(text: str) -> tuple[str, str] | None:
     """Return which detail a text names, and what follows the label and any translation of it."""
+    text = _LEAD.sub("", text)
     for name, pattern in _PATTERNS.items():
         if found := pattern.match(text):
             rest = text[found.end() :]

@@ -68,7 +68,7 @@ def join_blocks(blocks: list[RowBlock], warnings: list[str]) -> list[PrintedTabl
                         f"Page {page}: a table without headings was given those of the one before."
                     )
                 tables.append(table := PrintedTable(title, names))
-            elif fresh and all(table is not each for each in current):
+            elif fresh and not _are_remarks(fresh, spans) and all(table is not each for each in current):
                 warnings.append(
                     f"Page {page}: the rows below “{fresh[-1].text[:60]}” "
                     "were taken to continue the table before."
@@ -88,12 +88,19 @@ def _columns_continued(block: RowBlock, spans: list[Span]) -> list[Span]:
     if block.has_other_headings:
         return []
     cells = [cell for line in block.lines for cell in line.cells]
-    if len(block.spans) < len(spans):
+    if len(block.spans) > len(spans):
+        # A remark beside the numbers makes no column.
+        cells = [cell for cell in cells if cell.is_numeric or any(overlaps(cell, span) for span in spans)]
+    if len(block.spans) != len(spans):
         return spans if all(sum(overlaps(cell, span) for span in spans) == 1 for cell in cells) else []
     # Facing pages have different margins, so only the distances between the columns must agree.
     shifts = [sum(new) / 2 - sum(old) / 2 for new, old in zip(block.spans, spans, strict=False)]
-    is_alike = len(block.spans) == len(spans) and max(shifts) - min(shifts) < 3 * cells[0].size
+    is_alike = max(shifts) - min(shifts) < 3 * cells[0].size
     return block.spans if is_alike else []
+
+
+def _are_remarks(lines: list[PdfLine], spans: list[Span]) -> bool:
+    return all(line.cells[0].left > spans[-1][1] for line in lines)
 
 
 def _with_unit_above(headings: list[str], block: RowBlock) -> list[str]:

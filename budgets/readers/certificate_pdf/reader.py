@@ -1,6 +1,7 @@
 """The certificate reader: a PDF's bytes in, its details and its traces out."""
 
-from dataclasses import dataclass, field, fields
+import re
+from dataclasses import dataclass, field, fields, replace
 
 from budgets.readers.certificate_pdf.details import CertificateDetails, find_details
 from budgets.readers.certificate_pdf.lines import PdfPage
@@ -60,10 +61,27 @@ def read_table_file(
     pdf = open_certificate(content)
     if not pdf.text:
         raise ReadError(f"{pdf.why_no_tables} Type or paste its tables.")
-    parsed = read_traces(kind, pdf.text.encode(errors="replace"), options=options)
+    try:
+        parsed = read_traces(kind, pdf.text.encode(errors="replace"), options=options)
+    except ReadError as error:
+        raise _quoting_rows(error, pdf.text.split("\n")) from None
     parts = {each.name: getattr(parsed, each.name) for each in fields(parsed)}
     parts["warnings"] = [*pdf.warnings, *parsed.warnings]
     return CertificateTraceFile(**parts, certificate=pdf.details)
+
+
+def _quoting_rows(error: ReadError, lines: list[str]) -> ReadError:
+    """Name a row by its cells, since the PDF does not show the lines of the text that was made from it."""
+
+    def quoted(found: re.Match[str]) -> str:
+        cells = " ".join(lines[int(found[1]) - 1].split())
+        return f"The row “{cells[:80]}”"
+
+    named = ReadError(
+        *(replace(each, message=re.sub(r"^Line (\d+)", quoted, each.message)) for each in error.problems)
+    )
+    named.columns = error.columns
+    return named
 
 
 def _unseen(page: PdfPage, has_table: bool) -> str | None:

@@ -1,5 +1,6 @@
 """A PDF's tables and its statements of uncertainty, written out as text for the table reader."""
 
+import math
 import re
 from itertools import groupby
 
@@ -42,9 +43,24 @@ def transcribe(pages: list[PdfPage], warnings: list[str]) -> tuple[str, list[int
         for cell in line.cells
         if cell.mark
     ][:_MARKS_NAMED]
+    places = {line: at for at, line in enumerate(lines)}
+    for table in tables:
+        _add_lost_rows(table, [line for line in rest if line.numbers > 1], places)
     stray = stray_lines(pages)
     parts = [*(_written(table, stray) for table in tables), "\n".join(dict.fromkeys(notes.values()))]
     return "\n\n".join(parts).strip("\n") + "\n", table_pages
+
+
+def _add_lost_rows(table: PrintedTable, unused: list[PdfLine], places: dict[PdfLine, int]) -> None:
+    """Put a row that fell out of the middle of a table at its end, marked so that it must be corrected."""
+    width, on_page = len(table.headings), dict[int, list[int]]()
+    for line in table.lines:
+        on_page.setdefault(line.page, []).append(places[line])
+    for line in unused:
+        own = on_page.get(line.page, [0])
+        if line.cells[0].is_numeric and min(own) < places[line] < max(own):
+            cells = [f"?{line.cells[0].text}", *(cell.text for cell in line.cells[1:] if cell.is_numeric)]
+            table.pieces.append((math.inf, math.inf, [[*cells, *[""] * width][:width]]))
 
 
 def _written(table: PrintedTable, stray: set[PdfLine]) -> str:

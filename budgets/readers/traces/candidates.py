@@ -9,7 +9,7 @@ import numpy as np
 
 from budgets.readers.traces import evidence, level_columns, settings, spread_columns, unused_columns, words
 from budgets.readers.traces.layout import NO_HEADING, TableLayout, TraceColumn
-from budgets.readers.traces.tables import NumberTable
+from budgets.readers.traces.tables import MAX_LABELS, NumberTable
 from budgets.readers.traces.trace_file import Kind, ReadOptions
 from budgets.readers.traces.units import RATIO, unit_in
 
@@ -86,6 +86,8 @@ def find_bookkeeping(layout: TableLayout, kind: Kind) -> None:
     frequency = next(iter(layout.having("frequency")), None)
     if frequency and not layout.having("frequency-to") and kind != "limit":
         _find_key(layout, frequency)
+        if kind == "calibration" and not layout.keys:
+            _find_settings_of_runs(layout, frequency)
     aside = {}
     for column in _open_values(layout):
         numbers = layout.numbers(column)
@@ -134,6 +136,34 @@ def _find_key(layout: TableLayout, frequency: TraceColumn) -> None:
             layout.keys.add(column.index)
             column.skip("it tells the traces apart")
             return
+
+
+def _find_settings_of_runs(layout: TableLayout, frequency: TraceColumn) -> None:
+    """Take for labels the columns that change only where the frequencies start again, as a step does."""
+    table, hertz = layout.table, layout.cells(frequency)
+    starts = np.flatnonzero(np.append(True, hertz[1:] < hertz[:-1]))
+    lengths = np.diff(np.append(starts, len(hertz)))
+    if not 1 < len(starts) <= MAX_LABELS or lengths.min() < evidence.FEWEST:
+        return
+    values = {
+        each.index: each
+        for each in layout.having("value", "skip")
+        if not (each.chosen.role or words.names_tolerance(each.name))
+    }
+    for index in (at for at in range(table.values.shape[1]) if at in values or at not in table.numeric):
+        column, tags = values.get(index), table.tags[:, index]
+        cells = table.values[:, index] if column else np.where(tags, tags, np.nan)
+        filled = np.repeat(cells[starts], lengths)
+        is_setting = evidence.is_whole(filled) and ((cells == filled) | np.isnan(cells)).all()
+        if not is_setting or np.ptp(filled) == 0 or [column] == layout.having("value"):
+            continue
+        if column:
+            numbers, filled = np.unique(filled, return_inverse=True)
+            filled += len(table.vocabulary)
+            table.vocabulary += [f"{each:g} {column.unit or ''}".strip() for each in numbers]
+            column.skip("it tells the traces apart")
+        tags[:] = filled
+        layout.keys.add(index)
 
 
 def weigh(layout: TableLayout, kind: Kind, options: ReadOptions) -> None:

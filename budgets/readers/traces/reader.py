@@ -25,7 +25,7 @@ from budgets.readers.traces import (
 from budgets.readers.traces.assembly import Assembly
 from budgets.readers.traces.columns import lay_out
 from budgets.readers.traces.headings import find_headings
-from budgets.readers.traces.layout import FREQUENCY_ROLES, TableLayout
+from budgets.readers.traces.layout import FREQUENCY_ROLES, NAMED_OTHERWISE, TableLayout, TraceColumn
 from budgets.readers.traces.tables import NumberTable, place
 from budgets.readers.traces.trace_file import Kind, ReadOptions, Trace, TraceFile
 
@@ -110,7 +110,9 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
             assembly.add(layout)
             warnings += layout.warnings
             warnings += [
-                f"Skipped {each}: {each.why_skipped}." for each in layout.having("skip") if each.why_skipped
+                f"Skipped {each}: {_why_skipped(each, options)}."
+                for each in layout.having("skip")
+                if each.why_skipped
             ]
         if not assembly.traces:
             raise ReadError(
@@ -124,12 +126,20 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
         error.columns = [column for layout in layouts for column in layout.described()]
         raise
     traces = _named_apart(assembly.traces, layouts)
-    if kind == "calibration":
+    if kind == "calibration" and any(trace.uncertainty is None for trace in traces):
         stated = assembly.stated or uncertainties.in_notes(found.notes, warnings, proves=options.proves)
         own = uncertainties.by_table(stated, tables)
+        for layout in tables:
+            own |= uncertainties.in_footer(layout, found.notes_by_sheet.get(layout.table.sheet, []))
         traces = [uncertainties.with_stated(each, own.get(each.column, stated), warnings) for each in traces]
         warnings += uncertainties.unused(stated, traces) if options.proves else []
     return TraceFile(traces, warnings, [column for layout in layouts for column in layout.described()])
+
+
+def _why_skipped(column: TraceColumn, options: ReadOptions) -> str:
+    if options.proves and column.why_skipped == NAMED_OTHERWISE:
+        return f"{NAMED_OTHERWISE} than a result, such as a limit, a margin or a setting"
+    return column.why_skipped
 
 
 # A sum that overflows only fails its test.

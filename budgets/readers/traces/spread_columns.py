@@ -12,6 +12,7 @@ from budgets.readers.traces.units import RATIO
 
 _UPPER = r"\+(?!/?-)|\b(upper|plus|pos\w*|high|max|ober\w*|sup\w*)\b"
 _LOWER = r"(?<![+/])[-−–](?![^\W\d])|\b(lower|minus|neg\w*|low|min|unter\w*|inf\w*|moins)\b"
+_STANDARD = re.compile(r"u(?:_?c)?(?: ?\(\w+\))?")
 
 # For each column of values, by id, its columns of uncertainty.
 Pairs = dict[str, list[TraceColumn]]
@@ -149,6 +150,9 @@ def _keep_one_k(spreads: list[TraceColumn], warnings: list[str]) -> bool:
 def _settle_rivals(
     layout: TableLayout, value: TraceColumn, spreads: list[TraceColumn], warnings: list[str]
 ) -> None:
+    if len(chosen := [each for each in spreads if each.chosen.role]) == 1 and not _are_sides(layout, spreads):
+        spreads[:] = chosen
+        return
     named = [each for each in spreads if _is_named(each)]
     if len(named) == 1 and not _are_sides(layout, spreads):
         others = " and ".join(str(each) for each in spreads if each not in named)
@@ -160,7 +164,9 @@ def _settle_rivals(
     if all(each.chosen.role for each in spreads) or _are_sides(layout, spreads):
         warnings.append(_larger_taken(spreads))
         return
-    expanded = [each for each in spreads if stated_k(each.heading, []) != 1 and each.name not in ("u", "uc")]
+    expanded = [
+        each for each in spreads if stated_k(each.heading, []) != 1 and not _STANDARD.fullmatch(each.name)
+    ]
     if len(expanded) != 1:
         raise _asked(spreads, f"The U of {value} may be in {' or in '.join(map(str, spreads))}.")
     spreads[:] = expanded

@@ -18,7 +18,7 @@ from budgets.readers.traces.notation import with_plain_ranges
 from budgets.readers.traces.points import Mask, Rows, cell_values, listed
 from budgets.readers.traces.rows import NumberRow, parse_cell
 from budgets.readers.traces.trace_file import Floats, Trace
-from budgets.readers.traces.units import HERTZ
+from budgets.readers.traces.units import HERTZ, unit_in
 
 _AMOUNT = re.compile(r"(?<![\w.,+/-])(?:±|\+/-)?\s*(\d+(?:[.,]\d+)?)\s*dB(?![a-zA-Zµμ])")
 _SIDES = re.compile(r"\+ ?(\d+(?:[.,]\d+)?) ?(?:dB)? ?/? ?[-−–] ?(\d+(?:[.,]\d+)?) ?dB")
@@ -29,6 +29,9 @@ _PLAINLY_STATED = re.compile(
 )
 _RANGE = re.compile(
     r"(?i)(?<![\d.,])\d[\d.,]*\s*(?:[kmg]?hz)?\s*(?:-|–|to|bis|…|\.\.\.)\s*\d[\d.,]*\s*[kmg]?hz"
+)
+_EARLIER_SENTENCES = re.compile(
+    r"(?:(?!(?i:uncert|unsicher|incert)|\bU\b).)*\. (?=[A-Z].*(?i:uncert|unsicher|incert))"
 )
 _HERTZ = r"(?<![\d.,])\d[\d.,]{0,20} ?[kmg]?hz"
 _OF_OTHER_EQUIPMENT = (
@@ -60,9 +63,11 @@ class Stated:
     line: int = 0
     # Where it is one of several in a sentence and its quantity is not known: the words that go with it.
     clause: str = ""
+    polarisation: str | None = None
 
     def suits(self, trace: Trace) -> bool:
         is_named = not self.clause or words.folded(trace.name) in self.clause
+        is_named = is_named and self.polarisation in (None, trace.polarisation)
         return fits(self.unit or "dB", trace.unit) and self.quantity in (None, trace.quantity) and is_named
 
 
@@ -118,11 +123,12 @@ def _by_quantity(text: str, k: float | None) -> list[Stated]:
     ][:21]
     stated, shared = [], Counter(unit for *_, unit in found)
     for clause, amount, unit in found:
-        quantity = words.quantity(clause)
-        named = words.folded(clause) if shared[unit] > 1 and not quantity else ""
-        stated.append(Stated([(0.0, np.inf, amount)], unit, k, quantity, clause=named))
+        quantity, side = words.quantity(clause), words.polarisation(clause)
+        named = words.folded(clause) if shared[unit] > 1 and not (quantity or side) else ""
+        stated.append(Stated([(0.0, np.inf, amount)], unit, k, quantity, clause=named, polarisation=side))
     are_apart = all(
-        one.unit != other.unit or one.quantity != other.quantity for one, other in combinations(stated, 2)
+        (one.unit, one.quantity, one.polarisation) != (other.unit, other.quantity, other.polarisation)
+        for one, other in combinations(stated, 2)
     )
     is_whole = len(_AMOUNT.findall(text)) == shared["dB"]
     is_needed = 1 < len(stated) <= 20 or (len(stated) == 1 and stated[0].unit in ("Ω", "°"))
@@ -142,6 +148,21 @@ def _with_closed_ranges(text: str) -> str:
     text = re.sub(rf"(?i)({_HERTZ}) up to ({_HERTZ})", r"\1 to \2", text)
     text = re.sub(rf"(?i)(?:up to|below) ({_HERTZ})", r"0 to \1", text)
     return re.sub(rf"(?i)(?:above|f ?[>≥]=?) ?({_HERTZ})", rf"\1 to {HIGHEST_HZ / 1e9:.0f} GHz", text)
+
+
+def in_footer(layout: TableLayout, notes: list[NumberRow]) -> dict[str, list[Stated]]:
+    """Return each column's U from a last row such as “U (k = 2) | 1.5 | 0.25”."""
+    key = next((each.index for each in layout.having("frequency")), 0)
+    for row in (each for each in notes if 0 < each.line - layout.table.lines[-1] <= 2):
+        label, values = row.cell(key), [each for each in layout.having("value") if each.index in row.numbers]
+        if len(values) > 1 and words.names_uncertainty(label) and not words.names_tolerance(label):
+            k, unit = stated_k(label, notes), unit_in(label)[0]
+            return {
+                each.id: [Stated([(0.0, np.inf, abs(cell.value))], cell.unit or unit or each.unit, k)]
+                for each in values
+                for cell in [row.numbers[each.index]]
+            }
+    return {}
 
 
 def by_table(stated: list[Stated], layouts: list[TableLayout]) -> dict[str, list[Stated]]:
@@ -167,6 +188,8 @@ def in_notes(notes: list[NumberRow], warnings: list[str], *, proves: bool) -> li
             warnings.append(f"The uncertainty in {quoted} may be that of other equipment, and was not used.")
             continue
         announced = announced or mentions
+        if proves and (earlier := _EARLIER_SENTENCES.match(text)) and "±" in earlier[0]:
+            text = text[earlier.end() :]
         if proves and mentions and (several := _by_quantity(row.raw or text, stated_k(text, notes))):
             # Per cent of a value in per cent may be relative or absolute.
             once += [each for each in several if each.unit != "%"]

@@ -56,7 +56,8 @@ _FACTOR = re.compile(
 _CYRILLIC_UNIT = re.compile(r"\b(?:[кМГ]?Гц|Ом|дБ ?\(?(?:мк[ВА]|м|1)?(?:/м)?\)?)(?!\w)")
 _LATIN = {"Гц": "Hz", "Ом": "Ω", "дБ": "dB", "мк": "µ"} | dict(zip("кМГВАм", "kMGVAm", strict=True))
 _FOREIGN = re.compile(
-    r"(?:[(\[/]|\bin) ?(?:K|° ?[CF]|[mµμunp]?[sFH]|[cm]?m|[hk]?Pa|mbar|% ?r\.?[hHF]\.?)[)\]]?$|\w\w [cm]?m$"
+    r"(?:[(\[/]|\bin) ?(?:K|° ?[CF]|[mµμunp]?[sFH]|[cm]?m|met(?:er|re)s?|[hk]?Pa|mbar|% ?r\.?[hHF]\.?)[)\]]?$"
+    r"|\w\w [cm]?m$"
 )
 
 

@@ -217,6 +217,10 @@ def _is_no_level(layout: TableLayout, column: TraceColumn, kind: Kind) -> bool:
         return True
     if evidence.is_counter(numbers) or any(np.array_equal(cells, each) for each in levels):
         return True
+    # With this detector an analyser saves the least of each bin after the greatest.
+    has_minima = any(words.says(r"^detector auto ?peak", row.text) for row in layout.own[-60:])
+    if has_minima and len(levels) == 1 and (cells <= levels[0]).all():
+        return True
     limits = [layout.cells(each) for each in layout.having("skip") if each.why_skipped == NAMED_OTHERWISE]
     return kind == "scan" and (
         (evidence.is_constant(numbers) and evidence.is_whole(numbers))

@@ -77,3 +77,14 @@ def test_the_encoding_can_be_chosen(read):
     assert "Choose its encoding" in read(content)["warnings"][-1]
     document = read(content, {"file.encoding": "windows-1251"})["document"]
     assert (document["unit"], document["contributions"][0]["name"]) == ("dB", "Кабель")
+
+
+def test_powers_of_ten_spaced_digits_and_a_sensitivity_with_a_unit(read):
+    preview = read("""
+        Quantity|Estimate|Standard uncertainty|Distribution|Sensitivity|Contribution
+        RS|10 000,053 Ω|3,0 mΩ|normal|1,0|3,0 mΩ
+        dT|0 K|0,08 K|normal|0,05 Ω/K|4,0 mΩ
+        r|1,000 010 5|1,2×10-6|normal|10 000 Ω|12,0 mΩ
+        RX|||||13,0 mΩ
+    """)
+    assert stated(preview) == (13, "mΩ", True)

@@ -127,3 +127,53 @@ def test_a_ditto_mark_repeats_the_distribution(read):
 def test_a_standard_deviation_is_a_row_however_small(read):
     text = "Source|Distribution|Value\nAlpha|Std. deviation|0.1\nBeta|k=2|0.3\nGamma|k=2|8\nU||8.0"
     assert len(read(text)["document"]["contributions"]) == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "question"),
+    [
+        (f"{BUDGET}\nU (k=2)|||2.60\n\nBłąd|||0.15\nSzum|||0.30\nRazem|||3.05", "adds further terms"),
+        (f"{BUDGET}\nU (k=1.64)|||2.13\nU (k=3)|||3.90", "states U for k = 1.64 and 3"),
+        (
+            f"{BUDGET}\nOf the first two contributions above, only the larger is counted.\n{TOTAL.format('1.265')}",
+            "line 5 change how",
+        ),
+        ("Source|Granica|Distribution\nAlpha|0.6|k=2\nBeta|0.8|k=2\nU|1.4", "column B hold “Limits ±”"),
+    ],
+)
+def test_a_total_that_the_reading_does_not_explain_is_asked_about(read, text, question):
+    assert question in asked(read(text))
+
+
+def test_rows_that_two_budgets_share_are_asked_about(read):
+    first = f"{HEADINGS}\n{ROWS[0]}\n{ROWS[1]}\nLow band\n{ROWS[2]}\nU|||2.60"
+    preview = read(f"{first}\nHigh band\nGamma|0.75|k=2|0.375\nU|||1.250")
+    assert outcome(preview) == [2.6, None]
+    assert "lines 2 to 3 belong" in preview["budgets"][1]["questions"][0]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (f"{BUDGET}\nU (k=1.64)|||2.13\nU (k=2)|||2.60", 2.6),
+        (f"U_lab|2.60|U_cispr|3.4\n\n{BUDGET}", 2.6),
+        (f"{BUDGET}\n{TOTAL.format('1.300')}\nt95|||2.45\nU95|||3.185", 3.185),
+        (f"{BUDGET}\nThe expanded uncertainty is 1.96 × 1.300 dB = 2.55 dB", 2.548),
+        ("\n".join([HEADINGS, "1|2|3|4", *ROWS, "U|||2.60"]), 2.6),
+        ("Component|Type A (%)|Type B (%)\nAlpha|0.3|0.4\nBeta||1.2\nRSS|0.30|1.265\nU (k=2)|2.60", 2.6),
+    ],
+)
+def test_what_stands_around_the_rows_is_told_from_them(read, text, expected):
+    preview = read(text)
+    assert (outcome(preview), preview["proven"]) == ([expected], True)
+
+
+def test_numbered_symbols_are_no_distributions(read):
+    text = "Símbolo|Fonte|Valor ±|Distribuição\nu0|Padrão|0.3|Retangular\nu1|Deriva|0.4|Retangular"
+    assert outcome(read(f"{text}\nu2|Resolução|1.2|Retangular")) == [round(2.6 / 3**0.5, 3)]
+
+
+def test_a_summary_of_results_is_no_budget(read, workbook):
+    summary = [["Test", "uc (dB)", "U (dB)"], ["Conducted", 1.3, 2.6], ["Radiated", 2.1, 4.2]]
+    content = workbook(Summary=summary, Conducted=[line.split("|") for line in BUDGET.splitlines()])
+    assert outcome(read(content)) == [2.6]

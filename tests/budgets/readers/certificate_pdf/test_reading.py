@@ -383,3 +383,57 @@ def test_details_below_labels_that_are_set_right():
     body = html_table(["Certificate No.", "Serial No."], [("P-1", "17")]) + html_table(PAIR, POINTS[:3])
     details = open_certificate(typeset(body, details={})).details
     assert (details.number, details.serial) == ("P-1", "17")
+
+
+def test_a_row_between_the_lines_of_a_wrapped_remark_is_read():
+    page = typed(
+        HEAD,
+        "10           0.25",
+        " " * 30 + "measured",
+        "20           0.35" + " " * 13 + "again",
+        " " * 30 + "later",
+        "100          0.75",
+    )
+    parsed = read(by_hand(page))
+    assert ([points(each) for each in parsed.traces], parsed.warnings) == (
+        [[(10, 0.25), (20, 0.35), (100, 0.75)]],
+        [],
+    )
+
+
+def test_a_row_that_falls_out_of_its_table_must_be_corrected():
+    page = typed(
+        HEAD,
+        "10           0.25",
+        "Note",
+        " " * 28 + "20    0.35    7",
+        "Note",
+        "100          0.75",
+        "200          0.95",
+    )
+    with pytest.raises(ReadError, match=r"The row “\?20 0\.35”"):
+        read(by_hand(page))
+
+
+def test_labels_over_their_values_and_a_rule_are_no_headings():
+    page = typed(
+        "Serial No.   Cal. Date",
+        "102719       14-Mar-2025",
+        HEAD,
+        "----------   ---------",
+        "10           0.25",
+        "100          0.75",
+    )
+    parsed = read(by_hand(page))
+    assert ([each.name for each in parsed.traces], parsed.certificate.serial) == (["Loss"], "102719")
+
+
+def test_the_item_may_be_described_after_the_reference_standard():
+    page = typed("Reference standard", "Serial No.: 101877", "Item calibrated", "Serial No.: 103374")
+    assert open_certificate(by_hand(page)).details.serial == "103374"
+
+
+def test_a_section_directly_below_the_headings_names_its_table():
+    rows = ["10           0.25        0.1", "100          0.75        0.1"]
+    page = typed(f"{HEAD}   U (dB)", "             Line L1", *rows, "             Line N", *rows)
+    assert [each.name for each in read(by_hand(page)).traces] == ["Loss (Line L1)", "Loss (Line N)"]

@@ -105,6 +105,7 @@ def spreads(reading):
         ("Loss (dB);Accuracy (± dB);U (dB)", "x;0.5;0.06", [0.06]),
         ("Loss (dB);Tolerance (dB);Deviation (dB);U (dB)", "x;±0.5;0.1;0.06", [0.06, 0.06]),
         ("Loss (dB);U (dB);u (dB)", "x;0.06;0.03", [0.06]),
+        ("Loss (dB);u_c (dB);U (dB)", "x;0.03;0.06", [0.06]),
         ("Loss (dB);U upper (dB);U lower (dB)", "x;0.06;0.08", [0.08]),
         ("Loss (dB);U + (dB);U - (dB)", "x;0.06;0.08", [0.08]),
         ("Cal factor (%);U (%);Noise (K);Uncertainty", "x;0.004;0.01;0.006", [0.004]),
@@ -217,3 +218,20 @@ def test_a_u_in_a_language_that_is_not_understood_is_named(read):
     reading = read("calibration", POINTS + "Óvissa: 1,1 dB (k = 2)")
     assert spreads(reading) == [None]
     assert "“Óvissa: 1,1 dB (k = 2)” was not understood" in reading.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("below", "expected"),
+    [
+        ("U (k=2);1.0;1.4", [1, 1.4]),
+        ("The uncertainty is ±1.0 dB for horizontal and ±1.4 dB for vertical polarisation.", [1, 1.4]),
+        ("The site meets the ±4 dB criterion. The uncertainty is 1.6 dB (k=2).", [1.6, 1.6]),
+    ],
+)
+def test_a_u_below_two_columns(read, below, expected):
+    assert spreads(read("calibration", table("Horizontal (dB);Vertical (dB)", "x;9.5") + below)) == expected
+
+
+def test_naming_one_of_two_rival_uncertainties_settles_them(read):
+    text = table("Loss (dB);Uncertainty 2024 (dB);Uncertainty 2026 (dB)", "x;0.5;0.06")
+    assert spreads(read("calibration", text, columns={"D": {"role": "uncertainty"}})) == [0.06]

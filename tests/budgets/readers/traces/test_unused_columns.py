@@ -1,5 +1,7 @@
 """In a calibration table, no column goes unused or is taken for U unless something accounts for it."""
 
+from contextlib import nullcontext
+
 import pytest
 
 from budgets.readers import ReadError
@@ -89,3 +91,30 @@ def test_blocks_that_only_units_head_are_one_table(read):
     text = "MHz dB/m MHz dB/m\n30 15.8 80 9.3\n40 13.5 100 10.7\n\nU95 = 1.0 dB (k = 1.96)"
     (trace,) = read("calibration", text).traces
     assert (trace.values.tolist(), trace.uncertainty[0], trace.k) == ([15.8, 13.5, 9.3, 10.7], 1, 1.96)
+
+
+@pytest.mark.parametrize(
+    ("heading", "labels"),
+    [("Setting (dB)", ["10 dB", "20 dB"]), ("Step", ["10", "20"]), ("Place", ["A1", "B1"])],
+)
+@pytest.mark.parametrize("is_repeated", [False, True])
+def test_a_setting_that_changes_where_the_frequencies_start_again_names_the_traces(
+    read, heading, labels, is_repeated
+):
+    rows = [
+        f"{megahertz};{label if is_repeated or not at else ''};{10 * step + 10.01 + at}"
+        for step, label in enumerate(labels)
+        for at, megahertz in enumerate([10, 100, 900])
+    ]
+    reading = read("calibration", "\n".join([f"f (MHz);{heading};Loss (dB)", *rows]))
+    assert [(each.name, each.values[0]) for each in reading.traces] == [
+        (f"Loss {labels[0]}", 10.01),
+        (f"Loss {labels[1]}", pytest.approx(20.01)),
+    ]
+
+
+@pytest.mark.parametrize(("least", "is_read"), [(-90.5, True), (-60.5, False)])
+def test_the_minima_of_an_auto_peak_detector_are_skipped(read, least, is_read):
+    text = f"Detector;AUTOPEAK;\nx-Unit;Hz;\ny-Unit;dBm;\n1e6;-70.1;{least}\n2e6;-72.3;-88.1\n3e6;-71.2;-93.4"
+    with nullcontext() if is_read else pytest.raises(ReadError, match="may be levels"):
+        assert [each.values[0] for each in read("scan", text).traces] == [-70.1]
