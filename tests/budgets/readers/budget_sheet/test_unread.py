@@ -11,6 +11,7 @@ HEADINGS = "Source|Value (dB)|Distribution|u (dB)"
 ROWS = ["Alpha|0.6|k=2|0.300", "Beta|0.8|k=2|0.400", "Gamma|2.4|k=2|1.200"]
 MORE = "Delta|6.24|k=2|3.120"
 BUDGET = "\n".join([HEADINGS, *ROWS])
+LARGER = "Of the first two contributions above, only the larger is counted."
 TOTAL = "Combined uncertainty|||{}"
 
 
@@ -135,7 +136,7 @@ def test_a_standard_deviation_is_a_row_however_small(read):
         (f"{BUDGET}\nU (k=2)|||2.60\n\nBłąd|||0.15\nSzum|||0.30\nRazem|||3.05", "adds further terms"),
         (f"{BUDGET}\nU (k=1.64)|||2.13\nU (k=3)|||3.90", "states U for k = 1.64 and 3"),
         (
-            f"{BUDGET}\nOf the first two contributions above, only the larger is counted.\n{TOTAL.format('1.265')}",
+            f"{BUDGET}\n{LARGER}\nU|||2.53",
             "line 5 change how",
         ),
         ("Source|Granica|Distribution\nAlpha|0.6|k=2\nBeta|0.8|k=2\nU|1.4", "column B hold “Limits ±”"),
