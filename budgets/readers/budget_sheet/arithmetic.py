@@ -26,10 +26,10 @@ class TotalMatch:
 
 def digits_agreeing(stated: StatedFigure, value: float, leeway: float = 0) -> float:
     """Return how many digits of the value the figure reproduces, or 0 if it is not that value rounded."""
-    tolerance = 0.51 * stated.step + leeway + 1e-4 * value
+    tolerance = 0.51 * stated.step + leeway + 1e-4 * abs(value)
     if not stated.value or abs(stated.value - value) > tolerance:
         return 0
-    return max(math.log10(stated.value / (2 * tolerance)), 0.1)
+    return max(math.log10(abs(stated.value) / (2 * tolerance)), 0.1)
 
 
 def is_labelled_as_total(line: SheetLine) -> bool:

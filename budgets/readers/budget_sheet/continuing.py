@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import groupby
 
 from budgets.metrology import Catalogue
 from budgets.readers.budget_sheet.arithmetic import CONVINCING, match_total
@@ -43,16 +44,25 @@ def join_continued(tables: Sequence[BudgetTable], catalogue: Catalogue) -> list[
 
 def relate_neighbours(tables: Sequence[BudgetTable], catalogue: Catalogue) -> None:
     """Find the tables that are parts of one budget though their columns differ, and doubt any that may be."""
-    lone = [each for each in tables if each.variants == [""] and len(each.lines) <= MOST_LINES]
-    for at, table in enumerate(lone[1:], 1):
-        before = lone[at - 1]
-        if table.panel is not before.panel or table.panel.exported or _is_marked_apart(table):
+    for _, run in groupby(tables, lambda each: (each.panel.key, _is_lone(each))):
+        _relate([each for each in run if _is_lone(each)], catalogue)
+
+
+def _is_lone(table: BudgetTable) -> bool:
+    return table.variants == [""] and len(table.lines) <= MOST_LINES and not table.panel.exported
+
+
+def _relate(tables: Sequence[BudgetTable], catalogue: Catalogue) -> None:
+    for at, table in enumerate(tables):
+        earlier = [each for each in tables[:at] if each.of_kind("row")]
+        if not earlier or _is_marked_apart(table):
             continue
+        before = earlier[-1]
         if _restates(table, before):
             for line in table.of_kind("row"):
                 line.kind = "note"
-        elif count := _parts_needed(table, [each for each in lone[:at] if each.panel is table.panel]):
-            for part in lone[at - count + 1 : at + 1]:
+        elif count := _parts_needed(table, earlier):
+            for part in [*earlier[-count:], table][1:]:
                 part.continues = True
         elif count := _rows_shared(table, before):
             first, last = (before.of_kind("row")[at].number for at in (0, count - 1))

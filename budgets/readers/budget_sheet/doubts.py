@@ -17,7 +17,7 @@ from budgets.readers.budget_sheet.conditions import variant_in
 from budgets.readers.budget_sheet.draft import Draft
 from budgets.readers.budget_sheet.questions import spare_columns
 from budgets.readers.budget_sheet.table import BudgetTable
-from budgets.readers.budget_sheet.vocabulary import ROLES, SHAPE_ROLES, VALUE_ROLES, total_named
+from budgets.readers.budget_sheet.vocabulary import ROLES, SHAPE_ROLES, VALUE_ROLES, roles_of, total_named
 
 _OTHERWISE_COMBINED = r"[ck]orrel|[ck]ovarian|linearly|arithmetically"
 _DENIED = r"\b(no|not|none|kein\w*|nicht|non|pas|sans|without|un[ck]orrel\w*|neglect\w*|negligible|ignored)\b"
@@ -44,7 +44,7 @@ def note_doubts(draft: Draft, table: BudgetTable, columns: Sequence[BudgetColumn
         f"What does column {table.panel.letter(column.index)} hold? It was not used, and the rows do not "
         "give the sheet’s total."
         for column in spare_columns(table)
-        if draft.totals and column in columns and column not in table.twins_of_limits()
+        if draft.totals and column in columns and not roles_of(column.heading)
     ][:1]
 
 

@@ -69,9 +69,21 @@ def spare_columns(table: BudgetTable) -> list[BudgetColumn]:
     ):
         values = [figure.value for line in rows if (figure := figure_of(line.cells[column.index]))]
         unused = column.role == "ignore" and not column.recognised
-        if unused and 2 * len(values) > len(rows) and {*values} - {0, 1} and not is_counter(values):
+        if (
+            unused
+            and 2 * len(values) > len(rows)
+            and {*values} - {0, 1}
+            and not (is_counter(values) or _are_degrees_of_freedom(values))
+        ):
             spare.append(column)
     return spare
+
+
+def _are_degrees_of_freedom(values: Sequence[float]) -> bool:
+    """Sheets give most rows one large number in place of ∞."""
+    largest = max(values)
+    is_whole = all(value % 1 == 0 and value > 2 for value in values)
+    return is_whole and largest >= 50 and 2 * values.count(largest) > len(values)
 
 
 def ask_about_guesses(table: BudgetTable, spare: Sequence[BudgetColumn]) -> None:

@@ -178,3 +178,19 @@ def test_a_summary_of_results_is_no_budget(read, workbook):
     summary = [["Test", "uc (dB)", "U (dB)"], ["Conducted", 1.3, 2.6], ["Radiated", 2.1, 4.2]]
     content = workbook(Summary=summary, Conducted=[line.split("|") for line in BUDGET.splitlines()])
     assert outcome(read(content)) == [2.6]
+
+
+def test_degrees_of_freedom_under_an_unknown_heading_are_not_asked_about(read):
+    text = "Fuente|Valor|Distribución|Libertad\nSonda|0.6|k=2|50\nCable|0.8|k=2|50\nRuido|2.4|k=2|9"
+    assert outcome(read(text)) == [2.6]
+
+
+def test_negative_figures_may_add_up_too(read):
+    text = "Source|Estimate|u (dB)\nAlpha|-1.0|0.300\nBeta|-2.5|0.400\nRazem|-3.5|0.700"
+    assert [each["name"] for each in read(text)["document"]["contributions"]] == ["Alpha", "Beta"]
+
+
+def test_a_table_may_follow_one_that_only_restates_a_result(read):
+    result = "Quantity|Expanded uncertainty|Coverage factor\nY|2.6|2"
+    text = f"{BUDGET}\nU|||2.60\n\n{result}\n\n{HEADINGS}\n{MORE}\nEpsilon|2.6|k=2|1.300\nU|||6.76"
+    assert outcome(read(text)) == [2.6, 6.76]
