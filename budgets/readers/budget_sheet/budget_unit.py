@@ -10,8 +10,8 @@ from budgets.readers.budget_sheet.cells import (
     StatedFigure,
 )
 from budgets.readers.budget_sheet.columns import BudgetColumn
+from budgets.readers.budget_sheet.converting import convert, convert_sensitivity
 from budgets.readers.budget_sheet.draft import Draft, Total
-from budgets.readers.budget_sheet.rows import convert
 from budgets.readers.budget_sheet.table import BudgetTable
 from budgets.readers.budget_sheet.units import factor_between, unit_in
 from budgets.readers.budget_sheet.vocabulary import VALUE_ROLES
@@ -34,6 +34,7 @@ def settle_unit(
         or _only({unit_in(each.heading) for each in table.columns if each.role in VALUE_ROLES})
     )
     for entry, own in zip(draft.entries, units, strict=True):
+        convert_sensitivity(entry, unit)
         is_unweighted = entry.row["plus"] and abs(entry.row.get("sensitivity", 1)) == 1
         if own and own != unit and is_unweighted and not convert(entry, own, unit):
             entry.foreign_unit = own

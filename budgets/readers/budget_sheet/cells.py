@@ -12,7 +12,7 @@ from budgets.readers.budget_sheet.units import UNIT
 from budgets.readers.files.cells import Cell as Cell
 from budgets.readers.files.cells import folded, plain
 from budgets.readers.files.cells import text_of as text_of
-from budgets.readers.traces.notation import with_plain_powers
+from budgets.readers.files.notation import with_plain_powers
 
 # Student's t for 95.45 % and two degrees of freedom.
 HIGHEST_K = 4.53

@@ -59,15 +59,23 @@ def check(
 
 def is_proven(draft: Draft, findings: Sequence[SheetFinding], result: ResultData | None) -> bool:
     """Tell whether all the rows, as they were read, reproduce a total that the sheet states."""
-    if findings or not result:
-        return False
-    return any(
-        _agrees(total.figure, [value], 0.03 * value)
-        for figures in (result["miu"], result["scu"])
+    # One digit agrees by chance too often.
+    return not findings and any(
+        stated.value >= 10 * stated.step or math.isclose(stated.value, value, rel_tol=0.02)
+        for stated, value in reproduced_totals(draft, result)
+    )
+
+
+def reproduced_totals(draft: Draft, result: ResultData | None) -> list[tuple[StatedFigure, float]]:
+    """Return each total that the whole budget gives, with the value that it was rounded from."""
+    return [
+        (total.figure, value)
+        for figures in ((result["miu"], result["scu"]) if result else ())
         if figures and figures["u_c"]
         for total in draft.totals
         for value in (figures["u_c"], (total.k or figures["k"]) * figures["u_c"], figures["u_c"] ** 2)
-    )
+        if _agrees(total.figure, [value], 0.03 * value)
+    ]
 
 
 def _agrees(stated: StatedFigure, values: Iterable[float], leeway: float = 0) -> bool:

@@ -5,10 +5,9 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 
-from budgets.metrology.document.rows import CATEGORIES
+from budgets.metrology.document.rows import CATEGORIES, SQUARED_DIVISORS
 from budgets.readers.budget_sheet.cells import (
     Cell,
     StatedDistribution,
@@ -22,11 +21,10 @@ from budgets.readers.budget_sheet.cells import (
     text_of,
     words,
 )
-from budgets.readers.budget_sheet.conditions import names_rival_variants, variant_in, without_conditions
-from budgets.readers.budget_sheet.units import unit_in
-from budgets.readers.budget_sheet.vocabulary import VALUE, VALUE_ROLES, roles_of, total_named, type_named
+from budgets.readers.budget_sheet.conditions import variant_in
+from budgets.readers.budget_sheet.headings import Cells, heading_roles, is_figure, numbers_columns
+from budgets.readers.budget_sheet.vocabulary import VALUE, VALUE_ROLES, total_named, type_named
 
-Cells = Sequence[Cell]
 USUAL_DIVISORS = (1, 2, math.sqrt(3), math.sqrt(2), math.sqrt(6), 1.96, 3)
 _NUMERIC = {*VALUE_ROLES, VALUE, "estimate", "sensitivity", "variance", "divisor", "k", "uncorrected"}
 _DESCRIPTIVE = {"name", "symbol", "group", "rationale", "covers", "category", "data_key"}
@@ -55,67 +53,8 @@ def _is_whole(cell: Cell) -> bool:
     return divisor is not None and divisor.value.is_integer()
 
 
-def _is_figure(cell: Cell) -> bool:
-    return bool(figure_in(cell) or limits_in(cell) or divisor_in(cell))
-
-
-@lru_cache(maxsize=4096)
-def _heading_roles(cell: Cell) -> list[str]:
-    if not isinstance(cell, str):
-        return []
-    # Absorption rates are averaged over 1 g and over 10 g.
-    return roles_of(re.sub(r"\b10? ?g\b", "", without_conditions(cell[:200])))
-
-
-def is_heading(cells: Cells) -> bool:
-    filled = [cell for cell in cells if text_of(cell)]
-    if len(filled) < 2 or any(_is_figure(cell) and not variant_in(cell) for cell in filled):
-        return False
-    roles = [found for cell in filled if (found := _heading_roles(cell))]
-    variants = sum(bool(variant_in(cell)) and not _heading_roles(cell) for cell in filled)
-    if any(len(text_of(cell)) > 3 and shape_in(cell) and not roles_of(cell) for cell in filled):
-        return False
-    if {*map(type_named, filled)} >= {"A", "B"} and any("name" in each for each in roles):
-        return True
-    named = any({"name", "symbol"}.intersection(each) for each in roles)
-    valued = variants or any({*VALUE_ROLES, VALUE, "distribution"}.intersection(each) for each in roles)
-    distinct = len({each[0] for each in roles}) + min(variants, 1 + names_rival_variants(filled))
-    return (
-        bool(valued)
-        and distinct >= (2 if named or len(filled) > 2 else 3)
-        and 2 * (len(roles) + variants) >= len(filled)
-    )
-
-
-def _numbers_columns(cells: Cells) -> bool:
-    texts = [text for cell in cells if (text := text_of(cell))]
-    return len(texts) > 2 and texts == [str(at + 1) for at in range(len(texts))]
-
-
-def continues_heading(cells: Cells) -> bool:
-    """A further line of a heading: units, signs, bands or more headings, and no figures."""
-    filled = [cell for cell in cells if text_of(cell)]
-    if len(filled) == 1 and text_of(cells[0]):
-        return False
-    if _numbers_columns(cells):
-        return True
-    is_row = any(_is_figure(cell) or (len(words(cell)) > 3 and shape_in(cell)) for cell in filled)
-    if len(filled) > 3 and not (text_of(cells[0]) or is_row):
-        return True
-    return bool(filled) and all(
-        variant_in(cell)
-        or (not _is_figure(cell) and (roles_of(cell) or unit_in(cell) or len(words(cell)) < 3))
-        for cell in filled
-    )
-
-
-def spans_heading(cells: Cells) -> bool:
-    """A line above a heading that names the variant of each group of columns."""
-    return names_rival_variants(cells) and not any(figure_in(c) and not variant_in(c) for c in cells)
-
-
 def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -> list[BudgetColumn]:
-    headings = [_spelt_out(cells) for cells in headings if not _numbers_columns(cells)]
+    headings = [_spelt_out(cells) for cells in headings if not numbers_columns(cells)]
     body = [cells for cells in body if sum(cell is not None for cell in cells) > 1]
     body = [cells for cells in body if not any(len(text_of(c)) > 4 and total_named(c) for c in cells)] or body
     contents = [
@@ -125,9 +64,9 @@ def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -
     columns, unreadable = list[BudgetColumn](), {}
     for index, variant in enumerate(_variants(headings, width)):
         parts = [text for cells in headings if (text := text_of(cells[index]))]
-        candidates = [role for text in (*reversed(parts), " ".join(parts)) for role in _heading_roles(text)]
+        candidates = [role for text in (*reversed(parts), " ".join(parts)) for role in heading_roles(text)]
         if len(parts) > 1 and not {"plus", "minus", "distribution"}.intersection(candidates[:1]):
-            candidates = _heading_roles(" ".join(parts)) + candidates
+            candidates = heading_roles(" ".join(parts)) + candidates
         role = next((role for role in candidates if _fits(role, contents[index])), None)
         if role is None and variant and parts and _fits("limits", contents[index]):
             role = "limits"
@@ -184,7 +123,7 @@ def _variants(headings: Sequence[Cells], width: int) -> list[str]:
 def _inherit_roles(columns: list[BudgetColumn], headings: Sequence[Cells]) -> None:
     """Under a merged “Standard uncertainty”, the second band's column has only its band for a heading."""
     for before, column in pairwise(columns):
-        bare = column.variant and not _heading_roles(column.heading) and column.role == "limits"
+        bare = column.variant and not heading_roles(column.heading) and column.role == "limits"
         merged = len(headings) > 1 and not text_of(headings[0][column.index])
         if bare and merged and before.variant not in ("", column.variant) and before.role != "ignore":
             column.role = before.role
@@ -226,7 +165,7 @@ def are_shares(cells: Cells) -> bool:
 def _fits(role: str, cells: Cells) -> bool:
     if not cells:
         return True
-    numeric = _share(lambda cell: _is_figure(cell) or says_negligible(cell), cells)
+    numeric = _share(lambda cell: is_figure(cell) or says_negligible(cell), cells)
     if role in _NUMERIC:
         return numeric >= 0.5
     if role == "distribution":
@@ -254,7 +193,7 @@ def _fill_from_contents(
         return len(cells) > 1 and [text_of(cell) for cell in cells] == [str(n + 1) for n in range(len(cells))]
 
     def wordy(cells: Cells) -> float:
-        return sum(len(text_of(cell)) for cell in cells if not _is_figure(cell)) / (len(cells) or 1) / 4
+        return sum(len(text_of(cell)) for cell in cells if not is_figure(cell)) / (len(cells) or 1) / 4
 
     take("distribution", ["distribution"], lambda cells: _share(shape_in, cells) * (not are_symbols(cells)))
     take("name", ["name"], lambda cells: min(wordy(cells), 1.5))
@@ -330,6 +269,9 @@ def _settle(columns: list[BudgetColumn], contents: Sequence[Cells], body: Sequen
         weights = having("sensitivity")
         if len(stated) > 1 or (weights and weights[0].index < stated[0].index and having("limits", "plus")):
             stated[-1].role = "contribution"
+    for column in having("sensitivity") if not having("divisor", "multiplier") else ():
+        if any(_are_reciprocal_divisors(column, each, body) for each in having("distribution")):
+            column.role = "multiplier"
     for column in having("divisor"):
         factors = [figure.value for cell in contents[column.index] if (figure := divisor_in(cell))]
         if factors and max(factors) <= 1 and min(factors) < 0.8:
@@ -339,6 +281,18 @@ def _settle(columns: list[BudgetColumn], contents: Sequence[Cells], body: Sequen
         seen[column.role] += 1
         if seen[column.role] > 1 and column.role not in ("ignore", "rationale"):
             column.role, column.recognised = "ignore", False
+
+
+def _are_reciprocal_divisors(weights: BudgetColumn, shapes: BudgetColumn, body: Sequence[Cells]) -> bool:
+    """Tell a “weighting factor” of 0.577 for each rectangular row from a sensitivity."""
+    fits = [
+        abs(weight.value - SQUARED_DIVISORS[shape.distribution] ** -0.5) < min(weight.step, 0.03)
+        for cells in body
+        if (weight := figure_in(cells[weights.index]))
+        and (shape := shape_in(cells[shapes.index]))
+        and shape.distribution in SQUARED_DIVISORS
+    ]
+    return len(fits) > 1 and all(fits)
 
 
 def _gives_u(value: BudgetColumn, u: BudgetColumn, body: Sequence[Cells], at_least: float = 0.33) -> bool:

@@ -1,19 +1,22 @@
 """Which rows count, where a sheet marks some as not counting or runs two budgets together."""
 
+import re
 from collections.abc import Iterator
 
 from budgets.metrology import Catalogue
 from budgets.readers.budget_sheet.cells import figure_in, text_of, words
 from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.quantities import propose_type
-from budgets.readers.budget_sheet.summing import MOST_LINES, reproduces_total
+from budgets.readers.budget_sheet.summing import MOST_LINES, contribution_of, reproduces_total
 from budgets.readers.budget_sheet.table import BudgetTable, SheetLine
 
 _LONGEST_FLAG = 8
+_LEFT_OUT = r"^(not (used|included|counted)|excluded|superseded|obsolete|entfallt|nicht berucksichtigt)\b"
+_OF_A_BUDGET = r"emission|immunit|storaus|storfest|\bbudget|\bbilan"
 
 
 def leave_out_marked_rows(table: BudgetTable) -> None:
-    """Leave out the rows that are struck through or flagged, if the total needs that. Otherwise doubt."""
+    """Leave out rows that are struck through, hidden or flagged, if the total needs that. Otherwise doubt."""
     if len(table.lines) > MOST_LINES or reproduces_total(table):
         return
     rows = [line for line in table.of_kind("row") if not line.chosen]
@@ -23,7 +26,15 @@ def leave_out_marked_rows(table: BudgetTable) -> None:
             line.kind = "note"
         numbers = ", ".join(str(line.number) for line in struck)
         table.doubts.append(f"Do the rows that are struck through count? They were left out: {numbers}.")
-    for column, groups in _flags(table):
+    for how, marked in (("hidden", _hidden), ("remarked on as left out", _remarked)):
+        if (
+            lines := [each for each in table.of_kind("row") if marked(table, each)]
+        ) and not _total_needs_without(table, lines):
+            table.doubts.append(
+                f"Does line {lines[0].number} count? It is {how}, and was counted. If it does not, mark it "
+                "as “Not imported”."
+            )
+    for column, groups in _flags(table) if not reproduces_total(table) else ():
         if any(_total_needs_without(table, [each for each in group if not each.chosen]) for group in groups):
             column.recognised = True
             return
@@ -36,6 +47,15 @@ def leave_out_marked_rows(table: BudgetTable) -> None:
 def _is_struck(table: BudgetTable, line: SheetLine) -> bool:
     roles = {table.columns[at].role for at in line.struck if line.cells[at] is not None}
     return bool(roles & {"name", "limits", "plus", "u", "contribution"})
+
+
+def _hidden(table: BudgetTable, line: SheetLine) -> bool:
+    return line.is_hidden and not line.chosen and bool(contribution_of(table, line))
+
+
+def _remarked(table: BudgetTable, line: SheetLine) -> bool:
+    is_said = any(re.search(_LEFT_OUT, words(cell)) for cell in table.cells(line, "rationale", "ignore"))
+    return is_said and not line.chosen and bool(contribution_of(table, line))
 
 
 def _total_needs_without(table: BudgetTable, lines: list[SheetLine]) -> bool:
@@ -75,13 +95,27 @@ def doubt_second_budget(table: BudgetTable, catalogue: Catalogue) -> None:
     for at in range(2, len(rows) - 1):
         between = [each for each in table.lines if rows[at - 1].number < each.number <= rows[at].number]
         is_apart = any(line.after_gap for line in between)
-        if not (is_apart or len(between) > 1) or between[0].chosen:
+        # A column that is not used may name each row's budget.
+        keys = [
+            f"{column.heading} {text_of(rows[at].cells[column.index])}"
+            for column in table.columns
+            if column.role == "ignore" and _changes_at(column, rows, at)
+        ]
+        if not (is_apart or keys or len(between) > 1) or between[0].chosen:
             continue
+        is_titled = any(
+            re.search(_OF_A_BUDGET, words(each)) for each in (*keys, *(line.text for line in between[:-1]))
+        )
         repeated = {*names[:at]}.intersection(names[at:]) - {""}
         named = propose_type(catalogue, [line.text for line in between[:-1]])
-        if len(repeated) > (not is_apart) or "general" != own_type != named != "general":
+        if is_titled or len(repeated) > (not is_apart) or "general" != own_type != named != "general":
             table.doubts.append(
                 f"Does another budget start in line {between[0].number}? All the rows were taken as one. If "
-                "it does, mark its title as such, or mark the region of one."
+                "it does, mark its title as such, or import each by its region."
             )
             return
+
+
+def _changes_at(column: BudgetColumn, rows: list[SheetLine], at: int) -> bool:
+    first, second, third, fourth = (line.cells[column.index] for line in rows[at - 2 : at + 2])
+    return first == second != third == fourth

@@ -5,8 +5,9 @@ from dataclasses import replace
 from budgets.metrology import Catalogue
 from budgets.readers.budget_sheet.cells import Cell, shape_in
 from budgets.readers.budget_sheet.choosing import choose_reading, is_budget
-from budgets.readers.budget_sheet.columns import is_heading, is_usual_divisor
+from budgets.readers.budget_sheet.columns import is_usual_divisor
 from budgets.readers.budget_sheet.corrections import Corrections
+from budgets.readers.budget_sheet.headings import is_heading
 from budgets.readers.budget_sheet.layout import MAX_COLUMNS, panels_of, tables_of
 from budgets.readers.budget_sheet.marking import MarkedSheet
 from budgets.readers.budget_sheet.summing import contribution_of, reproduces_total

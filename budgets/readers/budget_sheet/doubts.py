@@ -8,10 +8,11 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from budgets.metrology.engine.result_data import ResultData
 from budgets.readers.budget_sheet.arithmetic import count_column_sums, digits_agreeing
 from budgets.readers.budget_sheet.candidates import figure_of
 from budgets.readers.budget_sheet.cells import limits_in, words
-from budgets.readers.budget_sheet.checks import SheetFinding
+from budgets.readers.budget_sheet.checks import SheetFinding, reproduced_totals
 from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.conditions import variant_in
 from budgets.readers.budget_sheet.draft import Draft
@@ -21,6 +22,7 @@ from budgets.readers.budget_sheet.vocabulary import ROLES, SHAPE_ROLES, VALUE_RO
 
 _OTHERWISE_COMBINED = r"[ck]orrel|[ck]ovarian|linearly|arithmetically"
 _DENIED = r"\b(no|not|none|kein\w*|nicht|non|pas|sans|without|un[ck]orrel\w*|neglect\w*|negligible|ignored)\b"
+_HOW_TO_ADD = "In the editor, a systematic error is a row’s uncorrected deviation."
 _FEWEST_DISAGREEING = 3
 _MOST_ADDED = 10
 
@@ -79,10 +81,15 @@ def _about_lines(draft: Draft, table: BudgetTable) -> Iterator[str]:
 
 
 def _about_additions(draft: Draft, table: BudgetTable) -> list[str]:
-    """Ask where a line below the last total is that total with the figures between them added."""
+    """Ask where the last total's label, or a sum in a line below it, adds terms linearly."""
     if not draft.totals:
         return []
     last = max(draft.totals, key=lambda total: total.line)
+    if re.search(r"(?:σ|\bu_?c|\bU|\)) ?\+ ?[^\W\d]", last.label):
+        return [
+            f"Which rows does line {last.line} add after the others are combined? All were combined "
+            f"alike. {_HOW_TO_ADD}"
+        ]
     parts = [last.figure.value]
     for line in [each for each in table.of_kind("note") if each.number > last.line][:_MOST_ADDED]:
         figures = [figure for cell in table.cells(line, *VALUE_ROLES) if (figure := figure_of(cell))]
@@ -90,20 +97,29 @@ def _about_additions(draft: Draft, table: BudgetTable) -> list[str]:
         if any(digits_agreeing(figures[-1], each, last.figure.step / 2) >= 1.5 for each in sums):
             return [
                 f"Is the budget complete at line {last.line}? Line {line.number} adds further terms to that "
-                "total, and they were left out. Enter them in the editor, as uncorrected deviations or rows."
+                f"total, and they were left out. {_HOW_TO_ADD}"
             ]
         parts += [figure.value for figure in figures[-1:]]
     return []
 
 
-def open_questions(draft: Draft, findings: Sequence[SheetFinding], *, has_result: bool) -> list[str]:
+def open_questions(draft: Draft, findings: Sequence[SheetFinding], result: ResultData | None) -> list[str]:
     """Return what the user must settle before the budget has a result."""
     if draft.is_confirmed:
         return []
+    if draft.hints is None:
+        return draft.questions  # an export, in which nothing is guessed
     is_total_wrong = any(finding.kind == "total" for finding in findings)
     asked = [*draft.questions, *(draft.possible_causes if findings else ())]
-    if has_result and (is_total_wrong or not draft.totals):
+    if result and (is_total_wrong or not draft.totals):
         asked += draft.doubts
+    last_row = draft.entries[-1].line or 0
+    is_closed = result and result["miu"]["u_c"] and any(total.line > last_row for total in draft.totals)
+    if is_closed and not (asked or findings or reproduced_totals(draft, result)):
+        asked.append(
+            "Do the rows count as shown? The sheet’s total follows from its own figures, but not from all "
+            "the rows as they were read. Check the sensitivities, and any subtotals."
+        )
     wrong = {finding.line for finding in findings if finding.kind != "total"}
     if len(wrong) >= _FEWEST_DISAGREEING and 2 * len(wrong) > len(draft.entries):
         asked.append(

@@ -25,6 +25,8 @@ class DraftRow:
     notes: dict[str, str] = field(default_factory=dict)
     # The limits' unit, where it is not the budget's and nothing converts it.
     foreign_unit: str = ""
+    # The unit of the contribution that its sensitivity gives, if that states one.
+    sensitivity_unit: str = ""
     # Its cell holds something that is no number.
     lacks_sensitivity: bool = False
 

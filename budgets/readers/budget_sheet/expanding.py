@@ -10,7 +10,8 @@ from budgets.readers.budget_sheet.summing import contribution_of
 from budgets.readers.budget_sheet.table import BudgetTable, SheetLine
 from budgets.readers.budget_sheet.vocabulary import total_named
 
-_USUAL_FACTORS = (2, 1.96, 1.64, 1.645, 1.65, 2.58, 3)
+_OTHER_FACTORS = (1.64, 1.645, 1.65, 2.58, 3)
+_USUAL_FACTORS = (2, 1.96, *_OTHER_FACTORS)
 _OF_ANOTHER = r"cispr|limit|target|max|requir|allow|previous|last|grenz|\bcmc\b"
 
 
@@ -32,7 +33,7 @@ def mark_expanded(table: BudgetTable) -> None:
 
 
 def _try_named_factors(table: BudgetTable, rows: list[SheetLine]) -> None:
-    """Give a U whose label has no k the one that a title or a note states, if that gives its figure."""
+    """Give a U whose label has no k the one that gives its figure. Ask unless the sheet states that k."""
     u_c = math.hypot(*(contribution_of(table, row) or 0 for row in rows))
     stated = [k for _, k in factors_in_text(table)]
     end = table.of_kind("expanded")[-1].number
@@ -41,11 +42,16 @@ def _try_named_factors(table: BudgetTable, rows: list[SheetLine]) -> None:
     for line in (each for each in table.of_kind("expanded") if not coverage_factor_in(each.text)):
         fits = (
             k
-            for k in (2, *stated)
+            for k in (2, *stated, *_OTHER_FACTORS)
             if any(digits_agreeing(each, k * u_c, 0.003 * k * u_c) for each in _figures(line).values())
         )
         if (k := next(fits, 2)) != 2 and not (line.coverage_factor or table.of_kind("coverage")):
             line.coverage_factor = k
+            if k not in stated:
+                line.question = (
+                    f"Is k = {k:g} the coverage factor? The sheet names none, and it was taken because it "
+                    f"gives the U in line {line.number}."
+                )
             _mark_factor(table, rows[-1], k)
 
 

@@ -12,14 +12,10 @@ from budgets.readers.budget_sheet.cells import (
     text_of,
     words,
 )
-from budgets.readers.budget_sheet.columns import (
-    continues_heading,
-    is_heading,
-    read_columns,
-    spans_heading,
-)
+from budgets.readers.budget_sheet.columns import read_columns
 from budgets.readers.budget_sheet.conditions import variant_in
 from budgets.readers.budget_sheet.corrections import Corrections
+from budgets.readers.budget_sheet.headings import continues_heading, is_heading, spans_heading
 from budgets.readers.budget_sheet.lines import classify, kind_above
 from budgets.readers.budget_sheet.quantities import propose_type
 from budgets.readers.budget_sheet.table import KINDS, TOTALS, BudgetTable, Panel, SheetLine
@@ -28,6 +24,7 @@ from budgets.readers.files.cells import CONTINUED
 from budgets.readers.files.grids import Grid
 
 MAX_LINES, MAX_COLUMNS, MAX_CELLS = 2000, 120, 20_000
+_LINES_ABOVE = 30
 _DITTO = re.compile(r"(?i)-? ?(?:[\"”„〃]|'') ?-?|ditto|dito|idem")
 
 
@@ -61,6 +58,8 @@ def panels_of(grid: Grid, number: int, corrections: Corrections, *, exported: bo
         for at, index in grid.struck:
             if start <= index < end and at + 1 in by_number:
                 by_number[at + 1].struck.add(index - start)
+        for hidden in by_number.keys() & {at + 1 for at in grid.hidden_rows}:
+            by_number[hidden].is_hidden = True
         panels.append(panel)
     return panels
 
@@ -108,6 +107,10 @@ def _fill_merged(table: BudgetTable, body: list[SheetLine]) -> None:
 def tables_of(panel: Panel, corrections: Corrections, catalogue: Catalogue) -> list[BudgetTable]:
     lines, tables = panel.lines, list[BudgetTable]()
     blocks = _heading_blocks(panel) or [_unknown_headings(lines)]
+    above = lines[: blocks[0][0]]
+    if not panel.exported and sum(map(_is_like_row, above)) > 2:
+        # The first table has headings that are not known.
+        blocks.insert(0, _unknown_headings(above))
     preamble = lines[: blocks[0][0]]
     for (start, end), (following, _) in zip(blocks, [*blocks[1:], (len(lines), 0)], strict=True):
         headings, body = lines[start:end], lines[end:following]
@@ -127,6 +130,11 @@ def tables_of(panel: Panel, corrections: Corrections, catalogue: Catalogue) -> l
         else:
             tables.append(table)
     return [part for table in tables for part in _split(table)]
+
+
+def _is_like_row(line: SheetLine) -> bool:
+    is_shaped = any(len(text_of(cell)) > 3 and shape_in(cell) for cell in line.cells)
+    return is_shaped and line.filled > 2 and any(map(limits_in, line.cells))
 
 
 def _heading_blocks(panel: Panel) -> list[tuple[int, int]]:
@@ -169,6 +177,13 @@ def _unknown_headings(lines: Sequence[SheetLine]) -> tuple[int, int]:
         filled = [sum(cell is not None for cell in line.cells) for line in (above, lines[first])]
         if filled[0] >= max(2, filled[1] - 1):
             return first - 1, first
+    # Totals and other figures may stand above the headings.
+    for at, (line, below) in enumerate(pairwise(lines[:_LINES_ABOVE])):
+        is_words = not (line.chosen or any(limits_in(cell) or shape_in(cell) for cell in line.cells))
+        is_widest = line.filled > max((each.filled for each in lines[:at]), default=0)
+        is_figured = sum(bool(limits_in(cell)) for cell in below.cells) > 1
+        if is_words and is_widest and line.filled > 3 and line.is_filled_like(below) and is_figured:
+            return at, at + 1
     return 0, 0
 
 

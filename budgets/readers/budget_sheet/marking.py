@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 
 from budgets.metrology import InputError, Problem
@@ -64,7 +64,7 @@ class MarkedSheet:
         unstored = [place for place in grid.unstored_formulas if self.holds(*place)]
         if not self.across:
             merged = [each for each in grid.merged if self.holds(*each[::2])]
-            return Grid(grid.name, rows, unstored, merged, grid.struck)
+            return replace(grid, rows=rows, unstored_formulas=unstored, merged=merged)
         if len(rows) * max(map(len, rows), default=0) > _MOST_CELLS_TURNED:
             raise InputError(
                 Problem("corrections", "This sheet is too large to turn. Mark its region first.")

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 
 from budgets.metrology import format_number
@@ -24,11 +23,15 @@ from budgets.readers.budget_sheet.cells import (
     text_of,
     words,
 )
+from budgets.readers.budget_sheet.converting import (
+    Cells,
+    bring_to_result_unit,
+    scale_sensitivity,
+    unit_of_limits,
+)
 from budgets.readers.budget_sheet.draft import DraftRow
-from budgets.readers.budget_sheet.units import factor_between, unit_in
 from budgets.readers.budget_sheet.vocabulary import FULL_WIDTH
 
-Cells = Mapping[str, Cell]
 ZERO = StatedFigure(0, 0)
 _USUAL_SHAPES = [
     *(StatedDistribution("normal", k) for k in (2, 1)),
@@ -57,9 +60,10 @@ def read_row(entry: DraftRow, cells: Cells, decimal: str) -> str:
         if rounded and limits[0].decimals and isinstance(cells.get("limits") or cells.get("plus"), str):
             entry.slack = limits[0].step / 2
         _halve_full_width(entry, shape, words(cells.get("heading")))
-    unit = _unit_of_limits(limits[0].unit if limits else "", cells)
+    unit = unit_of_limits(limits[0].unit if limits else "", cells)
     if limits:
-        unit = _bring_to_result_unit(entry, cells, unit, shape)
+        divisor = divisor_of(shape.distribution, shape.k) if shape else None
+        unit = bring_to_result_unit(entry, cells, unit, divisor)
     shape = _shape_from_u(entry, shape)
     if shape:
         row["distribution"] = shape.distribution
@@ -69,7 +73,7 @@ def read_row(entry: DraftRow, cells: Cells, decimal: str) -> str:
         _limits_from_u(entry, cells)
     else:
         _complete_from_u(entry, cells)
-    _scale_sensitivity(entry, cells)
+    scale_sensitivity(entry, cells)
     if row["plus"] or row["minus"]:
         if "distribution" not in row:
             entry.notes.setdefault("distribution", "it gives no distribution; choose one")
@@ -78,50 +82,6 @@ def read_row(entry: DraftRow, cells: Cells, decimal: str) -> str:
                 "it is normal but gives no k; a certificate usually has 2, a standard deviation 1"
             )
     return unit if limits or unit else next((each.unit for each in entry.stated.values()), "")
-
-
-def _unit_of_limits(in_cell: str, cells: Cells) -> str:
-    unit = text_of(cells.get("unit")).strip("[]()")
-    unit = "dB" if unit.lower().startswith("db") else unit.strip("-–")
-    return in_cell or unit or unit_in(cells.get("heading"))
-
-
-def _bring_to_result_unit(entry: DraftRow, cells: Cells, unit: str, shape: StatedDistribution | None) -> str:
-    """Where the line's own result is in another unit than its limits, convert them or rest on that result."""
-    role = "contribution" if "contribution" in entry.stated else "u"
-    row, stated = entry.row, entry.stated.get(role)
-    wanted = stated and (stated.unit or unit_in(cells.get(f"{role} heading")))
-    if not (stated and wanted and unit and row["plus"]) or wanted == unit or convert(entry, unit, wanted):
-        return unit
-    divisor = (shape and divisor_of(shape.distribution, shape.k)) or 1
-    # A result that is just limit ÷ divisor was not converted, so one of the units is wrong.
-    is_converted = abs(row["plus"] / divisor - stated.value) > stated.step + 0.02 * stated.value
-    if not (shape and stated.value and is_converted) or abs(row.get("sensitivity", 1)) != 1:
-        return unit
-    row["plus"] = row["minus"] = stated.value * divisor
-    entry.stated, entry.slack = {role: stated}, 0
-    entry.notes["limits"] = f"its limits are in {unit}, so they were worked back from its {role} in {wanted}"
-    return wanted
-
-
-def _scale_sensitivity(entry: DraftRow, cells: Cells) -> None:
-    """In Ω/K, a sensitivity needs a prefix to give the contribution that its line states in mΩ."""
-    row, stated = entry.row, entry.stated.get("contribution")
-    written = figure_in(text_of(cells.get("sensitivity")).partition("/")[0])
-    wanted = stated and (stated.unit or unit_in(cells.get("contribution heading")))
-    if written and wanted and "sensitivity" in row and (factor := factor_between(written.unit, wanted)):
-        row["sensitivity"] *= factor
-        if factor != 1:
-            entry.notes["sensitivity"] = f"its sensitivity was converted from {written.unit} to {wanted}"
-
-
-def convert(entry: DraftRow, unit: str, wanted: str) -> bool:
-    """Give a row that has no other weight the sensitivity that scales its unit, if there is one."""
-    factor, weight = factor_between(unit, wanted), entry.row.get("sensitivity", 1)
-    if factor not in (None, 1) and abs(weight) == 1 and not entry.lacks_sensitivity:
-        entry.row["sensitivity"] = weight * factor
-        entry.notes["sensitivity"] = f"a sensitivity of {factor:g} was given to convert {unit} to {wanted}"
-    return factor is not None
 
 
 def _read_descriptions(entry: DraftRow, cells: Cells) -> None:

@@ -130,11 +130,13 @@ def _sums_up(
     complete = line.kind == "row" and contribution_of(table, line) is not None
     if complete and (table.has_shape(line) or names_a_quantity(table.name(line), catalogue)):
         return None
-    columns = [c.index for c in table.columns if c.role in VALUE_ROLES or not complete]
+    columns = [c.index for c in table.columns if c.role in (*VALUE_ROLES, "variance") or not complete]
     for group in groups:
         sizes = [size for size in group if size]
         match = match_total(sizes, line, columns) if len(sizes) > 1 and None not in group else None
-        if not match or (complete and match.kind == "total"):
+        if not match or (
+            complete and (match.kind == "total") != (table.columns[match.column].role == "variance")
+        ):
             continue
         if not complete or line in last or is_labelled_as_total(line):
             return match

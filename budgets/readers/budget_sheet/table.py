@@ -37,6 +37,7 @@ class SheetLine:
     merged: dict[int, Cell] = field(default_factory=dict)
     # The columns in which it is struck through.
     struck: set[int] = field(default_factory=set)
+    is_hidden: bool = False
     # Where its total stands, if that was found by its value.
     total_column: int | None = None
     # The k of its U, if that was found by its value.

@@ -34,6 +34,7 @@ def unit_in(heading: Cell) -> str:
 
 
 def _respelt(text: str) -> str:
+    text = re.sub(r"_(db|dB|ppm)$", r" \1", text.replace("_pct", " %"))
     return re.sub(r"(?<=[(\[/]) ?10(?:⁻⁶|\^?-6)(?!\d)", "ppm", text)
 
 

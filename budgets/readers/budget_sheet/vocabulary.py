@@ -166,7 +166,7 @@ def total_named(label: Cell, *, loosely: bool = False) -> str | None:
     if re.search(r"[^\W\d]", without_k := re.sub(r"\bk ?= ?\d[\d.,]*", " ", text).split(":")[0]):
         text = without_k
     head = re.split(r"[=:]", text)[0]
-    plain = words(head)
+    plain = re.sub(r" (at|for|bei|fur|a|pour)$", "", words(head))
     forms = (plain, " ".join(_QUALIFIER.sub(" ", plain).split()), words(without_unit(head)))
     for kind, pattern in _TOTALS:
         if any(map(pattern.fullmatch, forms)):

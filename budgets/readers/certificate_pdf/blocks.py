@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from budgets.readers.certificate_pdf.details import has_date, is_label
 from budgets.readers.certificate_pdf.lines import PdfLine, Phrase, amount_in
 from budgets.readers.traces.units import frequency_unit
-from budgets.readers.traces.words import conductor, names_frequency, polarisation
+from budgets.readers.traces.words import conductor, names_frequency, polarisation, says
 
 Span = tuple[float, float]
 _MAX_HEADING_LINES = 7
@@ -121,9 +121,18 @@ def _heading_lines(above: list[PdfLine], first_row: PdfLine, spans: list[Span]) 
             break
         taken.append(line)
     is_headed = any(names_frequency(cell.text) for line in taken for cell in line.cells) or (
-        in_hertz and taken and _is_one_each(taken[0].cells, spans)
+        in_hertz
+        and taken
+        and _is_one_each(taken[0].cells, spans)
+        and _runs_against_frequency(taken, first_row)
     )
     return taken if is_headed and sum(len(line.cells) for line in taken) > 1 else []
+
+
+def _runs_against_frequency(headings: list[PdfLine], row: PdfLine) -> bool:
+    """Rule out bandwidths and spans, and a check of the frequency itself."""
+    is_setting = any(says(r"bw\b|bandw|bandbr|span|offset|rate", line.cells[0].text) for line in headings)
+    return not is_setting and not all(cell.text.endswith("Hz") for cell in row.cells)
 
 
 def _lists_details(line: PdfLine, above: list[PdfLine]) -> bool:

@@ -28,7 +28,8 @@ _LABELS = {
     r"|kalibrierlabor(?:atorium)?|laboratoire",
     "calibrated_on": r"date of calibration|cal(?:ibration|\.)? date|date calibrated|calibrated(?: on)?(?! by)"
     r"|datum der kalibrierung|kalibrierdatum|kalibriert am|date d(?:e l)?.étalonnage"
-    r"|fecha de calibraci[oó]n|data d[aei] calibração|data (?:di|della) taratura|kalibratiedatum",
+    r"|fecha de calibraci[oó]n|data d[aei] calibração|data (?:di|della) taratura|data delle misure"
+    r"|kalibratiedatum|date of measurements?",
     "due_on": r"(?:(?:re)?cal(?:ibration|\.)? )?due(?: date| on)?"
     r"|(?:date of )?next calibration(?: due)?(?: date)?"
     r"|valid until|nächste kalibrierung|gültig bis|prochain étalonnage",

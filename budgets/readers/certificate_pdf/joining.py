@@ -1,13 +1,15 @@
 """Whole tables, from the blocks that stand side by side or run on over pages."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 from budgets.readers.certificate_pdf.blocks import RowBlock, Span, overlaps
 from budgets.readers.certificate_pdf.lines import RANGE, PdfLine, amount_in
+from budgets.readers.files import notation
 from budgets.readers.files.cells import CONTINUED, cell_number, readings
-from budgets.readers.traces import notation, units, words
+from budgets.readers.traces import units, words
 
 CellRows = list[list[str]]
 
@@ -27,6 +29,12 @@ class PrintedTable:
         pieces = self.pieces if is_falling else sorted(self.pieces, key=lambda piece: piece[:2])
         return [row for *_, rows in pieces for row in rows]
 
+    def add_misfit(self, line: PdfLine) -> None:
+        """Put a row that does not fit the columns at the end, marked so that it must be corrected."""
+        cells = [f"?{line.cells[0].text}", *(cell.text for cell in line.cells[1:] if cell.is_numeric)]
+        width = len(self.headings)
+        self.pieces.append((math.inf, math.inf, [[*cells, *[""] * width][:width]]))
+
     def has_room_for(self, low: float, high: float) -> bool:
         return all(
             (high <= start or end <= low) and (low, high) != (start, end) for start, end, _ in self.pieces
@@ -44,8 +52,12 @@ def join_blocks(blocks: list[RowBlock], warnings: list[str]) -> list[PrintedTabl
         if block.headings:
             headings, spans = block.headings, block.spans
         elif page - last_page <= 1 and (continued := _columns_continued(block, spans)):
-            headings, spans = _with_unit_above(headings, block), continued
+            headings, spans = _with_unit_above(headings, block, spans), continued
         else:
+            if current and page == last_page and _looks_continued(block, spans, current[0].lines):
+                for line in block.lines:
+                    current[0].add_misfit(line)
+                current[0].lines += block.lines
             continue
         title = _title(block.above)
         fresh = [line for line in title if line.text not in seen and not words.says(CONTINUED, line.text)]
@@ -99,14 +111,29 @@ def _columns_continued(block: RowBlock, spans: list[Span]) -> list[Span]:
     return block.spans if is_alike else []
 
 
+def _looks_continued(block: RowBlock, spans: list[Span], earlier: list[PdfLine]) -> bool:
+    """Tell whether its rows follow closely, under the table's frequencies, with no heading of their own."""
+    first = block.lines[0]
+    is_close = min(abs(line.gap_to(first)) for line in earlier) < 4
+    is_headed = any(
+        len(line.cells) > 1 or not line.numbers for line in block.above if not _are_remarks([line], spans)
+    )
+    return (
+        is_close
+        and not is_headed
+        and overlaps(first.cells[0], spans[0])
+        and not RANGE.fullmatch(first.cells[0].text)
+    )
+
+
 def _are_remarks(lines: list[PdfLine], spans: list[Span]) -> bool:
     return all(line.cells[0].left > spans[-1][1] for line in lines)
 
 
-def _with_unit_above(headings: list[str], block: RowBlock) -> list[str]:
+def _with_unit_above(headings: list[str], block: RowBlock, spans: list[Span]) -> list[str]:
     """Honour a line between rows at which, say, MHz gives way to GHz."""
     unit, rest = units.unit_in(block.above[-1].text) if block.above else (None, "")
-    if unit not in units.HERTZ or re.search(r"\d", rest):
+    if unit not in units.HERTZ or re.search(r"\d", rest) or _are_remarks(block.above[-1:], spans):
         return headings
     return [
         f"{units.unit_in(each)[1]} {unit}".strip() if words.names_frequency(each) else each

@@ -8,8 +8,8 @@ from functools import cached_property
 from itertools import pairwise, product
 from typing import Any
 
+from budgets.readers.files import notation
 from budgets.readers.files.cells import plain
-from budgets.readers.traces import notation
 from budgets.readers.traces.units import any_unit
 
 _DIGITS = r"[+-]?(?:\d[\d.,']*(?: \d{3}(?!\d)[\d.,]*)*|[.,]\d+)(?:[eE][+-]?\d+)?"
@@ -109,12 +109,12 @@ def page_of(
 
 
 def _with_strays_in_rows(lines: list[PdfLine]) -> list[PdfLine]:
-    """Put a lone number that is set off its row back into it, so that it is read or complained of."""
+    """Put a lone number that overlaps a row into it, as that of a cell which spans two rows does."""
     whole = list[PdfLine]()
     for line in lines:
         pair = [*whole[-1:], line]
         are_numbers = len(pair) == 2 and all(each.numbers == len(each.cells) for each in pair)
-        if are_numbers and min(each.numbers for each in pair) == 1 and whole[-1].gap_to(line) < -0.45:
+        if are_numbers and min(each.numbers for each in pair) == 1 and whole[-1].gap_to(line) < -0.15:
             whole[-1] = PdfLine(
                 line.page, sorted([*whole[-1].cells, *line.cells], key=lambda cell: cell.left)
             )

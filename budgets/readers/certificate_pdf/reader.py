@@ -44,7 +44,7 @@ def open_certificate(content: bytes) -> CertificatePdf:
         why = "The PDF is a scanned image, or has no text, so it cannot be read."
         return CertificatePdf(why_no_tables=why, page_count=len(pages))
     details = find_details(pages, warnings)
-    text, table_pages = transcribe(pages, warnings)
+    text, table_pages = transcribe(pages, {str(each) for each in vars(details).values()}, warnings)
     unseen = [warning for page in pages if (warning := _unseen(page, page.number in table_pages))]
     why = "" if text else " ".join(["No table against frequency was found in the PDF.", *unseen[:3]])
     return CertificatePdf(details, text, why, [*unseen, *warnings], len(pages), table_pages)
@@ -64,24 +64,24 @@ def read_table_file(
     try:
         parsed = read_traces(kind, pdf.text.encode(errors="replace"), options=options)
     except ReadError as error:
-        raise _quoting_rows(error, pdf.text.split("\n")) from None
+        named = ReadError(
+            *(replace(each, message=_quoting_row(each.message, pdf.text)) for each in error.problems)
+        )
+        named.columns = error.columns
+        raise named from None
     parts = {each.name: getattr(parsed, each.name) for each in fields(parsed)}
-    parts["warnings"] = [*pdf.warnings, *parsed.warnings]
+    parts["warnings"] = [*pdf.warnings, *(_quoting_row(each, pdf.text) for each in parsed.warnings)]
     return CertificateTraceFile(**parts, certificate=pdf.details)
 
 
-def _quoting_rows(error: ReadError, lines: list[str]) -> ReadError:
+def _quoting_row(message: str, text: str) -> str:
     """Name a row by its cells, since the PDF does not show the lines of the text that was made from it."""
 
     def quoted(found: re.Match[str]) -> str:
-        cells = " ".join(lines[int(found[1]) - 1].split())
-        return f"The row “{cells[:80]}”"
+        cells = " ".join(text.split("\n")[int(found[1]) - 1].split())
+        return "A row" if cells[:40] in message else f"The row “{cells[:80]}”"
 
-    named = ReadError(
-        *(replace(each, message=re.sub(r"^Line (\d+)", quoted, each.message)) for each in error.problems)
-    )
-    named.columns = error.columns
-    return named
+    return re.sub(r"^Line (\d+)", quoted, message)
 
 
 def _unseen(page: PdfPage, has_table: bool) -> str | None:

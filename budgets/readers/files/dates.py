@@ -6,15 +6,15 @@ from contextlib import suppress
 from datetime import date
 
 _MONTHS = (
-    *("jan", "fe[bv]", "ma[re]|mrz", "a[pv]r", "ma[yi]", "jun|juin"),
-    *("jul|juil", "aug|aou", "sep", "o[ck]t", "nov", "de[cz]"),
+    *("jan|ene|gen", "fe[bv]", "ma[re]|mrz|maa", "a[pvb]r", "ma[yig]|mei", "jun|juin|giu"),
+    *("jul|juil|lug", "aug|aou|ago", "se[pt]", "o[ckt]t", "nov", "de[cz]|dic"),
 )
 ORDERS = {"day-first": "Day first: 01/02 is 1 February", "month-first": "Month first: 01/02 is 2 January"}
 DATE_PATTERN = (
     r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.] ?\d\d?[-/.] ?\d{4}"
     r"|\d\d?(?:st|nd|rd|th|er|\.)?[ -][^\W\d]{3,9}\.?,?[ -]\d{4}"
     r"|[^\W\d]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}"
-    r"|\d{4} ?年 ?\d\d? ?月 ?\d\d? ?日"
+    r"|\d\d? de [^\W\d]{4,10} de \d{4}|\d\d[A-Z]{3}\d{4}|\d{4} ?年 ?\d\d? ?月 ?\d\d? ?日"
 )
 SHORT_DATE_PATTERN = r"\d\d?[-/.]\d\d?[-/.]\d\d"
 

@@ -26,7 +26,8 @@ class Grid:
 
     `unstored_formulas` has the (row, column), from 0, of each formula saved without its value.
     `merged` has the (first row, last row, column) of each cell merged downwards, whose value is in the first.
-    `struck` has the (row, column) of each cell of an xlsx file that is struck through.
+    In an xlsx file, `struck` has the (row, column) of each cell struck through.
+    Its `hidden_rows` are in `rows` too.
     A cell formatted as a percentage is the text that it shows, such as “12%”, except in xls.
     """
 
@@ -35,6 +36,7 @@ class Grid:
     unstored_formulas: list[tuple[int, int]] = field(default_factory=list)
     merged: list[tuple[int, int, int]] = field(default_factory=list)
     struck: list[tuple[int, int]] = field(default_factory=list)
+    hidden_rows: list[int] = field(default_factory=list)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -92,7 +94,8 @@ def _workbook_grids(content: bytes) -> list[Grid]:
         Grid(
             sheet["name"],
             sheet["rows"],
-            *(list(map(tuple, sheet[key])) for key in ("unstored_formulas", "merged", "struck")),
+            hidden_rows=sheet["hidden_rows"],
+            **{key: list(map(tuple, sheet[key])) for key in ("unstored_formulas", "merged", "struck")},
         )
         for sheet in json.loads(run.stdout)
     ]

@@ -33,6 +33,7 @@ _ERROR = re.compile(
     rb"(?:<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*<[^>]*>))?\s*<(?:\w+:)?v>([^<]+)"
 )
 _STYLED = re.compile(rb'<(?:\w+:)?c ([^>]*\bs="(\d+)"[^>]*)>')
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row ([^>]*\bhidden="(?:1|true)"[^>]*)>')
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}%s"
 Place = tuple[int, int]
 
@@ -46,6 +47,7 @@ class _Unread:
     percentages: list[Place] = field(default_factory=list)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     struck: list[Place] = field(default_factory=list)
+    hidden_rows: list[int] = field(default_factory=list)
 
 
 def _cell(value: Any) -> str | float | None:
@@ -107,6 +109,8 @@ def _unread_in_xlsx(archive: zipfile.ZipFile) -> dict[str, _Unread]:
             if place := _place(attributes):
                 unread.errors[place] = error.decode()
         unread.percentages, unread.struck = _styled(xml, percent), _styled(xml, struck)
+        for attributes in _HIDDEN_ROW.findall(xml) if b" hidden=" in xml else ():
+            unread.hidden_rows += [int(each) - 1 for each in re.findall(rb'\br="(\d+)"', attributes)]
     return found
 
 
@@ -170,7 +174,7 @@ def _sheets(content: bytes) -> list[dict[str, object]]:
         if sum(bottom - top for top, bottom, _ in merged) > MAX_CELLS:
             raise MemoryError
         marks = {"unstored_formulas": unread.formulas, "merged": merged, "struck": unread.struck}
-        sheets.append({"name": name, "rows": rows, **marks})
+        sheets.append({"name": name, "rows": rows, "hidden_rows": unread.hidden_rows, **marks})
     return sheets
 
 

@@ -234,6 +234,11 @@ def _find_angles_and_ratios(layout: TableLayout, options: ReadOptions) -> None:
         )
         if is_angle and any(each.quantity != "phase" for each in values) and unit not in ("°", "rad"):
             column.skip("it is an angle")
+        elif unit is None and column.quantity in ("s11", "s22") and ((numbers >= 0) & (numbers < 1)).all():
+            column.unit = RATIO
+            layout.warnings.append(
+                f"The reflection in {column} has no unit and is below 1, so it is read as a ratio."
+            )
         elif (
             unit is None
             and words.says(r"^cal\w* factor$", column.name)

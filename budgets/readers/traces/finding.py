@@ -206,7 +206,8 @@ class Finder:
             is_title = not within and row.line < table.first_row.line
             numeric = _MISTYPED.fullmatch(row.cell(table.key)) or re.match(r"[<>≤≥~]|\d.*\d.*\d", row.text)
             signs = [bool(numeric), _has_values(table, row)]
-            if all(signs) if is_title else any(signs):
+            is_spread = len(row.numbers) > 1 and words.names_uncertainty(row.cell(table.key))
+            if (all(signs) if is_title else any(signs)) and not is_spread:
                 self.found.warnings.append(
                     f"{place(self.sheet, row.line)} was not read as data: {row.quoted}."
                 )

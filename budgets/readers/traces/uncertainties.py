@@ -11,10 +11,10 @@ import numpy as np
 
 from budgets.metrology.notation import format_frequency
 from budgets.readers.errors import ReadError
+from budgets.readers.files.notation import with_plain_ranges
 from budgets.readers.traces import words
 from budgets.readers.traces.axis import HIGHEST_HZ
 from budgets.readers.traces.layout import TableLayout, TraceColumn
-from budgets.readers.traces.notation import with_plain_ranges
 from budgets.readers.traces.points import Mask, Rows, cell_values, listed
 from budgets.readers.traces.rows import NumberRow, parse_cell
 from budgets.readers.traces.trace_file import Floats, Trace
@@ -239,6 +239,8 @@ def with_stated(trace: Trace, stated: list[Stated], warnings: list[str]) -> Trac
     fitting = [each for each in stated if each.suits(trace)]
     if trace.uncertainty is not None or not fitting:
         return trace
+    # Of a standard and an expanded uncertainty, the expanded one is taken.
+    fitting = [each for each in fitting if each.k != 1] or fitting
     if len(fitting) > 1:
         warnings.append(
             f"Several uncertainties are stated that may be those of “{trace.name}”. None was taken."

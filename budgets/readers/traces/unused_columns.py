@@ -82,9 +82,10 @@ def _skip_lesser(layout: TableLayout, kind: Kind) -> None:
         next((each for each in values if words.says(pattern, each.name)), None)
         for pattern in (r"^(min\w*|lower)$", r"^(max\w*|upper)$", r"^(measured|actual|result)\b")
     )
-    if kind == "calibration" and low and high and measured:
-        for column in (low, high):
-            column.skip(f"it is a bound that {measured} must keep")
+    for column in filter(None, (low, high)) if kind == "calibration" else ():
+        is_fixed = evidence.is_constant(layout.numbers(column)) and len(layout.having("value")) > 1
+        if is_fixed or (low and high and measured):
+            column.skip("it is a bound that the results must keep")
 
 
 def what_is_measured(column: TraceColumn) -> tuple[str | None, ...]:

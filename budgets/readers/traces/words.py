@@ -110,7 +110,7 @@ def names_tolerance(heading: str) -> bool:
 
 def coverage_factors(text: str) -> set[float]:
     pattern = (
-        r"(?i)(?:\bk\s*[=:]|(?:coverage factor|erweiterungsfaktor)[\s,(]*(?:k\b\)?|of)?\s*[=:]?|"
+        r"(?i)(?:\bk\s*[=:]|(?:coverage\sfactor|erweiterungsfaktor)[\s,(]*(?:k\b\)?|of)?\s*[=:]?|"
         r"^k\t)\s*(\d(?:[.,]\d+)?)(?!\d)"
     )
     return {k for found in re.findall(pattern, text) if 1 <= (k := float(found.replace(",", "."))) <= 5}

@@ -182,7 +182,7 @@ def _evaluate(budget: BudgetPreview, catalogue: Catalogue) -> None:
     except InputError as error:
         budget.problems += error.problems
     budget.findings = check(draft, budget.rows, budget.result)
-    draft.questions = open_questions(draft, budget.findings, has_result=bool(budget.result))
+    draft.questions = open_questions(draft, budget.findings, budget.result)
     if draft.questions:
         budget.result = None
         budget.problems += [Problem("confirmed", question) for question in draft.questions]

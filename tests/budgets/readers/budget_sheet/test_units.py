@@ -88,3 +88,8 @@ def test_powers_of_ten_spaced_digits_and_a_sensitivity_with_a_unit(read):
         RX|||||13,0 mΩ
     """)
     assert stated(preview) == (13, "mΩ", True)
+
+
+def test_a_sensitivity_is_converted_to_the_unit_of_the_total(read):
+    text = "Source|Limit|Distribution|Sensitivity\nBlock|0.6 µm|k=2|1\nHeat|2 K|k=2|400 nm/K\nU|1.00 µm"
+    assert stated(read(text)) == (0.5, "µm", True)

@@ -194,3 +194,65 @@ def test_a_table_may_follow_one_that_only_restates_a_result(read):
     result = "Quantity|Expanded uncertainty|Coverage factor\nY|2.6|2"
     text = f"{BUDGET}\nU|||2.60\n\n{result}\n\n{HEADINGS}\n{MORE}\nEpsilon|2.6|k=2|1.300\nU|||6.76"
     assert outcome(read(text)) == [2.6, 6.76]
+
+
+@pytest.mark.parametrize(("total", "expected"), [("1.300", 2.6), ("3.380", 6.76), (None, None)])
+@pytest.mark.parametrize("how", ["hidden", "remarked"])
+def test_a_row_that_is_hidden_or_said_not_to_count(read, how, total, expected):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    remark = "|Not used below 18 GHz" * (how == "remarked")
+    for line in [f"{HEADINGS}|Remarks", MORE + remark, *ROWS, *[TOTAL.format(total)] * bool(total)]:
+        book.active.append(line.split("|"))
+    book.active.row_dimensions[2].hidden = how == "hidden"
+    book.save(content)
+    preview = read(content.getvalue())
+    assert outcome(preview) == [expected]
+    assert any(f"It is {how}" in each for each in preview["questions"]) == (total is None)
+
+
+def test_a_weighting_factor_may_stand_for_the_divisor(read):
+    text = "Quelle|Grenzwert|Verteilung|Gewichtungsfaktor|Beitrag\nSonde|2.4|Normal|0.500|1.200\n"
+    preview = read(f"{text}Kabel|0.5196|Rechteck|0.577|0.300\nDrift|0.6928|Rechteck|0.577|0.400\nU||||2.60")
+    assert (outcome(preview), preview["proven"]) == ([2.6], True)
+
+
+@pytest.mark.parametrize(
+    ("text", "question"),
+    [
+        (
+            "Source|Value|Distribution|ci|Contribution\nAlpha|0.6|k=2|2|0.3\nBeta|0.8|k=2|1|0.4\nU||||1.00",
+            "rows count as shown",
+        ),
+        (f"{BUDGET}\nBias|||0.3\nTotal uncertainty (1.96σ + bias)|||2.85", "add after the others"),
+        (f"{BUDGET}\nExpanded uncertainty, one-sided|||2.13", "k = 1.64"),
+        (
+            f"{HEADINGS}\nPower\n{ROWS[0]}\n{ROWS[1]}\nConducted immunity\n{ROWS[2]}\n{MORE}",
+            "start in line 5",
+        ),
+        (f"Budget|{HEADINGS}\nB7|{ROWS[0]}\nB7|{ROWS[1]}\nB9|{ROWS[2]}\nB9|{MORE}", "start in line 4"),
+    ],
+)
+def test_a_result_that_the_sheet_does_not_bear_out_is_asked_about(read, text, question):
+    assert question in asked(read(text))
+
+
+def test_one_digit_proves_nothing(read):
+    preview = read("Source|Value|Distribution\nAlpha|0.5|k=2\nBeta|0.7|k=2\nU|0.9")
+    assert (outcome(preview), preview["proven"], preview["findings"]) == ([0.86], False, [])
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "Onzekerheid|1.300|dB\n{}",
+        "{}\nuc|veff|k|U (dB)\n1.3|inf|2|2.6",
+        "{}\nSom||||1.690\nSamen|||1.300\nUitgebreid|||2.600",
+    ],
+)
+def test_unknown_headings_are_found_wherever_the_totals_stand(read, form):
+    rows = [
+        "Alpha|0.6|Normal k=2|0.300|0.090",
+        "Beta|0.8|Normal k=2|0.400|0.160",
+        "Gamma|2.4|Normal k=2|1.200|1.440",
+    ]
+    assert outcome(read(form.format("\n".join(["Bron|Waarde|Verdeling|Bijdrage|Kwadraat", *rows])))) == [2.6]

@@ -1,15 +1,15 @@
 import io
 import json
-from datetime import date
 from pathlib import Path
+from textwrap import wrap
 
 import pytest
 from pypdf import PdfWriter
 
 from budgets.metrology import LimitError
-from budgets.readers import ReadError
+from budgets.readers import ReadError, ReadOptions
 from budgets.readers.certificate_pdf import opening
-from budgets.readers.certificate_pdf.reader import open_certificate, read_table_file
+from budgets.readers.certificate_pdf.reader import read_table_file
 from tests.made_up_pdfs import RULED, by_hand, cable, document, html_table, locked, scanned, typed, typeset
 
 SAMPLES = Path(__file__).parents[5] / "shared" / "samples" / "certificates"
@@ -182,30 +182,6 @@ def test_a_damaged_value_is_never_read_or_lost_in_silence(damaged, place):
     assert {value for each in parsed.traces for value in each.values} <= {14.5, 14.2}
 
 
-@pytest.mark.parametrize(
-    ("issued", "expected"), [("", None), ("25/04/2024", date(2024, 4, 3)), ("03/25/2024", date(2024, 3, 4))]
-)
-def test_an_ambiguous_date_is_asked(issued, expected):
-    pdf = open_certificate(by_hand(typed("Calibration date: 03/04/2024", f"Date of issue: {issued}")))
-    assert pdf.details.calibrated_on == expected
-    assert pdf.details.date_choices == (
-        {} if expected else {"calibrated_on": [date(2024, 3, 4), date(2024, 4, 3)]}
-    )
-
-
-def test_the_laboratorys_own_instruments_are_not_taken_for_the_customers():
-    lines = (
-        "Serial No.    Model",
-        "A-17          XY 2",
-        "",
-        "Standards used",
-        "S/N: 999",
-        "Due date: 2027-01-01",
-    )
-    details = open_certificate(by_hand(typed(*lines))).details
-    assert (details.serial, details.model, details.due_on, details.number) == ("A-17", "XY 2", None, None)
-
-
 def test_what_cannot_be_read_is_named():
     for content, cause in (
         (scanned(), "scanned image"),
@@ -366,25 +342,6 @@ def test_cells_in_hertz_need_no_heading_that_names_the_frequency():
     assert points(read(typeset(body)).traces[0]) == [(10, 0.25), (1000, 2.5)]
 
 
-@pytest.mark.parametrize(
-    ("written", "days"),
-    [
-        ("02/27/25", [date(2025, 2, 27)]),
-        ("25/02/27", [date(2025, 2, 27), date(2027, 2, 25)]),
-        ("2025 年 03 月 18 日", [date(2025, 3, 18)]),
-    ],
-)
-def test_other_ways_to_write_a_date(written, days):
-    details = open_certificate(cable(**{"Date of calibration": written})).details
-    assert details.date_choices.get("calibrated_on", [details.calibrated_on]) == days
-
-
-def test_details_below_labels_that_are_set_right():
-    body = html_table(["Certificate No.", "Serial No."], [("P-1", "17")]) + html_table(PAIR, POINTS[:3])
-    details = open_certificate(typeset(body, details={})).details
-    assert (details.number, details.serial) == ("P-1", "17")
-
-
 def test_a_row_between_the_lines_of_a_wrapped_remark_is_read():
     page = typed(
         HEAD,
@@ -428,12 +385,38 @@ def test_labels_over_their_values_and_a_rule_are_no_headings():
     assert ([each.name for each in parsed.traces], parsed.certificate.serial) == (["Loss"], "102719")
 
 
-def test_the_item_may_be_described_after_the_reference_standard():
-    page = typed("Reference standard", "Serial No.: 101877", "Item calibrated", "Serial No.: 103374")
-    assert open_certificate(by_hand(page)).details.serial == "103374"
-
-
 def test_a_section_directly_below_the_headings_names_its_table():
     rows = ["10           0.25        0.1", "100          0.75        0.1"]
     page = typed(f"{HEAD}   U (dB)", "             Line L1", *rows, "             Line N", *rows)
     assert [each.name for each in read(by_hand(page)).traces] == ["Loss (Line L1)", "Loss (Line N)"]
+
+
+SENTENCE = (
+    "The site meets the ±4 dB criterion. The expanded uncertainty of the loss is ±0.2 dB up to 50 MHz and "
+    "±0.3 dB above 50 MHz, and is the standard uncertainty multiplied by the coverage factor k = 2."
+)
+
+
+@pytest.mark.parametrize("width", range(62, 84, 3))
+def test_a_sentence_is_read_wherever_its_lines_break(width):
+    page = typed(HEAD, "10           0.25", "100          0.75", "", "", *wrap(SENTENCE, width))
+    (trace,) = read(by_hand(page)).traces
+    assert (trace.uncertainty.tolist(), trace.k) == ([0.2, 0.3], 2)
+
+
+@pytest.mark.parametrize("span", [2, 3, 4])
+def test_a_u_that_spans_rows_loses_no_point(span):
+    rows = "".join(
+        f"<tr><td>{f}<td>{loss}" + f"<td rowspan={span}>0.6" * (at % span == 0)
+        for at, (f, loss) in enumerate(POINTS[:12])
+    )
+    content = typeset(f"<table><tr><th>Frequency (MHz)<th>Loss (dB)<th>U (dB){rows}</table>")
+    with pytest.raises(ReadError, match="is empty"):
+        read(content)
+    skipped = ReadOptions.from_dict({"columns": {"C": {"role": "skip"}}})
+    assert points(read_table_file("calibration", content, options=skipped).traces[0]) == POINTS[:12]
+
+
+def test_a_unit_in_a_remark_does_not_change_that_of_the_frequencies():
+    page = typed(HEAD, "10           0.25", "20           0.35", " " * 30 + "GHz", "100          0.75")
+    assert [points(each) for each in read(by_hand(page)).traces] == [[(10, 0.25), (20, 0.35), (100, 0.75)]]

@@ -235,3 +235,10 @@ def test_a_u_below_two_columns(read, below, expected):
 def test_naming_one_of_two_rival_uncertainties_settles_them(read):
     text = table("Loss (dB);Uncertainty 2024 (dB);Uncertainty 2026 (dB)", "x;0.5;0.06")
     assert spreads(read("calibration", text, columns={"D": {"role": "uncertainty"}})) == [0.06]
+
+
+def test_of_two_lines_the_expanded_uncertainty_is_taken(read):
+    (trace,) = read(
+        "calibration", POINTS + "Standard uncertainty: 0.4 dB\nExpanded uncertainty (k=2): 0.8 dB"
+    ).traces
+    assert (trace.uncertainty[0], trace.k) == (0.8, 2)

@@ -118,3 +118,8 @@ def test_the_minima_of_an_auto_peak_detector_are_skipped(read, least, is_read):
     text = f"Detector;AUTOPEAK;\nx-Unit;Hz;\ny-Unit;dBm;\n1e6;-70.1;{least}\n2e6;-72.3;-88.1\n3e6;-71.2;-93.4"
     with nullcontext() if is_read else pytest.raises(ReadError, match="may be levels"):
         assert [each.values[0] for each in read("scan", text).traces] == [-70.1]
+
+
+def test_a_reflection_below_one_is_a_ratio_and_a_fixed_maximum_no_trace(read):
+    reading = read("calibration", "f (GHz);Loss (dB);Max (dB);Rho\n1;0.5;6;0.02\n2;0.7;6;0.05\n3;0.9;6;0.04")
+    assert [(each.name, each.unit) for each in reading.traces] == [("Loss", "dB"), ("Rho", "")]
