@@ -23,7 +23,7 @@ def settle_unit(
     """Return the budget's unit. `units` are those of its rows' limits."""
     headed = {column.role: unit for column in columns if (unit := unit_in(column.heading))}
     results = [each.unit for entry in draft.entries if (each := entry.stated.get("contribution"))]
-    of_rows = next(filter(None, map(headed.get, ("u", "u-b", "limits", "plus"))), _commonest(units))
+    of_rows = next(filter(None, map(headed.get, ("u", "u-b", "limits", "plus"))), _of_limits(draft, units))
     unit = (
         headed.get("contribution")
         or _commonest(results)
@@ -38,8 +38,23 @@ def settle_unit(
         is_unweighted = entry.row["plus"] and abs(entry.row.get("sensitivity", 1)) == 1
         if own and own != unit and is_unweighted and not convert(entry, own, unit):
             entry.foreign_unit = own
+    if {*units} - {"", unit}:
+        draft.possible_causes.append(
+            "Are the rows converted rightly? They are in different units, and the sheet’s own figures "
+            "disagree with this reading."
+        )
     draft.totals = [scaled for total in draft.totals if (scaled := _in_unit(total, unit, draft))]
     return unit
+
+
+def _of_limits(draft: Draft, units: Sequence[str]) -> str:
+    """Where the rows' units differ, only those of rows without a sensitivity can be the budget's."""
+    plain = [
+        unit
+        for each, unit in zip(draft.entries, units, strict=True)
+        if abs(each.row.get("sensitivity", 1)) == 1
+    ]
+    return _commonest(plain) or _only({*units})
 
 
 def _of_totals(draft: Draft, of_rows: str) -> str:

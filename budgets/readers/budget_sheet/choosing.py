@@ -17,7 +17,7 @@ from budgets.readers.budget_sheet.expanding import mark_expanded
 from budgets.readers.budget_sheet.layout import correct_columns
 from budgets.readers.budget_sheet.questions import ask_about_guesses, ask_about_rivals, spare_columns
 from budgets.readers.budget_sheet.subtotals import mark_likely_subtotals, mark_proven_subtotals
-from budgets.readers.budget_sheet.summing import mark_totals, reproduces_total
+from budgets.readers.budget_sheet.summing import ask_about_weak_totals, mark_totals, reproduces_total
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
 from budgets.readers.budget_sheet.units import without_unit
 from budgets.readers.budget_sheet.vocabulary import SHAPE_ROLES, VALUE_ROLES, total_named
@@ -61,6 +61,7 @@ def choose_reading(table: BudgetTable, corrections: Corrections, catalogue: Cata
         leave_out_marked_rows(part)
         mark_likely_subtotals(part, catalogue)
         mark_expanded(part)
+        ask_about_weak_totals(part)
         doubt_second_budget(part, catalogue)
     return parts
 
@@ -177,7 +178,13 @@ def _split_by_key(table: BudgetTable) -> list[BudgetTable]:
             continue
         column.recognised, key = True, next(iter(names))
         parts = {
-            each: replace(table, lines=[], doubts=[], label=f"{column.heading} {each}".strip())
+            each: replace(
+                table,
+                lines=[],
+                questions=[*table.questions],
+                doubts=[],
+                label=f"{column.heading} {each}".strip(),
+            )
             for each in names
         }
         for line in table.lines:

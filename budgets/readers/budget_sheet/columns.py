@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from budgets.metrology.document.rows import CATEGORIES, SQUARED_DIVISORS
 from budgets.readers.budget_sheet.cells import (
+    HIGHEST_K,
     Cell,
     StatedDistribution,
     are_symbols,
@@ -67,6 +68,8 @@ def read_columns(headings: Sequence[Cells], body: Sequence[Cells], width: int) -
         candidates = [role for text in (*reversed(parts), " ".join(parts)) for role in heading_roles(text)]
         if len(parts) > 1 and not {"plus", "minus", "distribution"}.intersection(candidates[:1]):
             candidates = heading_roles(" ".join(parts)) + candidates
+        if _share(lambda cell: (k := divisor_in(cell)) and k.value > 3 * HIGHEST_K, contents[index]) > 0.5:
+            candidates = [role for role in candidates if role != "k"]
         role = next((role for role in candidates if _fits(role, contents[index])), None)
         if role is None and variant and parts and _fits("limits", contents[index]):
             role = "limits"
@@ -276,11 +279,19 @@ def _settle(columns: list[BudgetColumn], contents: Sequence[Cells], body: Sequen
         factors = [figure.value for cell in contents[column.index] if (figure := divisor_in(cell))]
         if factors and max(factors) <= 1 and min(factors) < 0.8:
             column.role = "multiplier"
+    _settle_units(columns)
     seen = Counter[str]()
     for column in sorted(columns, key=lambda column: not contents[column.index]):
         seen[column.role] += 1
         if seen[column.role] > 1 and column.role not in ("ignore", "rationale"):
             column.role, column.recognised = "ignore", False
+
+
+def _settle_units(columns: list[BudgetColumn]) -> None:
+    """Where several columns are headed “Unit”, each belongs to the figures before it."""
+    pairs = [(before.role, column) for before, column in pairwise(columns) if column.role == "unit"]
+    for role, column in pairs if len(pairs) > 1 and "limits" in dict(pairs) else ():
+        column.role = {"limits": "unit", "contribution": "result-unit"}.get(role, "ignore")
 
 
 def _are_reciprocal_divisors(weights: BudgetColumn, shapes: BudgetColumn, body: Sequence[Cells]) -> bool:

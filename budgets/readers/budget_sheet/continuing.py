@@ -142,7 +142,7 @@ def _proof(table: BudgetTable, earlier: list[float]) -> float:
 
 def _stands_alone(before: BudgetTable, table: BudgetTable, catalogue: Catalogue) -> bool:
     """Tell whether its title, or rows that the other has too, make it a budget of its own."""
-    titles = [line.text for line in table.of_kind("title", "about")]
+    titles = table.new_titles(before)
     old, new = ({each.name(line) for line in each.of_kind("row")} for each in (before, table))
     return bool(
         table.label

@@ -8,15 +8,13 @@ from budgets.readers.budget_sheet.cells import (
     text_of,
 )
 from budgets.readers.budget_sheet.draft import DraftRow
-from budgets.readers.budget_sheet.units import factor_between, unit_in
+from budgets.readers.budget_sheet.units import factor_between, unit_in, unit_of_cell
 
 Cells = Mapping[str, Cell]
 
 
 def unit_of_limits(in_cell: str, cells: Cells) -> str:
-    unit = text_of(cells.get("unit")).strip("[]()")
-    unit = "dB" if unit.lower().startswith("db") else unit.strip("-–")
-    return in_cell or unit or unit_in(cells.get("heading"))
+    return in_cell or unit_of_cell(cells.get("unit")) or unit_in(cells.get("heading"))
 
 
 def bring_to_result_unit(entry: DraftRow, cells: Cells, unit: str, divisor: float | None) -> str:

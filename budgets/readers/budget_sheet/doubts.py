@@ -91,7 +91,9 @@ def _about_additions(draft: Draft, table: BudgetTable) -> list[str]:
             f"alike. {_HOW_TO_ADD}"
         ]
     parts = [last.figure.value]
-    for line in [each for each in table.of_kind("note") if each.number > last.line][:_MOST_ADDED]:
+    for line in [each for each in table.of_kind("note", "subtotal", "total") if each.number > last.line][
+        :_MOST_ADDED
+    ]:
         figures = [figure for cell in table.cells(line, *VALUE_ROLES) if (figure := figure_of(cell))]
         sums = (sum(parts), math.hypot(*parts)) if len(parts) > 1 and figures and not line.chosen else ()
         if any(digits_agreeing(figures[-1], each, last.figure.step / 2) >= 1.5 for each in sums):

@@ -258,7 +258,8 @@ def _describe(
     detail = variant or table.label or next((found for text in labels if (found := variant_in(text))), "")
     if detail and words(detail) not in words(title):
         title = f"{title[:190]}, {detail}"
-    unit = facts.get("unit") or unit or next(filter(None, map(unit_for_all, nearest)), NO_UNIT)
+    below = [line.text for line in table.of_kind("note")]
+    unit = facts.get("unit") or unit or next(filter(None, map(unit_for_all, [*nearest, *below])), NO_UNIT)
     draft.head = {"format": FORMAT, "title": title[:300], "measurement_type": "general", "unit": unit}
     draft.head |= conditions_in(labels)
     if measurand := {key.partition(".")[2]: text for key, text in facts.items() if "." in key}:

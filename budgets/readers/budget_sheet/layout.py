@@ -25,6 +25,7 @@ from budgets.readers.files.grids import Grid
 
 MAX_LINES, MAX_COLUMNS, MAX_CELLS = 2000, 120, 20_000
 _LINES_ABOVE = 30
+_OF_PAGE = rf"{CONTINUED}|\b(page|seite) \d"
 _DITTO = re.compile(r"(?i)-? ?(?:[\"”„〃]|'') ?-?|ditto|dito|idem")
 
 
@@ -124,8 +125,10 @@ def tables_of(panel: Panel, corrections: Corrections, catalogue: Catalogue) -> l
         cut = _end_of_table(preamble, body) if following < len(lines) else len(body)
         table.lines, preamble = [*preamble, *headings, *body[:cut]], body[cut:]
         if tables and _carries_on(tables[-1], table, catalogue):
+            new = [text for text in table.new_titles(tables[-1]) if not re.search(_OF_PAGE, words(text))]
             for line in table.of_kind("heading", "about"):
-                line.kind = "subheading" if line.kind == "heading" else line.chosen or "section"
+                is_section = line.kind == "about" and line.text in new
+                line.kind = line.chosen or ("section" if is_section else "subheading")
             tables[-1].lines += table.lines
         else:
             tables.append(table)
@@ -238,6 +241,7 @@ def _carries_on(before: BudgetTable, table: BudgetTable, catalogue: Catalogue) -
     titles = [line.text for line in table.of_kind("about")]
     if any(re.search(CONTINUED, words(text)) for text in titles):
         return True
+    titles = table.new_titles(before)
     if any(variant_in(text) or re.search("budget|bilan", words(text)) for text in titles):
         return False
     old, new = ({each.name(line) for line in each.of_kind("row")} for each in (before, table))

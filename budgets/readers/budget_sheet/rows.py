@@ -30,6 +30,7 @@ from budgets.readers.budget_sheet.converting import (
     unit_of_limits,
 )
 from budgets.readers.budget_sheet.draft import DraftRow
+from budgets.readers.budget_sheet.units import unit_of_cell
 from budgets.readers.budget_sheet.vocabulary import FULL_WIDTH
 
 ZERO = StatedFigure(0, 0)
@@ -116,7 +117,8 @@ def _read_numbers(entry: DraftRow, cells: Cells, decimal: str) -> None:
     for name in ("u", "contribution", "variance"):
         text = text_of(cells.get(name))
         if figure := figure_in(cells.get(name), decimal):
-            entry.stated[name] = replace(figure, value=abs(figure.value))
+            beside = unit_of_cell(cells.get("result-unit")) if name == "contribution" else ""
+            entry.stated[name] = replace(figure, value=abs(figure.value), unit=figure.unit or beside)
         elif re.match("[<≤]", text) and (bound := figure_in(text.lstrip("<≤= "), decimal)):
             entry.notes[name] = f"its {name} “{text}” is only a bound"
             if not cells.keys() & {"limits", "plus", "minus"}:

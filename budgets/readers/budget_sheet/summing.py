@@ -89,11 +89,21 @@ def take_as_total(table: BudgetTable, line: SheetLine, match: TotalMatch) -> Non
     if line.kind not in ("combined", "expanded", "total"):
         line.kind, line.total_column = match.kind, match.column
         could_be_row = not any(column.role in ("limits", "plus") for column in table.columns)
-        if match.evidence < CONVINCING or (could_be_row and not match.close):
-            table.questions.append(
-                f"Is line {line.number} a total or a row? It was taken as a total because it follows from "
-                "the rows above, but not so closely as to rule out chance."
-            )
+        line.may_be_row = match.evidence < CONVINCING or (could_be_row and not match.close)
+
+
+def ask_about_weak_totals(table: BudgetTable) -> None:
+    """Ask about each total that may fit by chance, unless the rows give a second kind of total too."""
+    weak = [line for line in table.of_kind(*TOTALS) if line.may_be_row]
+    sizes = [contribution_of(table, line) or 0 for line in table.of_kind("row")] if weak else []
+    matches = (match_total(sizes, line, range(len(table.columns))) for line in table.of_kind(*TOTALS))
+    if weak and len({match.kind for match in matches if match and match.close}) > 1:
+        weak = [line for line in weak if line.number < table.of_kind("row")[-1].number]
+    table.questions += [
+        f"Is line {line.number} a total or a row? It was taken as a total because it follows from the rows "
+        "above, but not so closely as to rule out chance."
+        for line in weak
+    ]
 
 
 def _used(table: BudgetTable) -> list[int]:
@@ -128,7 +138,13 @@ def _sums_up(
     catalogue: Catalogue,
 ) -> TotalMatch | None:
     complete = line.kind == "row" and contribution_of(table, line) is not None
-    if complete and (table.has_shape(line) or names_a_quantity(table.name(line), catalogue)):
+    # Directly below u_c, the line of U may be filled in like a row.
+    is_announced = not groups[-1] and is_labelled_as_total(line)
+    if (
+        complete
+        and not is_announced
+        and (table.has_shape(line) or names_a_quantity(table.name(line), catalogue))
+    ):
         return None
     columns = [c.index for c in table.columns if c.role in (*VALUE_ROLES, "variance") or not complete]
     for group in groups:

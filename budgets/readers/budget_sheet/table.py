@@ -40,6 +40,8 @@ class SheetLine:
     is_hidden: bool = False
     # Where its total stands, if that was found by its value.
     total_column: int | None = None
+    # Whether it fits as a total in so few digits that this may be chance.
+    may_be_row: bool = False
     # The k of its U, if that was found by its value.
     coverage_factor: float | None = None
     # What is asked if its kind rests on figures that may fit by chance.
@@ -107,6 +109,11 @@ class BudgetTable:
 
     def name(self, line: SheetLine) -> str:
         return words(next(iter(self.cells(line, "name") or self.cells(line, "symbol")), None))
+
+    def new_titles(self, before: "BudgetTable") -> list[str]:
+        """Return what stands above it, but for what a new page repeats from the table before."""
+        old = {line.text for line in before.of_kind("title", "about")}
+        return [line.text for line in self.of_kind("title", "about") if line.text not in old]
 
     def twins_of_limits(self) -> list[BudgetColumn]:
         """Return the unused columns that are headed as limits, as last year's values are beside today's."""

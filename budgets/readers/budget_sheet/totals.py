@@ -17,7 +17,7 @@ from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.conditions import variant_in
 from budgets.readers.budget_sheet.draft import Total
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable, SheetLine
-from budgets.readers.budget_sheet.units import unit_in
+from budgets.readers.budget_sheet.units import unit_in, unit_of_cell
 from budgets.readers.budget_sheet.vocabulary import total_named
 
 _PREFERENCE = ("contribution", "u", "limits", "plus", "variance")
@@ -46,7 +46,8 @@ def totals_of(table: BudgetTable, columns: Sequence[BudgetColumn], variant: str)
             elif figure and kind in TOTALS:
                 cells = (line.cells[c.index] for c in shared if c.role != "rationale")
                 named = [cell for cell in cells if not figure_in(cell)]
-                unit = figure.unit or next(filter(None, map(unit_in, named)), "")
+                beside = map(unit_of_cell, table.cells(line, "result-unit"))
+                unit = figure.unit or next(filter(None, [*map(unit_in, named), *beside]), "")
                 figure = replace(figure, unit=unit)
                 totals.append(_total(kind, line, label, figure, line.coverage_factor or factor or k))
     # Beside totals that say what they are, a bare "Sum" is a step on the way, or a column's plain sum.
@@ -62,7 +63,9 @@ def totals_of(table: BudgetTable, columns: Sequence[BudgetColumn], variant: str)
 def _statements(line: SheetLine) -> Iterator[tuple[str, int, int]]:
     """A line may hold several, as in “u_c | 1.8 | U | 3.6”."""
     kind, start, has_figure = line.kind, 0, False
-    for index, cell in enumerate(line.cells):
+    # Before its label, a line may have its number or its test point.
+    first = next((at for at, cell in enumerate(line.cells) if total_named(cell, loosely=True)), 0)
+    for index, cell in enumerate(line.cells[first:], first):
         if figure_in(cell):
             has_figure = True
         elif has_figure and (following := total_named(cell)) and any(map(figure_in, line.cells[index:])):

@@ -33,6 +33,12 @@ def unit_in(heading: Cell) -> str:
     return next(filter(None, found.groups())) if found else ""
 
 
+def unit_of_cell(cell: Cell) -> str:
+    """Return the unit in a column of units, which need not be a known one."""
+    unit = text_of(cell).strip("[]()")
+    return "dB" if unit.lower().startswith("db") else unit.strip("-–")
+
+
 def _respelt(text: str) -> str:
     text = re.sub(r"_(db|dB|ppm)$", r" \1", text.replace("_pct", " %"))
     return re.sub(r"(?<=[(\[/]) ?10(?:⁻⁶|\^?-6)(?!\d)", "ppm", text)

@@ -26,6 +26,7 @@ ROLES = {
     "u-b": "u of Type B",
     "sensitivity": "Sensitivity c",
     "contribution": "Contribution c·u",
+    "result-unit": "Unit of the contribution",
     "variance": "Contribution squared",
     "dof": "Degrees of freedom",
     "evaluation": "Type A or B",

@@ -46,6 +46,8 @@ def find_blocks(lines: list[PdfLine]) -> list[RowBlock]:
     blocks, above = [], list[PdfLine]()
     for is_row, group in groupby(filter(_has_content, lines), _is_row):
         run = list(group)
+        if is_row and _lists_settings(run):
+            above.append(run.pop(0))
         if is_row and any(line.numbers > 1 for line in run) and len(spans := _spans(run)) <= _MAX_COLUMNS:
             taken, rest = _split_headings(above, run[0], spans)
             blocks.append(RowBlock(run, spans, _headings(taken, spans) if taken else [], taken, rest))
@@ -62,13 +64,21 @@ def _has_content(line: PdfLine) -> bool:
 def _split_headings(
     above: list[PdfLine], first_row: PdfLine, spans: list[Span]
 ) -> tuple[list[PdfLine], list[PdfLine]]:
-    """Return the headings and the other lines, of which “Line L1” may stand below the headings."""
-    for line in above[-1:]:
-        is_section = len(line.cells) == 1 and (conductor(line.text) or polarisation(line.text))
-        if is_section and len(spans) > 2 and (taken := _heading_lines(above[:-1], line, spans)):
-            return taken, [*above[: -1 - len(taken)], line]
+    """Return the headings and the other lines, of which a section's title may stand below the headings."""
     taken = _heading_lines(above, first_row, spans)
+    for line in (each for each in above[-1:] if len(each.cells) == 1 and each.gap_to(first_row) < 1.6):
+        is_section = not taken or (len(spans) > 2 and (conductor(line.text) or polarisation(line.text)))
+        if is_section and (higher := _heading_lines(above[:-1], line, spans)):
+            return higher, [*above[: -1 - len(higher)], line]
     return taken, above[: len(above) - len(taken)]
+
+
+def _lists_settings(run: list[PdfLine]) -> bool:
+    """Tell whether the first line is “10 dB | 20 dB” over columns of bare numbers, and so heads them."""
+    if len(run) < 3 or run[0].cells[0].left <= run[1].cells[0].right:
+        return False
+    first, second = ([amount_in(cell.text) for cell in line.cells] for line in run[:2])
+    return all(each and each[1] for each in first) and not any(each and each[1] for each in second[1:])
 
 
 def _is_row(line: PdfLine) -> bool:
@@ -113,7 +123,9 @@ def _heading_lines(above: list[PdfLine], first_row: PdfLine, spans: list[Span]) 
             fits = gap < (1.6 if taken else 3) and not first.text.endswith(":")
         else:
             # Alone on its line is a heading that wraps or is centred in a tall cell, or else a title.
-            is_inside = first.left > spans[0][1] and sum(overlaps(first, span) for span in spans) < 2
+            is_inside = first.left > spans[0][1] and (
+                sum(overlaps(first, span) for span in spans) < 2 or (bool(taken) and gap < 0.3)
+            )
             is_frequency = _names_frequency(first) or (gap < 0 and first.right < spans[-1][0])
             fits = is_frequency or (is_inside and gap < (0.6 if taken else 2))
         is_named = any(names_frequency(cell.text) for each in taken for cell in each.cells)

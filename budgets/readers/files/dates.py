@@ -16,7 +16,7 @@ DATE_PATTERN = (
     r"|[^\W\d]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}"
     r"|\d\d? de [^\W\d]{4,10} de \d{4}|\d\d[A-Z]{3}\d{4}|\d{4} ?年 ?\d\d? ?月 ?\d\d? ?日"
 )
-SHORT_DATE_PATTERN = r"\d\d?[-/.]\d\d?[-/.]\d\d"
+SHORT_DATE_PATTERN = r"\d\d?(?:[-/.]\d\d?[-/.]|-[^\W\d]{3}-)\d\d"
 
 
 def possible_dates(text: str) -> dict[str, date]:

@@ -58,7 +58,7 @@ def read_grids(content: bytes, *, ragged: bool = False, encoding: str = "") -> l
 
 
 def _text_grid(content: bytes, ragged: bool) -> Grid:
-    separator = text.find_separator(content)
+    separator = text.find_separator(content, has_names=True)
     rows: list[list[Cell]] = []
     position = width = cells = 0
     while position < len(content):

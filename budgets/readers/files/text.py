@@ -183,12 +183,15 @@ def _line_end(text: bytes, start: int) -> int:
     return end
 
 
-def find_separator(text: bytes) -> str:
+def find_separator(text: bytes, *, has_names: bool = False) -> str:
     """The one that parts most lines into clean numbers; failing numbers, into cells."""
     if declared := _DECLARED.match(text):
         return declared[1].decode()
     lines = [plain(decoded(line[:600])) for line in _sample(text)]
     best = _best_fitting(lines)
+    # The spaces within names part no cells where most lines have tabs.
+    if has_names and best == SPACES and 2 * sum("\t" in line for line in lines) > sum(map(bool, lines)):
+        best = "\t"
     if best == "\t" and _tabs_align(lines):
         return SPACES
     if best == "," and not any(

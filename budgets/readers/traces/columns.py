@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from budgets.readers.files.cells import column_letters, plain
-from budgets.readers.traces import candidates, legends, settings, unused_columns, words
+from budgets.readers.traces import candidates, evidence, legends, settings, unused_columns, words
 from budgets.readers.traces.frequency_columns import find_corner_pairs, find_frequency, find_range_ends
 from budgets.readers.traces.headings import find_headings
 from budgets.readers.traces.layout import (
@@ -82,7 +82,7 @@ def _as_headed(
         column.unit = (
             column.chosen.unit if column.chosen.unit is not None else (unit or next(iter(in_cells), None))
         )
-        column.role = column.chosen.role or _role(column, kind, table, proves=options.proves)
+        column.role = column.chosen.role or _role(column, kind, layout, proves=options.proves)
         layout.columns.append(column)
     return layout
 
@@ -104,8 +104,8 @@ def _heading_within(table: NumberTable, index: int) -> str:
     return table.vocabulary[table.tags[first - 1, index]] if first else ""
 
 
-def _role(column: TraceColumn, kind: Kind, table: NumberTable, *, proves: bool) -> str:
-    name = column.name
+def _role(column: TraceColumn, kind: Kind, layout: TableLayout, *, proves: bool) -> str:
+    name, table, follows_frequency = column.name, layout.table, layout.having("frequency")
     if proves and (column.unit or "").startswith("dB"):
         name = _CONDITION.sub(" ", name)
     if words.names_frequency(column.heading) or (
@@ -116,9 +116,12 @@ def _role(column: TraceColumn, kind: Kind, table: NumberTable, *, proves: bool) 
         column.unit is None
         and re.fullmatch(f"{words.FROM}|{words.TO}", words.folded(name))
         and column.index < table.numeric[0] + 2
+        and not (proves and follows_frequency and words.says(words.FROM, name))
     ):
         return "frequency"
-    if (words.says(_COUNTER, name) and column.unit is None) or column.heading == "#":
+    is_counter = (words.says(_COUNTER, name) and column.unit is None) or column.heading == "#"
+    # “N” also heads the values of the neutral line.
+    if is_counter and not (proves and follows_frequency and not evidence.is_whole(layout.numbers(column))):
         return "skip"
     if kind == "calibration":
         if (

@@ -219,7 +219,7 @@ def in_notes(notes: list[NumberRow], warnings: list[str], *, proves: bool) -> li
         elif mentions and is_plain and len(amounts) == 1 and not re.search(r"(?i)hz\b", text):
             everywhere = [(0.0, np.inf, amounts[0])]
             once.append(Stated(everywhere, "dB", stated_k(text, notes), words.quantity(text), row.line))
-        elif (mentions or may_mention(text)) and (amounts or (proves and _PLUS_MINUS.search(text))):
+        elif (mentions or may_mention(text)) and (amounts or (proves and re.search(r"(±|\+/-) ?\d", text))):
             warnings.append(f"The uncertainty in {quoted} was not understood. Enter it by hand.")
     return [Stated(ranges, "dB", stated_k("", notes))] if ranges else once
 

@@ -73,21 +73,6 @@ def write_budget(rng):
     return text.replace(".", ",") if rng.random() < 0.3 else text, u_c
 
 
-def test_a_random_layout_gives_the_right_numbers_or_a_question(read):
-    right = 0
-    for seed in range(CASES):
-        text, u_c = write_budget(random.Random(seed))
-        try:
-            results = [budget["result"] for budget in read(text)["budgets"]]
-        except InputError:
-            continue
-        if any(results):
-            found = [result and result["miu"]["u_c"] for result in results]
-            assert found == [pytest.approx(u_c, rel=2e-3)], f"Seed {seed}:\n{text}"
-            right += 1
-    assert right >= 0.9 * CASES
-
-
 def write_sections(rng):
     """Return the same for a budget in sections, of which some have subtotals under unknown labels."""
     columns = ["name", *rng.choice([["u"], ["limit", "shape", "u"], ["limit", "divisor", "u", "variance"]])]
@@ -111,16 +96,20 @@ def write_sections(rng):
     return text, math.hypot(*sizes)
 
 
-def test_subtotals_never_change_a_result_in_silence(read):
+# Without a total, a subtotal cannot be told from a row, so more of those sheets are asked about.
+@pytest.mark.parametrize(
+    ("write", "tolerance", "least"), [(write_budget, 2e-3, 0.9), (write_sections, 0.01, 0.5)]
+)
+def test_a_random_layout_gives_the_right_numbers_or_a_question(read, write, tolerance, least):
     right = 0
     for seed in range(CASES):
-        text, u_c = write_sections(random.Random(seed))
+        text, u_c = write(random.Random(seed))
         try:
             results = [budget["result"] for budget in read(text)["budgets"]]
         except InputError:
             continue
         if any(results):
             found = [result and result["miu"]["u_c"] for result in results]
-            assert found == [pytest.approx(u_c, rel=0.01)], f"Seed {seed}:\n{text}"
+            assert found == [pytest.approx(u_c, rel=tolerance)], f"Seed {seed}:\n{text}"
             right += 1
-    assert right >= CASES / 2
+    assert right >= least * CASES

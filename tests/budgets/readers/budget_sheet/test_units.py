@@ -93,3 +93,18 @@ def test_powers_of_ten_spaced_digits_and_a_sensitivity_with_a_unit(read):
 def test_a_sensitivity_is_converted_to_the_unit_of_the_total(read):
     text = "Source|Limit|Distribution|Sensitivity\nBlock|0.6 µm|k=2|1\nHeat|2 K|k=2|400 nm/K\nU|1.00 µm"
     assert stated(read(text)) == (0.5, "µm", True)
+
+
+def test_figures_that_disagree_among_several_units_are_asked_about(read):
+    text = "Source|Limit|Unit|Distribution|ci|Contribution (mK)\nBath|0.06|K|k=2|1|30\nBridge|0.04|Ω|k=2|2|40"
+    assert "converted rightly" in read(text)["questions"][0]
+
+
+def test_each_column_of_figures_may_have_its_unit_beside_it(read):
+    preview = read("""
+        Symbol|Estimate|Unit|Error bound|Unit|PDF|ci|Unit|ui(y)|Unit
+        V|3.84|V|0.06|V|k=2|1000|1|30|V
+        B|500|kHz|160|kHz|k=2|0.5|V/kHz|40|V
+        |||||||uc(y)|0.050|kV
+    """)
+    assert stated(preview) == (50, "V", True)

@@ -256,3 +256,30 @@ def test_unknown_headings_are_found_wherever_the_totals_stand(read, form):
         "Gamma|2.4|Normal k=2|1.200|1.440",
     ]
     assert outcome(read(form.format("\n".join(["Bron|Waarde|Verdeling|Bijdrage|Kwadraat", *rows])))) == [2.6]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{BUDGET}\n||Root|1.30\nExpanded uncertainty of the peak current|2.6|k=2",
+        "No.|Source|Value|Distribution\n1|Alpha|1.0|k=2\n2|Beta|2.4|k=2\n3|Combined uncertainty|1.30",
+        "Source|Value|Distribution|Divisor||K (%)\nAlpha|1.0|Normal|2||96.1\nBeta|2.4|Normal|2||96.3\nU|2.60",
+    ],
+)
+def test_figures_beside_a_budget_and_on_its_totals_are_not_taken_for_its_own(read, text):
+    preview = read(text)
+    assert (outcome(preview), preview["proven"]) == ([2.6], True)
+
+
+def test_two_short_totals_bear_each_other_out(read):
+    assert outcome(read("Source|u\nAlpha|0.21\nBeta|0.28\n합성|0.35\n확장|0.7")) == [0.7]
+
+
+def test_a_title_that_a_new_page_repeats_starts_no_budget(read):
+    title = "Radiated emission, 30 MHz to 1 GHz"
+    assert outcome(read(f"{title}\n{BUDGET}\n\nPage 1 of 2\n\n{title}\n{HEADINGS}\n{MORE}")) == [6.76]
+
+
+def test_terms_added_below_u_are_asked_about_though_they_equal_rows(read):
+    text = f"{BUDGET}\nU (k=2)|||2.60\nSystematic\nNoise|||1.200\nBeam|||0.50\nTotal uncertainty|||4.30"
+    assert "adds further terms" in asked(read(text))

@@ -36,6 +36,7 @@ def test_the_laboratorys_own_instruments_are_not_taken_for_the_customers():
         ("02/27/25", [date(2025, 2, 27)]),
         ("25/02/27", [date(2025, 2, 27), date(2027, 2, 25)]),
         ("17 de marzo de 2026", [date(2026, 3, 17)]),
+        ("28-Apr-26", [date(2026, 4, 28)]),
         ("17MAR2026", [date(2026, 3, 17)]),
         ("2025 年 03 月 18 日", [date(2025, 3, 18)]),
     ],

@@ -420,3 +420,20 @@ def test_a_u_that_spans_rows_loses_no_point(span):
 def test_a_unit_in_a_remark_does_not_change_that_of_the_frequencies():
     page = typed(HEAD, "10           0.25", "20           0.35", " " * 30 + "GHz", "100          0.75")
     assert [points(each) for each in read(by_hand(page)).traces] == [[(10, 0.25), (20, 0.35), (100, 0.75)]]
+
+
+@pytest.mark.parametrize(
+    ("parts", "section"),
+    [
+        (("L1", "N"), ""),
+        (("10 dB", "20 dB"), ""),
+        (("Low", "High"), "<tr><td colspan=3 style='text-align: left'>Band A"),
+    ],
+)
+def test_a_heading_over_two_columns(parts, section):
+    head = "<tr><th rowspan=2>Frequency (MHz)<th colspan=2>Measured attenuation (dB)<tr><th>{}<th>{}".format(
+        *parts
+    )
+    rows = "<tr><td>1<td>10.12<td>20.21<tr><td>10<td>10.05<td>20.09<tr><td>30<td>10.41<td>20.52"
+    traces = read(typeset(f"<table>{head}{section}{rows}</table>", RULED)).traces
+    assert [(each.unit, points(each)[0]) for each in traces] == [("dB", (1, 10.12)), ("dB", (1, 20.21))]

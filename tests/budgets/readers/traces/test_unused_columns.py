@@ -123,3 +123,10 @@ def test_the_minima_of_an_auto_peak_detector_are_skipped(read, least, is_read):
 def test_a_reflection_below_one_is_a_ratio_and_a_fixed_maximum_no_trace(read):
     reading = read("calibration", "f (GHz);Loss (dB);Max (dB);Rho\n1;0.5;6;0.02\n2;0.7;6;0.05\n3;0.9;6;0.04")
     assert [(each.name, each.unit) for each in reading.traces] == [("Loss", "dB"), ("Rho", "")]
+
+
+@pytest.mark.parametrize("kind", ["calibration", "scan"])
+@pytest.mark.parametrize("headings", ["L1;N", "Low;High"])
+def test_a_short_heading_makes_no_counter_or_frequency_of_values(read, kind, headings):
+    reading = read(kind, f"f (MHz);{headings}\n1;10.12;20.21\n10;10.05;20.09\n30;10.41;20.52", unit="dB")
+    assert [(each.frequency_hz[0], each.values[0]) for each in reading.traces] == [(1e6, 10.12), (1e6, 20.21)]
