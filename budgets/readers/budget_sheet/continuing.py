@@ -2,6 +2,7 @@
 
 import math
 import re
+from bisect import bisect
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -107,9 +108,10 @@ def _parts_needed(table: BudgetTable, earlier: Sequence[BudgetTable]) -> int:
 
 
 def _rows_shared(table: BudgetTable, before: BudgetTable) -> int:
-    """Return how many of the first rows of the table before its total takes in."""
-    earlier = [] if _is_whole(table) else _sizes(before)
-    return next((n for n in range(1, len(earlier)) if _proof(table, earlier[:n]) >= CONVINCING), 0)
+    """Return how many rows, in the first sections of the table before, its total takes in."""
+    earlier, numbers = _sizes(before), [line.number for line in before.of_kind("row")]
+    ends = [] if _is_whole(table) else [bisect(numbers, each.number) for each in before.of_kind("section")]
+    return next((n for n in ends[:_MOST_PARTS] if n and _proof(table, earlier[:n]) >= CONVINCING), 0)
 
 
 def _is_whole(table: BudgetTable) -> bool:

@@ -35,12 +35,27 @@ def bring_to_result_unit(entry: DraftRow, cells: Cells, unit: str, divisor: floa
     return wanted
 
 
-def scale_sensitivity(entry: DraftRow, cells: Cells) -> None:
+def scale_sensitivity(entry: DraftRow, cells: Cells, unit: str, divisor: float | None) -> None:
     """In Ω/K, a sensitivity needs a prefix to give the contribution that its line states in mΩ."""
     stated = entry.stated.get("contribution")
     written = figure_in(text_of(cells.get("sensitivity")).partition("/")[0])
     wanted = stated and (stated.unit or unit_in(cells.get("contribution heading")))
     entry.sensitivity_unit = written.unit if written and "sensitivity" in entry.row else ""
+    row = entry.row
+    if (
+        stated
+        and wanted
+        and divisor
+        and row["plus"]
+        and unit not in ("", wanted)
+        and not entry.sensitivity_unit
+    ):
+        # A bare sensitivity may give the contribution in the unit without its prefix.
+        size = (
+            row["plus"] / divisor * abs(row.get("sensitivity", 1)) * (factor_between(wanted[1:], wanted) or 0)
+        )
+        if "sensitivity" in row and size and abs(size - stated.value) <= stated.step + 0.01 * size:
+            entry.sensitivity_unit = wanted[1:]
     convert_sensitivity(entry, wanted or "")
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from budgets.metrology import Catalogue
 from budgets.readers.budget_sheet.cells import figure_in, text_of, words
@@ -10,7 +11,7 @@ from budgets.readers.budget_sheet.quantities import propose_type
 from budgets.readers.budget_sheet.summing import MOST_LINES, contribution_of, reproduces_total
 from budgets.readers.budget_sheet.table import BudgetTable, SheetLine
 
-_LONGEST_FLAG = 8
+_LONGEST_FLAG, _MOST_FLAGS = 8, 4
 _LEFT_OUT = r"^(not (used|included|counted)|excluded|superseded|obsolete|entfallt|nicht berucksichtigt)\b"
 _OF_A_BUDGET = r"emission|immunit|storaus|storfest|\bbudget|\bbilan"
 
@@ -34,7 +35,7 @@ def leave_out_marked_rows(table: BudgetTable) -> None:
                 f"Does line {lines[0].number} count? It is {how}, and was counted. If it does not, mark it "
                 "as “Not imported”."
             )
-    for column, groups in _flags(table) if not reproduces_total(table) else ():
+    for column, groups in islice(_flags(table), _MOST_FLAGS) if not reproduces_total(table) else ():
         if any(_total_needs_without(table, [each for each in group if not each.chosen]) for group in groups):
             column.recognised = True
             return

@@ -40,7 +40,8 @@ def _rows_left_out(table: BudgetTable, reading: CandidateReading) -> list[SheetL
     """Return the unused lines that look like its rows. A total may be only that of a section."""
     values = [at for at, role in reading.roles.items() if role in VALUE_ROLES]
     first = reading.rows[0].number
-    has_limits = "limits" in reading.roles.values()
+    # Lines of two or three cells look alike in any table.
+    is_distinctive = "limits" in reading.roles.values() or reading.rows[0].filled > 3
     return [
         line
         for line in table.of_kind("note")
@@ -49,7 +50,7 @@ def _rows_left_out(table: BudgetTable, reading: CandidateReading) -> list[SheetL
         and (
             line.number >= first - 1
             or not reading.totals
-            or (has_limits and line.is_filled_like(reading.rows[0]))
+            or (is_distinctive and line.is_filled_like(reading.rows[0]))
         )
     ]
 

@@ -74,7 +74,7 @@ def read_row(entry: DraftRow, cells: Cells, decimal: str) -> str:
         _limits_from_u(entry, cells)
     else:
         _complete_from_u(entry, cells)
-    scale_sensitivity(entry, cells)
+    scale_sensitivity(entry, cells, unit, divisor_of(row.get("distribution"), row.get("k")))
     if row["plus"] or row["minus"]:
         if "distribution" not in row:
             entry.notes.setdefault("distribution", "it gives no distribution; choose one")

@@ -113,7 +113,11 @@ def mark_likely_subtotals(table: BudgetTable, catalogue: Catalogue) -> None:
             _evidence_below(table, row, list(rows.values()), stands_out=False)
             - CONVINCING * (not stands_out),
         )
-        if evidence <= (0 if _says_total(table, line) else needed):
+        # Only one run of rows can be a whole section, so fewer digits rule out chance.
+        sums_section = (
+            _ends_section(table, line) and len(above) > 1 and _digits(table, row, above, [len(above)])
+        )
+        if not sums_section and evidence <= (0 if _says_total(table, line) else needed):
             above.append(row)
         else:
             _take(line, is_certain=stands_out and evidence >= _CERTAIN)
@@ -138,6 +142,10 @@ def _mark_section_heads(table: BudgetTable) -> None:
 
 def _says_total(table: BudgetTable, line: SheetLine) -> bool:
     return not table.has_shape(line) and bool(re.search(_WORD_OF_SUM, table.name(line)))
+
+
+def _ends_section(table: BudgetTable, line: SheetLine) -> bool:
+    return next((each.kind for each in table.lines if each.number > line.number), "") == "section"
 
 
 def _ends_section_of_one(table: BudgetTable, line: SheetLine) -> bool:

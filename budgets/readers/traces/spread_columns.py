@@ -165,7 +165,7 @@ def _settle_rivals(
         warnings.append(_larger_taken(spreads))
         return
     expanded = [
-        each for each in spreads if stated_k(each.heading, []) != 1 and not _STANDARD.fullmatch(each.name)
+        each for each in spreads if stated_k(each.heading, set()) != 1 and not _STANDARD.fullmatch(each.name)
     ]
     if len(expanded) != 1:
         raise _asked(spreads, f"The U of {value} may be in {' or in '.join(map(str, spreads))}.")

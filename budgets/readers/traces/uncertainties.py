@@ -91,12 +91,17 @@ def column_values(layout: TableLayout, column: TraceColumn, rows: Mask) -> Float
     return np.abs(values)
 
 
-def stated_k(heading: str, notes: list[NumberRow]) -> float | None:
+def stated_k(heading: str, of_notes: set[float]) -> float | None:
+    """Return the k of a heading or a line, or else the only one among those of the file's notes."""
     factors = words.coverage_factors(heading)
     if not factors and words.says(r"\bstandard ?(uncert|mess|unsicher)", heading):
         return 1.0
-    factors = factors or set().union(*(words.coverage_factors(row.text) for row in notes))
-    return factors.pop() if len(factors) == 1 else None
+    factors = factors or of_notes
+    return max(factors) if len(factors) == 1 else None
+
+
+def factors_in(notes: list[NumberRow]) -> set[float]:
+    return set().union(*(words.coverage_factors(row.text) for row in notes))
 
 
 def point_k(
@@ -104,7 +109,7 @@ def point_k(
 ) -> float | Floats | None:
     factors = layout.having("k")
     if not factors:
-        return stated_k(spread.heading if spread else "", notes)
+        return stated_k(spread.heading if spread else "", factors_in(notes))
     column = next((each for each in factors if spread and each.index > spread.index), factors[-1])
     k = column_values(layout, column, kept)[rows]
     return float(k[0]) if (k == k[0]).all() else k
@@ -131,11 +136,16 @@ def _by_quantity(text: str, k: float | None) -> list[Stated]:
         for one, other in combinations(stated, 2)
     )
     is_whole = len(_AMOUNT.findall(text)) == shared["dB"]
+    is_whole = is_whole and not any(words.names_tolerance(clause) for clause, *_ in found)
     is_needed = 1 < len(stated) <= 20 or (len(stated) == 1 and stated[0].unit in ("Ω", "°"))
     return stated if is_needed and are_apart and is_whole and "hz" not in text.lower() else []
 
 
-def may_mention(text: str) -> bool:
+def _quoted(row: NumberRow) -> str:
+    return f"“{shorten(row.text[:400], 200, placeholder='…')}”"
+
+
+def _may_mention(text: str) -> bool:
     """Tell whether a sentence in any language may state an uncertainty."""
     return bool(words.coverage_factors(text)) or words.says(f"onzeker|{words.FOREIGN_UNCERTAINTY}", text)
 
@@ -156,7 +166,7 @@ def in_footer(layout: TableLayout, notes: list[NumberRow]) -> dict[str, list[Sta
     for row in (each for each in notes if 0 < each.line - layout.table.lines[-1] <= 2):
         label, values = row.cell(key), [each for each in layout.having("value") if each.index in row.numbers]
         if len(values) > 1 and words.names_uncertainty(label) and not words.names_tolerance(label):
-            k, unit = stated_k(label, notes), unit_in(label)[0]
+            k, unit = stated_k(label, factors_in(notes)), unit_in(label)[0]
             return {
                 each.id: [Stated([(0.0, np.inf, abs(cell.value))], cell.unit or unit or each.unit, k)]
                 for each in values
@@ -178,23 +188,27 @@ def by_table(stated: list[Stated], layouts: list[TableLayout]) -> dict[str, list
 
 def in_notes(notes: list[NumberRow], warnings: list[str], *, proves: bool) -> list[Stated]:
     """“Uncertainty: ±0.8 dB (k = 2)”, or a line such as “30 MHz to 200 MHz: ±1.2 dB” for each range."""
-    ranges, once, announced = [], list[Stated](), False
+    ranges, once, announced, factors = [], list[Stated](), False, factors_in(notes)
     of_others = f"{_OF_OTHER_EQUIPMENT}|{_ABOUT_OTHER_ITEM}" if proves else _OF_OTHER_EQUIPMENT
     for row in notes:
         text = _SIDES.sub(_wider_side, with_plain_ranges(row.text.replace("\t", " ")))
-        text, quoted = _with_closed_ranges(text), f"“{shorten(row.text, 200, placeholder='…')}”"
+        text = _with_closed_ranges(text)
         mentions = words.says(r"uncert|unsicher|incert", text) or bool(re.search(r"\bU(95)?\s*=", text))
         if mentions and _AMOUNT.search(text) and words.says(of_others, text):
-            warnings.append(f"The uncertainty in {quoted} may be that of other equipment, and was not used.")
+            warnings.append(
+                f"The uncertainty in {_quoted(row)} may be that of other equipment, and was not used."
+            )
             continue
         announced = announced or mentions
-        if proves and (earlier := _EARLIER_SENTENCES.match(text)) and "±" in earlier[0]:
+        if proves and mentions and (earlier := _EARLIER_SENTENCES.match(text[:400])) and "±" in earlier[0]:
             text = text[earlier.end() :]
-        if proves and mentions and (several := _by_quantity(row.raw or text, stated_k(text, notes))):
+        if proves and mentions and (several := _by_quantity(row.raw[:4000] or text, stated_k(text, factors))):
             # Per cent of a value in per cent may be relative or absolute.
             once += [each for each in several if each.unit != "%"]
             if any(each.unit == "%" for each in several):
-                warnings.append(f"The uncertainty in per cent in {quoted} was not used. Enter it by hand.")
+                warnings.append(
+                    f"The uncertainty in per cent in {_quoted(row)} was not used. Enter it by hand."
+                )
             continue
         amounts = [float(each.replace(",", ".")) for each in _AMOUNT.findall(text)]
         is_plain = not amounts or _PLAINLY_STATED.search(text)
@@ -218,10 +232,10 @@ def in_notes(notes: list[NumberRow], warnings: list[str], *, proves: bool) -> li
                     )
         elif mentions and is_plain and len(amounts) == 1 and not re.search(r"(?i)hz\b", text):
             everywhere = [(0.0, np.inf, amounts[0])]
-            once.append(Stated(everywhere, "dB", stated_k(text, notes), words.quantity(text), row.line))
-        elif (mentions or may_mention(text)) and (amounts or (proves and re.search(r"(±|\+/-) ?\d", text))):
-            warnings.append(f"The uncertainty in {quoted} was not understood. Enter it by hand.")
-    return [Stated(ranges, "dB", stated_k("", notes))] if ranges else once
+            once.append(Stated(everywhere, "dB", stated_k(text, factors), words.quantity(text), row.line))
+        elif (mentions or _may_mention(text)) and (amounts or (proves and re.search(r"(±|\+/-) ?\d", text))):
+            warnings.append(f"The uncertainty in {_quoted(row)} was not understood. Enter it by hand.")
+    return [Stated(ranges, "dB", stated_k("", factors))] if ranges else once
 
 
 def unused(stated: list[Stated], traces: list[Trace]) -> list[str]:

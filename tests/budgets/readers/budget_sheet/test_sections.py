@@ -102,3 +102,16 @@ def test_a_budget_across_the_page_is_turned_and_proven(read, headings, labels, c
     preview = read(text, corrections)
     assert outcome(preview) == [(6.76, True)]
     assert not any("not used" in each for each in preview["warnings"])
+
+
+def test_two_digits_are_enough_to_doubt_the_last_line_of_a_section(read):
+    text = "Source|u (dB)\nPart A\nAlpha|0.63\nBeta|0.36\nGrupa A|0.72\nPart B\nGamma|0.35\nDelta|1.11"
+    assert "line 5 a subtotal" in read(text)["questions"][0]
+
+
+def test_the_subtotal_of_the_last_section_proves_no_budget(read):
+    first = "A\nAlpha|2.17|1.732|1.25|1.57\nBeta|2.82|1.414|1.99|3.98\nGamma|1.1|1.414|0.78|0.60"
+    second = "B\nDelta|1.3|1.414|0.92|0.84\nEpsilon|2.25|1.414|1.59|2.53\nGrupa B|||1.84"
+    third = "C\nZeta|1.27|1|1.27|1.61\nEta|1.32|1|1.32|1.74\nGrupa C|||1.83"
+    text = f"Źródło|Granica|Dzielnik|Niepewność|Wariancja\n{first}\n{second}\n{third}"
+    assert not any(U for U, _ in outcome(read(text)))

@@ -95,9 +95,10 @@ def test_a_sensitivity_is_converted_to_the_unit_of_the_total(read):
     assert stated(read(text)) == (0.5, "µm", True)
 
 
-def test_figures_that_disagree_among_several_units_are_asked_about(read):
+def test_rows_in_several_units_must_give_their_contributions(read):
     text = "Source|Limit|Unit|Distribution|ci|Contribution (mK)\nBath|0.06|K|k=2|1|30\nBridge|0.04|Ω|k=2|2|40"
-    assert "converted rightly" in read(text)["questions"][0]
+    assert stated(read(f"{text}\nU|||||100")) == (50, "mK", True)
+    assert "converted rightly" in read(text.replace("|40", "|4"))["questions"][0]
 
 
 def test_each_column_of_figures_may_have_its_unit_beside_it(read):

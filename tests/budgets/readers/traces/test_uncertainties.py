@@ -150,6 +150,7 @@ def test_a_u_that_may_be_that_of_a_skipped_column_is_asked_about(read):
         ("Messunsicherheit der Referenzantenne: ±0,3 dB", None),
         ("Uncertainty of the phase: ±0.3 dB", None),
         ("Uncertainty: ±3 %", None),
+        ("Tolerance of the antenna factor ±2 dB, uncertainty ±0.3 dB", None),
         ("Uncertainty of the reference antenna method: ±0.3 dB", 0.3),
         ("Compared with a reference antenna, the uncertainty is ±0.3 dB.", 0.3),
     ],
