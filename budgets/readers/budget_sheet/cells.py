@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
 from budgets.metrology.document.rows import SQUARED_DIVISORS
 from budgets.metrology.schema.fields import LARGEST, SMALLEST
@@ -106,6 +107,7 @@ def read_figure(cell: Cell, decimal: str = "") -> StatedFigure:
     return StatedFigure(value, -int(exact.as_tuple().exponent), unit)
 
 
+@lru_cache(maxsize=4096)
 def figure_in(cell: Cell, decimal: str = "") -> StatedFigure | None:
     try:
         return None if cell is None else read_figure(cell, decimal)
@@ -149,6 +151,7 @@ def limits_in(cell: Cell) -> tuple[StatedFigure, StatedFigure] | None:
         return None
 
 
+@lru_cache(maxsize=4096)
 def divisor_in(cell: Cell) -> StatedFigure | None:
     """“2”, “k=2”, “1.73”, “√3”, “SQRT(3)”, “3^0.5”, “2√3”; also “1/√3”, which means the same."""
     text = re.sub(r"^(?:k ?= ?|[1a]? ?[/÷] ?)", "", _tidy(cell).lower())
@@ -181,6 +184,7 @@ def coverage_factor_in(cell: Cell) -> float | None:
     return k.value if k and k.value else None
 
 
+@lru_cache(maxsize=4096)
 def shape_in(cell: Cell) -> StatedDistribution | None:
     """A distribution by its name, an abbreviation, “k=2” or a root."""
     if not isinstance(cell, str):

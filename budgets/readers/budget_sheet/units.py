@@ -1,6 +1,7 @@
 """The units that a budget's headings and cells name, and how one converts to another."""
 
 import re
+from functools import lru_cache
 
 from budgets.readers.files.cells import Cell, text_of
 
@@ -25,6 +26,7 @@ _PERCENTAGE = re.compile(r"\d[\d.,]*\s*%")
 WIDE_BRACKETS = str.maketrans("（）［］％", "()[]%")
 
 
+@lru_cache(maxsize=4096)
 def unit_in(heading: Cell) -> str:
     text = _PERCENTAGE.sub(" ", _respelt(text_of(heading)[:300].translate(WIDE_BRACKETS)))
     if found := _RELATIVE.search(text):
