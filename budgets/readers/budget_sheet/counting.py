@@ -27,7 +27,7 @@ def leave_out_marked_rows(table: BudgetTable) -> None:
             line.kind = "note"
         numbers = ", ".join(str(line.number) for line in struck)
         table.doubts.append(f"Do the rows that are struck through count? They were left out: {numbers}.")
-    for how, marked in (("hidden", _hidden), ("remarked on as left out", _remarked)):
+    for how, marked in (("hidden", _hidden), ("marked as not used", _remarked)):
         if (
             lines := [each for each in table.of_kind("row") if marked(table, each)]
         ) and not _total_needs_without(table, lines):

@@ -197,10 +197,10 @@ def test_a_table_may_follow_one_that_only_restates_a_result(read):
 
 
 @pytest.mark.parametrize(("total", "expected"), [("1.300", 2.6), ("3.380", 6.76), (None, None)])
-@pytest.mark.parametrize("how", ["hidden", "remarked"])
+@pytest.mark.parametrize("how", ["hidden", "marked"])
 def test_a_row_that_is_hidden_or_said_not_to_count(read, how, total, expected):
     book, content = openpyxl.Workbook(), io.BytesIO()
-    remark = "|Not used below 18 GHz" * (how == "remarked")
+    remark = "|Not used below 18 GHz" * (how == "marked")
     for line in [f"{HEADINGS}|Remarks", MORE + remark, *ROWS, *[TOTAL.format(total)] * bool(total)]:
         book.active.append(line.split("|"))
     book.active.row_dimensions[2].hidden = how == "hidden"
