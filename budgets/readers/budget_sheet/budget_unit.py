@@ -6,9 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from budgets.readers.budget_sheet.cells import (
-    StatedFigure,
-)
+from budgets.readers.budget_sheet.cells import StatedFigure
 from budgets.readers.budget_sheet.columns import BudgetColumn
 from budgets.readers.budget_sheet.converting import convert, convert_sensitivity
 from budgets.readers.budget_sheet.draft import Draft, Total

@@ -102,7 +102,8 @@ def _parts_needed(table: BudgetTable, earlier: Sequence[BudgetTable]) -> int:
     alone, sizes = _proof(table, []), list[float]()
     for count, part in enumerate(reversed(earlier[-_MOST_PARTS:]), 1):
         sizes += _sizes(part)
-        if _proof(table, sizes) >= CONVINCING and not (alone and _is_whole(table)):
+        # Its lines have their kinds by now, so a row that fits does so by chance.
+        if _proof(table, sizes, from_rows=False) >= CONVINCING and not (alone and _is_whole(table)):
             return count
     return 0
 
@@ -130,11 +131,13 @@ def _may_continue(before: BudgetTable, table: BudgetTable) -> bool:
     )
 
 
-def _proof(table: BudgetTable, earlier: list[float]) -> float:
+def _proof(table: BudgetTable, earlier: list[float], *, from_rows: bool = True) -> float:
     """Return the digits in which some line gives the total of these sizes and of the rows above it."""
     sizes, best = list(earlier), 0.0
     for line in table.of_kind("row", "note", *TOTALS):
-        is_total = len(sizes) > len(earlier) and not (line.kind == "row" and table.has_shape(line))
+        is_total = len(sizes) > len(earlier) and (
+            line.kind != "row" or (from_rows and not table.has_shape(line))
+        )
         if is_total and (match := match_total(sizes, line, range(len(table.columns)))):
             best = max(best, match.evidence)
         elif line.kind == "row":

@@ -2,11 +2,7 @@
 
 from collections.abc import Mapping
 
-from budgets.readers.budget_sheet.cells import (
-    Cell,
-    figure_in,
-    text_of,
-)
+from budgets.readers.budget_sheet.cells import Cell, figure_in, text_of
 from budgets.readers.budget_sheet.draft import DraftRow
 from budgets.readers.budget_sheet.units import factor_between, unit_in, unit_of_cell
 

@@ -11,7 +11,7 @@ from budgets.readers.traces import evidence, level_columns, settings, spread_col
 from budgets.readers.traces.layout import NO_HEADING, TableLayout, TraceColumn
 from budgets.readers.traces.tables import MAX_LABELS, NumberTable
 from budgets.readers.traces.trace_file import Kind, ReadOptions
-from budgets.readers.traces.units import RATIO, unit_in
+from budgets.readers.traces.units import RATIO, says_ratio, unit_in
 
 _HIGHEST_DB = 300
 _HIGHEST_OTHER = 1000
@@ -234,6 +234,8 @@ def _find_angles_and_ratios(layout: TableLayout, options: ReadOptions) -> None:
         )
         if is_angle and any(each.quantity != "phase" for each in values) and unit not in ("°", "rad"):
             column.skip("it is an angle")
+        elif unit is None and says_ratio(column.heading):
+            column.unit = RATIO
         elif unit is None and column.quantity in ("s11", "s22") and ((numbers >= 0) & (numbers < 1)).all():
             column.unit = RATIO
             layout.warnings.append(

@@ -108,6 +108,12 @@ def is_foreign(heading: str) -> bool:
     return bool(_FOREIGN.search(heading[:200]))
 
 
+def says_ratio(heading: str) -> bool:
+    return bool(
+        re.search(r"(?i)(?:[(\[/]| )(?:ratio|linear|numeric)[)\]]?$|[(\[](?:1|-|lin)[)\]]$", heading[:200])
+    )
+
+
 def with_latin_units(heading: str) -> str:
     return _CYRILLIC_UNIT.sub(
         lambda found: re.sub("|".join(_LATIN), lambda part: _LATIN[part[0]], found[0]), heading

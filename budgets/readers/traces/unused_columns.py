@@ -120,6 +120,8 @@ def weigh_unitless(layout: TableLayout) -> None:
             )
         elif not _needs_no_unit(layout, column, before):
             column.doubt = f"The numbers in {column} have no unit and would go unused."
+        if column.doubt and units.says_ratio(column.heading):
+            column.role, column.unit, column.why_skipped, column.doubt = "value", units.RATIO, "", ""
 
 
 def _needs_no_unit(layout: TableLayout, column: TraceColumn, before: TraceColumn | None) -> bool:

@@ -283,3 +283,9 @@ def test_a_title_that_a_new_page_repeats_starts_no_budget(read):
 def test_terms_added_below_u_are_asked_about_though_they_equal_rows(read):
     text = f"{BUDGET}\nU (k=2)|||2.60\nSystematic\nNoise|||1.200\nBeam|||0.50\nTotal uncertainty|||4.30"
     assert "adds further terms" in asked(read(text))
+
+
+def test_a_row_that_happens_to_fit_joins_no_tables(read):
+    second = "Budget of the second rig\nQuantity|u (dB)\nDelta|3.12\nEpsilon|3.38\nZeta|0.5"
+    preview = read(f"{BUDGET}\nU|||2.60\n\n{second}")
+    assert (len(preview["budgets"]), outcome(preview)[0]) == (2, 2.6)

@@ -130,3 +130,9 @@ def test_a_reflection_below_one_is_a_ratio_and_a_fixed_maximum_no_trace(read):
 def test_a_short_heading_makes_no_counter_or_frequency_of_values(read, kind, headings):
     reading = read(kind, f"f (MHz);{headings}\n1;10.12;20.21\n10;10.05;20.09\n30;10.41;20.52", unit="dB")
     assert [(each.frequency_hz[0], each.values[0]) for each in reading.traces] == [(1e6, 10.12), (1e6, 20.21)]
+
+
+@pytest.mark.parametrize("heading", ["Kerroin (ratio)", "Correction factor (linear)"])
+def test_a_heading_may_say_that_its_numbers_are_a_ratio(read, heading):
+    reading = read("calibration", table(heading, [1.09, 1.02, 0.97, 0.91]))
+    assert [(each.unit, each.values[0]) for each in reading.traces] == [("dB", 6.02), ("", 1.09)]
