@@ -11,7 +11,7 @@ from budgets.readers.budget_sheet.arithmetic import CONVINCING, match_total
 from budgets.readers.budget_sheet.cells import words
 from budgets.readers.budget_sheet.conditions import variant_in
 from budgets.readers.budget_sheet.quantities import propose_type
-from budgets.readers.budget_sheet.summing import MOST_LINES, contribution_of
+from budgets.readers.budget_sheet.summing import MOST_LINES, contribution_of, sizes_of
 from budgets.readers.budget_sheet.table import TOTALS, BudgetTable
 
 _MOST_PARTS = 5
@@ -25,7 +25,7 @@ def join_continued(tables: Sequence[BudgetTable], catalogue: Catalogue) -> list[
         before = joined[-1]
         if _may_continue(before, table):
             alone = _proof(table, [])
-            if _proof(table, _sizes(before)) >= max(CONVINCING, alone + 0.1):
+            if _proof(table, sizes_of(before)) >= max(CONVINCING, alone + 0.1):
                 for line in table.lines:
                     line.kind = line.chosen or _AS_CONTINUED.get(line.kind, line.kind)
                 before.lines += table.lines
@@ -86,13 +86,9 @@ def _is_marked_apart(table: BudgetTable) -> bool:
     return any(line.chosen in ("title", "heading") for line in table.lines)
 
 
-def _sizes(table: BudgetTable) -> list[float]:
-    return [contribution_of(table, line) or 0 for line in table.of_kind("row")]
-
-
 def _restates(table: BudgetTable, before: BudgetTable) -> bool:
     """Tell whether its one row is the result of the table before."""
-    own, earlier = _sizes(table), _sizes(before)
+    own, earlier = sizes_of(table), sizes_of(before)
     is_lone = len(own) == 1 < len(earlier) and not table.of_kind("row")[0].chosen
     return is_lone and own[0] > 0 and math.isclose(own[0], math.hypot(*earlier), rel_tol=0.02)
 
@@ -101,7 +97,7 @@ def _parts_needed(table: BudgetTable, earlier: Sequence[BudgetTable]) -> int:
     """Return how many of the tables before this one its total takes in."""
     alone, sizes = _proof(table, []), list[float]()
     for count, part in enumerate(reversed(earlier[-_MOST_PARTS:]), 1):
-        sizes += _sizes(part)
+        sizes += sizes_of(part)
         # Its lines have their kinds by now, so a row that fits does so by chance.
         if _proof(table, sizes, from_rows=False) >= CONVINCING and not (alone and _is_whole(table)):
             return count
@@ -110,7 +106,7 @@ def _parts_needed(table: BudgetTable, earlier: Sequence[BudgetTable]) -> int:
 
 def _rows_shared(table: BudgetTable, before: BudgetTable) -> int:
     """Return how many rows, in the first sections of the table before, its total takes in."""
-    earlier, numbers = _sizes(before), [line.number for line in before.of_kind("row")]
+    earlier, numbers = sizes_of(before), [line.number for line in before.of_kind("row")]
     ends = [] if _is_whole(table) else [bisect(numbers, each.number) for each in before.of_kind("section")]
     return next((n for n in ends[:_MOST_PARTS] if n and _proof(table, earlier[:n]) >= CONVINCING), 0)
 
@@ -118,7 +114,7 @@ def _rows_shared(table: BudgetTable, before: BudgetTable) -> int:
 def _is_whole(table: BudgetTable) -> bool:
     """Tell whether its own rows give its last total."""
     columns, totals = range(len(table.columns)), table.of_kind("combined", "expanded", "total")
-    return not totals or bool(match_total(_sizes(table), totals[-1], columns))
+    return not totals or bool(match_total(sizes_of(table), totals[-1], columns))
 
 
 def _may_continue(before: BudgetTable, table: BudgetTable) -> bool:

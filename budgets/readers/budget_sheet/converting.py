@@ -37,22 +37,20 @@ def scale_sensitivity(entry: DraftRow, cells: Cells, unit: str, divisor: float |
     written = figure_in(text_of(cells.get("sensitivity")).partition("/")[0])
     wanted = stated and (stated.unit or unit_in(cells.get("contribution heading")))
     entry.sensitivity_unit = written.unit if written and "sensitivity" in entry.row else ""
-    row = entry.row
-    if (
-        stated
-        and wanted
-        and divisor
-        and row["plus"]
-        and unit not in ("", wanted)
-        and not entry.sensitivity_unit
-    ):
-        # A bare sensitivity may give the contribution in the unit without its prefix.
-        size = (
-            row["plus"] / divisor * abs(row.get("sensitivity", 1)) * (factor_between(wanted[1:], wanted) or 0)
-        )
-        if "sensitivity" in row and size and abs(size - stated.value) <= stated.step + 0.01 * size:
-            entry.sensitivity_unit = wanted[1:]
-    convert_sensitivity(entry, wanted or "")
+    if not (stated and wanted):
+        return
+    if not entry.sensitivity_unit and unit not in ("", wanted) and _lacks_prefix(entry, divisor, wanted):
+        entry.sensitivity_unit = wanted[1:]
+    convert_sensitivity(entry, wanted)
+
+
+def _lacks_prefix(entry: DraftRow, divisor: float | None, wanted: str) -> bool:
+    """Tell whether a bare sensitivity gives the stated contribution in its unit without the prefix."""
+    row, stated, factor = entry.row, entry.stated["contribution"], factor_between(wanted[1:], wanted)
+    if not (factor and divisor and row["plus"] and row.get("sensitivity")):
+        return False
+    size = row["plus"] / divisor * abs(row["sensitivity"]) * factor
+    return bool(abs(size - stated.value) <= stated.step + 0.01 * size)
 
 
 def convert_sensitivity(entry: DraftRow, wanted: str) -> None:

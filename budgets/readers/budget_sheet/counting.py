@@ -27,10 +27,11 @@ def leave_out_marked_rows(table: BudgetTable) -> None:
             line.kind = "note"
         numbers = ", ".join(str(line.number) for line in struck)
         table.doubts.append(f"Do the rows that are struck through count? They were left out: {numbers}.")
-    for how, marked in (("hidden", _hidden), ("marked as not used", _remarked)):
-        if (
-            lines := [each for each in table.of_kind("row") if marked(table, each)]
-        ) and not _total_needs_without(table, lines):
+    hidden = [line for line in rows if line.is_hidden]
+    remarked = [line for line in rows if _is_said_not_to_count(table, line)]
+    for how, marked in (("hidden", hidden), ("marked as not used", remarked)):
+        lines = [line for line in marked if line.kind == "row" and contribution_of(table, line)]
+        if lines and not _total_needs_without(table, lines):
             table.doubts.append(
                 f"Does line {lines[0].number} count? It is {how}, and was counted. If it does not, mark it "
                 "as “Not imported”."
@@ -50,13 +51,8 @@ def _is_struck(table: BudgetTable, line: SheetLine) -> bool:
     return bool(roles & {"name", "limits", "plus", "u", "contribution"})
 
 
-def _hidden(table: BudgetTable, line: SheetLine) -> bool:
-    return line.is_hidden and not line.chosen and bool(contribution_of(table, line))
-
-
-def _remarked(table: BudgetTable, line: SheetLine) -> bool:
-    is_said = any(re.search(_LEFT_OUT, words(cell)) for cell in table.cells(line, "rationale", "ignore"))
-    return is_said and not line.chosen and bool(contribution_of(table, line))
+def _is_said_not_to_count(table: BudgetTable, line: SheetLine) -> bool:
+    return any(re.search(_LEFT_OUT, words(cell)) for cell in table.cells(line, "rationale", "ignore"))
 
 
 def _total_needs_without(table: BudgetTable, lines: list[SheetLine]) -> bool:

@@ -3,14 +3,15 @@
 import re
 
 from budgets.readers.budget_sheet.cells import coverage_factor_in, figure_in
-from budgets.readers.budget_sheet.draft import Draft
+from budgets.readers.budget_sheet.draft import Draft, Total
 from budgets.readers.budget_sheet.table import BudgetTable, SheetLine
 
 
 def coverage_of(draft: Draft, table: BudgetTable) -> dict[str, float] | None:
     """Return None for k = 2. A k that stands in a title or a note, and that no U bears out, is asked."""
-    if any(total.k or total.probability for total in draft.totals if total.kind != "combined"):
-        return _of_totals(draft)
+    stating = [total for total in draft.totals if total.kind != "combined" and (total.k or total.probability)]
+    if stating:
+        return _of_totals(draft, stating)
     own = {k for line in table.of_kind("coverage", "expanded") if (k := _factor_of(line))}
     if len(own) == 1:
         return {"k": own.pop()} if own != {2} else None
@@ -42,12 +43,11 @@ def _factor_of(line: SheetLine) -> float | None:
     return next((k for k in (*figures, coverage_factor_in(line.text)) if k and 1 < k < 4), None)
 
 
-def _of_totals(draft: Draft) -> dict[str, float] | None:
-    stating = [total for total in draft.totals if total.kind != "combined" and (total.k or total.probability)]
+def _of_totals(draft: Draft, stating: list[Total]) -> dict[str, float] | None:
     # A total amid the rows is that of a part, unless it is the MIU.
-    last_row = draft.entries[-1].line or 0
-    total = next((each for each in stating if each.of or each.line > last_row), stating[0])
-    factors = {each.k for each in stating if each.k and each.kind == "expanded" and each.line > last_row}
+    closing = draft.closing_totals
+    total = next((each for each in stating if each.of or each in closing), stating[0])
+    factors = {each.k for each in closing if each.k and each.kind == "expanded"}
     if len(factors) > 1 and not total.of:
         listed = " and ".join(f"{k:g}" for k in sorted(factors))
         if 2 in factors:

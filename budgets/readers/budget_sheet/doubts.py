@@ -91,9 +91,8 @@ def _about_additions(draft: Draft, table: BudgetTable) -> list[str]:
             f"alike. {_HOW_TO_ADD}"
         ]
     parts = [last.figure.value]
-    for line in [each for each in table.of_kind("note", "subtotal", "total") if each.number > last.line][
-        :_MOST_ADDED
-    ]:
+    below = [each for each in table.of_kind("note", "subtotal", "total") if each.number > last.line]
+    for line in below[:_MOST_ADDED]:
         figures = [figure for cell in table.cells(line, *VALUE_ROLES) if (figure := figure_of(cell))]
         sums = (sum(parts), math.hypot(*parts)) if len(parts) > 1 and figures and not line.chosen else ()
         if any(digits_agreeing(figures[-1], each, last.figure.step / 2) >= 1.5 for each in sums):
@@ -115,8 +114,7 @@ def open_questions(draft: Draft, findings: Sequence[SheetFinding], result: Resul
     asked = [*draft.questions, *(draft.possible_causes if findings else ())]
     if result and (is_total_wrong or not draft.totals):
         asked += draft.doubts
-    last_row = draft.entries[-1].line or 0
-    is_closed = result and result["miu"]["u_c"] and any(total.line > last_row for total in draft.totals)
+    is_closed = result and result["miu"]["u_c"] and draft.closing_totals
     if is_closed and not (asked or findings or reproduced_totals(draft, result)):
         asked.append(
             "Do the rows count as shown? The sheet’s total follows from its own figures, but not from all "
@@ -137,5 +135,4 @@ def open_questions(draft: Draft, findings: Sequence[SheetFinding], result: Resul
 
 
 def _has_rival_totals(draft: Draft) -> bool:
-    last_row = draft.entries[-1].line or 0
-    return len({variant_in(total.label) for total in draft.totals if total.line > last_row} - {""}) > 1
+    return len({variant_in(total.label) for total in draft.closing_totals} - {""}) > 1

@@ -67,5 +67,10 @@ class Draft:
     faults: list[tuple[str, str, str]] = field(default_factory=list)
 
     @property
+    def closing_totals(self) -> list[Total]:
+        """Return those that stand below the last row."""
+        return [total for total in self.totals if total.line > (self.entries[-1].line or 0)]
+
+    @property
     def document(self) -> dict[str, Any]:
         return self.head | {"contributions": [entry.row for entry in self.entries]}

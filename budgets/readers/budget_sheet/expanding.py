@@ -6,7 +6,7 @@ import re
 from budgets.readers.budget_sheet.arithmetic import CONVINCING, digits_agreeing
 from budgets.readers.budget_sheet.cells import HIGHEST_K, StatedFigure, coverage_factor_in, figure_in, words
 from budgets.readers.budget_sheet.coverage import factors_in_text
-from budgets.readers.budget_sheet.summing import contribution_of
+from budgets.readers.budget_sheet.summing import sizes_of
 from budgets.readers.budget_sheet.table import BudgetTable, SheetLine
 from budgets.readers.budget_sheet.vocabulary import total_named
 
@@ -34,7 +34,7 @@ def mark_expanded(table: BudgetTable) -> None:
 
 def _try_named_factors(table: BudgetTable, rows: list[SheetLine]) -> None:
     """Give a U whose label has no k the one that gives its figure. Ask unless the sheet states that k."""
-    u_c = math.hypot(*(contribution_of(table, row) or 0 for row in rows))
+    u_c = math.hypot(*sizes_of(table, rows))
     stated = [k for _, k in factors_in_text(table)]
     end = table.of_kind("expanded")[-1].number
     for line in (each for each in table.of_kind("note") if rows[-1].number < each.number < end):
@@ -70,7 +70,7 @@ def _take_if_expanded(table: BudgetTable, rows: list[SheetLine], line: SheetLine
     if line.chosen or re.search(_OF_ANOTHER, words(line.text)) or "note" in map(total_named, line.cells):
         return False
     u_c, named = (
-        math.hypot(*(contribution_of(table, row) or 0 for row in rows)),
+        math.hypot(*sizes_of(table, rows)),
         coverage_factor_in(line.text),
     )
     if named == 1:

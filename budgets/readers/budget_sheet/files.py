@@ -51,7 +51,7 @@ def read_budgets(content: bytes, *, name: str, catalogue: Catalogue, corrections
     found = BudgetFile(encoding=encoding if is_text else None)
     if is_text and not encoding and content.decode(errors="ignore").encode() != content:
         found.encoding = ""
-        found.notes += [_GARBLED] * text.seems_garbled(content)
+        found.notes += [_GARBLED] * text.seems_garbled(text.normalised(content))
     cells = 0
     for at, grid in enumerate(export.grids):
         sheet = f"The sheet “{grid.name}”" if grid.name else "The table"

@@ -37,6 +37,11 @@ def contribution_of(table: BudgetTable, line: SheetLine, variant: str = "") -> f
     return half_width / divisor * abs(row.get("sensitivity", 1)) if divisor else None
 
 
+def sizes_of(table: BudgetTable, rows: Sequence[SheetLine] | None = None) -> list[float]:
+    """Return the c·u of these rows, or of all. One that is incomplete counts as 0."""
+    return [contribution_of(table, line) or 0 for line in (table.of_kind("row") if rows is None else rows)]
+
+
 def reproduces_total(table: BudgetTable) -> bool:
     """Tell whether each budget of the table has a total that its rows give."""
     for variant in table.variants:
@@ -59,7 +64,7 @@ def mark_totals(table: BudgetTable, catalogue: Catalogue) -> None:
         return
     rows, sizes, start = list[SheetLine](), list[float | None](), 0
     valued = [line for line in table.of_kind("row") if table.cells(line, *VALUE_ROLES)]
-    ends = [contribution_of(table, line) or 0 for line in valued[-2:]]
+    ends = sizes_of(table, valued[-2:])
     # The last line may be a total, and so may the one before it if they are as u_c is to U.
     closing = valued[-2:] if ends and math.isclose(2 * ends[0], ends[-1], rel_tol=0.05) else valued[-1:]
     of_sections = [line for line in table.of_kind("note") if is_labelled_as_subtotal(line)]
@@ -95,7 +100,7 @@ def take_as_total(table: BudgetTable, line: SheetLine, match: TotalMatch) -> Non
 def ask_about_weak_totals(table: BudgetTable) -> None:
     """Ask about each total that may fit by chance, unless the rows give a second kind of total too."""
     weak = [line for line in table.of_kind(*TOTALS) if line.may_be_row]
-    sizes = [contribution_of(table, line) or 0 for line in table.of_kind("row")] if weak else []
+    sizes = sizes_of(table) if weak else []
     matches = (match_total(sizes, line, range(len(table.columns))) for line in table.of_kind(*TOTALS))
     if weak and len({match.kind for match in matches if match and match.close}) > 1:
         weak = [line for line in weak if line.number < table.of_kind("row")[-1].number]

@@ -116,7 +116,7 @@ def _spans(lines: list[PdfLine]) -> list[Span]:
 def _heading_lines(above: list[PdfLine], first_row: PdfLine, spans: list[Span]) -> list[PdfLine]:
     """Return the lines that head the columns, from the lowest upwards."""
     amount, taken = amount_in(first_row.cells[0].text), list[PdfLine]()
-    in_hertz = amount and frequency_unit(amount[1])
+    in_hertz, is_named = amount and frequency_unit(amount[1]), False
     for line in reversed(above[-_MAX_HEADING_LINES:]):
         gap, first = line.gap_to(taken[-1] if taken else first_row), line.cells[0]
         if len(line.cells) > 1:
@@ -128,11 +128,11 @@ def _heading_lines(above: list[PdfLine], first_row: PdfLine, spans: list[Span]) 
             )
             is_frequency = _names_frequency(first) or (gap < 0 and first.right < spans[-1][0])
             fits = is_frequency or (is_inside and gap < (0.6 if taken else 2))
-        is_named = any(names_frequency(cell.text) for each in taken for cell in each.cells)
         if not fits or ((is_named or in_hertz) and taken and _lists_details(line, above)):
             break
         taken.append(line)
-    is_headed = any(names_frequency(cell.text) for line in taken for cell in line.cells) or (
+        is_named = is_named or any(names_frequency(cell.text) for cell in line.cells)
+    is_headed = is_named or (
         in_hertz
         and taken
         and _is_one_each(taken[0].cells, spans)

@@ -40,8 +40,9 @@ def transcribe(pages: list[PdfPage], details: set[str], warnings: list[str]) -> 
         if cell.mark
     ][:_MARKS_NAMED]
     places = {line: at for at, line in enumerate(lines)}
+    unused_rows = [line for line in rest if line.numbers > 1 and line.cells[0].is_numeric]
     for table in tables:
-        _add_lost_rows(table, [line for line in rest if line.numbers > 1], places)
+        _add_lost_rows(table, unused_rows, places)
     stray = stray_lines(pages)
     parts = [
         *(_written(table, stray, notes.lines) for table in tables),
@@ -55,7 +56,7 @@ def _add_lost_rows(table: PrintedTable, unused: list[PdfLine], places: dict[PdfL
     on_page = dict[int, list[int]]()
     for line in table.lines:
         on_page.setdefault(line.page, []).append(places[line])
-    for line in (each for each in unused if each.cells[0].is_numeric and each.page in on_page):
+    for line in (each for each in unused if each.page in on_page):
         if min(on_page[line.page]) < places[line] < max(on_page[line.page]):
             table.add_misfit(line)
 

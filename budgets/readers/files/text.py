@@ -116,10 +116,8 @@ def mended(content: bytes) -> bytes:
 
 
 def seems_garbled(content: bytes) -> bool:
-    """Tell whether a text that is taken as Windows-1252 has runs of accents, as other alphabets give."""
-    runs = re.finditer(
-        rb"[\x80-\xff]{4,}|(?<=[A-Za-z])[\x9f\xb3\xb9\xbf](?=[a-z]{2})", mended(normalised(content))
-    )
+    """Tell whether a normalised text, taken as Windows-1252, has the accents that other alphabets give."""
+    runs = re.finditer(rb"[\x80-\xff]{4,}|(?<=[A-Za-z])[\x9f\xb3\xb9\xbf](?=[a-z]{2})", mended(content))
     return any(run[0].decode(errors="ignore").encode() != run[0] for run in islice(runs, 100))
 
 

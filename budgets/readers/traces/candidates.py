@@ -99,7 +99,7 @@ def find_bookkeeping(layout: TableLayout, kind: Kind) -> None:
         numbers = layout.numbers(column)
         if evidence.is_counter(numbers) and words.says(r"\b(no|nr|number|index)$", column.name):
             aside[column.id] = "it counts the rows"
-        elif numbers.tolist() in ([0, 1], [1, 2]) and frequency and column.index < frequency.index:
+        elif numbers[:3].tolist() in ([0, 1], [1, 2]) and frequency and column.index < frequency.index:
             column.doubt = f"The numbers in {column} may be values, or count the rows."
     measured = [each for each in layout.having("value", "real") if each.id not in aside]
     for column in layout.having("value") if frequency and measured else ():

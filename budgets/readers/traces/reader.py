@@ -21,6 +21,7 @@ from budgets.readers.traces import (
     sources,
     touchstone,
     uncertainties,
+    uncertainty_notes,
 )
 from budgets.readers.traces.assembly import Assembly
 from budgets.readers.traces.columns import lay_out
@@ -127,7 +128,7 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
         raise
     traces = _named_apart(assembly.traces, layouts)
     if kind == "calibration" and any(trace.uncertainty is None for trace in traces):
-        stated = assembly.stated or uncertainties.in_notes(found.notes, warnings, proves=options.proves)
+        stated = assembly.stated or uncertainty_notes.in_notes(found.notes, warnings, proves=options.proves)
         own = uncertainties.by_table(stated, tables)
         for layout in tables:
             own |= uncertainties.in_footer(layout, found.notes_by_sheet.get(layout.table.sheet, []))
