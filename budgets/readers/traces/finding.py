@@ -206,11 +206,8 @@ class Finder:
             is_title = not within and row.line < table.first_row.line
             numeric = _MISTYPED.fullmatch(row.cell(table.key)) or re.match(r"[<>≤≥~]|\d.*\d.*\d", row.text)
             signs = [bool(numeric), _has_values(table, row)]
-            is_spread = len(row.numbers) > 1 and words.names_uncertainty(row.cell(table.key))
-            if (all(signs) if is_title else any(signs)) and not is_spread:
-                self.found.warnings.append(
-                    f"{place(self.sheet, row.line)} was not read as data: {row.quoted}."
-                )
+            if all(signs) if is_title else any(signs):
+                self.found.warnings.append(not_read(self.sheet, row))
 
     def finish(self) -> None:
         self._close()
@@ -220,6 +217,10 @@ class Finder:
             self.found.warnings.append(
                 f"{where} is text inside the table and was skipped{more}: {first.quoted}."
             )
+
+
+def not_read(sheet: str, row: NumberRow) -> str:
+    return f"{place(sheet, row.line)} was not read as data: {row.quoted}."
 
 
 def too_many_columns() -> LimitError:

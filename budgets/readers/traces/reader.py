@@ -131,7 +131,7 @@ def _read_tables(found: finding.Found, kind: Kind, options: ReadOptions, separat
         stated = assembly.stated or uncertainty_notes.in_notes(found.notes, warnings, proves=options.proves)
         own = uncertainties.by_table(stated, tables)
         for layout in tables:
-            own |= uncertainties.in_footer(layout, found.notes_by_sheet.get(layout.table.sheet, []))
+            own |= uncertainties.in_footer(layout, found.notes_by_sheet.get(layout.table.sheet, []), warnings)
         traces = [uncertainties.with_stated(each, own.get(each.column, stated), warnings) for each in traces]
         warnings += uncertainties.unused(stated, traces) if options.proves else []
     return TraceFile(traces, warnings, [column for layout in layouts for column in layout.described()])

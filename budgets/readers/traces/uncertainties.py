@@ -9,6 +9,7 @@ from budgets.metrology.notation import format_frequency
 from budgets.readers.errors import ReadError
 from budgets.readers.traces import words
 from budgets.readers.traces.axis import HIGHEST_HZ
+from budgets.readers.traces.finding import not_read
 from budgets.readers.traces.layout import TableLayout, TraceColumn
 from budgets.readers.traces.points import Mask, Rows, cell_values, listed
 from budgets.readers.traces.rows import NumberRow
@@ -81,12 +82,13 @@ def point_k(
     return float(k[0]) if (k == k[0]).all() else k
 
 
-def in_footer(layout: TableLayout, notes: list[NumberRow]) -> dict[str, list[Stated]]:
-    """Return each column's U from a last row such as “U (k = 2) | 1.5 | 0.25”."""
+def in_footer(layout: TableLayout, notes: list[NumberRow], warnings: list[str]) -> dict[str, list[Stated]]:
+    """Return each column's U from a last row such as “U (k = 2) | 1.5 | 0.25”, which is then no stray."""
     key = next((each.index for each in layout.having("frequency")), 0)
     for row in (each for each in notes if 0 < each.line - layout.table.lines[-1] <= 2):
         label, values = row.cell(key), [each for each in layout.having("value") if each.index in row.numbers]
         if len(values) > 1 and words.names_uncertainty(label) and not words.names_tolerance(label):
+            warnings[:] = [each for each in warnings if each != not_read(layout.table.sheet, row)]
             k, unit = stated_k(label, factors_in(notes)), unit_in(label)[0]
             return {
                 each.id: [Stated([(0.0, np.inf, abs(cell.value))], cell.unit or unit or each.unit, k)]

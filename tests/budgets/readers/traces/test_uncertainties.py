@@ -243,3 +243,10 @@ def test_of_two_lines_the_expanded_uncertainty_is_taken(read):
         "calibration", POINTS + "Standard uncertainty: 0.4 dB\nExpanded uncertainty (k=2): 0.8 dB"
     ).traces
     assert (trace.uncertainty[0], trace.k) == (0.8, 2)
+
+
+@pytest.mark.parametrize(("label", "expected"), [("U (k=2)", [1, 1.4]), ("Tolerance ±", [None, None])])
+def test_a_last_row_is_named_unless_it_gives_u(read, label, expected):
+    reading = read("calibration", table("Horizontal (dB);Vertical (dB)", "x;9.5") + f"{label};1.0;1.4")
+    assert spreads(reading) == expected
+    assert any("was not read as data" in each for each in reading.warnings) == (None in expected)
